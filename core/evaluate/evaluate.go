@@ -1,0 +1,149 @@
+// Package evaluate is the judge of layouts. It works out every page's longest
+// gap from the trees alone, and compares it with the page's window.
+//
+// Its cost follows the number of runs in the trees. Only a page that holds
+// several leaves is followed through its own cycle.
+package evaluate
+
+import (
+	"errors"
+	"fmt"
+	"math/big"
+	"slices"
+
+	"github.com/subchan/subchan/core/layout"
+	"github.com/subchan/subchan/core/window"
+)
+
+// A Report is the verdict on the layouts of a broadcast.
+type Report struct {
+	// Pages is the highest page that is sent.
+	Pages int64
+
+	// Gaps covers every page that is sent, in order.
+	Gaps []Gap
+
+	// Channels has one entry per tree.
+	Channels []Channel
+
+	// Waste is the share of the bandwidth that the pages do not need: idle
+	// slots, and pages sent more often than their windows ask.
+	Waste float64
+
+	// NeedsClock says that some page is on several channels, and that its gap
+	// counts on their being synchronized.
+	NeedsClock bool
+
+	// Faults holds the first few things that are wrong, and FaultCount how many
+	// there are in all, counting each page that is late or missing.
+	Faults     []Fault
+	FaultCount int64
+}
+
+// A Gap is the longest time that passes between two sendings of a page, for
+// each of the pages from First to Last.
+type Gap struct {
+	First, Last int64
+	Slots       int64
+
+	// Channel, from 1, is the one that delivers these pages soonest.
+	Channel int
+}
+
+// A Channel describes one tree.
+type Channel struct {
+	// Pages counts the distinct pages on the channel, which lie from First to
+	// Last.
+	Pages, First, Last int64
+
+	Depth int
+
+	// Listen is when the receiver takes this channel.
+	Listen Interval
+
+	cycles []int64 // the minimum cycle of each page on this channel
+}
+
+// Layouts judges one tree per channel against the windows. The pages from 1 to
+// the highest one sent must all meet their windows; use Report.Require to ask
+// for more of them. A layout that fails gives a report with faults. An error
+// means that the trees cannot be judged, for they are malformed or past a limit.
+func Layouts(trees []layout.Tree, windows window.Sequence, receiver Receiver) (*Report, error) {
+	if len(receiver.Listen) > 0 && len(receiver.Listen) != len(trees) {
+		return nil, fmt.Errorf("%d listening times are given for %d channels", len(receiver.Listen), len(trees))
+	}
+	r := &Report{Channels: make([]Channel, len(trees))}
+	var (
+		meter  gapMeter
+		runs   []layout.Run
+		byTree []Gap
+	)
+	for i, tree := range trees {
+		own := slices.Collect(tree.Runs())
+		gaps, cycles, err := meter.measure(own)
+		if err != nil {
+			return nil, fmt.Errorf("channel %d: %w", i+1, err)
+		}
+		r.Channels[i] = Channel{Depth: tree.Depth(), cycles: cycles}
+		r.survey(i, gaps, receiver)
+		runs, byTree = append(runs, own...), append(byTree, gaps...)
+	}
+	r.checkTuners(receiver.Tuners)
+
+	var shared bool
+	r.Gaps, shared = r.soonest(byTree)
+	if shared && receiver.pools(len(trees)) {
+		pooled, _, err := meter.measure(runs)
+		if err != nil {
+			return nil, err
+		}
+		r.pool(pooled)
+	}
+	r.checkPages(windows)
+	if len(trees) > 0 {
+		r.Waste = max(0, 1-windows.Take(r.Pages).Density()/float64(len(trees)))
+	}
+	return r, nil
+}
+
+// survey fills in channel i from the gaps of its own pages, and labels those
+// with the channel.
+func (r *Report) survey(i int, gaps []Gap, receiver Receiver) {
+	c := &r.Channels[i]
+	var longest Gap
+	for j := range gaps {
+		g := &gaps[j]
+		g.Channel = i + 1
+		c.Pages += g.Last - g.First + 1
+		if g.Slots > longest.Slots {
+			longest = *g
+		}
+	}
+	if len(gaps) > 0 {
+		c.First, c.Last = gaps[0].First, gaps[len(gaps)-1].Last
+	}
+	r.listen(i, longest, receiver)
+}
+
+// Valid reports whether there is no fault.
+func (r *Report) Valid() bool { return r.FaultCount == 0 }
+
+// Err returns the first fault, or nil if there is none.
+func (r *Report) Err() error {
+	if r.Valid() {
+		return nil
+	}
+	return errors.New(r.Faults[0].Message)
+}
+
+// Cycle returns the least number of slots after which all channels repeat.
+func (r *Report) Cycle() *big.Int {
+	var cycles []int64
+	for _, c := range r.Channels {
+		cycles = append(cycles, c.cycles...)
+	}
+	return lcmOf(cycles)
+}
+
+// Cycle returns the least number of slots after which the channel repeats.
+func (c Channel) Cycle() *big.Int { return lcmOf(slices.Clone(c.cycles)) }

@@ -1,0 +1,186 @@
+package layout
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+	"unicode/utf8"
+)
+
+// Limits of the notation.
+const (
+	// MaxNesting is how deep parentheses may nest.
+	MaxNesting = 200
+
+	// MaxItems is how many runs, idle leaves and nodes one tree may hold.
+	MaxItems = 5_000_000
+
+	// MaxPage is the highest page number.
+	MaxPage = 1_000_000_000_000
+)
+
+// String returns the tree in the notation that Parse reads.
+func (t Tree) String() string {
+	if t.children == nil {
+		t = Tree{children: []Tree{t}}
+	}
+	return string(t.appendNode(nil))
+}
+
+func (t Tree) appendNode(text []byte) []byte {
+	text = append(text, '(')
+	for i, c := range t.children {
+		if i > 0 {
+			text = append(text, ' ')
+		}
+		switch {
+		case c.children != nil:
+			text = c.appendNode(text)
+		case c.first == 0 && c.last == 0, c.width() < 1:
+			text = append(text, '_')
+		default:
+			text = strconv.AppendInt(text, c.first, 10)
+			if c.width() == 2 && len(t.children) > 1 {
+				text = strconv.AppendInt(append(text, ' '), c.last, 10) // (1 2 1 3) reads best
+			} else if c.width() > 1 {
+				text = strconv.AppendInt(append(text, '-'), c.last, 10)
+			}
+		}
+	}
+	return append(text, ')')
+}
+
+// MarshalText implements encoding.TextMarshaler with the notation.
+func (t Tree) MarshalText() ([]byte, error) { return []byte(t.String()), nil }
+
+// UnmarshalText implements encoding.TextUnmarshaler with Parse.
+func (t *Tree) UnmarshalText(text []byte) (err error) {
+	*t, err = Parse(string(text))
+	return err
+}
+
+// Parse reads one tree. Commas count as spaces. An error names the character at
+// fault, counting from 1.
+func Parse(text string) (Tree, error) {
+	p := parser{text: text}
+	if p.skipSpace(); p.atEnd() {
+		return Tree{}, p.errorf(0, "the tree is empty; write one such as (1 (2 3))")
+	}
+	t, err := p.item(0)
+	if err != nil {
+		return Tree{}, err
+	}
+	if p.skipSpace(); !p.atEnd() {
+		if text[p.pos] == ')' {
+			return Tree{}, p.errorf(p.pos, `this ")" closes nothing`)
+		}
+		return Tree{}, p.errorf(p.pos, "text follows the tree; put one pair of parentheses around all of it")
+	}
+	return Node(t), nil
+}
+
+type parser struct {
+	text  string
+	pos   int
+	items int
+}
+
+const spaces = " ,\t\r\n"
+
+func (p *parser) atEnd() bool { return p.pos == len(p.text) }
+
+func (p *parser) nextIn(set string) bool {
+	return !p.atEnd() && strings.IndexByte(set, p.text[p.pos]) >= 0
+}
+
+func (p *parser) skipSpace() {
+	for p.nextIn(spaces) {
+		p.pos++
+	}
+}
+
+func (p *parser) errorf(pos int, format string, args ...any) error {
+	return fmt.Errorf("character %d: %s", utf8.RuneCountInString(p.text[:pos])+1, fmt.Sprintf(format, args...))
+}
+
+func (p *parser) unexpected(want string) error {
+	if p.atEnd() {
+		return p.errorf(p.pos, "the text ends where %s should be", want)
+	}
+	r, _ := utf8.DecodeRuneInString(p.text[p.pos:])
+	return p.errorf(p.pos, "found %q where %s should be", r, want)
+}
+
+func (p *parser) item(nesting int) (Tree, error) {
+	if p.items++; p.items > MaxItems {
+		return Tree{}, p.errorf(p.pos, "the tree has more than %d items", MaxItems)
+	}
+	if p.nextIn("(") {
+		return p.node(nesting + 1)
+	}
+	t, err := p.leaves()
+	if err == nil && !p.atEnd() && !p.nextIn(spaces+"()") {
+		err = p.unexpected("a space or a parenthesis")
+	}
+	return t, err
+}
+
+func (p *parser) node(nesting int) (Tree, error) {
+	open := p.pos
+	if nesting > MaxNesting {
+		return Tree{}, p.errorf(open, "parentheses nest more than %d deep", MaxNesting)
+	}
+	p.pos++
+	var children []Tree
+	for p.skipSpace(); !p.nextIn(")"); p.skipSpace() {
+		if p.atEnd() {
+			return Tree{}, p.errorf(open, `this "(" is never closed`)
+		}
+		child, err := p.item(nesting)
+		if err != nil {
+			return Tree{}, err
+		}
+		children = append(children, child)
+	}
+	p.pos++
+	if len(children) == 0 {
+		return Tree{}, p.errorf(open, "these parentheses are empty; write _ for an idle slot")
+	}
+	return Node(children...), nil
+}
+
+func (p *parser) leaves() (Tree, error) {
+	start := p.pos
+	if p.nextIn("_") {
+		p.pos++
+		return Idle(), nil
+	}
+	first, err := p.page()
+	if err != nil || !p.nextIn("-") {
+		return Page(first), err
+	}
+	p.pos++
+	last, err := p.page()
+	if err == nil && last < first {
+		err = p.errorf(start, "the run %d-%d goes backwards", first, last)
+	}
+	return Pages(first, last), err
+}
+
+func (p *parser) page() (int64, error) {
+	start := p.pos
+	for p.nextIn("0123456789") {
+		p.pos++
+	}
+	if p.pos == start {
+		return 0, p.unexpected("a page number")
+	}
+	page, err := strconv.ParseInt(p.text[start:p.pos], 10, 64)
+	switch {
+	case err != nil || page > MaxPage:
+		return 0, p.errorf(start, "page numbers end at %d", int64(MaxPage))
+	case page == 0:
+		return 0, p.errorf(start, "pages count from 1; write _ for an idle slot")
+	}
+	return page, nil
+}

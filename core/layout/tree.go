@@ -1,0 +1,169 @@
+// Package layout holds round-robin trees and their notation.
+//
+// A tree is the layout of one channel. In each slot the root takes a turn; a
+// node passes its turn to its children in rotation, and a leaf sends its page.
+// The tree
+//
+//	((1-3) (4-7) (8-12))
+//
+// sends 1 4 8 2 5 9 and so on. "4-7" stands for four leaves in place, "_" is an
+// idle slot, and a page may hold several leaves. Trees are stored by runs of
+// leaves, so their cost follows their text and not their page count.
+package layout
+
+import (
+	"iter"
+	"slices"
+	"sort"
+)
+
+// A Tree is an immutable round-robin tree: a node, a run of leaves that hold
+// consecutive pages, or an idle leaf. The zero value is an idle leaf.
+type Tree struct {
+	first, last int64  // a run's pages; both 0 for an idle leaf and for a node
+	turn        int64  // how many of the parent's turns come before this child's
+	children    []Tree // nil unless this is a node
+}
+
+// Idle returns a leaf that sends nothing.
+func Idle() Tree { return Tree{} }
+
+// Page returns a leaf that sends one page. Pages count from 1.
+func Page(page int64) Tree { return Pages(page, page) }
+
+// Pages returns a run of leaves for the pages from first to last. In a node,
+// each of them is a child of its own; wrap the run in Node to make it a
+// subchannel. The run is empty if last is below first.
+func Pages(first, last int64) Tree { return Tree{first: first, last: last} }
+
+// Node returns a node that passes its turns to children in rotation. Empty runs
+// are left out and adjacent runs are joined. A node with one child is that
+// child, and a node with none is idle.
+func Node(children ...Tree) Tree {
+	kept := make([]Tree, 0, len(children))
+	var degree int64
+	for _, c := range children {
+		width := c.width()
+		if width < 1 {
+			continue
+		}
+		if n := len(kept); n > 0 && kept[n-1].last > 0 && kept[n-1].last+1 == c.first {
+			kept[n-1].last = c.last
+		} else {
+			c.turn = degree
+			kept = append(kept, c)
+		}
+		degree += width
+	}
+	switch degree {
+	case 0:
+		return Idle()
+	case 1:
+		return kept[0]
+	}
+	return Tree{children: slices.Clip(kept)}
+}
+
+// width returns how many of its parent's children t stands for.
+func (t Tree) width() int64 { return t.last - t.first + 1 }
+
+// Degree returns the number of children of the root, counting each leaf of a
+// run. A run on its own is a carousel of its pages.
+func (t Tree) Degree() int64 {
+	if t.children == nil {
+		return max(1, t.width())
+	}
+	last := t.children[len(t.children)-1]
+	return last.turn + last.width()
+}
+
+// Children returns a node's children, with each run as one of them. It returns
+// nil for a run or an idle leaf.
+func (t Tree) Children() []Tree { return slices.Clone(t.children) }
+
+// Depth returns the number of levels that branch, and at least 1.
+func (t Tree) Depth() int {
+	deepest := 0
+	for _, c := range t.children {
+		if c.children != nil {
+			deepest = max(deepest, c.Depth())
+		}
+	}
+	return deepest + 1
+}
+
+// Shift returns the tree with every page number raised by n.
+func (t Tree) Shift(n int64) Tree {
+	if t.children != nil {
+		shifted := make([]Tree, len(t.children))
+		for i, c := range t.children {
+			shifted[i] = c.Shift(n)
+		}
+		t.children = shifted
+	} else if t.last != 0 {
+		t.first += n
+		t.last += n
+	}
+	return t
+}
+
+// PageAt returns the page that a slot sends, or 0 if it is idle. Slots count
+// from 0. The cost does not depend on the slot.
+func (t Tree) PageAt(slot int64) int64 {
+	for t.children != nil {
+		degree, children := t.Degree(), t.children
+		turn := slot % degree
+		slot /= degree
+		t = children[sort.Search(len(children), func(i int) bool { return children[i].turn > turn })-1]
+		if t.children == nil {
+			return t.first + turn - t.turn
+		}
+	}
+	return t.first + slot%t.Degree()
+}
+
+// MaxPeriod is the longest period that a leaf may have.
+const MaxPeriod = 1_000_000_000_000_000_000
+
+// A Run is a stretch of sibling leaves that hold consecutive pages. Page
+// First+k is sent in slot Slot + k·Stride, and every Period slots after that.
+type Run struct {
+	First, Last  int64
+	Slot, Stride int64
+
+	// Period is the product of the ancestors' degrees. If that is over
+	// MaxPeriod it is given as MaxPeriod+1, and Slot and Stride mean nothing.
+	Period int64
+}
+
+// Runs yields the tree's runs from left to right, without its idle leaves.
+func (t Tree) Runs() iter.Seq[Run] {
+	return func(yield func(Run) bool) {
+		if t.children == nil {
+			t.turn = 0
+			t = Tree{children: []Tree{t}}
+		}
+		t.walk(0, 1, yield)
+	}
+}
+
+// walk yields the runs of a node whose turns are slot, slot+stride, and so on.
+func (t Tree) walk(slot, stride int64, yield func(Run) bool) bool {
+	period := int64(MaxPeriod + 1)
+	if degree := t.Degree(); degree <= MaxPeriod/stride {
+		period = stride * degree
+	}
+	for _, c := range t.children {
+		at := slot + c.turn*stride
+		if c.children != nil {
+			if !c.walk(at, period, yield) {
+				return false
+			}
+		} else if (c.first != 0 || c.last != 0) && c.width() > 0 {
+			if !yield(Run{First: c.first, Last: c.last, Slot: at, Stride: stride, Period: period}) {
+				return false
+			}
+		}
+	}
+	return true
+}
