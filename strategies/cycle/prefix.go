@@ -1,0 +1,92 @@
+package cycle
+
+import (
+	"github.com/subchan/subchan/core/window"
+	"github.com/subchan/subchan/strategies/internal/budget"
+)
+
+// A prefix is the search for the longest prefix of some windows that fits. If
+// n pages fit then so do fewer, so the answer lies from placed to most.
+type prefix struct {
+	windows      window.Sequence
+	find         *budget.Meter
+	placed, most int64
+	best         schedule // of the placed pages
+	questions    map[int64]*question
+}
+
+// newPrefix starts from a carousel, which takes no search.
+func newPrefix(windows window.Sequence, find *budget.Meter) *prefix {
+	pages := min(windows.First(), windows.Len())
+	return &prefix{
+		windows: windows, find: find,
+		placed: pages, most: windows.PageBound(1),
+		best:      schedule{tasks: folding{{first: 1, pages: pages, window: 1}}, order: []int{0}},
+		questions: map[int64]*question{},
+	}
+}
+
+// leap makes one brief try at the page bound, and reports whether it is met.
+func (p *prefix) leap() bool {
+	if p.placed == p.most {
+		return true
+	}
+	// A problem of this size fits at a glance or not at all, so the foldings
+	// that are costly to list are left out.
+	windows := p.windows.Take(p.most)
+	return p.try(newQuestion(windows, strides(p.find, windows)))
+}
+
+// extend places as many pages as it can. Its steps grow while they succeed and
+// shrink when they fail, so that only the next page is ever searched for long.
+// The allowance is that of prove.
+func (p *prefix) extend(prove *budget.Meter, allowance int64) {
+	for step := int64(1); p.placed < p.most; {
+		step = min(step, p.most-p.placed)
+		if p.find.Stopped() {
+			step = 1
+		}
+		q := p.question(p.placed + step)
+		switch {
+		case q.open() && !p.find.Stopped() && p.try(q):
+			step *= 2
+		case step > 1:
+			step /= 2
+		case p.placed == p.most || q.open() && !p.find.Stopped():
+			// Either that was the last word, or the next try goes deeper.
+		default:
+			s, v := q.exhaust(prove, allowance-prove.Spent())
+			if !p.record(q, s, v) {
+				return
+			}
+		}
+	}
+}
+
+// question returns the question whether n pages fit, as it was left.
+func (p *prefix) question(n int64) *question {
+	q := p.questions[n]
+	if q == nil {
+		windows := p.windows.Take(n)
+		q = newQuestion(windows, append(strides(p.find, windows), partitions(p.find, windows)...))
+		p.questions[n] = q
+	}
+	return q
+}
+
+// try gives q its next round, and reports whether its pages were placed.
+func (p *prefix) try(q *question) bool {
+	s, v := q.round(p.find)
+	return p.record(q, s, v)
+}
+
+// record takes note of a verdict on q, and reports whether it places pages.
+func (p *prefix) record(q *question, s schedule, v verdict) bool {
+	switch v {
+	case found:
+		p.placed, p.best = q.windows.Len(), s
+	case impossible:
+		p.most = q.windows.Len() - 1
+	}
+	return v == found
+}
