@@ -1,0 +1,57 @@
+package scaffold
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+
+	"golang.org/x/mod/modfile"
+)
+
+const module = "github.com/subchan/subchan"
+
+// A clone is a copy of subchan's source. The module is not published, so a
+// plugin's go.mod has to point at one.
+type clone struct {
+	dir       string // absolute, so that the plugin's folder can be moved
+	goVersion string
+	sums      []byte
+}
+
+// findClone reads the clone at path or, if that is empty, the nearest one that
+// holds the working directory.
+func findClone(path string) (clone, error) {
+	dir, err := filepath.Abs(path)
+	if err != nil {
+		return clone{}, err
+	}
+	for {
+		c, err := readClone(dir)
+		switch {
+		case err == nil:
+			return c, nil
+		case path != "":
+			return clone{}, fmt.Errorf("--sdk %s is not the root of a clone of subchan: %w", path, err)
+		case dir == filepath.Dir(dir):
+			return clone{}, errors.New("a plugin is built against a clone of subchan; pass --sdk with the path of one")
+		}
+		dir = filepath.Dir(dir)
+	}
+}
+
+func readClone(dir string) (clone, error) {
+	text, err := os.ReadFile(filepath.Join(dir, "go.mod"))
+	if err != nil {
+		return clone{}, err
+	}
+	mod, err := modfile.ParseLax("go.mod", text, nil)
+	if err != nil {
+		return clone{}, err
+	}
+	if mod.Module == nil || mod.Module.Mod.Path != module || mod.Go == nil {
+		return clone{}, fmt.Errorf("its go.mod is not that of %s", module)
+	}
+	sums, err := os.ReadFile(filepath.Join(dir, "go.sum"))
+	return clone{dir: dir, goVersion: mod.Go.Version, sums: sums}, err
+}

@@ -1,0 +1,169 @@
+// Package host finds strategy plugins, and runs each in a process of its own.
+//
+// A plugin may crash, hang or answer nonsense without harm to its host. But it
+// is not confined: it runs with the user's rights.
+package host
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"sync"
+	"time"
+
+	"github.com/hashicorp/go-plugin"
+	"google.golang.org/grpc/codes"
+	"google.golang.org/grpc/status"
+
+	"github.com/subchan/subchan/core/strategy"
+	"github.com/subchan/subchan/plugins/internal/pb"
+	"github.com/subchan/subchan/plugins/internal/wire"
+)
+
+const (
+	// grace is how long past a soft deadline a plugin may take to answer.
+	grace = 2 * time.Second
+
+	// exitWait is how long a plugin has to exit when asked, before it is killed.
+	exitWait = time.Second
+)
+
+var errClosed = errors.New("the plugin is closed")
+
+// A Plugin is a strategy in another process. Its methods may be called
+// concurrently.
+//
+// Its errors do not name it. They give the cause on their first line, and may go
+// on with the last lines that the plugin printed, escape codes included.
+type Plugin struct {
+	description strategy.Description
+	callTimeout time.Duration
+
+	process *process
+	client  *plugin.Client
+	service pb.StrategyServiceClient
+
+	// life ends with the first fault. Its cause is the answer to every call
+	// that is under way, and to every later one.
+	life context.Context
+	end  context.CancelCauseFunc
+
+	leaveRun func() bool // stops watching the context of the run
+	closing  sync.Once
+}
+
+// Describe returns the description that the plugin gave when it started.
+func (p *Plugin) Describe() strategy.Description { return p.description }
+
+// Propose puts a request to the plugin. If ctx is cancelled, it returns
+// ctx.Err() at once.
+//
+// A deadline on ctx is soft: the plugin is told of it, even if it has passed,
+// and gives its best so far, or else context.DeadlineExceeded. A plugin that is
+// still silent two seconds later, or at the call timeout, is killed. The error
+// for that does not wrap context.DeadlineExceeded.
+//
+// Once the process is lost, every call returns the same error value.
+func (p *Plugin) Propose(ctx context.Context, req strategy.Request) (strategy.Proposal, error) {
+	if err := p.interruption(ctx); err != nil {
+		return strategy.Proposal{}, err
+	}
+	call, abandon := context.WithCancel(p.life)
+	defer abandon()
+	defer context.AfterFunc(ctx, func() {
+		if cancelled(ctx) {
+			abandon()
+		}
+	})()
+
+	asked := wire.EncodeRequest(ctx, req)
+	watchdog := p.watch(asked)
+	reply, err := p.service.Propose(call, asked)
+	watchdog.Stop()
+	if err != nil {
+		if err := p.interruption(ctx); err != nil {
+			return strategy.Proposal{}, err
+		}
+		return strategy.Proposal{}, p.broken(err)
+	}
+
+	proposal, err := wire.DecodeResponse(asked, reply)
+	if _, declined := errors.AsType[*strategy.Declined](err); err == nil || declined || errors.Is(err, context.DeadlineExceeded) {
+		return proposal, err
+	}
+	return strategy.Proposal{}, p.process.output.after(err)
+}
+
+func cancelled(ctx context.Context) bool { return errors.Is(ctx.Err(), context.Canceled) }
+
+// interruption returns the reason, if there is one, why a call cannot go on.
+func (p *Plugin) interruption(ctx context.Context) error {
+	if cancelled(ctx) {
+		return ctx.Err()
+	}
+	return context.Cause(p.life)
+}
+
+// watch returns a timer that kills the plugin when a call has taken too long.
+func (p *Plugin) watch(asked *pb.ProposeRequest) *time.Timer {
+	if left := time.Duration(asked.GetTimeLeftNanos()); asked.TimeLeftNanos != nil && left < p.callTimeout-grace {
+		return p.failAfter(left+grace, "it ignored the time limit, and was stopped %v after it", grace)
+	}
+	return p.failAfter(p.callTimeout, "it gave no answer within %v, and was stopped", p.callTimeout)
+}
+
+func (p *Plugin) failAfter(wait time.Duration, format string, shown time.Duration) *time.Timer {
+	return time.AfterFunc(wait, func() { p.fail(fmt.Errorf(format, shown)) })
+}
+
+// broken gives up on a plugin after an error of gRPC, and returns the fault.
+func (p *Plugin) broken(err error) error {
+	s := status.Convert(err)
+	detail := wire.Line(s.Message())
+	switch s.Code() {
+	case codes.ResourceExhausted:
+		p.fail(fmt.Errorf("a message is too large; the limit is %d MiB (%s)", wire.MaxMessage>>20, detail))
+	case codes.Unavailable, codes.Canceled:
+		// A crash shows first as a lost connection. Its exit status and its last
+		// words say more, and are about to arrive.
+		select {
+		case <-p.life.Done():
+		case <-p.process.exited:
+			p.fail(p.process.exitError())
+		case <-time.After(grace):
+			p.fail(fmt.Errorf("it is running, but cannot be reached (%s)", detail))
+		}
+	default:
+		p.fail(fmt.Errorf("it broke the protocol (%v: %s)", s.Code(), detail))
+	}
+	return context.Cause(p.life)
+}
+
+// fail records a fault, unless there was an earlier one, and kills the plugin.
+func (p *Plugin) fail(fault error) { p.abort(p.process.output.after(fault)) }
+
+func (p *Plugin) abort(cause error) {
+	p.end(cause)
+	p.process.kill()
+}
+
+// Close stops the plugin and its children, and removes its socket. It takes a
+// few seconds at the very most, and may be called more than once.
+func (p *Plugin) Close() {
+	p.closing.Do(func() {
+		defer p.leaveRun()
+		p.end(errClosed)
+
+		// Kill asks politely, and waits for ever on a plugin that does not listen.
+		stopped := make(chan struct{})
+		go func() {
+			p.client.Kill()
+			close(stopped)
+		}()
+		select {
+		case <-stopped:
+		case <-time.After(exitWait):
+		}
+		p.process.stop()
+	})
+}
