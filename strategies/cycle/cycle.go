@@ -26,14 +26,15 @@ const (
 	// proveWork is spent only where the states are few enough to run out.
 	proveWork = 900_000_000
 
-	// shortenWork gains no pages, so it gets the least.
-	shortenWork = 40_000_000
+	// shortenWork goes to each of two ways to shorten the cycle. They gain no
+	// pages, so they get the least.
+	shortenWork = 30_000_000
 )
 
 const (
-	// fewPages is the most pages, up to normal effort, for which foldings are
-	// small enough to search and yet waste less than a tree of leaves does.
-	// Higher efforts take twice as many.
+	// fewPages is the most pages with large windows that get a full search, up
+	// to normal effort; higher efforts take twice as many. A state holds about
+	// 15 tasks, and folding wastes more the more pages each has to take.
 	fewPages = 32
 
 	// manyPages is where a request with a large first window is declined
@@ -59,7 +60,8 @@ func (pinwheel) Propose(ctx context.Context, req strategy.Request) (strategy.Pro
 	if req.Effort > strategy.Normal {
 		few *= 2
 	}
-	// Below that, the small windows decide the matter, however many follow.
+	// A small first window is worth a search however many pages there are, since
+	// those with large windows fold into a few tasks.
 	large := req.Windows.First() > few/2
 	if large && req.Windows.Take(manyPages).PageBound(1) == manyPages {
 		return strategy.Proposal{}, tooLarge()
@@ -77,13 +79,18 @@ func (pinwheel) Propose(ctx context.Context, req strategy.Request) (strategy.Pro
 		return strategy.Proposal{}, tooLarge()
 	}
 
+	sample := budget.New(ctx, req.Effort.Scale(shortenWork))
 	tidy := budget.New(ctx, req.Effort.Scale(shortenWork))
-	best := shorten(tidy, p.best, req.Windows.Take(p.placed))
+	best := p.best
+	if p.answered != nil {
+		best = p.answered.resample(sample, best)
+	}
+	best = shorten(tidy, best, req.Windows.Take(p.placed))
 	return strategy.Proposal{
 		Trees:  []layout.Tree{best.tree()},
 		Proven: p.placed == p.most,
 		Note:   describeCycle(best.length()) + "; " + describeNext(req.Windows, p.placed, p.most),
-		Work:   max(1, find.Spent()+prove.Spent()+tidy.Spent()),
+		Work:   max(1, find.Spent()+prove.Spent()+sample.Spent()+tidy.Spent()),
 	}, nil
 }
 

@@ -20,7 +20,8 @@ const (
 	maxStride = 1 << 12
 
 	// maxTasks is the most tasks in a folding, and the most pages that
-	// partitions takes on. Beyond about 15, only a carousel is of use.
+	// partitions and shorten take on. Beyond about 15 tasks, only a carousel is
+	// of use.
 	maxTasks = 64
 
 	// rivals is how many partitions are kept for each number of tasks. The
@@ -75,7 +76,7 @@ func partitions(meter *budget.Meter, windows window.Sequence) []folding {
 	var all []folding
 	level := make([][]*partial, n+1) // by pages covered, all with as many tasks
 	level[0] = []*partial{{}}
-	for range min(n, stateBits/3) { // more tasks than that cannot pack
+	for range min(n, stateBits/4) { // nearly every window takes 4 bits or more
 		next := make([][]*partial, n+1)
 		for i := range n {
 			w := windows.At(i + 1)

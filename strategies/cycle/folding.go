@@ -71,6 +71,19 @@ func (f folding) size() float64 {
 	return size
 }
 
+// bySize orders foldings by size, and ties only those that pose one problem.
+func bySize(a, b folding) int {
+	return cmp.Or(cmp.Compare(a.size(), b.size()), slices.CompareFunc(a, b, byWindow))
+}
+
+func (f folding) density() float64 {
+	density := 0.0
+	for _, t := range f {
+		density += 1 / float64(t.window)
+	}
+	return density
+}
+
 // solve looks for a schedule among at most limit states.
 func (f folding) solve(meter *budget.Meter, limit int) (schedule, verdict) {
 	if f.carousel() {
@@ -80,13 +93,12 @@ func (f folding) solve(meter *budget.Meter, limit int) (schedule, verdict) {
 		}
 		return schedule{tasks: f, order: order}, found
 	}
-	const setupWork = 2500 // per task, nearly all of it for its outlooks
-	if !meter.Spend(setupWork * int64(len(f))) {
+	if meter.Stopped() {
 		return schedule{}, undecided
 	}
 	windows := f.windows()
-	sp := newSpace(windows)
-	classes, v := sp.search(meter, limit)
+	sp := newSpace(meter, windows)
+	classes, v := sp.search(limit)
 	if v != found {
 		return schedule{}, v
 	}
@@ -94,10 +106,10 @@ func (f folding) solve(meter *budget.Meter, limit int) (schedule, verdict) {
 	if order == nil {
 		return schedule{}, undecided
 	}
-	s := schedule{tasks: f, order: excerpt(meter, order, windows, len(order))}
-	if s.order == nil {
-		s.order = order
+	if shorter := excerpt(meter, order, windows, len(order)); shorter != nil {
+		order = shorter
 	}
+	s := schedule{tasks: f, order: order}
 	if !s.judgeable() {
 		return schedule{}, undecided
 	}

@@ -1,6 +1,8 @@
 package cycle
 
 import (
+	"maps"
+
 	"github.com/subchan/subchan/core/window"
 	"github.com/subchan/subchan/strategies/internal/budget"
 )
@@ -11,8 +13,9 @@ type prefix struct {
 	windows      window.Sequence
 	find         *budget.Meter
 	placed, most int64
-	best         schedule // of the placed pages
-	questions    map[int64]*question
+	best         schedule            // of the placed pages
+	answered     *question           // the one that best answers, if it took a search
+	questions    map[int64]*question // the open ones, by their number of pages
 }
 
 // newPrefix starts from a carousel, which takes no search.
@@ -37,28 +40,28 @@ func (p *prefix) leap() bool {
 	return p.try(newQuestion(windows, strides(p.find, windows)))
 }
 
-// extend places as many pages as it can. Its steps grow while they succeed and
-// shrink when they fail, so that only the next page is ever searched for long.
-// The allowance is that of prove.
+// extend places as many pages as it can. The allowance is that of prove.
 func (p *prefix) extend(prove *budget.Meter, allowance int64) {
-	for step := int64(1); p.placed < p.most; {
-		step = min(step, p.most-p.placed)
-		if p.find.Stopped() {
-			step = 1
+	for p.gallop(); p.placed < p.most; p.gallop() {
+		q := p.question(p.placed + 1)
+		if s, v := q.exhaust(prove, allowance-prove.Spent()); !p.record(q, s, v) {
+			return
 		}
-		q := p.question(p.placed + step)
-		switch {
-		case q.open() && !p.find.Stopped() && p.try(q):
+	}
+}
+
+// gallop takes steps that grow while they succeed and shrink when they fail, so
+// that only the next page is ever searched for long.
+func (p *prefix) gallop() {
+	for step := int64(1); p.placed < p.most && !p.find.Stopped(); {
+		step = min(step, p.most-p.placed)
+		switch q := p.question(p.placed + step); {
+		case q.open() && p.try(q):
 			step *= 2
 		case step > 1:
 			step /= 2
-		case p.placed == p.most || q.open() && !p.find.Stopped():
-			// Either that was the last word, or the next try goes deeper.
-		default:
-			s, v := q.exhaust(prove, allowance-prove.Spent())
-			if !p.record(q, s, v) {
-				return
-			}
+		case !q.open():
+			return
 		}
 	}
 }
@@ -84,7 +87,8 @@ func (p *prefix) try(q *question) bool {
 func (p *prefix) record(q *question, s schedule, v verdict) bool {
 	switch v {
 	case found:
-		p.placed, p.best = q.windows.Len(), s
+		p.placed, p.best, p.answered = q.windows.Len(), s, q
+		maps.DeleteFunc(p.questions, func(n int64, _ *question) bool { return n <= p.placed })
 	case impossible:
 		p.most = q.windows.Len() - 1
 	}

@@ -22,29 +22,29 @@ const (
 	mostPruned = 10_000
 )
 
-// A question asks whether all of some windows fit. No one can tell beforehand
-// which folding will yield, so all are searched in rounds of growing length.
+// A question asks whether all of some windows fit. Nothing tells beforehand
+// which folding will yield, so they are searched in rounds of growing length.
 type question struct {
 	windows  window.Sequence
-	foldings []folding // those not yet refuted, the smallest first
-	limit    int       // the states that each gets in the next round
+	foldings []folding // those not yet refuted
+	limit    int       // the most states that one gets in the next round
 }
 
 func newQuestion(windows window.Sequence, foldings []folding) *question {
 	if exact, ok := unfolded(windows); ok {
 		foldings = append(foldings, exact)
 	}
-	slices.SortStableFunc(foldings, func(a, b folding) int {
-		return cmp.Or(cmp.Compare(a.size(), b.size()), slices.CompareFunc(a, b, byWindow))
-	})
-	foldings = slices.CompactFunc(foldings, func(a, b folding) bool { return slices.CompareFunc(a, b, byWindow) == 0 })
+	slices.SortStableFunc(foldings, bySize)
+	foldings = slices.CompactFunc(foldings, func(a, b folding) bool { return bySize(a, b) == 0 })
 	return &question{windows: windows, foldings: foldings, limit: firstLimit}
 }
 
 // open reports whether another round could learn anything.
 func (q *question) open() bool { return q.limit < maxStates*limitGrowth }
 
-// round searches each folding a little further than the last round did.
+// round searches further than the round before. The first gives every folding
+// a glance, the smallest first. What that leaves is hard, and then the least
+// dense are the likeliest to fit, so the k-th of them gets 1/k² of the limit.
 func (q *question) round(meter *budget.Meter) (schedule, verdict) {
 	limit := q.limit
 	q.limit *= limitGrowth
@@ -52,16 +52,35 @@ func (q *question) round(meter *budget.Meter) (schedule, verdict) {
 		return schedule{}, impossible
 	}
 	var left []folding
-	for _, f := range q.foldings {
-		switch s, v := f.solve(meter, limit); {
+	for i, f := range q.foldings {
+		share := limit
+		if limit > firstLimit {
+			if share /= (i + 1) * (i + 1); share <= firstLimit {
+				left = append(left, q.foldings[i:]...)
+				break
+			}
+		}
+		switch s, v := f.solve(meter, share); {
 		case v == found, v == impossible && f.equals(q.windows):
 			return s, v
 		case v == undecided:
 			left = append(left, f)
 		}
 	}
+	slices.SortStableFunc(left, func(a, b folding) int { return cmp.Compare(a.density(), b.density()) })
 	q.foldings = left
 	return schedule{}, undecided
+}
+
+// resample returns the shortest of best and the schedules that the other
+// foldings give readily. Small ones come first, since their cycles are short.
+func (q *question) resample(meter *budget.Meter, best schedule) schedule {
+	for _, f := range slices.SortedStableFunc(slices.Values(q.foldings), bySize) {
+		if s, v := f.solve(meter, firstLimit*limitGrowth); v == found && s.length() < best.length() {
+			best = s
+		}
+	}
+	return best
 }
 
 // exhaust spends up to the given work on the searches that can refute the
@@ -87,6 +106,9 @@ func (q *question) others() window.Sequence { return q.windows.Take(q.windows.Le
 // That saves counting down a window of 10^12; one within the horizon is
 // refuted sooner by the plain search.
 func (q *question) noRoom(meter *budget.Meter, limit int) bool {
+	if q.windows.At(q.windows.Len()) <= horizon {
+		return false
+	}
 	f, ok := unfolded(q.others())
-	return ok && q.windows.At(q.windows.Len()) > horizon && newSpace(f.windows()).saturated(meter, limit)
+	return ok && newSpace(meter, f.windows()).saturated(limit)
 }

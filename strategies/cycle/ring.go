@@ -8,8 +8,8 @@ import (
 )
 
 // shortestRing returns the shortest cycle that it can find with fewer slots than
-// below, or nil. It tries each length in turn, in rounds of growing length, and
-// its answer is the shortest there is if the meter has not stopped.
+// below, or nil. It tries each length in turn, in ever longer rounds. Unless the
+// meter stops, no cycle is shorter than its answer.
 func shortestRing(meter *budget.Meter, windows []int64, below int) []int {
 	var best, lengths []int
 	for length := len(windows); length < below; length++ {
@@ -130,7 +130,7 @@ func (r *ring) choices(full int) []int {
 	due := func(page int) int { return r.pages[page].last + r.pages[page].window }
 	var choices []int
 	for page, p := range r.pages {
-		repeat := p.last == slot-1
+		repeat := p.last == slot-1               // a shortest cycle has none
 		twin := page > 0 && p == r.pages[page-1] // neither is sent yet, so either will do
 		if !repeat && !twin && min(due(page), r.length-1) <= full {
 			choices = append(choices, page)

@@ -1,10 +1,6 @@
 package cycle
 
-import (
-	"slices"
-
-	"github.com/subchan/subchan/strategies/internal/budget"
-)
+import "slices"
 
 // A verdict is what a search has learned about a set of windows.
 type verdict int
@@ -31,9 +27,14 @@ func stateWork(tasks int) int64 {
 	return perState + perTask*int64(tasks)
 }
 
+// pay counts the work of one more state, and reports whether to go on.
+func (sp *space) pay(seen *table) bool {
+	return sp.meter.Spend(stateWork(sp.size) + seen.missWork())
+}
+
 // search looks for a cycle, depth first, among at most limit states. It returns
 // the classes that the cycle sends, in order.
-func (sp *space) search(meter *budget.Meter, limit int) ([]int, verdict) {
+func (sp *space) search(limit int) ([]int, verdict) {
 	// The stack holds the moves not yet refuted. Those that have been made form
 	// the path, and each lies just below the moves from its own state.
 	var (
@@ -55,7 +56,7 @@ func (sp *space) search(meter *budget.Meter, limit int) ([]int, verdict) {
 		case open:
 			return loop(stack, append(path, top)), found
 		case unseen:
-			if !meter.Spend(stateWork(sp.size)+seen.missWork()) || seen.size >= min(limit, maxStates) || top >= maxPending {
+			if !sp.pay(seen) || seen.size >= min(limit, maxStates) || top >= maxPending {
 				return nil, undecided
 			}
 			path = append(path, top)
@@ -83,7 +84,7 @@ func loop(stack []move, path []int) []int {
 // Pass k finds the states that can be reached with k or more idle slots. Those
 // sets shrink until one is empty, or until one equals the set before it, and
 // then idle slots can go on for ever.
-func (sp *space) saturated(meter *budget.Meter, limit int) bool {
+func (sp *space) saturated(limit int) bool {
 	var moves []move
 	limit = min(limit, maxStates/8) // its lists take more room than its table
 	for pending, before := []state{fresh}, 0; len(pending) > 0; {
@@ -94,12 +95,12 @@ func (sp *space) saturated(meter *budget.Meter, limit int) bool {
 			if pending = pending[:len(pending)-1]; seen.visit(s) != unseen {
 				continue
 			}
-			if limit--; !meter.Spend(stateWork(sp.size)+seen.missWork()) || limit < 0 {
+			if limit--; !sp.pay(seen) || limit < 0 {
 				return false
 			}
 			var idle bool
 			if moves, idle = sp.moves(moves[:0], s); idle {
-				afterIdle = append(afterIdle, s+sp.tick)
+				pending, afterIdle = append(pending, s+sp.tick), append(afterIdle, s+sp.tick)
 			}
 			for _, m := range moves {
 				pending = append(pending, m.to)

@@ -1,6 +1,10 @@
 package cycle
 
-import "math/bits"
+import (
+	"math/bits"
+
+	"github.com/subchan/subchan/strategies/internal/budget"
+)
 
 // A state holds the age of every task, which is the number of slots since the
 // one that last sent it, in one bit field each. Tasks with equal windows are
@@ -19,6 +23,7 @@ const (
 // A space is the graph of the states of some tasks, less the moves that no
 // schedule needs.
 type space struct {
+	meter   *budget.Meter // pays for every search of it
 	classes []class
 	size    int   // the number of tasks
 	tick    state // adding it makes every task one slot older
@@ -32,7 +37,7 @@ type class struct {
 	width       uint    // the bits in one field
 	fields      state   // a mask of all its fields
 	newest      state   // the lowest bit of the highest field
-	share       float64 // 1/window
+	share       float32 // 1/window
 	outlooks    []outlook
 }
 
@@ -50,14 +55,17 @@ func packs(windows []int64) bool {
 
 // newSpace returns the space of ascending windows, which must pack and must
 // have a density of at most 1.
-func newSpace(windows []int64) *space {
-	sp := &space{size: len(windows)}
+func newSpace(meter *budget.Meter, windows []int64) *space {
+	const taskWork = 2500 // nearly all of it for the outlooks
+	meter.Spend(taskWork * int64(len(windows)))
+
+	sp := &space{meter: meter, size: len(windows)}
 	var shift uint
 	for task, w := range windows {
 		width := fieldWidth(w)
 		if task == 0 || w != windows[task-1] {
 			sp.classes = append(sp.classes, class{
-				window: w, first: task, shift: shift, width: width, share: 1 / float64(w), outlooks: outlooks(w),
+				window: w, first: task, shift: shift, width: width, share: 1 / float32(w), outlooks: outlooks(w),
 			})
 		}
 		c := &sp.classes[len(sp.classes)-1]
@@ -104,7 +112,7 @@ func (sp *space) moves(moves []move, s state) (_ []move, idle bool) {
 			continue
 		}
 		rotated := s&^c.fields | (s&c.fields)>>(c.width&63)&c.fields
-		m := move{to: rotated + sp.tick - c.newest, class: int32(i), waste: float32(float64(c.window-1-age) * c.share)}
+		m := move{to: rotated + sp.tick - c.newest, class: int32(i), waste: float32(c.window-1-age) * c.share}
 		at := len(moves)
 		for moves = append(moves, m); at > start && moves[at-1].waste <= m.waste; at-- {
 			moves[at] = moves[at-1]

@@ -13,8 +13,8 @@ const (
 	markMask = 3 << stateBits
 )
 
-// A table holds a mark for each state, in one word with it. It takes a third of
-// the memory of a map, which is what limits a long search.
+// A table holds a mark for each state, in one word with it, since memory is
+// what limits a long search.
 type table struct {
 	cells []uint64 // a power of two of them, probed linearly
 	size  int
