@@ -73,12 +73,17 @@ func (q *question) round(meter *budget.Meter) (schedule, verdict) {
 }
 
 // resample returns the shortest of best and the schedules that the other
-// foldings give readily. Small ones come first, since their cycles are short.
+// foldings give. Small ones come first, since their cycles are short.
 func (q *question) resample(meter *budget.Meter, best schedule) schedule {
-	for _, f := range slices.SortedStableFunc(slices.Values(q.foldings), bySize) {
-		if s, v := f.solve(meter, firstLimit*limitGrowth); v == found && s.length() < best.length() {
-			best = s
-		}
+	left := slices.SortedStableFunc(slices.Values(q.foldings), bySize)
+	for limit := firstLimit * limitGrowth; len(left) > 0 && limit < maxStates && !meter.Stopped(); limit *= limitGrowth {
+		left = slices.DeleteFunc(left, func(f folding) bool {
+			s, v := f.solve(meter, limit)
+			if v == found && s.length() < best.length() {
+				best = s
+			}
+			return v != undecided
+		})
 	}
 	return best
 }

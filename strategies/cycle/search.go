@@ -12,9 +12,9 @@ const (
 )
 
 const (
-	// maxStates keeps a table within 2^26 cells, which is 512 MB, and within
-	// twice that with all the smaller tables that it has outgrown.
-	maxStates = 3 << 24
+	// maxStates keeps a table within 2^25 cells, which is 256 MB. Tables that
+	// wait to be collected can bring the process to four times that.
+	maxStates = 3 << 23
 
 	// maxPending keeps a search's stack within 16 MB. Only a window of many
 	// thousands of slots lets a path grow so long without meeting itself.

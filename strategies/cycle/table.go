@@ -54,11 +54,8 @@ func (t *table) bury(s state) { *t.cell(s) = uint64(s) | uint64(dead) }
 
 // missWork returns what one state's look-ups cost in cache misses.
 func (t *table) missWork() int64 {
-	const cached, perState = 1 << 17, 200 // cells in 1 MB; about two misses
-	if len(t.cells) <= cached {
-		return 0
-	}
-	return perState
+	const cached, perDoubling = 1 << 17, 50 // cells in 1 MB; fitted to long searches
+	return perDoubling * int64(bits.Len(uint(len(t.cells)/cached)))
 }
 
 func (t *table) grow() {
