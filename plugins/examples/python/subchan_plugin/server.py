@@ -1,0 +1,110 @@
+"""The life of the plugin's process: its handshake, its calls and its end."""
+
+import io
+import os
+import sys
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import Any, NoReturn
+
+import grpc
+
+from . import wire
+from .contract import Option, Policy, Propose
+
+MAX_MESSAGE = 64 << 20
+
+USAGE = """\
+{name}: {summary}
+
+This is a strategy plugin, for subchan to start. Try:
+
+  subchan plugin check {program}
+  subchan plan -m 9 --plugin {program}
+"""
+
+
+def serve(
+    propose: Propose,
+    *,
+    summary: str,
+    options: Sequence[Option] = (),
+    policies: Sequence[Policy] = (),
+    multi_channel: bool = False,
+    universal: bool = False,
+) -> NoReturn:
+    """Answer subchan's requests with propose, on several threads at once.
+
+    The strategy is named after the program's file. With no policies it serves
+    all of them. multi_channel says that it can fill several channels at once,
+    and universal that its family is every possible schedule.
+
+    Print nothing on standard output before this is called.
+    """
+    parent, program = os.getppid(), sys.argv[0]
+    name = Path(program).stem.removeprefix("subchan-strategy-")
+    if os.environ.get("SUBCHAN_PLUGIN_COOKIE") != "strategy":
+        sys.stderr.write(USAGE.format(name=name, summary=summary, program=program))
+        sys.exit(2)
+
+    description = wire.encode(
+        "DescribeResponse",
+        name=name,
+        summary=summary,
+        options=[wire.option_fields(option) for option in options],
+        policies=policies,
+        multi_channel=multi_channel,
+        universal=universal,
+    )
+    done = threading.Event()
+
+    def shutdown(_: bytes) -> bytes:
+        done.set()
+        return b""
+
+    server = _listen(
+        _service(
+            f"{wire.PACKAGE}.StrategyService",
+            Describe=lambda _: description,
+            Propose=lambda data: wire.answer(propose, data),
+        ),
+        _service("plugin.GRPCController", Shutdown=shutdown),
+    )
+
+    # An orphan gets a new parent: subchan died without saying Shutdown.
+    while not done.wait(0.25) and os.getppid() == parent:
+        pass
+    server.stop(grace=0.1).wait()
+    os._exit(0)  # sys.exit would wait for a strategy that is still searching
+
+
+def _listen(*services: Any) -> Any:
+    """Start a server, and tell subchan where it is."""
+    server = grpc.server(
+        ThreadPoolExecutor(),
+        handlers=services,
+        options=[
+            ("grpc.max_receive_message_length", MAX_MESSAGE),
+            ("grpc.max_send_message_length", MAX_MESSAGE),
+        ],
+    )
+    socket = Path(os.environ["PLUGIN_UNIX_SOCKET_DIR"], "plugin")
+    server.add_insecure_port(f"unix:{socket}")
+    server.start()
+
+    # Python holds back what it prints to a pipe, and a kill would lose it.
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(line_buffering=True)
+    print(f"1|1|unix|{socket}|grpc", flush=True)
+    return server
+
+
+def _service(name: str, **methods: Callable[[bytes], bytes]) -> Any:
+    def handler(method: Callable[[bytes], bytes]) -> Any:
+        return grpc.unary_unary_rpc_method_handler(lambda data, _: method(data))
+
+    return grpc.method_handlers_generic_handler(
+        name, {key: handler(method) for key, method in methods.items()}
+    )

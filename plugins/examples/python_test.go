@@ -1,0 +1,160 @@
+package examples_test
+
+import (
+	"bufio"
+	"context"
+	"errors"
+	"io"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"reflect"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"google.golang.org/protobuf/proto"
+	"google.golang.org/protobuf/reflect/protodesc"
+	"google.golang.org/protobuf/types/descriptorpb"
+
+	"github.com/subchan/subchan/core/layout"
+	"github.com/subchan/subchan/core/policy"
+	"github.com/subchan/subchan/core/strategy"
+	"github.com/subchan/subchan/core/strategy/conformance"
+	"github.com/subchan/subchan/core/window"
+	"github.com/subchan/subchan/plugins/internal/pb"
+	"github.com/subchan/subchan/plugins/internal/wire"
+)
+
+const sqrt = "python/subchan-strategy-sqrt"
+
+// needPython skips a test where Python has no gRPC, except in CI.
+func needPython(t *testing.T) {
+	t.Helper()
+	if out, err := exec.Command("/usr/bin/python3", "-c", "import grpc, google.protobuf").CombinedOutput(); err != nil {
+		report := t.Skipf
+		if os.Getenv("CI") != "" {
+			report = t.Fatalf
+		}
+		report("/usr/bin/python3 needs python3-grpcio and python3-protobuf: %v\n%s", err, out)
+	}
+}
+
+func TestSqrt(t *testing.T) {
+	t.Parallel()
+	needPython(t)
+	p := start(t, "python")
+	for _, offset := range []string{"0", "2", "-100", "100"} {
+		if err := conformance.Check(t.Context(), p, strategy.Options{"offset": offset}); err != nil {
+			t.Errorf("offset %s: %v", offset, err)
+		}
+	}
+	wantTrees(t, p, request(window.Harmonic(9), 1, strategy.Options{"offset": "0"}), "[((1-3) (4-7) (8-12))]")
+	wantTrees(t, p, request(window.Harmonic(9), 1, strategy.Options{"offset": "-1"}), "[((1-4) (5-10))]")
+
+	// This list is past gRPC's default limit of 4 MiB.
+	long := list(t, append([]int64{1}, slices.Repeat([]int64{window.Max}, 1<<20)...)...)
+	wantTrees(t, p, request(long, 1, strategy.Options{"offset": "0"}), "[(1)]")
+}
+
+// TestPythonContract covers what the example's own strategy leaves unused.
+func TestPythonContract(t *testing.T) {
+	needPython(t)
+	library, err := filepath.Abs("python")
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Setenv("PYTHONPATH", library)
+	dir := t.TempDir()
+	t.Setenv("TMPDIR", dir) // where the probe marks that it was told to shut down
+	p := start(t, "testdata")
+	ask := func(ctx context.Context, act string) (strategy.Proposal, error) {
+		return p.Propose(ctx, strategy.Request{
+			Windows: window.Harmonic(4).Take(3), Channels: 2, Policy: policy.FixedStart,
+			Unsynchronized: true, Options: strategy.Options{"act": act}, Effort: strategy.Low,
+		})
+	}
+
+	description := strategy.Description{
+		Name: "probe", Summary: "does as it is told", Policies: []policy.Policy{policy.FixedStart}, MultiChannel: true, Universal: true,
+		Options: []strategy.Option{{Name: "act", Summary: "what", Kind: strategy.Choice, Default: "echo", Choices: []string{"echo", "raise"}}},
+	}
+	if got := p.Describe(); !reflect.DeepEqual(got, description) {
+		t.Errorf("got %+v, want %+v", got, description)
+	}
+	echo := strategy.Proposal{
+		Trees: []layout.Tree{layout.Page(1), layout.Page(2)}, Proven: true, Note: "[4, 5, 6] 2 fixed-start True -1", Work: 7,
+	}
+	if got, err := ask(t.Context(), "echo"); err != nil || !reflect.DeepEqual(got, echo) {
+		t.Errorf("got %+v, %v; want %+v", got, err, echo)
+	}
+	if _, err := ask(t.Context(), "decline"); !reflect.DeepEqual(err, strategy.Decline("not today")) {
+		t.Errorf("got %v, want a refusal", err)
+	}
+	if _, err := ask(t.Context(), "raise"); err == nil || !strings.HasPrefix(err.Error(), "it raised ValueError: oops\n  in propose, ") {
+		t.Errorf("got %v, want the exception and its place", err)
+	}
+	expired, cancel := context.WithTimeout(t.Context(), 0)
+	defer cancel()
+	if _, err := ask(expired, "echo"); !errors.Is(err, context.DeadlineExceeded) {
+		t.Errorf("past the deadline: got %v", err)
+	}
+
+	p.Close()
+	if _, err := os.Stat(filepath.Join(dir, "exited")); err != nil {
+		t.Errorf("the plugin was killed, and did not exit when asked: %v", err)
+	}
+}
+
+func TestPythonExitsWithItsParent(t *testing.T) {
+	t.Parallel()
+	needPython(t)
+	dir, err := os.MkdirTemp("/tmp", "subchan") //nolint:usetesting // t.TempDir can be too long for a socket
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer os.RemoveAll(dir)
+	r, w, err := os.Pipe()
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer r.Close()
+
+	parent := exec.CommandContext(t.Context(), "/bin/sh", "-c", sqrt+"; exit")
+	parent.Env = []string{wire.Handshake.MagicCookieKey + "=" + wire.Handshake.MagicCookieValue, "PLUGIN_UNIX_SOCKET_DIR=" + dir}
+	parent.Stdout = w
+	if err := errors.Join(parent.Start(), w.Close(), r.SetDeadline(time.Now().Add(time.Minute))); err != nil {
+		t.Fatal(err)
+	}
+	if _, err := bufio.NewReader(r).ReadString('\n'); err != nil {
+		t.Fatalf("no handshake: %v", err)
+	}
+	_, _ = parent.Process.Kill(), parent.Wait()
+	if _, err := io.ReadAll(r); err != nil {
+		t.Errorf("the plugin still holds its standard output: %v", err)
+	}
+}
+
+func TestPythonRunByHand(t *testing.T) {
+	t.Parallel()
+	needPython(t)
+	cmd := exec.Command(sqrt)
+	out, _ := cmd.CombinedOutput()
+	if cmd.ProcessState.ExitCode() != 2 || !strings.Contains(string(out), "subchan plugin check "+sqrt) {
+		t.Errorf("%v:\n%s", cmd.ProcessState, out)
+	}
+}
+
+func TestPythonProtocolIsCurrent(t *testing.T) {
+	data, err := os.ReadFile("python/subchan_plugin/strategy.binpb")
+	if err != nil {
+		t.Fatal(err)
+	}
+	got, want := &descriptorpb.FileDescriptorSet{}, &descriptorpb.FileDescriptorSet{
+		File: []*descriptorpb.FileDescriptorProto{protodesc.ToFileDescriptorProto(pb.File_subchan_strategy_v1_strategy_proto)},
+	}
+	if err := proto.Unmarshal(data, got); err != nil || !proto.Equal(got, want) {
+		t.Errorf("strategy.binpb differs from the Go code (%v); run go generate ./plugins/...", err)
+	}
+}
