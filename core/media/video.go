@@ -1,0 +1,150 @@
+// Package media turns a real video, given by its length or by an HLS playlist,
+// into pages and their windows.
+package media
+
+import (
+	"errors"
+	"fmt"
+	"math/big"
+	"time"
+
+	"github.com/subchan/subchan/core/window"
+)
+
+// A Video is what is known about a video and how it is cut. Whatever is not known
+// is zero.
+type Video struct {
+	// Duration is the video's length, unless Parts gives it.
+	Duration time.Duration `json:"duration_ns,omitempty"`
+
+	// PageDuration is the length of a slot. PageSize, in bytes, and ChannelRate,
+	// in bits per second, give it too.
+	PageDuration time.Duration `json:"page_duration_ns,omitempty"`
+	PageSize     int64         `json:"page_size,omitempty"`
+	ChannelRate  int64         `json:"channel_rate,omitempty"`
+
+	// Parts is the video's bytes in playing order, if its bitrate varies.
+	Parts []Part `json:"parts,omitempty"`
+}
+
+// A Part is a segment of a playlist or, with no duration, its initialisation
+// section.
+type Part struct {
+	Extent
+	Duration time.Duration `json:"duration_ns"`
+}
+
+// An Extent is a range of bytes in a file, whose path is relative to the playlist.
+type Extent struct {
+	File   string `json:"file"`
+	Offset int64  `json:"offset"`
+	Length int64  `json:"length"`
+}
+
+// Limits that keep the sums over a video far from overflow.
+const (
+	// MaxDuration is the longest video, wait or page.
+	MaxDuration = 100_000 * time.Hour
+
+	// MaxBytes is the largest video or page.
+	MaxBytes = 1 << 50
+)
+
+// Validate reports the first value that is negative or past a limit.
+func (v Video) Validate() error {
+	if min(v.Duration, v.PageDuration) < 0 || max(v.Duration, v.PageDuration) > MaxDuration {
+		return fmt.Errorf("a duration must be from 0 to %v", MaxDuration)
+	}
+	if min(v.PageSize, v.ChannelRate) < 0 || v.PageSize > MaxBytes {
+		return errors.New("the page size or the channel rate is out of range")
+	}
+	var (
+		bytes    int64
+		duration time.Duration
+	)
+	for _, p := range v.Parts {
+		if p.Length < 1 || p.Length > MaxBytes-bytes || p.Offset < 0 || p.Offset > MaxBytes ||
+			p.Duration < 0 || p.Duration > MaxDuration-duration {
+			return fmt.Errorf("the offset, length or duration of %q is out of range", p.File)
+		}
+		bytes, duration = bytes+p.Length, duration+p.Duration
+	}
+	return nil
+}
+
+// Length returns how long the video plays, or 0 if that is not known.
+func (v Video) Length() time.Duration {
+	length := v.Duration
+	for _, p := range v.Parts {
+		length += p.Duration
+	}
+	return length
+}
+
+// Slot returns the exact length of a slot in seconds, or nil if the video does
+// not fix it.
+func (v Video) Slot() *big.Rat {
+	switch {
+	case v.PageDuration > 0:
+		return seconds(v.PageDuration)
+	case v.PageSize > 0 && v.ChannelRate > 0:
+		return big.NewRat(8*v.PageSize, v.ChannelRate)
+	}
+	return nil
+}
+
+// Slots returns how many whole slots a time holds, and whether nothing is left
+// over. Slot must not be nil. The count saturates just above window.Max.
+func (v Video) Slots(d time.Duration) (n int64, exact bool) {
+	slots := seconds(d)
+	slots.Quo(slots, v.Slot())
+	return floor(slots), slots.IsInt()
+}
+
+// PageBytes returns the size of a page, or 0 if the video does not fix it.
+func (v Video) PageBytes() int64 {
+	if v.PageSize > 0 || v.PageDuration == 0 {
+		return v.PageSize
+	}
+	bytes := big.NewRat(v.ChannelRate, 8)
+	return floor(bytes.Mul(bytes, v.Slot()))
+}
+
+// Windows returns the windows of a video with Parts, with a first window of 1.
+//
+// The bytes are cut into pages of equal size, with no padding. A page is due when
+// the first part with bytes in it starts to play, so its window is 1 more than
+// the whole slots before that start.
+func (v Video) Windows() (window.Sequence, error) {
+	size := v.PageBytes()
+	if size == 0 || v.Slot() == nil {
+		return window.Sequence{}, errors.New("the size or the duration of a page is not known")
+	}
+	var (
+		windows []int64
+		end     int64
+		start   time.Duration
+	)
+	for _, p := range v.Parts {
+		end += p.Length
+		pages := (end + size - 1) / size
+		if pages > window.MaxListed {
+			return window.Sequence{}, fmt.Errorf("pages of %d bytes make more than the limit of %d; use larger pages", size, window.MaxListed)
+		}
+		for due, _ := v.Slots(start); int64(len(windows)) < pages; {
+			windows = append(windows, 1+due)
+		}
+		start += p.Duration
+	}
+	return window.List(windows...)
+}
+
+func seconds(d time.Duration) *big.Rat { return big.NewRat(int64(d), int64(time.Second)) }
+
+func floor(x *big.Rat) int64 {
+	n := new(big.Int).Quo(x.Num(), x.Denom())
+	if !n.IsInt64() {
+		return window.Max + 1
+	}
+	return min(n.Int64(), window.Max+1)
+}

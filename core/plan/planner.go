@@ -1,0 +1,160 @@
+package plan
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/subchan/subchan/core/strategy"
+)
+
+// A Contender is a strategy with its options.
+type Contender struct {
+	Strategy strategy.Strategy
+	Options  strategy.Options
+
+	// Label names the contender in the plan. It defaults to the strategy's name
+	// and options. Contenders that share a label must be the same.
+	Label string
+
+	// Baseline contenders also fill the channels among themselves, so that the
+	// plan is never worse than theirs alone. Winning an early channel does not
+	// ensure that, where searches are heuristic or tuners are few.
+	Baseline bool
+}
+
+// A Planner chooses layouts. For each channel it asks every contender, keeps the
+// most pages (then the shallower tree, then the earlier contender), and goes on
+// from the next page. It sets that chain against the contenders that fill all
+// channels at once, and keeps the better.
+type Planner struct {
+	Contenders []Contender
+
+	// PerChannel gives some channels, counted from 1, contenders of their own.
+	PerChannel map[int][]Contender
+
+	// Reference, if it has a strategy, also meets the goal alone, to show what
+	// the plan gains. It can win only if it is among Contenders.
+	Reference Contender
+
+	Effort strategy.Effort
+
+	// Progress, if set, is told of each step. It may be called concurrently.
+	Progress func(step string)
+}
+
+// NoLayoutError says that no contender gave a layout that could start a plan.
+type NoLayoutError struct {
+	// Candidates holds each contender's reason or failure.
+	Candidates []Candidate
+}
+
+func (e *NoLayoutError) Error() string {
+	var text strings.Builder
+	text.WriteString("no strategy gave a layout for the goal")
+	for _, c := range e.Candidates {
+		if why := c.Declined + c.Error; why != "" {
+			fmt.Fprintf(&text, "\n  %s: %s", c.Strategy, why)
+		}
+	}
+	return text.String()
+}
+
+// Plan returns the best plan that the contenders find for a goal. If that misses
+// the goal, its Shortfall says so; if some contenders fail, its Failures do.
+//
+// Past ctx's deadline, searches give their best so far and Plan still returns a
+// plan. If ctx is cancelled it returns ctx.Err(). Other errors are a *GoalError,
+// a *NoLayoutError, or a contender's bad option.
+func (p Planner) Plan(ctx context.Context, goal Goal) (*Plan, error) {
+	problem, err := goal.resolve()
+	if err != nil {
+		return nil, err
+	}
+	c, err := p.newContest(problem)
+	if err != nil {
+		return nil, err
+	}
+	plan, err := c.solve(ctx)
+	if err == nil && p.Reference.Strategy != nil {
+		plan.Reference = c.measureReference(ctx)
+	}
+	switch {
+	case errors.Is(ctx.Err(), context.Canceled):
+		return nil, ctx.Err()
+	case err != nil:
+		return nil, err
+	case ctx.Err() != nil:
+		plan.Notes = append(plan.Notes, "Time ran out, so some searches gave their best so far.")
+	}
+	plan.Failures = c.answers.failures()
+	return plan, nil
+}
+
+func (p Planner) newContest(problem problem) (*contest, error) {
+	c := &contest{problem: problem, effort: p.Effort, progress: p.Progress, answers: new(answers), perChannel: map[int][]entrant{}}
+	var err error
+	if c.entrants, err = enter(p.Contenders, problem, strategies); err != nil {
+		return nil, err
+	}
+	for _, channel := range slices.Sorted(maps.Keys(p.PerChannel)) {
+		if channel < 1 || problem.Channels > 0 && channel > problem.Channels {
+			return nil, badGoal("%s names channel %d, but %s is %d", perChannel, channel, channelCount, problem.Channels)
+		}
+		if c.perChannel[channel], err = enter(p.PerChannel[channel], problem, perChannel); err != nil {
+			return nil, err
+		}
+	}
+	if p.Reference.Strategy != nil {
+		c.reference, err = enter([]Contender{p.Reference}, problem, strategies)
+	}
+	return c, err
+}
+
+// An entrant is a contender that is ready to be asked: it has a label and
+// resolved options.
+type entrant struct {
+	Contender
+	strategy.Description
+
+	// ineligible says why it cannot serve the problem, if it cannot.
+	ineligible string
+}
+
+// enter readies contenders, of which at least one must be eligible.
+func enter(contenders []Contender, problem problem, setting Setting) ([]entrant, error) {
+	if len(contenders) == 0 {
+		return nil, badGoal("%s names no strategy", setting)
+	}
+	var entrants []entrant
+	for _, c := range contenders {
+		e := entrant{Contender: c, Description: c.Strategy.Describe()}
+		var err error
+		if e.Contender.Options, err = e.Resolve(c.Options); err != nil {
+			return nil, err
+		}
+		if e.Label == "" {
+			e.Label = defaultLabel(e.Name, c.Options)
+		}
+		if !e.Serves(problem.Policy) {
+			e.ineligible = fmt.Sprintf("serves only the %s policy", e.Policies[0])
+		}
+		entrants = append(entrants, e)
+	}
+	if e := entrants[0]; !slices.ContainsFunc(entrants, func(e entrant) bool { return e.ineligible == "" }) {
+		return nil, badGoal("%s: %s %s; set %s to that, or name another strategy", setting, e.Label, e.ineligible, startPolicy)
+	}
+	return entrants, nil
+}
+
+func defaultLabel(name string, options strategy.Options) string {
+	separator := ":"
+	for _, key := range slices.Sorted(maps.Keys(options)) {
+		name += separator + key + "=" + options[key]
+		separator = ","
+	}
+	return name
+}

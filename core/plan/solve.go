@@ -1,0 +1,170 @@
+package plan
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"time"
+)
+
+// solve answers the problem's question, and says how the answer falls short.
+func (c *contest) solve(ctx context.Context) (*Plan, error) {
+	var (
+		o         outcome
+		shortfall string
+	)
+	switch {
+	case c.Channels == 0:
+		o = c.fewestChannels(ctx, c.FirstWindow)
+		o.channels = len(o.best().channels)
+	case c.FirstWindow == 0:
+		o = c.shortestWait(ctx, c.Channels)
+	default:
+		o = c.run(ctx, c.FirstWindow, c.Channels, true)
+	}
+	if c.isVideo() && !o.fits() && c.FirstWindow > 0 && o.channels > 0 {
+		// Part of a video is no use, so the best to be had is a longer wait.
+		shortfall = fmt.Sprintf("With first window %d, only %d of the video's %d pages fit: %s.",
+			c.FirstWindow, o.best().Pages, o.windows.Len(), blame(o.windows.PageBound(o.channels) < o.windows.Len()))
+		o = c.shortestWait(ctx, o.channels)
+	}
+	if o.best().Pages == 0 || c.isVideo() && !o.fits() {
+		return nil, noLayout(o)
+	}
+	plan, err := c.assemble(o)
+	if err != nil {
+		return nil, err
+	}
+	if plan.Shortfall = shortfall; shortfall == "" {
+		plan.Shortfall = c.shortfall(o, plan)
+	}
+	return plan, nil
+}
+
+// isVideo reports whether the plan must hold a fixed number of pages to be of use.
+func (p problem) isVideo() bool { return p.windows.IsFinite() && len(p.Windows) == 0 }
+
+func blame(bound bool) string {
+	if bound {
+		return "the page bound forbids it"
+	}
+	return "the page bound allows it, but the search fell short"
+}
+
+// noLayout gathers the last word of each entrant.
+func noLayout(o outcome) error {
+	var last []Candidate
+	for _, a := range o.entries[0].answers {
+		last = slices.DeleteFunc(last, func(c Candidate) bool { return c.Strategy == a.Strategy })
+		last = append(last, a.Candidate)
+	}
+	return &NoLayoutError{Candidates: last}
+}
+
+// assemble makes the winning entry into a plan, and has it judged as a whole.
+func (c *contest) assemble(o outcome) (*Plan, error) {
+	best := o.best()
+	plan := &Plan{
+		Format: Format, Policy: c.Policy, FirstWindow: o.windows.First(), Notes: slices.Clone(c.notes),
+		Unsynchronized: c.Unsynchronized, Tuners: c.Tuners, Video: c.Video,
+		Channels: best.channels, SpareChannels: o.channels - len(best.channels),
+	}
+	if o.windows.IsFinite() {
+		plan.VideoPages = o.windows.Len()
+	}
+	if len(c.Windows) > 0 {
+		plan.Listed = slices.Clone(c.Windows[:best.Pages])
+	}
+	report, err := plan.Evaluate()
+	if err == nil {
+		err = report.Err()
+	}
+	if err != nil {
+		return nil, fmt.Errorf("the winning layouts fail together: %w", err)
+	}
+	plan.PageBound = o.windows.PageBound(o.channels) // of the whole list, not of what fits
+
+	for i := range plan.Channels {
+		ch := &plan.Channels[i]
+		if best.Whole {
+			ch.Candidates = []Candidate{{Strategy: ch.Strategy, Pages: ch.Pages, Proven: ch.Proven}}
+		}
+		if len(c.Windows) > 0 && !o.fits() {
+			ch.Proven = o.final()
+		}
+	}
+	if len(o.entries) > 1 {
+		for _, e := range o.entries {
+			plan.Entries = append(plan.Entries, e.Entry)
+		}
+		plan.Entries[o.winner].Winner = true
+	}
+	if o.winner > 0 {
+		for _, ch := range o.entries[0].channels {
+			plan.Rounds = append(plan.Rounds, ch.Round)
+		}
+	}
+	return plan, nil
+}
+
+// final reports whether no schedule at all holds more pages than o's winner.
+func (o outcome) final() bool {
+	pages := o.best().Pages
+	for _, e := range o.entries {
+		if (e.Whole || o.channels == 1) && slices.ContainsFunc(e.answers, func(a answer) bool { return a.final && a.Pages == pages }) {
+			return true
+		}
+	}
+	return pages == o.windows.PageBound(o.channels)
+}
+
+// shortfall says how a plan misses the goal, if it does.
+func (c *contest) shortfall(o outcome, plan *Plan) string {
+	switch pages := o.windows.Len(); {
+	case len(c.Windows) > 0 && !o.fits():
+		why := blame(plan.PageBound < pages)
+		if plan.PageBound == pages && o.final() {
+			why = "a complete search proves that no more can"
+		} else if plan.PageBound < pages {
+			why = fmt.Sprintf("the page bound forbids more than %d", plan.PageBound)
+		}
+		return fmt.Sprintf("Only %d of the %d pages fit: %s.", plan.Pages, pages, why)
+	case c.MaxWait > 0 && c.waitsTooLong(plan.FirstWindow, plan.Pages):
+		m, most := plan.FirstWindow, plan.PageBound
+		if c.Video.Slot() != nil {
+			m = leastFirstWindow(o.windows, o.channels)
+		}
+		return fmt.Sprintf("A wait of %v is out of reach: %s.", c.MaxWait.Round(time.Microsecond), blame(c.waitsTooLong(m, most)))
+	case !o.windows.IsFinite() && plan.SpareChannels > 0:
+		return fmt.Sprintf("No strategy gave a layout for channel %d.", len(plan.Channels)+1)
+	}
+	return ""
+}
+
+// waitsTooLong reports, exactly, whether m slots are over the goal's longest wait
+// when the video has the given pages.
+func (p problem) waitsTooLong(m, pages int64) bool {
+	if p.Video.Slot() == nil {
+		return pages < p.pagesForWait()
+	}
+	slots, _ := p.Video.Slots(p.MaxWait)
+	return m > slots
+}
+
+// measureReference meets the goal with the reference alone. It returns nil if
+// that is what the plan did, or if the reference gives no plan.
+func (c *contest) measureReference(ctx context.Context) *Reference {
+	if labels(c.entrants) == labels(c.reference) && len(c.perChannel) == 0 {
+		return nil
+	}
+	alone := *c
+	alone.entrants, alone.perChannel = c.reference, nil
+	plan, err := alone.solve(ctx)
+	if err != nil {
+		return nil
+	}
+	return &Reference{
+		Strategy: labels(c.reference), Channels: len(plan.Channels),
+		FirstWindow: plan.FirstWindow, Pages: plan.Pages, MaxWaitSeconds: plan.MaxWaitSeconds,
+	}
+}

@@ -1,0 +1,97 @@
+package flat
+
+import (
+	"context"
+
+	"github.com/subchan/subchan/core/strategy"
+	"github.com/subchan/subchan/core/window"
+	"github.com/subchan/subchan/strategies/internal/parallel"
+)
+
+const (
+	// normalWork proves first windows up to about two billion.
+	normalWork = 3_000_000_000
+
+	// A search that cannot finish gets this small a part of its allowance,
+	// since the counts nearest to Likely give almost all that there is to gain.
+	unfinishedShare = 100
+
+	// The work of one step, with the formula and with a list.
+	harmonicStepWork = 0.5
+	listStepWork     = 10
+
+	// taskSteps is about how many steps a worker takes between looks at the
+	// context.
+	taskSteps = 1 << 20
+)
+
+// An Optimum is the most pages that a search finds, and the fewest subchannels
+// that hold them.
+type Optimum struct{ Pages, Subchannels int64 }
+
+func (o Optimum) better(p Optimum) Optimum {
+	if p.Pages > o.Pages || p.Pages == o.Pages && p.Subchannels < o.Subchannels {
+		return p
+	}
+	return o
+}
+
+// A result is an Optimum and how it was reached.
+type result struct {
+	Optimum
+	finished bool // nothing in the search's span is better
+	work     int64
+}
+
+// solve runs one search for one sequence of windows.
+func solve(ctx context.Context, windows window.Sequence, search string, effort strategy.Effort) result {
+	m := windows.First()
+	span := Tried(search, m)
+	if span.Lo == 1 && windows.Len() <= m {
+		return result{Optimum{windows.Len(), 1}, true, 1}
+	}
+	likely := span.clamp(Likely(m))
+	best := Optimum{Pages(windows, likely), likely}
+	if best.Pages == windows.Len() {
+		return result{best, true, likely}
+	}
+
+	stepWork := harmonicStepWork
+	if !windows.IsHarmonic() {
+		stepWork = listStepWork
+	} else if search == Proven {
+		span = open(m, best.Pages)
+	}
+	allowed := float64(effort.Scale(normalWork)) / stepWork
+	affordable := span.steps() <= allowed
+	if !affordable {
+		reach := int64(allowed / unfinishedShare / float64(2*likely))
+		reach = min(reach, likely/2)
+		span = Span{span.clamp(likely - reach), span.clamp(likely + reach)}
+	}
+	found, err := scan(ctx, windows, span)
+	return result{best.better(found), affordable && err == nil, int64(span.steps()*stepWork) + 1}
+}
+
+// scan tries every count in span, or as many as it can before ctx is done.
+func scan(ctx context.Context, windows window.Sequence, span Span) (Optimum, error) {
+	width := lanes * (taskSteps/lanes/span.Hi + 1)
+	bests := make([]Optimum, parallel.Workers())
+	err := parallel.For(ctx, int((span.Hi-span.Lo)/width+1), func(worker, task int) {
+		lo := span.Lo + int64(task)*width
+		best := bests[worker]
+		for s := lo; s < lo+width && s <= span.Hi; s += lanes {
+			for i, pages := range pagesFrom(windows, s) {
+				if count := s + int64(i); count <= span.Hi {
+					best = best.better(Optimum{pages, count})
+				}
+			}
+		}
+		bests[worker] = best
+	})
+	var best Optimum
+	for _, b := range bests {
+		best = best.better(b)
+	}
+	return best, err
+}
