@@ -1,30 +1,41 @@
 // Package forest places any page on any leaf of any channel.
+//
+// Pages are placed in order. All that matters about a half-built forest is how
+// many leaves of each period are still open, so the search works on those
+// counts (stock.go) and trees are built once, at the end (grow.go). A greedy
+// rule fills a stock (rule.go), and a beam search improves on the rule by
+// scoring other moves with it (beam.go).
 package forest
 
 import (
 	"context"
 
+	"github.com/subchan/subchan/core/layout"
 	"github.com/subchan/subchan/core/strategy"
+	"github.com/subchan/subchan/core/window"
 )
 
+// The work allowed at normal effort, on all cores together.
 const (
-	// maxPages is the largest page bound that is taken on. A tree spends up to
-	// two items and a dozen bytes on a page, so this keeps it within the limits
-	// of the notation.
-	maxPages = 2_000_000
+	// A planner asks for each channel in turn, but for all of them only once.
+	oneChannelWork   = 150e6
+	manyChannelsWork = 900e6
 
-	// The work allowed at normal effort, on all cores together.
-	oneChannelWork   = 200e6
-	manyChannelsWork = 1200e6
-
-	// workPerPageSquared keeps small requests quick: their search has little
-	// left to find long before the full allowance is spent.
+	// Scoring one move at every page takes work quadratic in the pages. This
+	// much pays for a beam some tens wide, and keeps small requests quick.
 	workPerPageSquared = 20e3
+
+	// An attempt to leave channels unused gets this fraction of the allowance.
+	thriftDivisor = 8
 )
+
+// hugeWindow is the first window from which trees of consecutive pages come as
+// near to the page bound as this search does.
+const hugeWindow = 100_000
 
 type forest struct{}
 
-// New returns the forest strategy.
+// New returns the strategy.
 func New() strategy.Strategy { return forest{} }
 
 func (forest) Describe() strategy.Description {
@@ -36,22 +47,47 @@ func (forest) Describe() strategy.Description {
 }
 
 func (forest) Propose(ctx context.Context, req strategy.Request) (strategy.Proposal, error) {
-	bound := req.Windows.PageBound(req.Channels)
-	if bound > maxPages {
-		return strategy.Proposal{}, strategy.Decline("too many pages to place one by one")
+	windows := req.Windows.Take(req.Windows.PageBound(req.Channels))
+	switch {
+	case windows.Len() > layout.MaxPage:
+		return strategy.Proposal{}, strategy.Decline("more pages would fit than a tree can number")
+	case min(windows.First(), windows.Len()) > hugeWindow:
+		return strategy.Proposal{}, strategy.Decline("consecutive pages do as well at windows this large")
 	}
-	work := int64(oneChannelWork)
-	if req.Channels > 1 {
-		work = manyChannelsWork
-	}
-	work = req.Effort.Scale(min(work, workPerPageSquared*bound*bound))
 
-	windows := req.Windows.Take(bound)
-	s := newSearch(windows, req.Channels)
-	s.run(ctx, work)
-	return strategy.Proposal{
-		Trees:  grow(req.Channels, s.moves()),
-		Proven: s.best.reach == bound,
-		Work:   s.work,
-	}, nil
+	// Where the pages may fit on fewer channels, try that first. The steps
+	// double, so that a request for very many channels makes few attempts.
+	var work int64
+	for channels, step := fewestChannels(windows, req.Channels), 1; ; channels, step = channels+step, 2*step {
+		channels = min(channels, req.Channels)
+		allowed := allowance(windows.Len(), channels, req.Effort)
+		if channels < req.Channels {
+			allowed /= thriftDivisor
+		}
+		found := search(ctx, windows, channels, allowed)
+		work += found.work
+		if proven := found.pages == windows.Len(); proven || channels == req.Channels {
+			return strategy.Proposal{Trees: grow(channels, found.moves), Proven: proven, Work: work}, nil
+		}
+	}
+}
+
+// fewestChannels returns a number of channels, at most limit, such that fewer
+// cannot hold all the windows.
+func fewestChannels(windows window.Sequence, limit int) int {
+	// Rounding can put the density on either side of a whole number.
+	channels := max(1, int(windows.Density()))
+	if channels < limit && windows.PageBound(channels) < windows.Len() {
+		channels++
+	}
+	return min(channels, limit)
+}
+
+// allowance returns the work that a search for up to so many pages may do.
+func allowance(pages int64, channels int, effort strategy.Effort) int64 {
+	limit := oneChannelWork
+	if channels > 1 {
+		limit = manyChannelsWork
+	}
+	return effort.Scale(int64(min(limit, workPerPageSquared*float64(pages)*float64(pages))))
 }

@@ -1,60 +1,63 @@
 package forest
 
-import (
-	"math/bits"
-	"slices"
-)
+import "iter"
 
-// A move splits one open leaf and gives the next pages some of the parts.
+// A move splits one open leaf into equal parts, and gives some of them to the
+// next pages. It splits by one prime at a time and only where a page needs it,
+// so the parts left over stay together in as few leaves as possible.
 type move struct {
 	period int64 // of the open leaf
-	parts  int32 // the pages get leaves of period·parts
-	pages  int32 // from 1 to parts
-	lead   int32 // the prime to split by first, or 0 for the smallest
+	parts  int64 // factorable, unless the pages take them all
+	pages  int64 // from 1 to parts
+	lead   int64 // the prime to split by first; 0 for the least
 }
 
-// maxDegrees is the most prime factors that an int32 has.
-const maxDegrees = 31
-
-// degrees appends the degrees by which m splits its leaf, from the top down.
-func (m move) degrees(to []int32) []int32 {
-	k := m.parts
-	if m.lead != 0 {
-		to, k = append(to, m.lead), k/m.lead
-	}
-	for ; k%2 == 0; k /= 2 {
-		to = append(to, 2)
-	}
-	for ; k > 1; k /= int32(factors[k].least) {
-		to = append(to, int32(factors[k].least))
-	}
-	return to
+// A level is one step in the splitting of a leaf. Some of the new node's
+// children are filled and some stay open; if one is left, the next level splits
+// it.
+type level struct {
+	degree, filled, open int64
+	period               int64 // of each child
+	size                 int64 // the parts that each child is worth
 }
 
-const factorBits = 12
-
-var factors = sieve()
-
-func sieve() (f [1 << factorBits]struct{ least, greatest uint16 }) {
-	f[1].least, f[1].greatest = 1, 1
-	for p := 2; p < len(f); p++ {
-		if f[p].least != 0 {
-			continue
-		}
-		for k := p; k < len(f); k += p {
-			if f[k].greatest = uint16(p); f[k].least == 0 {
-				f[k].least = uint16(p)
+// levels yields m's levels from the top down. A move that fills its whole leaf
+// has none.
+func (m move) levels() iter.Seq[level] {
+	return func(yield func(level) bool) {
+		l := level{degree: m.lead, period: m.period, size: m.parts}
+		for pages := m.pages; 0 < pages && pages < l.size; l.degree = 0 {
+			if l.degree == 0 {
+				l.degree = leastPrime(l.size)
+			}
+			l.period *= l.degree
+			l.size /= l.degree
+			l.filled, pages = pages/l.size, pages%l.size
+			l.open = l.degree - l.filled - min(pages, 1)
+			if !yield(l) {
+				return
 			}
 		}
 	}
-	return f
 }
 
-// halvings returns how often k must be halved to fall within the factor table.
-func halvings(k int64) int { return max(0, bits.Len64(uint64(k))-factorBits) }
-
-// leads returns the primes other than the smallest that m may split by first.
-func (m move) leads() []int32 {
-	primes := slices.Compact(m.degrees(nil))
-	return primes[min(1, len(primes)):]
+// orders yields m once for each prime that it can split by first. The pages get
+// the same period every time, but the leaves left open differ.
+func (m move) orders() iter.Seq[move] {
+	return func(yield func(move) bool) {
+		if m.pages == m.parts {
+			yield(m)
+			return
+		}
+		for rest := m.parts; rest > 1; rest /= m.lead {
+			if p := leastPrime(rest); p != m.lead {
+				if m.lead = p; !yield(m) {
+					return
+				}
+			}
+		}
+	}
 }
+
+// bandwidth returns the share of a channel that m gives to its pages.
+func (m move) bandwidth() float64 { return float64(m.pages) / float64(m.period*m.parts) }

@@ -1,0 +1,175 @@
+package forest
+
+import (
+	"cmp"
+	"context"
+	"math/rand/v2"
+	"runtime"
+	"slices"
+	"sync"
+	"sync/atomic"
+
+	"github.com/subchan/subchan/core/window"
+	"github.com/subchan/subchan/strategies/internal/budget"
+)
+
+const (
+	// offersPerNode is how many of the rule's offers the beam tries at a node.
+	// Anything from two to eight finds about as many pages.
+	offersPerNode = 5
+
+	// maxTrials caps the moves tried at one depth, and with them the memory.
+	maxTrials = 1 << 16
+
+	// workPerCore is the least work that is worth waking another core for.
+	workPerCore = 50_000
+)
+
+// A result is the best forest that a search found.
+type result struct {
+	moves []move
+	pages int64
+	work  int64
+}
+
+// search looks for the moves that place the most pages. Whatever ctx and the
+// allowance say, it runs the rule once, so it always has an answer.
+func search(ctx context.Context, windows window.Sequence, channels int, allowance int64) result {
+	b := &beam{
+		windows: windows,
+		meter:   budget.New(ctx, allowance),
+		random:  rand.New(rand.NewPCG(0, 0)),
+	}
+	// Three sweeps, each with four times the work of the last. The short ones
+	// settle easy requests early, and find the long one a rule to start from.
+	b.best.rule = firstRule(windows)
+	for _, divisor := range []int64{1 + 4 + 16, 1 + 4, 1} {
+		root := newRoot(channels, b.best.rule)
+		root.score(windows, new(stock))
+		b.record(root)
+		b.sweep(ctx, root, (allowance-b.meter.Spent())/divisor)
+		if b.done() || ctx.Err() != nil {
+			break
+		}
+	}
+	return result{moves: b.best.moves(windows, channels), pages: b.best.pages, work: b.meter.Spent()}
+}
+
+// A beam is the state of one search. Only run works on several cores, and all
+// that it is given is settled beforehand, so their number changes nothing.
+type beam struct {
+	windows window.Sequence
+	meter   *budget.Meter
+	random  *rand.Rand
+	best    line
+}
+
+func (b *beam) done() bool { return b.meter.Stopped() || b.best.pages == b.windows.Len() }
+
+// record accounts for a new node.
+func (b *beam) record(n *node) {
+	b.meter.Spend(n.work)
+	if n.pages > b.best.pages {
+		b.best = n.line
+	}
+}
+
+// sweep searches once from the first page to the last, within about the given
+// work. Each depth gets the share of the work left that its move takes of the
+// bandwidth left, so the beam is widest at the early pages, where a slot of
+// shortfall costs most. A depth that overspends is paid for by the next ones,
+// at which the best node just follows its rule.
+func (b *beam) sweep(ctx context.Context, root *node, work int64) {
+	paid := b.meter.Spent() // the work that the depths so far were allowed
+	end := paid + work
+	for nodes := []*node{root}; len(nodes) > 0 && !b.done() && b.meter.Spent() < end; {
+		top, spent := nodes[0], b.meter.Spent()
+		if finished(&top.stock, b.windows) {
+			nodes = nodes[1:]
+			continue
+		}
+		m := top.rule.next(&top.stock, b.windows)
+		share := m.bandwidth() / max(top.free, 2*m.bandwidth()) // at most half, to leave some for later
+		paid = min(paid, spent)
+		paid += int64(float64(end-paid) * share)
+		if paid > spent {
+			nodes = b.rank(b.run(ctx, b.branch(nodes, paid-spent, end-spent)))
+		} else {
+			b.meter.Spend(stepWork(&top.stock))
+			top.advance(m)
+			nodes = nodes[:1]
+		}
+	}
+}
+
+// branch returns the trials for one depth. It takes nodes from the best down
+// until their trials come to the wanted work, and stops short within a node only
+// at the limit.
+func (b *beam) branch(nodes []*node, wanted, limit int64) []trial {
+	var (
+		trials []trial
+		offers [offersPerNode]offer
+		work   int64
+	)
+	for _, n := range nodes {
+		if work >= wanted || len(trials) >= maxTrials {
+			break
+		}
+		if finished(&n.stock, b.windows) {
+			continue
+		}
+		trials = append(trials, trial{from: n, move: n.rule.next(&n.stock, b.windows)})
+		work += n.copyWork()
+		for _, o := range n.rule.cheapest(&n.stock, b.windows, offers[:]) {
+			for m := range o.move(&n.stock, b.windows).orders() {
+				if work >= limit {
+					return trials
+				}
+				r := randomRule(b.random, b.windows, b.best.pages)
+				trials = append(trials, trial{from: n, move: m, rule: &r})
+				work += n.copyWork() + n.finishWork
+			}
+		}
+	}
+	return trials
+}
+
+// run makes the trials' nodes, on all cores. Once ctx is done it skips the rest.
+func (b *beam) run(ctx context.Context, trials []trial) []*node {
+	var (
+		nodes = make([]*node, len(trials))
+		taken atomic.Int64
+		wg    sync.WaitGroup
+	)
+	worker := func() {
+		var scratch stock
+		for i := int(taken.Add(1) - 1); i < len(trials) && ctx.Err() == nil; i = int(taken.Add(1) - 1) {
+			nodes[i] = trials[i].run(b.windows, &scratch)
+		}
+	}
+	work := int64(len(trials)) * trials[0].from.finishWork
+	for range min(runtime.GOMAXPROCS(0)-1, len(trials)-1, int(work/workPerCore)) {
+		wg.Go(worker)
+	}
+	worker()
+	wg.Wait()
+	return slices.DeleteFunc(nodes, func(n *node) bool { return n == nil })
+}
+
+// rank records nodes, sorts them from the best down, and keeps only the best of
+// those with the same stock. Of two that end on the same page, the one with more
+// bandwidth still free has more to gain.
+func (b *beam) rank(nodes []*node) []*node {
+	for _, n := range nodes {
+		b.record(n)
+	}
+	slices.SortStableFunc(nodes, func(x, y *node) int {
+		return cmp.Or(cmp.Compare(y.pages, x.pages), cmp.Compare(y.free, x.free))
+	})
+	seen := make(map[uint64]bool, len(nodes))
+	return slices.DeleteFunc(nodes, func(n *node) bool {
+		repeat := seen[n.fingerprint]
+		seen[n.fingerprint] = true
+		return repeat
+	})
+}
