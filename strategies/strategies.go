@@ -1,0 +1,46 @@
+// Package strategies lists the built-in strategies, and sets up the planner that
+// the subchan command uses when no strategy is named.
+package strategies
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/subchan/subchan/core/plan"
+	"github.com/subchan/subchan/core/policy"
+	"github.com/subchan/subchan/strategies/cycle"
+	"github.com/subchan/subchan/strategies/fdpb"
+	"github.com/subchan/subchan/strategies/forest"
+	"github.com/subchan/subchan/strategies/grouped"
+	"github.com/subchan/subchan/strategies/hhb"
+	"github.com/subchan/subchan/strategies/recursive"
+)
+
+// builtIns is in the order that breaks ties, the simplest first. The baseline is
+// the paper's strategies, and the first that serves a policy is its reference.
+var builtIns = []plan.Contender{
+	{Strategy: fdpb.New(), Baseline: true},
+	{Strategy: hhb.New(), Baseline: true},
+	{Strategy: grouped.New(), Baseline: true},
+	{Strategy: recursive.New(), Baseline: true},
+	{Strategy: forest.New()},
+	{Strategy: cycle.New()},
+}
+
+// All returns every built-in strategy as a contender with its default options.
+func All() []plan.Contender { return slices.Clone(builtIns) }
+
+// Planner returns a planner in which every built-in strategy that serves a policy
+// takes part, and whose reference is the paper's flat method.
+func Planner(p policy.Policy) plan.Planner {
+	var planner plan.Planner
+	for _, c := range builtIns {
+		if c.Strategy.Describe().Serves(cmp.Or(p, policy.FixedDelay)) {
+			planner.Contenders = append(planner.Contenders, c)
+		}
+	}
+	if len(planner.Contenders) > 0 {
+		planner.Reference = planner.Contenders[0]
+	}
+	return planner
+}
