@@ -1,8 +1,10 @@
 package host
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
+	"io"
 	"net/netip"
 	"runtime"
 	"strconv"
@@ -16,6 +18,34 @@ import (
 // overTCP says that go-plugin listens on TCP here. A Unix socket is guarded by
 // its folder, but any local user can reach a port, so that takes mutual TLS.
 const overTCP = runtime.GOOS == "windows"
+
+// maxHandshake is in bytes. A line with a certificate takes about a quarter.
+const maxHandshake = 4 << 10
+
+// A firstLine keeps the first line written to it, and passes the rest on.
+type firstLine struct {
+	line     []byte
+	complete chan struct{} // closed when line has ended, or is too long to be a handshake
+	rest     io.Writer
+}
+
+func newFirstLine(rest io.Writer) *firstLine {
+	return &firstLine{complete: make(chan struct{}), rest: rest}
+}
+
+func (f *firstLine) Write(data []byte) (int, error) {
+	select {
+	case <-f.complete:
+		return f.rest.Write(data)
+	default:
+	}
+	line, rest, ended := bytes.Cut(data, []byte("\n"))
+	if f.line = append(f.line, line...); ended || len(f.line) > maxHandshake {
+		close(f.complete)
+	}
+	_, err := f.rest.Write(rest)
+	return len(data), err
+}
 
 // checkHandshake judges a plugin's first line, which should be
 //

@@ -3,7 +3,6 @@ package host
 import (
 	"bytes"
 	"fmt"
-	"io"
 	"slices"
 	"strings"
 	"sync"
@@ -12,10 +11,22 @@ import (
 )
 
 const (
-	tailLines    = 20
-	tailWidth    = 200     // bytes in a line
-	maxHandshake = 4 << 10 // bytes; one with a certificate takes about a quarter
+	tailLines = 20
+	tailWidth = 200 // bytes in a line
 )
+
+// An output is the end of what a plugin has printed. The streams are kept apart,
+// so that a flood or an unfinished line on one cannot hide a cause on the other.
+type output struct{ stdout, stderr tail }
+
+// after returns err, followed by the lines kept so far.
+func (o *output) after(err error) error {
+	var quoted strings.Builder
+	for _, line := range append(o.stdout.kept(), o.stderr.kept()...) {
+		quoted.WriteString("\n  | " + wire.Clip(line, tailWidth))
+	}
+	return fmt.Errorf("%w%s", err, &quoted)
+}
 
 // A tail keeps the last lines written to it, in bounded memory.
 type tail struct {
@@ -55,8 +66,7 @@ func (t *tail) endLine() {
 	}
 }
 
-// after returns err, followed by the lines kept so far.
-func (t *tail) after(err error) error {
+func (t *tail) kept() []string {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	var lines []string
@@ -67,34 +77,5 @@ func (t *tail) after(err error) error {
 	if len(t.current) > 0 {
 		lines = append(lines, string(t.current))
 	}
-	var quoted strings.Builder
-	for _, line := range lines {
-		quoted.WriteString("\n  | " + wire.Clip(line, tailWidth))
-	}
-	return fmt.Errorf("%w%s", err, &quoted)
-}
-
-// A firstLine keeps the first line written to it, and passes the rest on.
-type firstLine struct {
-	line     []byte
-	complete chan struct{} // closed when line has ended, or is too long to be a handshake
-	rest     io.Writer
-}
-
-func newFirstLine(rest io.Writer) *firstLine {
-	return &firstLine{complete: make(chan struct{}), rest: rest}
-}
-
-func (f *firstLine) Write(data []byte) (int, error) {
-	select {
-	case <-f.complete:
-		return f.rest.Write(data)
-	default:
-	}
-	line, rest, ended := bytes.Cut(data, []byte("\n"))
-	if f.line = append(f.line, line...); ended || len(f.line) > maxHandshake {
-		close(f.complete)
-	}
-	_, err := f.rest.Write(rest)
-	return len(data), err
+	return lines
 }

@@ -20,14 +20,6 @@ import (
 	"github.com/subchan/subchan/plugins/internal/wire"
 )
 
-const (
-	// grace is how long past a soft deadline a plugin may take to answer.
-	grace = 2 * time.Second
-
-	// exitWait is how long a plugin has to exit when asked, before it is killed.
-	exitWait = time.Second
-)
-
 var errClosed = errors.New("the plugin is closed")
 
 // A Plugin is a strategy in another process. Its methods may be called
@@ -37,7 +29,10 @@ var errClosed = errors.New("the plugin is closed")
 // on with the last lines that the plugin printed, escape codes included.
 type Plugin struct {
 	description strategy.Description
+
 	callTimeout time.Duration
+	grace       time.Duration // for an answer past a soft deadline, or for news of a crash
+	exitWait    time.Duration // for an exit when asked, before the kill
 
 	process *process
 	client  *plugin.Client
@@ -106,8 +101,8 @@ func (p *Plugin) interruption(ctx context.Context) error {
 
 // watch returns a timer that kills the plugin when a call has taken too long.
 func (p *Plugin) watch(asked *pb.ProposeRequest) *time.Timer {
-	if left := time.Duration(asked.GetTimeLeftNanos()); asked.TimeLeftNanos != nil && left < p.callTimeout-grace {
-		return p.failAfter(left+grace, "it ignored the time limit, and was stopped %v after it", grace)
+	if left := time.Duration(asked.GetTimeLeftNanos()); asked.TimeLeftNanos != nil && left < p.callTimeout-p.grace {
+		return p.failAfter(left+p.grace, "it ignored the time limit, and was stopped %v after it", p.grace)
 	}
 	return p.failAfter(p.callTimeout, "it gave no answer within %v, and was stopped", p.callTimeout)
 }
@@ -130,7 +125,7 @@ func (p *Plugin) broken(err error) error {
 		case <-p.life.Done():
 		case <-p.process.exited:
 			p.fail(p.process.exitError())
-		case <-time.After(grace):
+		case <-time.After(p.grace):
 			p.fail(fmt.Errorf("it is running, but cannot be reached (%s)", detail))
 		}
 	default:
@@ -162,7 +157,7 @@ func (p *Plugin) Close() {
 		}()
 		select {
 		case <-stopped:
-		case <-time.After(exitWait):
+		case <-time.After(p.exitWait):
 		}
 		p.process.stop()
 	})

@@ -24,7 +24,7 @@ const (
 // A process is a plugin's program, with all that it starts and prints.
 type process struct {
 	cmd    *exec.Cmd
-	output tail
+	output output
 
 	// kill may be called at any time, even before start, and does not wait.
 	kill context.CancelFunc
@@ -42,8 +42,8 @@ func newProcess(path string, args []string) *process {
 // start runs the program with no standard input, and returns the first line of
 // its standard output. It takes over the folder of the socket.
 func (p *process) start(env []string, socketDir string) (string, error) {
-	stdout := newFirstLine(&p.output)
-	p.cmd.Stdout, p.cmd.Stderr = stdout, &p.output
+	stdout := newFirstLine(&p.output.stdout)
+	p.cmd.Stdout, p.cmd.Stderr = stdout, &p.output.stderr
 	p.cmd.Env = append(inheritedEnv(), env...)
 	p.cmd.WaitDelay = drainWait
 	p.exited = make(chan struct{})

@@ -39,7 +39,10 @@ func Start(ctx context.Context, program Program, callTimeout time.Duration) (*Pl
 	if err != nil {
 		return nil, err
 	}
-	p := &Plugin{callTimeout: callTimeout, process: newProcess(path, program.Args)}
+	p := &Plugin{
+		callTimeout: callTimeout, grace: 2 * time.Second, exitWait: time.Second,
+		process: newProcess(path, program.Args),
+	}
 	p.client = newClient(p.process)
 	p.life, p.end = context.WithCancelCause(context.Background())
 	p.leaveRun = context.AfterFunc(ctx, func() { p.abort(ctx.Err()) })
@@ -93,8 +96,8 @@ func newClient(proc *process) *plugin.Client {
 		AutoMTLS:         overTCP,
 		SkipHostEnv:      true,
 		Logger:           hclog.NewNullLogger(),
-		SyncStdout:       &proc.output,
-		SyncStderr:       &proc.output,
+		SyncStdout:       &proc.output.stdout,
+		SyncStderr:       &proc.output.stderr,
 		UnixSocketConfig: &plugin.UnixSocketConfig{TempDir: socketRoot()},
 		GRPCDialOptions: []grpc.DialOption{grpc.WithDefaultCallOptions(
 			grpc.MaxCallRecvMsgSize(wire.MaxMessage), grpc.MaxCallSendMsgSize(wire.MaxMessage))},
