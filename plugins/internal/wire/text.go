@@ -9,18 +9,15 @@ const (
 )
 
 // Clip returns text as valid UTF-8, with "..." for all that is past limit bytes.
+// Protobuf refuses a whole message for one byte of prose that is not UTF-8.
 func Clip(text string, limit int) string {
 	if len(text) > limit {
 		return strings.ToValidUTF8(text[:limit], "") + "..."
 	}
-	return valid(text)
+	return strings.ToValidUTF8(text, "\uFFFD")
 }
 
 // Line returns text as one line of bounded length.
 func Line(text string) string { return lineBreaks.Replace(Clip(text, maxLine)) }
 
 var lineBreaks = strings.NewReplacer("\n", " ", "\r", " ")
-
-// valid mends prose for protobuf, which refuses a whole message for one byte
-// that is not UTF-8.
-func valid(text string) string { return strings.ToValidUTF8(text, "\uFFFD") }
