@@ -55,7 +55,7 @@ func list(t *testing.T, windows ...int64) window.Sequence {
 func TestFast(t *testing.T) {
 	t.Parallel()
 	dir := t.TempDir()
-	build := exec.Command("go", "build", "-o", dir+string(filepath.Separator), "./subchan-strategy-fast")
+	build := exec.Command("go", "build", "-buildvcs=false", "-o", dir+string(filepath.Separator), "./subchan-strategy-fast")
 	if out, err := build.CombinedOutput(); err != nil {
 		t.Fatalf("go build: %v\n%s", err, out)
 	}
@@ -65,4 +65,5 @@ func TestFast(t *testing.T) {
 	}
 	wantTrees(t, fast, request(window.Harmonic(1), 4, nil), "[(1) (2-3) (4-7) (8-15)]")
 	wantTrees(t, fast, request(list(t, 2, 3, 3, 9, 9, 9), 5, nil), "[(1-2) (3-5) (6)]")
+	testExits(t, filepath.Join(dir, host.Prefix+"fast"))
 }

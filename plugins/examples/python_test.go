@@ -1,18 +1,16 @@
 package examples_test
 
 import (
-	"bufio"
 	"context"
 	"errors"
-	"io"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"reflect"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
-	"time"
 
 	"google.golang.org/protobuf/proto"
 	"google.golang.org/protobuf/reflect/protodesc"
@@ -23,8 +21,8 @@ import (
 	"github.com/subchan/subchan/core/strategy"
 	"github.com/subchan/subchan/core/strategy/conformance"
 	"github.com/subchan/subchan/core/window"
+	"github.com/subchan/subchan/plugins/host"
 	"github.com/subchan/subchan/plugins/internal/pb"
-	"github.com/subchan/subchan/plugins/internal/wire"
 )
 
 const sqrt = "python/subchan-strategy-sqrt"
@@ -32,6 +30,9 @@ const sqrt = "python/subchan-strategy-sqrt"
 // needPython skips a test where Python has no gRPC, except in CI.
 func needPython(t *testing.T) {
 	t.Helper()
+	if runtime.GOOS == "windows" {
+		t.Skip("the Python example needs a Unix socket")
+	}
 	if out, err := exec.Command("/usr/bin/python3", "-c", "import grpc, google.protobuf").CombinedOutput(); err != nil {
 		report := t.Skipf
 		if os.Getenv("CI") != "" {
@@ -41,7 +42,7 @@ func needPython(t *testing.T) {
 	}
 }
 
-func TestSqrt(t *testing.T) {
+func TestPythonExample(t *testing.T) {
 	t.Parallel()
 	needPython(t)
 	p := start(t, "python")
@@ -56,6 +57,35 @@ func TestSqrt(t *testing.T) {
 	// This list is past gRPC's default limit of 4 MiB.
 	long := list(t, append([]int64{1}, slices.Repeat([]int64{window.Max}, 1<<20)...)...)
 	wantTrees(t, p, request(long, 1, strategy.Options{"offset": "0"}), "[(1)]")
+
+	testExits(t, sqrt)
+}
+
+// TestPythonExampleCanBeCopied takes an author's first steps. It is not parallel,
+// since another test's fork could hold the new file open, and so keep it from running.
+func TestPythonExampleCanBeCopied(t *testing.T) {
+	needPython(t)
+	dir := filepath.Join(t.TempDir(), "my idea")
+	source, err := os.ReadFile(sqrt)
+	edited := strings.Replace(string(source), "round(math.sqrt(m))", "2", 1)
+	if err := errors.Join(
+		err,
+		os.CopyFS(dir, os.DirFS("python")),
+		os.Remove(filepath.Join(dir, filepath.Base(sqrt))),
+		os.WriteFile(filepath.Join(dir, host.Prefix+"halves"), []byte(edited), 0o755),
+	); err != nil {
+		t.Fatal(err)
+	}
+	const halves = "[((1-4) (5-10))]"
+	req := request(window.Harmonic(9), 1, strategy.Options{"offset": "0"})
+	t.Chdir(t.TempDir())
+	wantTrees(t, start(t, dir), req, halves)
+
+	// A link installs it, with no need to bring the library along.
+	if err := os.Symlink(filepath.Join(dir, host.Prefix+"halves"), host.Prefix+"halves"); err != nil {
+		t.Fatal(err)
+	}
+	wantTrees(t, start(t, "."), req, halves)
 }
 
 // TestPythonContract covers what the example's own strategy leaves unused.
@@ -66,8 +96,6 @@ func TestPythonContract(t *testing.T) {
 		t.Fatal(err)
 	}
 	t.Setenv("PYTHONPATH", library)
-	dir := t.TempDir()
-	t.Setenv("TMPDIR", dir) // where the probe marks that it was told to shut down
 	p := start(t, "testdata")
 	ask := func(ctx context.Context, act string) (strategy.Proposal, error) {
 		return p.Propose(ctx, strategy.Request{
@@ -99,40 +127,6 @@ func TestPythonContract(t *testing.T) {
 	defer cancel()
 	if _, err := ask(expired, "echo"); !errors.Is(err, context.DeadlineExceeded) {
 		t.Errorf("past the deadline: got %v", err)
-	}
-
-	p.Close()
-	if _, err := os.Stat(filepath.Join(dir, "exited")); err != nil {
-		t.Errorf("the plugin was killed, and did not exit when asked: %v", err)
-	}
-}
-
-func TestPythonExitsWithItsParent(t *testing.T) {
-	t.Parallel()
-	needPython(t)
-	dir, err := os.MkdirTemp("/tmp", "subchan") //nolint:usetesting // t.TempDir can be too long for a socket
-	if err != nil {
-		t.Fatal(err)
-	}
-	defer os.RemoveAll(dir)
-	r, w, err := os.Pipe()
-	if err != nil {
-		t.Fatal(err)
-	}
-	defer r.Close()
-
-	parent := exec.CommandContext(t.Context(), "/bin/sh", "-c", sqrt+"; exit")
-	parent.Env = []string{wire.Handshake.MagicCookieKey + "=" + wire.Handshake.MagicCookieValue, "PLUGIN_UNIX_SOCKET_DIR=" + dir}
-	parent.Stdout = w
-	if err := errors.Join(parent.Start(), w.Close(), r.SetDeadline(time.Now().Add(time.Minute))); err != nil {
-		t.Fatal(err)
-	}
-	if _, err := bufio.NewReader(r).ReadString('\n'); err != nil {
-		t.Fatalf("no handshake: %v", err)
-	}
-	_, _ = parent.Process.Kill(), parent.Wait()
-	if _, err := io.ReadAll(r); err != nil {
-		t.Errorf("the plugin still holds its standard output: %v", err)
 	}
 }
 
