@@ -16,6 +16,7 @@ const module = "github.com/subchan/subchan"
 type clone struct {
 	dir       string // absolute, so that the plugin's folder can be moved
 	goVersion string
+	requires  []*modfile.Require
 	sums      []byte
 }
 
@@ -53,5 +54,5 @@ func readClone(dir string) (clone, error) {
 		return clone{}, fmt.Errorf("its go.mod is not that of %s", module)
 	}
 	sums, err := os.ReadFile(filepath.Join(dir, "go.sum"))
-	return clone{dir: dir, goVersion: mod.Go.Version, sums: sums}, err
+	return clone{dir: dir, goVersion: mod.Go.Version, requires: mod.Require, sums: sums}, err
 }

@@ -58,15 +58,16 @@ func render(name string, sdk clone) ([]file, error) {
 	if err != nil {
 		return nil, err
 	}
-	values := map[string]string{
+	values := map[string]any{
 		"Name":      name,
 		"Program":   host.Prefix + name,
 		"SDK":       module,
 		"SDKPath":   modfile.AutoQuote(filepath.ToSlash(sdk.dir)),
 		"GoVersion": sdk.goVersion,
+		"Requires":  sdk.requires,
 	}
-	// With the clone's sums, the plugin is built from the very modules that
-	// subchan was, and needs no checksum database for them.
+	// With the clone's requirements and sums, the plugin is built from the very
+	// modules that subchan was, and needs no network once subchan is built.
 	files := []file{{"go.sum", sdk.sums}}
 	for _, name := range []string{"go.mod", "main.go", "main_test.go"} {
 		var text bytes.Buffer
