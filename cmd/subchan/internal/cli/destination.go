@@ -1,0 +1,135 @@
+package cli
+
+import (
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/subchan/subchan/cmd/subchan/internal/chart"
+	"github.com/subchan/subchan/cmd/subchan/internal/config"
+	"github.com/subchan/subchan/cmd/subchan/internal/output"
+	"github.com/subchan/subchan/cmd/subchan/internal/render"
+)
+
+// A destination is where a command's result goes, and in what form.
+type destination struct {
+	cmd     *cobra.Command
+	formats []render.Format
+
+	format      render.Format
+	path, chart string
+}
+
+func newDestination(cmd *cobra.Command, more ...render.Format) *destination {
+	d := &destination{cmd: cmd, formats: append([]render.Format{render.Text, render.JSON, render.CSV}, more...)}
+	cmd.Flags().StringVar((*string)(&d.format), "format", "", "the `FORMAT`: "+strings.Join(names(d.formats), ", "))
+	cmd.Flags().StringVarP(&d.path, "output", "o", "", "write to `FILE`, by default in its extension's format")
+	complete(cmd, "format", d.formats)
+	return d
+}
+
+func (d *destination) withChart(what string) *destination {
+	d.cmd.Flags().StringVar(&d.chart, "chart", "", "draw "+what+" in `FILE`.svg or .png")
+	return d
+}
+
+func extension(path string) string {
+	return strings.ToLower(strings.TrimPrefix(filepath.Ext(path), "."))
+}
+
+// check settles the format, and makes sure that the files can be written, and that
+// none of them is one of the inputs.
+func (d *destination) check(inputs ...string) (err error) {
+	switch implied := render.Format(extension(d.path)); {
+	case d.cmd.Flags().Changed("format"):
+		if d.format, err = config.Choose(string(d.format), d.formats); err != nil {
+			return inFlag("format", err)
+		}
+	case slices.Contains(d.formats, implied):
+		d.format = implied
+	default:
+		d.format = render.Text
+	}
+	if format := chart.Format(extension(d.chart)); d.cmd.Flags().Changed("chart") && format != chart.SVG && format != chart.PNG {
+		return fmt.Errorf("--chart: %q must end in .svg or .png", d.chart)
+	}
+	if d.chart != "" && filepath.Clean(d.chart) == filepath.Clean(d.path) {
+		return fmt.Errorf("--chart and --output both name %s", d.path)
+	}
+	for _, path := range []string{d.path, d.chart} {
+		if slices.ContainsFunc(inputs, func(input string) bool { return sameFile(input, path) }) {
+			return fmt.Errorf("%s is also an input; write to another file", path)
+		}
+		if err := output.Check(path); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func sameFile(a, b string) bool {
+	first, err := os.Stat(a)
+	second, otherErr := os.Stat(b)
+	return err == nil && otherErr == nil && first.Mode().IsRegular() && os.SameFile(first, second)
+}
+
+func (d *destination) write(fill func(io.Writer) error) error {
+	return output.Write(d.cmd.Context(), d.path, d.cmd.OutOrStdout(), fill)
+}
+
+// A result can be written in each of the three common formats.
+type result interface {
+	Document() *render.Document
+	WriteJSON(io.Writer) error
+	WriteCSV(io.Writer) error
+}
+
+func (d *destination) writeResult(r result) error {
+	switch d.format {
+	case render.JSON:
+		return d.write(r.WriteJSON)
+	case render.CSV:
+		return d.write(r.WriteCSV)
+	}
+	return d.writeDocument(r.Document())
+}
+
+func (d *destination) writeDocument(doc *render.Document) error {
+	if d.format == render.HTML {
+		return d.write(doc.WriteHTML)
+	}
+	styled := output.IsStdout(d.path) && isTerminal(d.cmd.OutOrStdout()) && os.Getenv("NO_COLOR") == ""
+	return d.write(func(w io.Writer) error { return doc.WriteText(w, styled) })
+}
+
+// writeChart draws a chart if one was asked for.
+func (d *destination) writeChart(build func() (chart.Chart, error)) error {
+	if d.chart == "" {
+		return nil
+	}
+	c, err := build()
+	if err != nil {
+		return err
+	}
+	return output.Write(d.cmd.Context(), d.chart, nil, func(w io.Writer) error { return c.Write(w, chart.Format(extension(d.chart))) })
+}
+
+// isStream reports whether rows are written as they are found.
+func (d *destination) isStream() bool { return d.format == render.CSV || d.format == render.JSON }
+
+// answerNo ends a command whose answer is no, unless there is no reason. It gives
+// the reason unless the user has just read it.
+func (d *destination) answerNo(reason string) error {
+	switch {
+	case reason == "":
+		return nil
+	case d.format == render.Text && output.IsStdout(d.path):
+		return ending{status: exitNo}
+	}
+	return ending{exitNo, reason}
+}

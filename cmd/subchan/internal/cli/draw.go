@@ -1,0 +1,50 @@
+package cli
+
+import (
+	"errors"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/subchan/subchan/cmd/subchan/internal/quantity"
+	"github.com/subchan/subchan/cmd/subchan/internal/render"
+	"github.com/subchan/subchan/cmd/subchan/internal/report"
+	"github.com/subchan/subchan/core/plan"
+)
+
+// A drawFlag picks the channels whose trees are drawn.
+type drawFlag struct {
+	text     string
+	channels []int64 // nil for all of them
+}
+
+func newDrawFlag(cmd *cobra.Command) *drawFlag {
+	f := &drawFlag{}
+	cmd.Flags().StringVar(&f.text, "draw", "", "draw the trees of `CHANNELS`: 1,3 or 1..4 or all")
+	return f
+}
+
+func (f *drawFlag) check(out *destination) (err error) {
+	switch {
+	case f.text == "":
+	case out.isStream():
+		err = errors.New("trees are drawn only in the table format")
+	case !strings.EqualFold(f.text, "all"):
+		f.channels, err = quantity.Set(f.text, plan.MaxChannels)
+	}
+	return inFlag("draw", err)
+}
+
+// add draws the chosen channels at the end of a document, and returns it.
+func (f *drawFlag) add(d *render.Document, p *plan.Plan) *render.Document {
+	for i := range p.Channels {
+		if f.text != "" && (f.channels == nil || slices.Contains(f.channels, int64(i+1))) {
+			report.Tree(d, p, i+1)
+		}
+	}
+	if len(f.channels) > 0 && slices.Max(f.channels) > int64(len(p.Channels)) {
+		d.Line("There is no channel past %d to draw.", len(p.Channels))
+	}
+	return d
+}

@@ -1,0 +1,82 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+	"syscall"
+
+	"github.com/subchan/subchan/cmd/subchan/internal/config"
+	"github.com/subchan/subchan/cmd/subchan/internal/output"
+	"github.com/subchan/subchan/cmd/subchan/internal/render"
+	"github.com/subchan/subchan/cmd/subchan/internal/scaffold"
+	"github.com/subchan/subchan/core/plan"
+)
+
+// The exit statuses.
+const (
+	exitDone     = 0
+	exitNo       = 1
+	exitBadInput = 2
+	exitFailure  = 3
+	exitSignal   = 128 // plus the signal's number
+)
+
+// An ending is a command's end with a status of its own, and perhaps a message.
+type ending struct {
+	status  int
+	message string
+}
+
+func (e ending) Error() string { return e.message }
+
+// failed returns the ending for strategies that failed, or nil if none did.
+func failed(failures []plan.Candidate) error {
+	if len(failures) == 0 {
+		return nil
+	}
+	var lines []string
+	for _, f := range failures {
+		lines = append(lines, fmt.Sprintf("strategy %s failed: %s", f.Strategy, f.Error))
+	}
+	return ending{exitFailure, strings.Join(lines, "\n")}
+}
+
+// conclude reports how a command ended, and returns the exit status.
+func conclude(stderr io.Writer, err error) int {
+	if err == nil {
+		return exitDone
+	}
+	message := "subchan: " + err.Error()
+	if _, placed := errors.AsType[config.Faults](err); placed {
+		message = err.Error() // as editors expect a file and a line
+	}
+	// A reader that has had enough, as head has, is no news to its user.
+	if err.Error() != "" && !errors.Is(err, syscall.EPIPE) && !errors.Is(err, context.Canceled) {
+		fmt.Fprintln(stderr, render.CleanLines(strings.TrimSpace(message)))
+	}
+	return statusOf(err)
+}
+
+func statusOf(err error) int {
+	if e, ok := errors.AsType[ending](err); ok {
+		return e.status
+	}
+	if _, ok := errors.AsType[*output.Error](err); ok || errors.Is(err, scaffold.ErrWrite) {
+		return exitFailure
+	}
+	if none, ok := errors.AsType[*plan.NoLayoutError](err); ok {
+		if slices.ContainsFunc(none.Candidates, func(c plan.Candidate) bool { return c.Error != "" }) {
+			return exitFailure
+		}
+		return exitNo
+	}
+	return exitBadInput
+}
+
+func notice(stderr io.Writer, format string, args ...any) {
+	fmt.Fprintln(stderr, "subchan: note:", render.Clean(fmt.Sprintf(format, args...)))
+}

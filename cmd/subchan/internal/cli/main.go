@@ -1,0 +1,84 @@
+// Package cli is the subchan command: one file for each subcommand, and a few for
+// what they share.
+package cli
+
+import (
+	"context"
+	"io"
+	"os"
+	"os/signal"
+	"runtime/debug"
+	"syscall"
+	"time"
+
+	"github.com/spf13/cobra"
+)
+
+// version is set by the linker in a release.
+var version string
+
+// patience is how long a command has to tidy up after a signal. Only one that is
+// blocked, on a full pipe say, needs it.
+const patience = 3 * time.Second
+
+// Main runs the program with its own arguments, and returns its exit status.
+func Main() int {
+	// Asking for SIGPIPE turns it into an error from Write, so that plugins are
+	// still stopped in good order.
+	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
+	signals := make(chan os.Signal, 1)
+	signal.Notify(signals, os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
+
+	ctx, cancel := context.WithCancel(context.Background())
+	defer cancel()
+	done := make(chan int, 1)
+	go func() { done <- run(ctx, os.Args[1:], os.Stdin, os.Stdout, os.Stderr) }()
+	select {
+	case status := <-done:
+		return status
+	case received := <-signals:
+		cancel()
+		select {
+		case <-done:
+		case <-time.After(patience):
+		}
+		return exitSignal + int(received.(syscall.Signal))
+	}
+}
+
+func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
+	root := newRoot()
+	root.SetArgs(args)
+	root.SetIn(stdin)
+	root.SetOut(stdout)
+	root.SetErr(stderr)
+	return conclude(stderr, root.ExecuteContext(ctx))
+}
+
+func newRoot() *cobra.Command {
+	cobra.EnableCommandSorting = false
+	root := &cobra.Command{
+		Use:   "subchan",
+		Short: "Find the layouts that let viewers of a broadcast video wait least",
+		Long: `subchan cuts a video into pages and repeats them on a few channels, early pages
+more often. It finds how to split each channel so that the most pages fit, and
+viewers wait least.`,
+		Example: `  subchan plan -m 9 -c 5 --duration 2h
+  subchan compare -m 9,21,51,128 --depth 1..5
+  subchan plugin new mine`,
+		Version:       buildVersion(),
+		SilenceErrors: true,
+		SilenceUsage:  true,
+	}
+	root.SetFlagErrorFunc(flagError)
+	root.SetGlobalNormalizationFunc(normalizeFlag)
+	root.AddCommand(newPlan(), newVerify(), newSchedule(), newSimulate(), newCompare(), newAnalyze(), newPlugin(), newInit())
+	return root
+}
+
+func buildVersion() string {
+	if info, ok := debug.ReadBuildInfo(); ok && version == "" {
+		return info.Main.Version
+	}
+	return version
+}

@@ -1,0 +1,69 @@
+package cli
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/subchan/subchan/cmd/subchan/internal/catalog"
+	"github.com/subchan/subchan/cmd/subchan/internal/compare"
+	"github.com/subchan/subchan/cmd/subchan/internal/config"
+	"github.com/subchan/subchan/cmd/subchan/internal/report"
+	"github.com/subchan/subchan/core/plan"
+	"github.com/subchan/subchan/core/policy"
+	"github.com/subchan/subchan/core/strategy/conformance"
+	"github.com/subchan/subchan/strategies"
+)
+
+func newPluginCheck() *cobra.Command {
+	cmd := newCommand("check PATH", "Run the conformance checks on a plugin, and score it",
+		"The exit status is 3 if the plugin fails them.",
+		`  subchan plugin check ./subchan-strategy-mine
+  subchan plugin check ./subchan-strategy-mine -s mine:spread=2`)
+	cmd.Flags().StringArrayP("strategy", "s", nil, "check with these options, as `NAME`:OPTION=VALUE")
+	config.AddFlags(cmd.Flags(), config.PluginTimeout)
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		cfg, err := config.Load(cmd.Context(), config.Sources{Flags: cmd.Flags(), NoVariables: true})
+		if err != nil {
+			return err
+		}
+		known, err := catalog.Alone(cmd.Context(), cfg.PluginOptions(args, nil))
+		if err != nil {
+			return err
+		}
+		defer known.Close()
+		contenders := cfg.Contenders(known, nil)
+		if err := settled(cmd, cfg); err != nil {
+			return err
+		}
+		for _, contender := range contenders {
+			if err := check(&destination{cmd: cmd}, contender); err != nil {
+				return err
+			}
+		}
+		return nil
+	}
+	return cmd
+}
+
+func check(out *destination, contender plan.Contender) error {
+	if broken, ok := contender.Strategy.(catalog.Broken); ok {
+		return failed([]plan.Candidate{{Strategy: contender.Label, Error: broken.Err.Error()}})
+	}
+	ctx, bar := out.cmd.Context(), out.showProgress("checking", unknownTotal, false)
+	defer bar.stop()
+	breach := conformance.Check(ctx, contender.Strategy, contender.Options)
+	scores := compare.NewSummary(compare.Comparison{
+		FirstWindows: []int64{1, 9, 21, 51, 128, 1000}, ChannelCounts: []int64{1},
+		Contenders: []plan.Contender{contender}, Flat: strategies.Planner(policy.FixedDelay).Reference,
+	})
+	if err := scores.Run(ctx, func(row compare.Row) error { scores.Add(row); return nil }); err != nil {
+		return err
+	}
+	bar.stop()
+	if err := out.writeDocument(report.Conformance(contender.Label, breach, scores)); err != nil {
+		return err
+	}
+	if breach != nil {
+		return ending{status: exitFailure}
+	}
+	return failed(scores.Failures())
+}

@@ -1,0 +1,27 @@
+package cli
+
+import (
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/subchan/subchan/cmd/subchan/internal/config"
+	"github.com/subchan/subchan/plugins/sdk"
+	"github.com/subchan/subchan/strategies"
+)
+
+func newPluginServe() *cobra.Command {
+	cmd := newCommand("serve NAME", "Serve a built-in strategy as a plugin",
+		"subchan runs this itself for --isolate.",
+		"  subchan plan -m 9 --isolate")
+	cmd.ValidArgs = names(strategies.All())
+	cmd.RunE = func(_ *cobra.Command, args []string) error {
+		builtIn, err := config.Choose(args[0], strategies.All())
+		if err != nil {
+			return fmt.Errorf("the built-in strategy %w", err)
+		}
+		sdk.Serve(builtIn.Strategy)
+		return nil
+	}
+	return cmd
+}

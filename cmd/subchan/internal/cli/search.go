@@ -1,0 +1,68 @@
+package cli
+
+import (
+	"cmp"
+	"context"
+
+	"github.com/spf13/cobra"
+
+	"github.com/subchan/subchan/cmd/subchan/internal/catalog"
+	"github.com/subchan/subchan/cmd/subchan/internal/config"
+	"github.com/subchan/subchan/core/policy"
+	"github.com/subchan/subchan/core/strategy"
+)
+
+// pluginFlags says where a command finds plugins.
+type pluginFlags struct{ programs, dirs []string }
+
+func newPluginFlags(cmd *cobra.Command) *pluginFlags {
+	p := &pluginFlags{}
+	cmd.Flags().StringArrayVar(&p.programs, "plugin", nil, "add the plugin at `PATH`; repeatable")
+	cmd.Flags().StringArrayVar(&p.dirs, "plugin-dir", nil, "find plugins by name in `DIR`; repeatable")
+	config.AddFlags(cmd.Flags(), config.PluginTimeout)
+	return p
+}
+
+// addSearchFlags gives a command the flags that plan and compare share, with its
+// own among them.
+func addSearchFlags(cmd *cobra.Command, own ...config.Key) *pluginFlags {
+	config.AddFlags(cmd.Flags(), config.FirstWindow, config.Channels, config.Strategies)
+	config.AddFlags(cmd.Flags(), own...)
+	config.AddFlags(cmd.Flags(), config.Duration, config.PageDuration, config.Playlist, config.PageSize, config.ChannelRate,
+		config.Windows, config.Tuners, config.Policy, config.Synchronized, config.Effort, config.Timeout, config.Isolate)
+	plugins := newPluginFlags(cmd)
+	_ = cmd.RegisterFlagCompletionFunc("strategy", plugins.completeStrategy) // the flag exists
+	complete(cmd, "policy", policy.All())
+	complete(cmd, "effort", strategy.Efforts())
+	return plugins
+}
+
+// load reads a command's settings, from the config at path if that is not empty.
+func load(cmd *cobra.Command, path string, ranges bool) (*config.Config, error) {
+	return config.Load(cmd.Context(), config.Sources{Path: path, Stdin: cmd.InOrStdin(), Flags: cmd.Flags(), Ranges: ranges})
+}
+
+// open lists the strategies. It comes after load, so that no plugin can take input
+// that was meant for subchan.
+func (p *pluginFlags) open(cmd *cobra.Command, cfg *config.Config) (*catalog.Catalog, error) {
+	return catalog.Open(cmd.Context(), cfg.PluginOptions(p.programs, p.dirs))
+}
+
+// settled returns the faults in the settings or, if there are none, gives the notices.
+func settled(cmd *cobra.Command, cfg *config.Config) error {
+	if err := cmp.Or(cmd.Context().Err(), cfg.Err()); err != nil {
+		return err
+	}
+	for _, text := range cfg.Notices {
+		notice(cmd.ErrOrStderr(), "%s", text)
+	}
+	return nil
+}
+
+// searchContext returns the context for searches, which alone heed the timeout.
+func searchContext(cmd *cobra.Command, cfg *config.Config) (context.Context, context.CancelFunc) {
+	if cfg.Timeout == 0 {
+		return context.WithCancel(cmd.Context())
+	}
+	return context.WithTimeout(cmd.Context(), cfg.Timeout)
+}

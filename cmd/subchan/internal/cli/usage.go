@@ -1,0 +1,65 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/subchan/subchan/cmd/subchan/internal/config"
+)
+
+// normalizeFlag lets a flag be spelled as its key is in a config.
+func normalizeFlag(_ *pflag.FlagSet, name string) pflag.NormalizedName {
+	return pflag.NormalizedName(strings.ReplaceAll(name, "_", "-"))
+}
+
+func flagError(cmd *cobra.Command, err error) error {
+	if unknown, ok := errors.AsType[*pflag.NotExistError](err); ok {
+		var names []string
+		cmd.Flags().VisitAll(func(f *pflag.Flag) { names = append(names, f.Name) })
+		if near := config.Nearest(unknown.GetSpecifiedName(), names); near != "" && unknown.GetSpecifiedShortnames() == "" {
+			return fmt.Errorf("%w; did you mean --%s?", err, near)
+		}
+	}
+	return usageError(cmd, "%v", err)
+}
+
+func usageError(cmd *cobra.Command, format string, args ...any) error {
+	return fmt.Errorf("%s; see \"%s --help\"", fmt.Sprintf(format, args...), cmd.CommandPath())
+}
+
+// argument checks for the one argument that a command's usage line names, which
+// is optional if it stands in brackets there.
+func argument(cmd *cobra.Command, args []string) error {
+	_, name, takesOne := strings.Cut(cmd.Use, " ")
+	switch {
+	case len(args) == 0 && takesOne && !strings.HasPrefix(name, "["):
+		return usageError(cmd, "%s is missing", name)
+	case len(args) == 1 && takesOne && args[0] == "":
+		return usageError(cmd, "%s is empty", strings.Trim(name, "[]"))
+	case len(args) > 1 || len(args) == 1 && !takesOne:
+		return usageError(cmd, "%q is one argument too many", args[len(args)-1])
+	}
+	return nil
+}
+
+// optional returns a command's argument, or "" if it has none.
+func optional(args []string) string { return strings.Join(args, "") }
+
+// newCommand returns a command whose flags stay in the order given.
+func newCommand(use, short, long, example string) *cobra.Command {
+	cmd := &cobra.Command{Use: use, Short: short, Long: strings.TrimSpace(short + ".\n\n" + long), Example: example, Args: argument}
+	cmd.Flags().SortFlags = false
+	return cmd
+}
+
+// inFlag names the flag that an error is about.
+func inFlag(name string, err error) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("--%s: %w", name, err)
+}

@@ -1,0 +1,113 @@
+package compare
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"runtime"
+	"slices"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/subchan/subchan/core/plan"
+	"github.com/subchan/subchan/core/policy"
+	"github.com/subchan/subchan/core/window"
+)
+
+// A block is some consecutive rows.
+type block struct {
+	Comparison
+	columns      []plan.Contender
+	firstWindows []int64
+}
+
+func (b block) run(ctx context.Context, emit func([]Cell) error) error {
+	counted := make([]*counts, len(b.columns))
+	for i, contender := range b.columns {
+		counted[i] = b.count(ctx, contender)
+	}
+	// What was not counted is planned, a few rows at a time on all cores.
+	rows, cores := len(b.firstWindows)*len(b.ChannelCounts), runtime.GOMAXPROCS(0)
+	for first := 0; first < rows; first += 8 * cores {
+		var group errgroup.Group
+		group.SetLimit(cores)
+		cells := make([]Cell, min(8*cores, rows-first)*len(b.columns))
+		for i := range cells {
+			row, column := first+i/len(b.columns), i%len(b.columns)
+			if counted[column] != nil {
+				cells[i] = counted[column].cell(b.goal(row), row)
+				continue
+			}
+			group.Go(func() (err error) {
+				cells[i], err = b.plan(ctx, b.columns[column], b.goal(row))
+				return err
+			})
+		}
+		if err := group.Wait(); err != nil {
+			return err
+		}
+		if errors.Is(ctx.Err(), context.Canceled) {
+			return ctx.Err()
+		} else if ctx.Err() != nil && !b.IsFew() {
+			return ErrTimeout
+		}
+		for row := range slices.Chunk(cells, len(b.columns)) {
+			if err := emit(row); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func (b block) goal(row int) plan.Goal {
+	goal := b.Goal
+	goal.FirstWindow, goal.Channels = b.firstWindows[row/len(b.ChannelCounts)], int(b.ChannelCounts[row%len(b.ChannelCounts)])
+	return goal
+}
+
+// PolicyFor returns the policy that a contender runs under: the goal's, or its own
+// if it does not serve that.
+func PolicyFor(contender plan.Contender, goal plan.Goal) policy.Policy {
+	d, p := contender.Strategy.Describe(), cmp.Or(goal.Policy, policy.FixedDelay)
+	if !d.Serves(p) {
+		return d.Policies[0]
+	}
+	return p
+}
+
+// plan has one contender meet a goal alone, with every tree judged.
+func (b block) plan(ctx context.Context, contender plan.Contender, goal plan.Goal) (Cell, error) {
+	defer b.done(1)
+	goal.Policy = PolicyFor(contender, goal)
+	cell := Cell{Candidate: plan.Candidate{Strategy: contender.String()}, Policy: goal.Policy, FirstWindow: goal.FirstWindow, Channels: goal.Channels}
+	p, err := plan.Planner{Contenders: []plan.Contender{contender}, Effort: b.Effort}.Plan(ctx, goal)
+	if none, ok := errors.AsType[*plan.NoLayoutError](err); ok {
+		for _, c := range none.Candidates {
+			cell.Declined, cell.Error = c.Declined, c.Error
+		}
+		if isPlain(goal) {
+			cell.PageBound = window.Harmonic(goal.FirstWindow).PageBound(goal.Channels)
+		}
+		return cell, nil
+	} else if _, ok := errors.AsType[*plan.GoalError](err); ok {
+		cell.Declined = err.Error() // the goal is valid, but not under this policy
+		return cell, nil
+	} else if err != nil {
+		return cell, err
+	}
+	cell.FirstWindow, cell.Channels = p.FirstWindow, len(p.Channels)+p.SpareChannels
+	cell.Pages, cell.PageBound = p.Pages, p.PageBound
+	cell.MaxWait, cell.MeanWait, cell.BoundWait = p.MaxWaitSeconds, p.MeanWaitSeconds, p.BoundWaitSeconds
+	cell.Proven = !slices.ContainsFunc(p.Channels, func(c plan.Channel) bool { return !c.Proven })
+	for _, failure := range p.Failures {
+		cell.Error = failure.Error
+	}
+	return cell, nil
+}
+
+func (b block) done(cells int) {
+	if b.Progress != nil {
+		b.Progress(cells)
+	}
+}

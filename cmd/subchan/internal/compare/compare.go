@@ -1,0 +1,84 @@
+// Package compare sets strategies side by side, each planning alone, over many
+// first windows and channel counts.
+package compare
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"github.com/subchan/subchan/core/plan"
+	"github.com/subchan/subchan/core/strategy"
+)
+
+const (
+	// Few is the most first windows that are shown one by one.
+	Few = 12
+
+	// Rows are worked on in blocks, within which a strategy that counts shares its
+	// sub-results. What it can share spreads over a few times the first window, so
+	// blocks grow with it. Their cells are capped, and with them the memory.
+	smallestBlock = 1 << 10
+	largestBlock  = 1 << 17
+	blockCells    = 1 << 20
+)
+
+// ErrTimeout says that a comparison of many first windows was cut short.
+var ErrTimeout = errors.New("time ran out before the last first window")
+
+// A Comparison is a goal to be met by each contender, for each pair of a first
+// window and a channel count.
+type Comparison struct {
+	Goal plan.Goal
+
+	// Both ascend. A single 0 leaves that part of the goal to the planner.
+	FirstWindows, ChannelCounts []int64
+
+	Contenders []plan.Contender
+
+	// Flat is what gains are measured from.
+	Flat   plan.Contender
+	Effort strategy.Effort
+
+	// Progress, if set, is told of cells as they are done. It may be called concurrently.
+	Progress func(cells int)
+}
+
+// IsFew reports whether the first windows are few enough to be shown one by one.
+func (c Comparison) IsFew() bool { return len(c.FirstWindows) <= Few }
+
+// Cells returns how many cells Run reports to Progress.
+func (c Comparison) Cells() int { return len(c.FirstWindows) * len(c.ChannelCounts) * len(c.columns()) }
+
+// columns returns the contenders and then Flat, unless it is one of them.
+func (c Comparison) columns() []plan.Contender {
+	if c.flatColumn() < len(c.Contenders) {
+		return c.Contenders
+	}
+	return append(slices.Clone(c.Contenders), c.Flat)
+}
+
+func (c Comparison) flatColumn() int {
+	if i := slices.IndexFunc(c.Contenders, func(k plan.Contender) bool { return k.String() == c.Flat.String() }); i >= 0 {
+		return i
+	}
+	return len(c.Contenders)
+}
+
+// Run passes every row to emit, by first window and then by channel count. Past
+// ctx's deadline searches give their best so far, and a long range ends early
+// with ErrTimeout.
+func (c Comparison) Run(ctx context.Context, emit func(Row) error) error {
+	columns, flat := c.columns(), c.flatColumn()
+	for rest := c.FirstWindows; len(rest) > 0; {
+		size := int(min(max(3*rest[0], smallestBlock), largestBlock))
+		size = min(size, len(rest), max(1, blockCells/len(columns)/len(c.ChannelCounts)))
+		b := block{Comparison: c, columns: columns, firstWindows: rest[:size]}
+		err := b.run(ctx, func(cells []Cell) error { return emit(Row{Cells: cells[:len(c.Contenders)], Flat: cells[flat]}) })
+		if err != nil {
+			return err
+		}
+		rest = rest[size:]
+	}
+	return nil
+}

@@ -1,0 +1,229 @@
+// Package config turns a YAML file, the environment and flags into one checked
+// goal and its contenders. yaml.v3 reads the file, viper settles which source
+// wins, and every value then goes through the same parser whatever its source.
+//
+// Faults are gathered rather than returned, so that users see them all at once.
+package config
+
+import (
+	"context"
+	"errors"
+	"io"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/spf13/pflag"
+	"github.com/spf13/viper"
+
+	"github.com/subchan/subchan/cmd/subchan/internal/input"
+	"github.com/subchan/subchan/core/media"
+	"github.com/subchan/subchan/core/plan"
+	"github.com/subchan/subchan/core/strategy"
+)
+
+// Sources says where a run's settings come from.
+type Sources struct {
+	// Path is the config file, if there is one.
+	Path  string
+	Stdin io.Reader
+
+	// Flags holds those of AddFlags. A variable counts only where its flag exists.
+	Flags       *pflag.FlagSet
+	NoVariables bool
+
+	// Ranges allows several first windows and channel counts.
+	Ranges bool
+}
+
+// A Config is a run's settings. It is of no use until Err has returned nil.
+type Config struct {
+	// Goal has the least of FirstWindows and of ChannelCounts, which ascend.
+	Goal                        plan.Goal
+	FirstWindows, ChannelCounts []int64
+
+	// Playlist is the path that Goal's video was read from.
+	Playlist string
+
+	Effort  strategy.Effort
+	Timeout time.Duration
+
+	// Notices tells the user what was done to their settings.
+	Notices []string
+
+	path           string
+	ranges         bool
+	depths, groups []int64
+	isolate        bool
+	pluginTimeout  time.Duration
+	given          map[Key]value
+	faults         Faults
+}
+
+// Load reads the settings. It returns an error only where it cannot go on, and
+// leaves other faults for Err.
+func Load(ctx context.Context, from Sources) (*Config, error) {
+	c := &Config{path: from.Path, ranges: from.Ranges, given: map[Key]value{}}
+	layers := viper.New()
+	var dir string
+	if from.Path != "" {
+		file, err := input.Read(ctx, input.Config, from.Path, from.Stdin)
+		if err != nil {
+			return nil, err
+		}
+		values := readFile(file, &c.faults)
+		if values == nil {
+			return nil, c.faults
+		}
+		if err := layers.MergeConfigMap(values); err != nil {
+			return nil, err
+		}
+		dir = file.Dir
+	}
+	for _, s := range settings {
+		if err := s.bind(layers, from); err != nil {
+			return nil, err
+		}
+		if layers.IsSet(string(s.key)) {
+			c.apply(s, s.winner(layers, from.Flags))
+		}
+	}
+	c.sortNumbers()
+	if at := c.given[Playlist].at; c.Has(Playlist) {
+		if err := c.readPlaylist(ctx, dir, from.Stdin); err != nil {
+			c.faults.add(at, "%v", err)
+		}
+	}
+	return c, ctx.Err()
+}
+
+func (s setting) bind(layers *viper.Viper, from Sources) error {
+	flag := from.Flags.Lookup(s.flag)
+	if flag == nil {
+		return nil
+	}
+	if !from.NoVariables {
+		if err := layers.BindEnv(append([]string{string(s.key)}, s.variables()...)...); err != nil {
+			return err
+		}
+	}
+	return layers.BindPFlag(string(s.key), flag)
+}
+
+// winner returns the value that viper picks for s, with its place.
+func (s setting) winner(layers *viper.Viper, flags *pflag.FlagSet) value {
+	picked := layers.Get(string(s.key))
+	if fromFile, ok := picked.(value); ok {
+		return fromFile
+	}
+	v := value{at: place{source: "--" + s.flag}}
+	if names := s.variables(); !flags.Changed(s.flag) {
+		v.at.source = names[slices.IndexFunc(names, func(name string) bool { return os.Getenv(name) != "" })]
+	}
+	texts, repeatable := picked.([]string)
+	if !repeatable || len(texts) == 0 {
+		texts = []string{layers.GetString(string(s.key))}
+	}
+	for _, text := range texts {
+		v.words = append(v.words, word{text, v.at})
+	}
+	return v
+}
+
+func (c *Config) apply(s setting, v value) {
+	for _, w := range v.words {
+		if s.key == Strategies {
+			v.specs = append(v.specs, parseSpecs(w, &c.faults)...)
+		} else if err := s.set(c, w.text); err != nil && w.at.inFile() {
+			c.faults.add(w.at, "%s: %v", s.key, err)
+		} else if err != nil {
+			c.faults.add(w.at, "%v", err)
+		}
+	}
+	c.given[s.key] = v
+}
+
+func (c *Config) sortNumbers() {
+	least := func(numbers *[]int64) int64 {
+		slices.Sort(*numbers)
+		if *numbers = slices.Compact(*numbers); len(*numbers) == 0 {
+			return 0
+		}
+		return (*numbers)[0]
+	}
+	c.Goal.FirstWindow, c.Goal.Channels = least(&c.FirstWindows), int(least(&c.ChannelCounts))
+	if !slices.IsSorted(c.Goal.Windows) {
+		slices.Sort(c.Goal.Windows)
+		c.Notices = append(c.Notices, "the windows were not in order, so they are sorted; page 1 has the smallest")
+	}
+}
+
+// readPlaylist reads the video. A path in a config is relative to that file.
+func (c *Config) readPlaylist(ctx context.Context, dir string, stdin io.Reader) error {
+	switch {
+	case len(c.given[Playlist].words) == 0:
+		return nil // that has been reported
+	case c.Playlist == "":
+		return errors.New("the playlist's path is empty")
+	case c.given[Playlist].at.inFile() && c.Playlist != input.Stdin && !filepath.IsAbs(c.Playlist) && !strings.Contains(c.Playlist, "://"):
+		c.Playlist = filepath.Join(dir, filepath.FromSlash(strings.ReplaceAll(c.Playlist, `\`, "/")))
+	}
+	file, err := input.Read(ctx, input.Playlist, c.Playlist, stdin)
+	if err == nil {
+		c.Goal.Video.Parts, err = media.ParsePlaylist(file.Name, file.Text, file.Dir)
+	}
+	return err
+}
+
+// Has reports whether any source gave a setting.
+func (c *Config) Has(key Key) bool {
+	_, ok := c.given[key]
+	return ok
+}
+
+// Check records why a goal cannot be planned, unless an earlier fault may be the cause.
+func (c *Config) Check(goal plan.Goal) {
+	if len(c.faults) > 0 {
+		return
+	}
+	if bad, ok := errors.AsType[*plan.GoalError](goal.Validate()); ok {
+		c.faults = c.explain(bad)
+	}
+}
+
+// Err returns every fault so far as Faults, or nil.
+func (c *Config) Err() error {
+	if len(c.faults) == 0 {
+		return nil
+	}
+	return c.faults
+}
+
+// Explain returns err, with the settings in it named as the user gave them.
+func (c *Config) Explain(err error) error {
+	if bad, ok := errors.AsType[*plan.GoalError](err); ok {
+		return c.explain(bad)
+	}
+	return err
+}
+
+func (c *Config) explain(bad *plan.GoalError) Faults {
+	var at place
+	message := bad.Explain(func(key Key) string {
+		switch v, given := c.given[key]; {
+		case v.at.inFile() && !at.inFile():
+			at = v.at
+		case given && !v.at.inFile():
+			return v.at.source
+		case c.path == "":
+			return "--" + settingOf(string(key)).flag
+		}
+		return string(key)
+	})
+	if !at.inFile() && c.path != input.Stdin {
+		at.source = c.path
+	}
+	return Faults{{at, message}}
+}

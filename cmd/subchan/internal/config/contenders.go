@@ -1,0 +1,174 @@
+package config
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/subchan/subchan/cmd/subchan/internal/catalog"
+	"github.com/subchan/subchan/cmd/subchan/internal/quantity"
+	"github.com/subchan/subchan/core/plan"
+	"github.com/subchan/subchan/core/strategy"
+)
+
+// maxContenders is the most strategies in one list.
+const maxContenders = 100
+
+// PluginOptions returns how to run the given plugins and those found in dirs.
+func (c *Config) PluginOptions(programs, dirs []string) catalog.Options {
+	options := catalog.Options{Programs: programs, Dirs: dirs, Isolate: c.isolate, Pins: map[string]string{}}
+
+	// By default a call may take many times what a built-in does at that effort.
+	byEffort := time.Duration(max(strategy.Normal, c.Effort).Scale(int64(time.Minute)))
+	options.Timeout = cmp.Or(c.pluginTimeout, byEffort)
+
+	for _, s := range c.allSpecs() {
+		name, sum := strings.ToLower(s.name.text), strings.ToLower(s.sha256.text)
+		if other := options.Pins[name]; sum != "" && other != "" && sum != other {
+			c.faults.add(s.sha256.at, "%.40s is pinned twice, to different sums", name)
+		} else if sum != "" {
+			options.Pins[name] = sum
+		}
+	}
+	return options
+}
+
+func (c *Config) allSpecs() []spec {
+	specs := slices.Clone(c.given[Strategies].specs)
+	pinned := c.given[PerChannel].perChannel
+	for _, channel := range slices.Sorted(maps.Keys(pinned)) {
+		specs = append(specs, pinned[channel]...)
+	}
+	return specs
+}
+
+// NamesStrategies reports whether the user chose the strategies.
+func (c *Config) NamesStrategies() bool {
+	return len(c.given[Strategies].specs)+len(c.depths)+len(c.groups) > 0
+}
+
+// Contenders returns the strategies that the user named or, if there are none,
+// those of the defaults. A plugin that was given by path takes part either way.
+func (c *Config) Contenders(from *catalog.Catalog, defaults []plan.Contender) []plan.Contender {
+	specs := slices.Concat(c.given[Strategies].specs,
+		c.shorthand(Depth, "recursive", "max_depth", c.depths), c.shorthand(Groups, "grouped", "groups", c.groups))
+	if len(specs) == 0 {
+		for _, d := range defaults {
+			specs = append(specs, spec{name: word{text: d.Strategy.Describe().Name}})
+		}
+	}
+	for _, e := range from.Entries() {
+		if e.Given && !slices.ContainsFunc(c.allSpecs(), func(s spec) bool { return strings.EqualFold(s.name.text, e.Name) }) {
+			specs = append(specs, spec{name: word{text: e.Name}})
+		}
+	}
+	return c.resolve(from, specs)
+}
+
+// PerChannel returns the contenders of the channels that have their own.
+func (c *Config) PerChannel(from *catalog.Catalog) map[int][]plan.Contender {
+	pinned := map[int][]plan.Contender{}
+	for channel, specs := range c.given[PerChannel].perChannel {
+		pinned[channel] = c.resolve(from, specs)
+	}
+	return pinned
+}
+
+func (c *Config) shorthand(key Key, name, optionName string, values []int64) []spec {
+	var specs []spec
+	at := c.given[key].at
+	for _, n := range values[:min(len(values), maxContenders+1)] {
+		specs = append(specs, spec{name: word{name, at}, options: []option{{word{optionName, at}, word{strconv.FormatInt(n, 10), at}}}})
+	}
+	return specs
+}
+
+func (c *Config) resolve(from *catalog.Catalog, specs []spec) []plan.Contender {
+	if len(specs) > maxContenders {
+		c.faults.add(specs[0].name.at, "more strategies are named than the limit of %d", maxContenders)
+		return nil
+	}
+	var contenders []plan.Contender
+	for _, s := range specs {
+		contender, ok := c.contender(from, s)
+		if ok && !slices.ContainsFunc(contenders, func(other plan.Contender) bool { return other.Label == contender.Label }) {
+			contenders = append(contenders, contender)
+		}
+	}
+	return contenders
+}
+
+func (c *Config) contender(from *catalog.Catalog, s spec) (plan.Contender, bool) {
+	name := strings.ToLower(s.name.text)
+	entry := from.Find(name)
+	if entry == nil {
+		var known []string
+		for _, e := range from.Entries() {
+			known = append(known, e.Name)
+		}
+		c.faults.add(s.name.at, "unknown strategy %.40q; %s", s.name.text, Suggest(name, known))
+		return plan.Contender{}, false
+	}
+	if s.sha256.text != "" && entry.Source == catalog.BuiltIn {
+		c.faults.add(s.sha256.at, "%s is built in, so there is no file for a sha256 to pin", name)
+	}
+	contender, err := entry.Contender()
+	if err != nil {
+		c.faults.add(cmp.Or(s.sha256.at, s.name.at), "%v", err)
+		return plan.Contender{}, false
+	}
+	if _, broken := contender.Strategy.(catalog.Broken); !broken { // its options are unknown
+		contender.Options = c.options(contender.Strategy.Describe(), s.options)
+	}
+	contender.Label = cmp.Or(s.label, contender.String())
+	return contender, true
+}
+
+// options checks the options given to a strategy, and puts them in canonical form.
+func (c *Config) options(d strategy.Description, given []option) strategy.Options {
+	var known []string
+	for _, o := range d.Options {
+		known = append(known, o.Name)
+	}
+	options := strategy.Options{}
+	for _, o := range given {
+		i := slices.Index(known, o.name.text)
+		if _, repeated := options[o.name.text]; repeated {
+			c.faults.add(o.name.at, "option %s of %s is given twice", o.name.text, d.Name)
+		} else if i < 0 {
+			c.faults.add(o.name.at, "%s has no option %.40q; %s", d.Name, o.name.text, Suggest(o.name.text, known))
+		} else if value, err := optionValue(d.Options[i], o.value.text); err != nil {
+			c.faults.add(o.value.at, "option %s of %s: %v", o.name.text, d.Name, err)
+		} else {
+			options[o.name.text] = value
+		}
+	}
+	return options
+}
+
+// optionValue reads a value as freely as any other setting's.
+func optionValue(o strategy.Option, text string) (_ string, err error) {
+	switch o.Kind {
+	case strategy.Int:
+		var n int64
+		n, err = quantity.Int(text, math.MinInt64, math.MaxInt64)
+		text = fmt.Sprint(n)
+	case strategy.Float:
+		text, err = quantity.Decimal(text)
+	case strategy.Bool:
+		var b bool
+		b, err = quantity.Bool(text)
+		text = fmt.Sprint(b)
+	case strategy.Choice:
+		text, err = Choose(text, o.Choices)
+	}
+	if err != nil {
+		return "", err
+	}
+	return o.Parse(text)
+}

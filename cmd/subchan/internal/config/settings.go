@@ -1,0 +1,230 @@
+package config
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/spf13/pflag"
+
+	"github.com/subchan/subchan/cmd/subchan/internal/quantity"
+	"github.com/subchan/subchan/core/plan"
+	"github.com/subchan/subchan/core/policy"
+	"github.com/subchan/subchan/core/strategy"
+	"github.com/subchan/subchan/core/window"
+)
+
+// A Key names a setting as a config does, with a dot after its section.
+type Key = plan.Setting
+
+// The settings.
+const (
+	FirstWindow   Key = "first_window"
+	Windows       Key = "windows"
+	Channels      Key = "channels"
+	Strategies    Key = "strategies"
+	Depth         Key = "depth"
+	Groups        Key = "groups"
+	PerChannel    Key = "per_channel"
+	Policy        Key = "policy"
+	Synchronized  Key = "synchronized"
+	Duration      Key = "video.duration"
+	Playlist      Key = "video.playlist"
+	MaxWait       Key = "max_wait"
+	PageDuration  Key = "page_duration"
+	PageSize      Key = "page_size"
+	ChannelRate   Key = "channel_rate"
+	Tuners        Key = "receiver.tuners"
+	Effort        Key = "effort"
+	Timeout       Key = "timeout"
+	Isolate       Key = "isolate"
+	PluginTimeout Key = "plugin_timeout"
+)
+
+// A setting is one thing that a flag, a variable or a config can set.
+type setting struct {
+	key         Key
+	flag, short string
+
+	// usage is the flag's help. Its word in back quotes stands for the value, and
+	// a flag with none is a switch.
+	usage string
+
+	many      bool // a config may give a list, and set is called for each item
+	notInFile bool
+
+	// set reads the text of a value. Strategies have a reader of their own.
+	set func(c *Config, text string) error
+}
+
+var settings = []setting{{
+	key: FirstWindow, flag: "first-window", short: "m", many: true,
+	usage: "page 1 is needed every `M` slots",
+	set:   func(c *Config, text string) error { return c.addNumbers(&c.FirstWindows, text, window.Max) },
+}, {
+	key: Windows, flag: "windows", many: true,
+	usage: "a `LIST` of every page's window, such as 4,5,5,7,7",
+	set:   func(c *Config, text string) error { return addSeries(&c.Goal.Windows, text, window.Max) },
+}, {
+	key: Channels, flag: "channels", short: "c", many: true,
+	usage: "broadcast on `N` channels",
+	set:   func(c *Config, text string) error { return c.addNumbers(&c.ChannelCounts, text, window.Max) },
+}, {
+	key: Strategies, flag: "strategy", short: "s",
+	usage: "a strategy's `NAME`, or NAME:OPTION=VALUE; repeatable",
+}, {
+	key: Depth, flag: "depth", many: true,
+	usage: "add recursive:max_depth=D for each D in a `RANGE`",
+	set:   func(c *Config, text string) error { return addSeries(&c.depths, text, maxContenders) },
+}, {
+	key: Groups, flag: "groups", many: true,
+	usage: "add grouped:groups=G for each G in a `RANGE`",
+	set:   func(c *Config, text string) error { return addSeries(&c.groups, text, maxContenders) },
+}, {
+	key: PerChannel,
+}, {
+	key: Policy, flag: "policy",
+	usage: "`POLICY` is fixed-delay (default) or fixed-start",
+	set:   func(c *Config, text string) (err error) { c.Goal.Policy, err = Choose(text, policy.All()); return err },
+}, {
+	key: Synchronized, flag: "synchronized",
+	usage: "channels share a clock, unless this is =false",
+	set: func(c *Config, text string) error {
+		synchronized, err := quantity.Bool(text)
+		c.Goal.Unsynchronized = !synchronized
+		return err
+	},
+}, {
+	key: Duration, flag: "duration",
+	usage: "the video plays for a `TIME`: 2h, 90m, 1:30:00",
+	set:   into(quantity.Duration, func(c *Config) *time.Duration { return &c.Goal.Video.Duration }),
+}, {
+	key: Playlist, flag: "playlist",
+	usage: "take the video from an HLS media playlist `FILE`",
+	set:   func(c *Config, text string) error { c.Playlist = text; return nil },
+}, {
+	key: MaxWait, flag: "max-wait",
+	usage: "the longest `TIME` that a viewer may wait",
+	set:   into(quantity.Duration, func(c *Config) *time.Duration { return &c.Goal.MaxWait }),
+}, {
+	key: PageDuration, flag: "page-duration",
+	usage: "the `TIME` that a page, and so a slot, lasts",
+	set:   into(quantity.Duration, func(c *Config) *time.Duration { return &c.Goal.Video.PageDuration }),
+}, {
+	key: PageSize, flag: "page-size",
+	usage: "the `SIZE` of a page, such as 16KiB",
+	set:   into(quantity.Bytes, func(c *Config) *int64 { return &c.Goal.Video.PageSize }),
+}, {
+	key: ChannelRate, flag: "channel-rate",
+	usage: "the `RATE` of one channel, such as 5Mbps",
+	set:   into(quantity.Rate, func(c *Config) *int64 { return &c.Goal.Video.ChannelRate }),
+}, {
+	key: Tuners, flag: "tuners",
+	usage: "a receiver takes at most `K` channels at once",
+	set: func(c *Config, text string) error {
+		tuners, err := quantity.Int(text, 1, plan.MaxChannels)
+		c.Goal.Tuners = int(tuners)
+		return err
+	},
+}, {
+	key: Effort, flag: "effort",
+	usage: "`LEVEL` is low, normal (default), high or max",
+	set:   func(c *Config, text string) (err error) { c.Effort, err = Choose(text, strategy.Efforts()); return err },
+}, {
+	key: Timeout, flag: "timeout",
+	usage: "after this `TIME`, searches give their best so far",
+	set:   into(quantity.Duration, func(c *Config) *time.Duration { return &c.Timeout }),
+}, {
+	key: Isolate, flag: "isolate",
+	usage: "run each built-in strategy as a plugin process",
+	set:   into(quantity.Bool, func(c *Config) *bool { return &c.isolate }),
+}, {
+	key: PluginTimeout, flag: "plugin-timeout", notInFile: true,
+	usage: "stop a plugin whose call takes this `TIME`",
+	set:   into(quantity.Duration, func(c *Config) *time.Duration { return &c.pluginTimeout }),
+}}
+
+// into returns a setter that parses text into one field.
+func into[T any](parse func(string) (T, error), field func(*Config) *T) func(*Config, string) error {
+	return func(c *Config, text string) (err error) {
+		*field(c), err = parse(text)
+		return err
+	}
+}
+
+// addNumbers reads a series where the command takes one, and one number elsewhere.
+func (c *Config) addNumbers(to *[]int64, text string, most int64) error {
+	if c.ranges {
+		return addSeries(to, text, most)
+	}
+	if len(*to) > 0 || strings.Contains(text, "..") {
+		return errors.New("this command takes one number; compare takes lists and ranges")
+	}
+	n, err := quantity.Int(text, 1, most)
+	*to = append(*to, n)
+	return err
+}
+
+func addSeries(to *[]int64, text string, most int64) error {
+	if len(*to) > quantity.MaxSeries {
+		return nil // that has been reported
+	}
+	series, err := quantity.Series(text, most)
+	if *to = append(*to, series...); len(*to) > quantity.MaxSeries {
+		return fmt.Errorf("the list stands for more than the limit of %d numbers", quantity.MaxSeries)
+	}
+	return err
+}
+
+// AddFlags gives a command the flags of the given settings. All are read as text,
+// so that they mean just what they do in a config.
+func AddFlags(flags *pflag.FlagSet, keys ...Key) {
+	for _, key := range keys {
+		switch s := settingOf(string(key)); {
+		case key == Strategies:
+			flags.StringArrayP(s.flag, s.short, nil, s.usage)
+		case strings.Contains(s.usage, "`"):
+			flags.StringP(s.flag, s.short, "", s.usage)
+		default:
+			flags.Bool(s.flag, false, s.usage)
+		}
+	}
+}
+
+func settingOf(key string) setting {
+	return settings[slices.IndexFunc(settings, func(s setting) bool { return string(s.key) == key })]
+}
+
+// variables returns the names that the environment can set s by: one after its
+// flag, and one after its key where that differs.
+func (s setting) variables() []string {
+	if s.flag == "" {
+		return nil
+	}
+	name := func(base string) string {
+		return "SUBCHAN_" + strings.ToUpper(strings.NewReplacer("-", "_", ".", "_").Replace(base))
+	}
+	return slices.Compact([]string{name(s.flag), name(string(s.key))})
+}
+
+func fileKeys() []string {
+	var keys []string
+	for _, s := range settings {
+		if !s.notInFile {
+			keys = append(keys, string(s.key))
+		}
+	}
+	return keys
+}
+
+func sections() []string {
+	var names []string
+	for _, key := range fileKeys() {
+		if name, _, dotted := strings.Cut(key, "."); dotted {
+			names = append(names, name)
+		}
+	}
+	return slices.Compact(names)
+}

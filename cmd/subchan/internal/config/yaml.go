@@ -1,0 +1,177 @@
+package config
+
+import (
+	"bytes"
+	"errors"
+	"io"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode/utf8"
+
+	"gopkg.in/yaml.v3"
+)
+
+const (
+	// maxVisits bounds what aliases expand to. No file of the largest size has
+	// this many values of its own.
+	maxVisits = 2_500_000
+
+	// maxMerges is how deep merge keys may nest, which also ends a loop of them.
+	maxMerges = 32
+)
+
+// A walker reads YAML nodes. Decoding into Go values instead would lose their
+// places, read 010 as 8, and pass over duplicate keys.
+type walker struct {
+	name   string
+	faults *Faults
+	visits int
+}
+
+var (
+	lineEnd    = regexp.MustCompile(`[ \t]*(\r\n|\r|\n|\z)`)
+	tabComment = regexp.MustCompile(`(?m)^[ \t]+#`)
+	tabIndent  = regexp.MustCompile(`(?m)^ *\t`)
+	yamlError  = regexp.MustCompile(`(?s)^(?:yaml: )?(?:line (\d+): )?(.*)`)
+)
+
+// parse returns the root of the one document in text, or nil after a fault.
+func (w *walker) parse(text []byte) *yaml.Node {
+	// YAML minds tabs even where they mean nothing.
+	text = tabComment.ReplaceAll(lineEnd.ReplaceAll(text, []byte("\n")), []byte("#"))
+	decoder := yaml.NewDecoder(bytes.NewReader(text))
+	var root *yaml.Node
+	for {
+		var document yaml.Node
+		switch err := decoder.Decode(&document); {
+		case errors.Is(err, io.EOF) && root == nil:
+			w.faults.add(place{w.name, 1, 1}, `the file is empty; "subchan init" writes a config to start from`)
+			return nil
+		case errors.Is(err, io.EOF):
+			return root
+		case err != nil:
+			w.syntaxFault(text, err)
+			return nil
+		case isNull(document.Content[0]):
+		case root != nil:
+			w.faults.add(w.place(&document), "a second document starts here; a config holds one")
+			return nil
+		default:
+			root = document.Content[0]
+		}
+	}
+}
+
+func (w *walker) syntaxFault(text []byte, err error) {
+	if tab := tabIndent.FindIndex(text); tab != nil {
+		line := 1 + bytes.Count(text[:tab[0]], []byte("\n"))
+		w.faults.add(place{w.name, line, tab[1] - tab[0]}, "this line is indented with a tab; YAML needs spaces")
+		return
+	}
+	parts := yamlError.FindStringSubmatch(err.Error())
+	line, _ := strconv.Atoi(parts[1])
+	w.faults.add(place{w.name, max(1, line), 1}, "this is not valid YAML, near this line: %s", parts[2])
+}
+
+func (w *walker) place(n *yaml.Node) place { return place{w.name, n.Line, n.Column} }
+
+func isNull(n *yaml.Node) bool { return n.Kind == yaml.ScalarNode && n.ShortTag() == "!!null" }
+
+// visit returns the node that n stands for. Past the limit that is a null, so
+// the walk winds down.
+func (w *walker) visit(n *yaml.Node) *yaml.Node {
+	if w.visits++; w.visits == maxVisits {
+		w.faults.add(w.place(n), "aliases expand to more than the limit of %d values", maxVisits)
+	}
+	switch {
+	case w.visits >= maxVisits:
+		return &yaml.Node{Kind: yaml.ScalarNode, Tag: "!!null"}
+	case n.Kind == yaml.AliasNode:
+		return n.Alias
+	}
+	return n
+}
+
+// scalar returns n's text. what names it in a fault.
+func (w *walker) scalar(n *yaml.Node, what string) (word, bool) {
+	at := w.place(n)
+	switch n = w.visit(n); {
+	case w.visits >= maxVisits:
+	case n.Kind != yaml.ScalarNode:
+		w.faults.add(at, "%s must be a single value", what)
+	case isNull(n):
+		w.faults.add(at, "%s has no value", what)
+	case n.Style&yaml.TaggedStyle != 0 && !slices.Contains([]string{"!!str", "!!int", "!!float", "!!bool"}, n.Tag):
+		w.faults.add(at, "%s has the tag %.40q, which means nothing here", what, n.Tag)
+	case strings.ContainsRune(n.Value, utf8.RuneError):
+		w.faults.add(at, "%s is not in UTF-8; save the file in that encoding", what)
+	default:
+		return word{strings.TrimSpace(n.Value), at}, true
+	}
+	return word{}, false
+}
+
+// items returns the items of a list, or n itself if it is no list.
+func (w *walker) items(n *yaml.Node) []*yaml.Node {
+	if list := w.visit(n); list.Kind == yaml.SequenceNode {
+		return list.Content
+	}
+	return []*yaml.Node{n}
+}
+
+// A field is a key, folded, and its value.
+type field struct {
+	key   word
+	value *yaml.Node
+}
+
+// fields returns the fields of a mapping, with those that it merges in. A null
+// has none. what names n in a fault.
+func (w *walker) fields(n *yaml.Node, what string) []field { return w.merge(n, what, 0) }
+
+func (w *walker) merge(n *yaml.Node, what string, depth int) []field {
+	at := w.place(n)
+	switch n = w.visit(n); {
+	case isNull(n):
+		return nil
+	case n.Kind != yaml.MappingNode:
+		w.faults.add(at, `%s must be a mapping, with lines such as "key: value"`, what)
+		return nil
+	case depth > maxMerges:
+		w.faults.add(at, "merge keys nest more than %d deep, or form a loop", maxMerges)
+		w.visits = maxVisits
+		return nil
+	}
+	var (
+		own, merged []field
+		seen        = map[string]place{}
+	)
+	for pair := range slices.Chunk(n.Content, 2) {
+		key, ok := w.scalar(pair[0], "a key")
+		key.text = fold(key.text)
+		if first, repeated := seen[key.text]; ok && repeated {
+			w.duplicate(key, first)
+		} else if ok {
+			seen[key.text] = key.at
+			if key.text != "<<" {
+				own = append(own, field{key, pair[1]})
+				continue
+			}
+			for _, source := range w.items(pair[1]) {
+				merged = append(merged, w.merge(source, "what is merged", depth+1)...)
+			}
+		}
+	}
+	for _, f := range merged {
+		if _, overridden := seen[f.key.text]; !overridden {
+			seen[f.key.text], own = f.key.at, append(own, f)
+		}
+	}
+	return own
+}
+
+func (w *walker) duplicate(key word, first place) {
+	w.faults.add(key.at, "duplicate key %.40q; it is also on line %d", key.text, first.line)
+}

@@ -1,0 +1,123 @@
+// Package input reads the text files that users give, however they were saved.
+package input
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/dustin/go-humanize"
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
+)
+
+// A Kind is a kind of file, and the most bytes that one may have.
+type Kind struct {
+	name  string
+	limit int64
+}
+
+// The kinds of file. A plan file can hold all that the other two can.
+var (
+	Config   = Kind{"config", 4 << 20}
+	Playlist = Kind{"playlist", 16 << 20}
+	Plan     = Kind{"plan file", 256 << 20}
+)
+
+// Stdin is the path that stands for standard input.
+const Stdin = "-"
+
+// A File is text in UTF-8, with no byte-order mark. Bytes of a legacy code page
+// have become U+FFFD, which does no harm in a comment.
+type File struct {
+	// Name is what errors call the file, and Dir what its paths are relative to.
+	Name, Dir string
+	Text      []byte
+}
+
+// Read reads the file at path. It returns as soon as ctx is done, even if it is
+// waiting for a terminal or a pipe.
+func Read(ctx context.Context, kind Kind, path string, stdin io.Reader) (File, error) {
+	file := File{Name: path, Dir: filepath.Dir(path)}
+	if path == Stdin {
+		file.Name = "standard input"
+	}
+	if strings.Contains(path, "://") {
+		return file, fmt.Errorf("%s is a URL; download the %s and give its path", path, kind.name)
+	}
+	type result struct {
+		data []byte
+		err  error
+	}
+	done := make(chan result, 1)
+	go func() {
+		data, err := kind.read(path, stdin)
+		done <- result{data, err}
+	}()
+	select {
+	case <-ctx.Done():
+		return file, ctx.Err()
+	case r := <-done:
+		if r.err == nil {
+			file.Text, r.err = decode(r.data)
+		}
+		if e, ok := errors.AsType[*fs.PathError](r.err); ok {
+			r.err = e.Err
+		}
+		if r.err != nil {
+			return file, fmt.Errorf("%s: cannot read the %s: %w", file.Name, kind.name, r.err)
+		}
+		return file, nil
+	}
+}
+
+func (k Kind) read(path string, r io.Reader) ([]byte, error) {
+	tooLarge := fmt.Errorf("it is over the limit of %s", humanize.IBytes(uint64(k.limit)))
+	if path != Stdin {
+		f, err := os.Open(path)
+		if err != nil {
+			return nil, err
+		}
+		defer f.Close()
+		if info, err := f.Stat(); err == nil && info.Size() > k.limit {
+			return nil, tooLarge
+		}
+		r = f
+	}
+	data, err := io.ReadAll(io.LimitReader(r, k.limit+1))
+	if int64(len(data)) > k.limit {
+		return nil, tooLarge
+	}
+	return data, err
+}
+
+func decode(data []byte) ([]byte, error) {
+	text, err := encodingOf(data).NewDecoder().Bytes(data)
+	if err != nil || bytes.IndexByte(text, 0) >= 0 {
+		return nil, errors.New("it is not text")
+	}
+	const endOfFile = "\x1a" // as DOS tools append it
+	return bytes.TrimSuffix(bytes.TrimLeft(text, "\ufeff"), []byte(endOfFile)), nil
+}
+
+// encodingOf goes by the byte-order mark or, without one, by the zeros around
+// the first character, which is ASCII in every kind of file.
+func encodingOf(data []byte) encoding.Encoding {
+	marked := func(mark string) bool { return bytes.HasPrefix(data, []byte(mark)) }
+	switch {
+	case marked("\xff\xfe\x00\x00"), marked("\x00\x00\xfe\xff"):
+		return utf32.UTF32(utf32.BigEndian, utf32.UseBOM)
+	case marked("\xfe\xff"), marked("\x00"):
+		return unicode.UTF16(unicode.BigEndian, unicode.UseBOM)
+	case marked("\xff\xfe"), len(data) > 1 && data[1] == 0:
+		return unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)
+	}
+	return unicode.UTF8
+}

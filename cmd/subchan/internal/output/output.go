@@ -1,0 +1,130 @@
+// Package output writes results to standard output, or to a file that is either
+// replaced whole or left as it was.
+package output
+
+import (
+	"bufio"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+)
+
+// An Error is a failure to write.
+type Error struct {
+	name  string
+	cause error
+}
+
+func (e *Error) Error() string {
+	cause := e.cause
+	if inner, ok := errors.AsType[*fs.PathError](cause); ok {
+		cause = inner.Err // its path is that of the temporary file
+	}
+	return fmt.Sprintf("cannot write %s: %v", e.name, cause)
+}
+
+func (e *Error) Unwrap() error { return e.cause }
+
+// IsStdout reports whether a path stands for standard output.
+func IsStdout(path string) bool { return path == "" || path == "-" }
+
+// Write sends what fill writes to path. If fill fails, or ctx is done first, a
+// file stays as it was. Any failure to write is an *Error.
+func Write(ctx context.Context, path string, stdout io.Writer, fill func(io.Writer) error) error {
+	if IsStdout(path) {
+		return drain(ctx, "to standard output", stdout, fill)
+	}
+	f, err := open(path)
+	if err != nil {
+		return &Error{path, err}
+	}
+	defer f.Cleanup() //nolint:errcheck // it only removes what a failure left
+	if err := drain(ctx, path, f, fill); err != nil {
+		return err
+	}
+	if err := f.CloseAtomicallyReplace(); err != nil {
+		return &Error{path, err}
+	}
+	return nil
+}
+
+// Check returns the *Error that Write would meet at the outset, so that a long
+// search is not lost to a mistyped folder.
+func Check(path string) error {
+	if IsStdout(path) || isSpecial(path) {
+		return nil
+	}
+	f, err := open(path)
+	if err == nil {
+		err = f.Cleanup()
+	}
+	if err != nil {
+		return &Error{path, err}
+	}
+	return nil
+}
+
+// A pendingFile takes the place of another once it is whole.
+type pendingFile interface {
+	io.Writer
+	CloseAtomicallyReplace() error
+	Cleanup() error
+}
+
+func open(path string) (pendingFile, error) {
+	if isSpecial(path) {
+		f, err := os.OpenFile(path, os.O_WRONLY, 0)
+		return special{f}, err
+	}
+	if info, err := os.Stat(path); err == nil && info.IsDir() {
+		return nil, errors.New("it is a folder")
+	}
+	if target, err := filepath.EvalSymlinks(path); err == nil {
+		path = target // replace the file, and not a link to it
+	}
+	return newPendingFile(path)
+}
+
+// isSpecial reports whether path is a device or a pipe, which cannot be replaced.
+func isSpecial(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && !info.Mode().IsRegular() && !info.IsDir()
+}
+
+type special struct{ *os.File }
+
+func (s special) CloseAtomicallyReplace() error { return s.Close() }
+
+func (s special) Cleanup() error { return s.Close() }
+
+// drain runs fill through a buffer. What fill wrote before failing is passed on.
+func drain(ctx context.Context, name string, w io.Writer, fill func(io.Writer) error) error {
+	buffered := bufio.NewWriter(guard{ctx, name, w})
+	err := fill(buffered)
+	if flushed := buffered.Flush(); err == nil {
+		err = flushed
+	}
+	return err
+}
+
+// A guard stops writing once its context is done, and marks errors as *Error.
+type guard struct {
+	ctx  context.Context
+	name string
+	w    io.Writer
+}
+
+func (g guard) Write(p []byte) (int, error) {
+	if err := g.ctx.Err(); err != nil {
+		return 0, err
+	}
+	n, err := g.w.Write(p)
+	if err != nil {
+		return n, &Error{g.name, err}
+	}
+	return n, nil
+}

@@ -1,0 +1,136 @@
+package quantity
+
+import (
+	"fmt"
+	"math"
+	"math/big"
+	"regexp"
+	"strings"
+	"time"
+
+	"github.com/subchan/subchan/core/media"
+)
+
+var (
+	clock      = regexp.MustCompile(`^(\d{1,9}):([0-5]?\d):([0-5]?\d(?:\.\d{1,9})?)$`)
+	shortClock = regexp.MustCompile(`^\d+:\d+$`)
+	timeTerm   = regexp.MustCompile(`^(` + numeral + `) ?(\pL+) ?`)
+	measure    = regexp.MustCompile(`^(` + numeral + `) ?(?i:([kmgt])(i)?)?([\pL/]*)$`)
+)
+
+var timeUnits = func() map[string]time.Duration {
+	units := map[string]time.Duration{}
+	for unit, names := range map[time.Duration]string{
+		time.Nanosecond:  "ns",
+		time.Microsecond: "us µs μs",
+		time.Millisecond: "ms",
+		time.Second:      "s sec secs second seconds",
+		time.Minute:      "m min mins minute minutes",
+		time.Hour:        "h hr hrs hour hours",
+		24 * time.Hour:   "d day days",
+	} {
+		for name := range strings.FieldsSeq(names) {
+			units[name] = unit
+		}
+	}
+	return units
+}()
+
+// Duration reads a time above zero, such as 2h, 1h30m, 120 min or 2:00:00.
+func Duration(text string) (time.Duration, error) {
+	text = tidy(text)
+	switch {
+	case number.MatchString(text):
+		return 0, fmt.Errorf("%q has no unit; write %[2]ss, %[2]smin or %[2]sh", text, text)
+	case shortClock.MatchString(text):
+		return 0, fmt.Errorf("%.40q is ambiguous, for it can be hours and minutes or minutes and seconds; write H:MM:SS", text)
+	}
+	var (
+		total = new(big.Rat)
+		last  = time.Duration(math.MaxInt64)
+	)
+	// Units must fall from one term to the next, so that "1m1m" is no time.
+	for rest := strings.ToLower(clock.ReplaceAllString(text, "${1}h${2}m${3}s")); rest != "" || text == ""; {
+		term := timeTerm.FindStringSubmatch(rest)
+		if term == nil || timeUnits[term[2]] == 0 || timeUnits[term[2]] >= last {
+			return 0, notA(text, "a time such as 2h, 90 min, 1.5s or 1:30:00")
+		}
+		last, rest = timeUnits[term[2]], rest[len(term[0]):]
+		total.Add(total, times(term[1], int64(last)))
+	}
+	if total.Cmp(big.NewRat(int64(media.MaxDuration), 1)) > 0 {
+		return 0, fmt.Errorf("%.40q is too long; the limit is %.0f hours", text, media.MaxDuration.Hours())
+	}
+	n, err := whole(text, total, "nanoseconds", math.MaxInt64)
+	return time.Duration(n), err
+}
+
+// Bytes reads a size, such as 16KiB, 16 kB or 1316. A kB is 1000 bytes.
+func Bytes(text string) (int64, error) {
+	text = tidy(text)
+	value, prefixed, unit := scaled(text)
+	switch lower := strings.ToLower(unit); {
+	case value == nil:
+	case unit == "B", lower == "byte", lower == "bytes", unit == "" && !prefixed, unit == "b" && strings.ContainsAny(text, "iI"):
+		return whole(text, value, "bytes", media.MaxBytes)
+	case unit == "" || unit == "b":
+		return 0, fmt.Errorf("%.40q is ambiguous; write kB for 1000 bytes, or KiB for 1024", text)
+	}
+	return 0, notA(text, "a size such as 16KiB or 1316 B")
+}
+
+// Rate reads a rate, such as 5Mbps, 5 Mbit/s or 625 kB/s, in bits per second.
+func Rate(text string) (int64, error) {
+	text = tidy(text)
+	value, _, unit := scaled(text)
+	switch lower := strings.ToLower(unit); {
+	case value == nil:
+	case unit == "B/s", lower == "byte/s", lower == "bytes/s":
+		value.Mul(value, big.NewRat(8, 1))
+		fallthrough
+	case unit == "bps", unit == "b/s", lower == "bit/s", lower == "bits/s":
+		return whole(text, value, "bits per second", media.MaxBytes)
+	case unit == "":
+		return 0, fmt.Errorf("%.40q has no unit; write a rate as 5Mbps or 5 Mbit/s", text)
+	case lower == "bps", lower == "b/s":
+		return 0, fmt.Errorf("%.40q is ambiguous; write Mbit/s for bits, or MB/s for bytes", text)
+	}
+	return 0, notA(text, "a rate such as 5Mbps or 5 Mbit/s")
+}
+
+// scaled splits text into a value, with its prefix applied, and a unit. The value
+// is nil if text has another form.
+func scaled(text string) (value *big.Rat, prefixed bool, unit string) {
+	m := measure.FindStringSubmatch(text)
+	if m == nil {
+		return nil, false, ""
+	}
+	base, factor := int64(1000), int64(1)
+	if m[3] != "" {
+		base = 1024
+	}
+	if m[2] != "" {
+		for range 1 + strings.Index("kmgt", strings.ToLower(m[2])) {
+			factor *= base
+		}
+	}
+	return times(m[1], factor), m[2] != "", m[4]
+}
+
+func times(text string, factor int64) *big.Rat {
+	x := exact(text)
+	return x.Mul(x, big.NewRat(factor, 1))
+}
+
+// whole returns x, which text gave, if it is a whole number from 1 to most.
+func whole(text string, x *big.Rat, units string, most int64) (int64, error) {
+	switch {
+	case x.Sign() == 0:
+		return 0, fmt.Errorf("%.40q is too small; it must be above zero", text)
+	case !x.IsInt():
+		return 0, fmt.Errorf("%.40q is not a whole number of %s", text, units)
+	case x.Cmp(big.NewRat(most, 1)) > 0:
+		return 0, fmt.Errorf("%.40q is too large; the limit is %d %s", text, most, units)
+	}
+	return x.Num().Int64(), nil
+}

@@ -1,0 +1,112 @@
+// Package render writes results: a Document for people, as text or HTML, and
+// Records for programs, as CSV or JSON. Whatever text it is given stays text.
+package render
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/subchan/subchan/cmd/subchan/internal/chart"
+)
+
+// A Document is a result as people read it. It leads with the answer.
+type Document struct {
+	Answer string
+	blocks []block
+}
+
+// A block is one part of a document. Just one of its fields is set.
+type block struct {
+	Heading string
+	Lines   []string // each wrapped on its own
+	Drawing []string // shown just as they are
+	Table   *Table
+	Chart   *chart.Chart
+}
+
+// Heading starts a section.
+func (d *Document) Heading(format string, args ...any) {
+	d.blocks = append(d.blocks, block{Heading: fmt.Sprintf(format, args...)})
+}
+
+// Line adds a sentence or two, on a line of their own.
+func (d *Document) Line(format string, args ...any) {
+	if n := len(d.blocks); n == 0 || d.blocks[n-1].Lines == nil {
+		d.blocks = append(d.blocks, block{})
+	}
+	last := &d.blocks[len(d.blocks)-1]
+	last.Lines = append(last.Lines, fmt.Sprintf(format, args...))
+}
+
+// Drawing adds lines whose spacing matters.
+func (d *Document) Drawing(lines []string) { d.blocks = append(d.blocks, block{Drawing: lines}) }
+
+// Chart adds a chart, which only HTML shows.
+func (d *Document) Chart(c chart.Chart) { d.blocks = append(d.blocks, block{Chart: &c}) }
+
+// Table adds a table with the given column titles, and returns it to be filled.
+func (d *Document) Table(titles ...string) *Table {
+	t := &Table{Titles: titles}
+	d.blocks = append(d.blocks, block{Table: t})
+	return t
+}
+
+// A Table is rows of cells. Its first column names the rows.
+type Table struct {
+	Titles []string
+	Rows   [][]Cell
+}
+
+// A Cell is one value in a table.
+type Cell struct {
+	Text string
+
+	// Words marks a cell whose column is aligned to the left.
+	Words bool
+
+	// Marked makes the cell stand out, as a winner does.
+	Marked bool
+}
+
+// Words returns a cell of text, as opposed to a figure.
+func Words(text string) Cell { return Cell{Text: text, Words: true} }
+
+// Row adds a row. A value that is no Cell is a figure, printed as by fmt.Sprint.
+func (t *Table) Row(values ...any) {
+	row := make([]Cell, len(t.Titles))
+	for i, v := range values {
+		var isCell bool
+		if row[i], isCell = v.(Cell); !isCell {
+			row[i].Text = fmt.Sprint(v)
+		}
+	}
+	t.Rows = append(t.Rows, row)
+}
+
+// has reports whether any cell in a column is as described.
+func (t *Table) has(column int, is func(Cell) bool) bool {
+	for _, row := range t.Rows {
+		if is(row[column]) {
+			return true
+		}
+	}
+	return false
+}
+
+// IsWords reports whether a column is aligned to the left.
+func (t *Table) IsWords(column int) bool {
+	return t.has(column, func(c Cell) bool { return c.Words })
+}
+
+// DropEmpty removes the columns that have nothing in any row.
+func (t *Table) DropEmpty() {
+	for column := len(t.Titles) - 1; column > 0; column-- {
+		if t.has(column, func(c Cell) bool { return c.Text != "" }) {
+			continue
+		}
+		t.Titles = slices.Delete(t.Titles, column, column+1)
+		for i, row := range t.Rows {
+			t.Rows[i] = slices.Delete(row, column, column+1)
+		}
+	}
+}

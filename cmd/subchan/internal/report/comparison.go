@@ -1,0 +1,133 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/subchan/subchan/cmd/subchan/internal/compare"
+	"github.com/subchan/subchan/cmd/subchan/internal/render"
+	"github.com/subchan/subchan/core/plan"
+)
+
+// Comparison returns every figure if the first windows are few, and a summary if not.
+func Comparison(s *compare.Summary) *render.Document {
+	d := &render.Document{Answer: comparisonHeadline(s)}
+	d.Line("Gains are over flat: the paper's best split into subchannels, %s.", s.Flat)
+	switch {
+	case len(s.Rows) == 1:
+		oneRow(d, s)
+	case s.IsFew():
+		fewRows(d, s)
+	default:
+		for i := range s.ChannelCounts {
+			tallies(d, s, i)
+		}
+	}
+	for i, contender := range s.Contenders {
+		if at := slices.IndexFunc(s.Tallies, func(t []compare.Tally) bool { return t[i].Declined != "" }); at >= 0 {
+			d.Line("%s declined: %s", contender, s.Tallies[at][i].Declined)
+		}
+	}
+	return d
+}
+
+// comparisonHeadline names whoever wins most often, on the most channels.
+func comparisonHeadline(s *compare.Summary) string {
+	last := s.Tallies[len(s.Tallies)-1]
+	where := comparisonScope(s, len(s.Tallies)-1)
+	best := 0
+	for i, t := range last {
+		if t.Wins > last[best].Wins {
+			best = i
+		}
+	}
+	onAverage := ""
+	if len(s.FirstWindows) > 1 {
+		onAverage = " on average"
+	}
+	switch gain := meanGain(last[best].OverFlat); {
+	case last[best].Plans == 0:
+		return "No strategy gave a plan " + where
+	case gain == 0:
+		return fmt.Sprintf("%s leads %s, level with flat", s.Contenders[best], where)
+	default:
+		return fmt.Sprintf("%s leads %s: %s over flat%s", s.Contenders[best], where, signed(gain), onAverage)
+	}
+}
+
+func comparisonScope(s *compare.Summary, position int) string {
+	scope := "on " + render.Count(max(1, s.ChannelCounts[position]), "channel")
+	if position < len(s.Rows) {
+		scope = "on " + render.Count(s.Rows[position].Flat.Channels, "channel")
+	}
+	if m := s.FirstWindows[:max(1, s.Done)]; m[0] > 0 {
+		scope += " at m = " + describeWindows(m)
+	}
+	return scope
+}
+
+// describeWindows returns ascending first windows as a user would write them, or
+// in brief.
+func describeWindows(m []int64) string {
+	const listed = 4
+	switch first, last := m[0], m[len(m)-1]; {
+	case len(m) > 2 && last-first+1 == int64(len(m)):
+		return fmt.Sprintf("%d..%d", first, last)
+	case len(m) > listed:
+		return fmt.Sprintf("%d, %d, ... %d", first, m[1], last)
+	}
+	return joined(m)
+}
+
+func joined(numbers []int64) string {
+	return strings.ReplaceAll(strings.Trim(fmt.Sprint(numbers), "[]"), " ", ", ")
+}
+
+func meanGain(m compare.Margin) float64 { return m.Gain / float64(max(1, m.Rows)) }
+
+func signed(gain float64) string {
+	if gain > 0 {
+		return "+" + render.Percent(gain)
+	}
+	return render.Percent(gain)
+}
+
+// mixesPolicies reports whether mean waits tell the contenders apart.
+func mixesPolicies(s *compare.Summary) bool {
+	return slices.ContainsFunc(s.Contenders, func(c plan.Contender) bool {
+		return compare.PolicyFor(c, s.Goal) != compare.PolicyFor(s.Flat, s.Goal)
+	})
+}
+
+func meanWait(c compare.Cell) string {
+	if c.MeanWait > 0 {
+		return render.Time(c.MeanWait)
+	}
+	_, mean := c.Policy.Wait(c.FirstWindow)
+	return render.Significant(mean, 15) + " slots"
+}
+
+// ComparisonRecords returns a function that writes a row's cells, and the records
+// that it writes to.
+func ComparisonRecords(w io.Writer, format render.Format, goal plan.Goal) (write func(compare.Row) error, _ io.Closer) {
+	records := render.NewRecords(w, format, "first_window", "channels", "strategy", "pages", "page_bound", "flat_pages", "proven",
+		"policy", "mean_wait_slots", "max_wait_seconds", "mean_wait_seconds", "bound_wait_seconds", "staggered_wait_seconds", "remark")
+	length := goal.Video.Length().Seconds()
+	return func(row compare.Row) error {
+		for _, c := range row.Cells {
+			var mean float64
+			if c.Pages > 0 {
+				_, mean = c.Policy.Wait(c.FirstWindow)
+			}
+			if err := records.Write(c.FirstWindow, int64(c.Channels), c.Strategy, c.Pages, c.PageBound, row.Flat.Pages, c.Proven,
+				string(c.Policy), orNil(mean), orNil(c.MaxWait), orNil(c.MeanWait), orNil(c.BoundWait),
+				orNil(length/float64(max(1, c.Channels))), cmp.Or(c.Error, c.Declined)); err != nil {
+				return err
+			}
+		}
+		return nil
+	}, records
+}

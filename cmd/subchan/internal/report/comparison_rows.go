@@ -1,0 +1,116 @@
+package report
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/subchan/subchan/cmd/subchan/internal/compare"
+	"github.com/subchan/subchan/cmd/subchan/internal/render"
+	"github.com/subchan/subchan/core/plan"
+)
+
+func oneRow(d *render.Document, s *compare.Summary) {
+	row := s.Rows[0]
+	t := d.Table("strategy", "pages", "m", "gain", "of bound", "proven", "longest wait", "mean wait")
+	for i, c := range row.Cells {
+		name, pages := render.Words(c.Strategy), score(c.Candidate, slices.Contains(row.Winners(), i))
+		if c.Pages == 0 {
+			t.Row(name, pages)
+			continue
+		}
+		var m, longest, mean string
+		if s.FirstWindows[0] == 0 {
+			m = fmt.Sprint(c.FirstWindow)
+		}
+		if c.MaxWait > 0 {
+			longest = render.Time(c.MaxWait)
+		}
+		if mixesPolicies(s) {
+			mean = meanWait(c)
+		}
+		t.Row(name, pages, m, signed(c.Gain(row.Flat)), render.Percent(c.ShareOfBound()), yesOrNo(c.Proven), longest, mean)
+	}
+	bound := []any{render.Words("page bound"), row.Flat.PageBound}
+	if row.Flat.BoundWait > 0 {
+		bound = append(bound, "", "", "", "", render.Time(row.Flat.BoundWait))
+	}
+	t.Row(bound...)
+	t.DropEmpty()
+}
+
+func fewRows(d *render.Document, s *compare.Summary) {
+	grid := func(heading string, value func(compare.Row, compare.Cell) any) *render.Table {
+		d.Heading("%s", heading)
+		t := d.Table(append([]string{"strategy"}, rowTitles(s)...)...)
+		for i, contender := range s.Contenders {
+			t.Row(across(s, contender.String(), func(row compare.Row) any {
+				if c := row.Cells[i]; c.Pages == 0 {
+					return score(c.Candidate, false)
+				}
+				return value(row, row.Cells[i])
+			})...)
+		}
+		return t
+	}
+	best := func(row compare.Row, c compare.Cell, text string) any {
+		return render.Cell{Text: text, Marked: c.Worth() == row.Cells[row.Winners()[0]].Worth()}
+	}
+
+	if s.Rows[0].Flat.MaxWait > 0 {
+		t := grid("Longest wait (* is best)", func(row compare.Row, c compare.Cell) any { return best(row, c, render.Time(c.MaxWait)) })
+		t.Row(across(s, "page bound", func(row compare.Row) any { return render.Time(row.Flat.BoundWait) })...)
+		if s.Goal.Video.Length() > 0 {
+			t.Row(across(s, "staggered", func(row compare.Row) any { return render.Time(staggered(s.Goal, row.Flat.Channels)) })...)
+		}
+	}
+	if s.FirstWindows[0] == 0 && len(s.Goal.Windows) == 0 {
+		grid("First window (* is best)", func(row compare.Row, c compare.Cell) any { return best(row, c, fmt.Sprint(c.FirstWindow)) })
+	} else {
+		t := grid("Pages (* is best)", func(row compare.Row, c compare.Cell) any { return best(row, c, fmt.Sprint(c.Pages)) })
+		t.Row(across(s, "page bound", func(row compare.Row) any { return row.Flat.PageBound })...)
+	}
+	grid("Gain over flat", func(row compare.Row, c compare.Cell) any { return signed(c.Gain(row.Flat)) })
+	if mixesPolicies(s) {
+		grid("Mean wait", func(_ compare.Row, c compare.Cell) any { return meanWait(c) })
+	}
+	var unproven []string
+	for i, contender := range s.Contenders {
+		if slices.ContainsFunc(s.Tallies, func(t []compare.Tally) bool { return t[i].Unproven > 0 }) {
+			unproven = append(unproven, contender.String())
+		}
+	}
+	if len(unproven) > 0 {
+		d.Line("Not proven best in their family everywhere: %s.", strings.Join(unproven, ", "))
+	}
+}
+
+// staggered returns the longest wait when each channel repeats the whole video,
+// and their starts are evenly spread.
+func staggered(goal plan.Goal, channels int) float64 {
+	return goal.Video.Length().Seconds() / float64(channels)
+}
+
+func rowTitles(s *compare.Summary) []string {
+	var titles []string
+	for _, row := range s.Rows {
+		var parts []string
+		if len(s.FirstWindows) > 1 {
+			parts = append(parts, fmt.Sprint("m=", row.Flat.FirstWindow))
+		}
+		if len(s.ChannelCounts) > 1 {
+			parts = append(parts, fmt.Sprint("c=", row.Flat.Channels))
+		}
+		titles = append(titles, strings.Join(parts, " "))
+	}
+	return titles
+}
+
+// across returns a line of a table that has a column for each row of s.
+func across(s *compare.Summary, name string, value func(compare.Row) any) []any {
+	line := []any{render.Words(name)}
+	for _, row := range s.Rows {
+		line = append(line, value(row))
+	}
+	return line
+}

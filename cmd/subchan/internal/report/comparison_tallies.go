@@ -1,0 +1,45 @@
+package report
+
+import (
+	"fmt"
+
+	"github.com/subchan/subchan/cmd/subchan/internal/compare"
+	"github.com/subchan/subchan/cmd/subchan/internal/render"
+)
+
+// tallies sums up many first windows, on the channel count at a position.
+func tallies(d *render.Document, s *compare.Summary, position int) {
+	all := s.Tallies[position]
+	d.Heading("Against flat, %s", comparisonScope(s, position))
+	t := d.Table("strategy", "wins", "alone", "mean gain", "largest gain", "at m", "of bound", "mean wait")
+	for i, tally := range all {
+		name, plans := render.Words(s.Contenders[i].String()), float64(tally.Plans)
+		if tally.Plans == 0 {
+			t.Row(name, "-")
+			continue
+		}
+		var wait string
+		if mixesPolicies(s) {
+			wait = render.Significant(tally.MeanWait/plans, 9) + " slots"
+		}
+		t.Row(name, tally.Wins, tally.SoleWins, signed(meanGain(tally.OverFlat)), signed(tally.OverFlat.Largest),
+			tally.OverFlat.LargestAt, render.Percent(tally.ShareOfBound/plans), wait)
+	}
+	t.DropEmpty()
+
+	d.Heading("Each against the line above it, and the first against flat")
+	t = d.Table("strategy", "total pages", "gains at", "first m", "loses at", "first m", "unproven", "no plan")
+	for i, tally := range all {
+		m := tally.OverLast
+		t.Row(render.Words(s.Contenders[i].String()), tally.Pages, m.Ahead, orDash(orNil(m.FirstAhead)), m.Behind, orDash(orNil(m.FirstBehind)),
+			orBlank(tally.Unproven), orBlank(s.Done-tally.Plans))
+	}
+	t.DropEmpty()
+}
+
+func orBlank(n int) string {
+	if n == 0 {
+		return ""
+	}
+	return fmt.Sprint(n)
+}

@@ -1,0 +1,33 @@
+package report
+
+import (
+	"errors"
+	"strings"
+
+	"github.com/subchan/subchan/cmd/subchan/internal/compare"
+	"github.com/subchan/subchan/cmd/subchan/internal/render"
+	"github.com/subchan/subchan/core/strategy/conformance"
+)
+
+// Conformance returns the outcome of checking a plugin, and its pages beside flat.
+func Conformance(name string, breach error, scores *compare.Summary) *render.Document {
+	d := &render.Document{Answer: name + " passes the conformance checks"}
+	if failure, ok := errors.AsType[*conformance.Failure](breach); ok {
+		r := failure.Request
+		d.Answer = name + " fails the conformance checks"
+		d.Line("The smallest failing request is windows %v on %s, %s:", r.Windows, render.Count(r.Channels, "channel"), r.Policy)
+		d.Drawing(strings.Split(failure.Err.Error(), "\n"))
+	} else if breach != nil {
+		d.Answer = name + " fails the conformance checks: " + breach.Error()
+	}
+	d.Heading("Pages on one channel")
+	t := d.Table("first window", name, scores.Flat.String(), "gain", "page bound")
+	for _, row := range scores.Rows {
+		c, gain := row.Cells[0], ""
+		if c.Pages > 0 {
+			gain = signed(c.Gain(row.Flat))
+		}
+		t.Row(row.Flat.FirstWindow, score(c.Candidate, false), row.Flat.Pages, gain, row.Flat.PageBound)
+	}
+	return d
+}

@@ -1,0 +1,103 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/subchan/subchan/cmd/subchan/internal/render"
+	"github.com/subchan/subchan/core/plan"
+)
+
+// remarksShown is the most remarks under one contest.
+const remarksShown = 12
+
+// contests adds the contest between whole plans, and that for each channel in turn.
+func contests(d *render.Document, p *plan.Plan) {
+	if len(p.Entries) > 0 {
+		entries(d, p.Entries)
+	}
+	chain := p.Rounds
+	if len(chain) == 0 && (len(p.Entries) == 0 || p.Entries[0].Winner) {
+		for _, c := range p.Channels {
+			chain = append(chain, c.Round)
+		}
+	}
+	if len(chain) > 0 {
+		rounds(d, chain)
+	}
+}
+
+func entries(d *render.Document, all []plan.Entry) {
+	d.Heading("Contest for the whole plan (* wins)")
+	t := d.Table("entry", "pages")
+	for i, e := range all {
+		name := e.Strategy + ", channel by channel"
+		if e.Whole {
+			name = e.Strategy + ", all channels at once"
+		} else if i == 0 && strings.Contains(e.Strategy, ", ") {
+			name = "every strategy, channel by channel"
+		}
+		t.Row(render.Words(name), score(e.Candidate, e.Winner))
+	}
+	for _, e := range all {
+		if text := remark(e.Candidate); text != "" {
+			d.Line("%s: %s", e.Strategy, text)
+		}
+	}
+}
+
+func rounds(d *render.Document, chain []plan.Round) {
+	type said struct{ strategy, text string }
+	var (
+		strategies []string
+		remarks    []said
+		channels   = map[said][]int{}
+	)
+	for i, round := range chain {
+		for _, c := range round.Candidates {
+			if !slices.Contains(strategies, c.Strategy) {
+				strategies = append(strategies, c.Strategy)
+			}
+			if s := (said{c.Strategy, remark(c)}); s.text != "" {
+				if channels[s] = append(channels[s], i+1); len(channels[s]) == 1 {
+					remarks = append(remarks, s)
+				}
+			}
+		}
+	}
+
+	d.Heading("Contest for each channel, in pages (* wins)")
+	t := d.Table(append([]string{"channel", "first window"}, strategies...)...)
+	for i, round := range chain {
+		row := append([]any{i + 1, round.FirstWindow}, slices.Repeat([]any{""}, len(strategies))...)
+		for _, c := range round.Candidates {
+			row[2+slices.Index(strategies, c.Strategy)] = score(c, c.Strategy == round.Strategy)
+		}
+		t.Row(row...)
+	}
+	for _, s := range remarks[:min(len(remarks), remarksShown)] {
+		on := "channels"
+		if len(channels[s]) == 1 {
+			on = "channel"
+		}
+		d.Line("%s, %s %s: %s", s.strategy, on, render.Spans(channels[s]), s.text)
+	}
+	if more := len(remarks) - remarksShown; more > 0 {
+		d.Line("The plan file has %s.", render.Count(more, "more remark"))
+	}
+}
+
+func score(c plan.Candidate, won bool) render.Cell {
+	switch {
+	case c.Error != "":
+		return render.Cell{Text: "failed"}
+	case c.Declined != "":
+		return render.Cell{Text: "-"}
+	}
+	return render.Cell{Text: fmt.Sprint(c.Pages), Marked: won}
+}
+
+// remark returns what a candidate has to say. A failure is told on standard error.
+func remark(c plan.Candidate) string { return cmp.Or(c.Declined, c.Note) }

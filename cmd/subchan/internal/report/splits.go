@@ -1,0 +1,128 @@
+package report
+
+import (
+	"context"
+	"fmt"
+	"iter"
+	"slices"
+
+	"github.com/subchan/subchan/cmd/subchan/internal/chart"
+	"github.com/subchan/subchan/cmd/subchan/internal/paper"
+	"github.com/subchan/subchan/cmd/subchan/internal/render"
+)
+
+// rowsShown is the most rows of an analysis that a table lists.
+const rowsShown = 130
+
+// Splits is n(m, s) for every s, at some first windows.
+type Splits struct {
+	FirstWindows []int64
+
+	// Counts, unless it is empty, holds the s to take.
+	Counts []int64
+
+	// Highlights are the first windows whose curves stand out among many.
+	Highlights []int64
+}
+
+// Rows returns how many splits there are.
+func (a Splits) Rows() (rows int64) {
+	for _, m := range a.FirstWindows {
+		rows += a.counts(m)
+	}
+	return rows
+}
+
+// counts returns how many s are taken at m.
+func (a Splits) counts(m int64) int64 {
+	if len(a.Counts) == 0 {
+		return m
+	}
+	n, _ := slices.BinarySearch(a.Counts, m+1)
+	return int64(n)
+}
+
+func (a Splits) split(m, index int64) paper.Split {
+	if len(a.Counts) == 0 {
+		return paper.NewSplit(m, index+1)
+	}
+	return paper.NewSplit(m, a.Counts[index])
+}
+
+// spread yields the splits at m: all of them, or about most, densest among the
+// small s where the optimum lies.
+func (a Splits) spread(m, most int64) iter.Seq[paper.Split] {
+	return func(yield func(paper.Split) bool) {
+		for i, n := int64(0), a.counts(m); i < n && yield(a.split(m, i)); i++ {
+			if n > most {
+				i += 8 * i / most
+			}
+		}
+	}
+}
+
+// Columns names the values of each record.
+func (Splits) Columns() []string {
+	return []string{"first_window", "subchannels", "pages", "mean_remainder", "a", "eq4", "eq4_error",
+		"eq4_true_remainder", "eq4_true_remainder_error", "corollary4_lower", "corollary4_upper", "wait", "lemma3_wait"}
+}
+
+// Stream writes a record for each split.
+func (a Splits) Stream(_ context.Context, records render.Records) error {
+	for _, m := range a.FirstWindows {
+		for p := range a.spread(m, m) {
+			lower, upper := p.Bounds()
+			if err := records.Write(p.M, p.S, p.Pages, tidy(p.MeanRemainder), tidy(p.A()), tidy(p.Estimate()), tidy(p.Error(p.Estimate())),
+				tidy(p.InformedEstimate()), tidy(p.Error(p.InformedEstimate())), tidy(lower), tidy(upper), tidy(p.Wait()), tidy(p.WaitBound())); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// tidy drops the last digits of x, which are noise and differ between processors.
+func tidy(x float64) float64 {
+	const noise = 1e-12
+	if -noise < x && x < noise {
+		return 0
+	}
+	return render.Round(x, 12)
+}
+
+// Document returns the optimum at each first window, and the splits near it.
+func (a Splits) Document(ctx context.Context) (*render.Document, error) {
+	optima := Optima{FirstWindows: a.FirstWindows}
+	d, err := optima.Document(ctx)
+	if err != nil {
+		return nil, err
+	}
+	if len(a.FirstWindows) > chart.Colours {
+		d.Line("--format csv lists n(m, s) for all %d pairs.", a.Rows())
+		return d, nil
+	}
+	for _, best := range optima.surveyed.Sample {
+		first, n := int64(0), a.counts(best.M)
+		if at, _ := slices.BinarySearch(a.Counts, best.S); n > rowsShown && len(a.Counts) > 0 {
+			first = int64(at) - rowsShown/2
+		} else if n > rowsShown {
+			first = best.S - rowsShown/2
+		}
+		first = max(0, min(first, n-rowsShown))
+
+		d.Heading("n(%d, s) (* is best); waits are shares of the video's length", best.M)
+		t := d.Table("s", "pages", "mean r", "a(m,s)", "Eq. 4", "error", "Corollary 4", "wait", "Lemma 3")
+		for i := first; i < min(n, first+rowsShown); i++ {
+			p := a.split(best.M, i)
+			lower, upper := p.Bounds()
+			t.Row(p.S, render.Cell{Text: fmt.Sprint(p.Pages), Marked: p.Pages == best.Pages}, fixed(p.MeanRemainder, 2), fixed(p.A(), 3),
+				fixed(p.Estimate(), 1), fixed(100*p.Error(p.Estimate()), 2)+"%", fixed(lower, 1)+"-"+fixed(upper, 1), fixed(p.Wait(), 4), fixed(p.WaitBound(), 4))
+		}
+		if n > rowsShown {
+			d.Line("--format csv lists all %d values of s, and --subchannels picks some.", n)
+		}
+	}
+	return d, nil
+}
+
+func fixed(x float64, places int) string { return fmt.Sprintf("%.*f", places, tidy(x)) }
