@@ -45,7 +45,7 @@ func BenchmarkCall(b *testing.B) {
 			ctx, req := b.Context(), act("")
 			req.Windows = c.windows
 			asked := wire.EncodeRequest(ctx, req)
-			answer, _ := canned{}.Propose(ctx, req)
+			answer, _ := new(canned).Propose(ctx, req)
 			size := proto.Size(asked) + proto.Size(wire.EncodeResponse(asked, answer, nil))
 			payload := wrapperspb.Bytes(make([]byte, size/2))
 
@@ -75,16 +75,22 @@ func listOf(b *testing.B, pages int64) window.Sequence {
 	return s
 }
 
-// canned answers with no search, in a tree the size of FDPB's: √m subchannels.
-type canned struct{ fake }
+// canned answers with a tree the size of FDPB's: √m subchannels. It keeps its
+// last answer, since building a tree is a strategy's work and not the call's.
+type canned struct {
+	fake
+	tree layout.Tree
+}
 
-func (canned) Propose(_ context.Context, req strategy.Request) (strategy.Proposal, error) {
-	s := int64(math.Sqrt(float64(req.Windows.First())))
-	subchannels := make([]layout.Tree, s)
-	for i := range s {
-		subchannels[i] = layout.Node(layout.Pages(i*s+1, i*s+s))
+func (c *canned) Propose(_ context.Context, req strategy.Request) (strategy.Proposal, error) {
+	if s := int64(math.Sqrt(float64(req.Windows.First()))); c.tree.Degree() != s {
+		subchannels := make([]layout.Tree, s)
+		for i := range s {
+			subchannels[i] = layout.Node(layout.Pages(i*s+1, i*s+s))
+		}
+		c.tree = layout.Node(subchannels...)
 	}
-	return strategy.Proposal{Trees: []layout.Tree{layout.Node(subchannels...)}}, nil
+	return strategy.Proposal{Trees: []layout.Tree{c.tree}}, nil
 }
 
 func serveEcho(socket string) {

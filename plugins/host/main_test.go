@@ -45,7 +45,7 @@ func TestMain(m *testing.M) {
 	case "host":
 		playHost(arg)
 	case "canned":
-		sdk.Serve(canned{})
+		sdk.Serve(new(canned))
 	case "echo":
 		serveEcho(arg)
 	}
