@@ -110,6 +110,9 @@ func (t Tree) Shift(n int64) Tree {
 // PageAt returns the page that a slot sends, or 0 if it is idle. Slots count
 // from 0. The cost does not depend on the slot.
 func (t Tree) PageAt(slot int64) int64 {
+	if t.width() < 1 {
+		return 0
+	}
 	for t.children != nil {
 		degree, children := t.Degree(), t.children
 		turn := slot % degree

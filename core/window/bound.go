@@ -3,6 +3,7 @@ package window
 import (
 	"math"
 	"math/big"
+	"slices"
 )
 
 // doubt is the relative distance from a channel count within which a float64
@@ -19,11 +20,40 @@ func (s Sequence) Density() float64 {
 		return 0
 	case s.list == nil:
 		return reciprocals(s.First(), s.First()+s.n)
-	case s.n == 1:
-		return 1 / float64(s.First())
 	}
-	// Summing by halves keeps the error logarithmic in the length.
-	return s.Take(s.n/2).Density() + s.Drop(s.n/2).Density()
+	_, density := s.accumulate(math.Inf(1))
+	return density
+}
+
+// accumulate sums 1/w over a list until the next page would take the sum past
+// limit. It returns how many pages that is, but for rounding, and their density if
+// that is all of them. Its cost follows the number of distinct windows.
+func (s Sequence) accumulate(limit float64) (pages int64, density float64) {
+	var lost float64 // to rounding; adding it back is Kahan's summation
+	for list := s.list[:s.n]; len(list) > 0; {
+		alike, w := leadingEquals(list), float64(s.base+list[0])
+		term := float64(alike)/w + lost
+		sum := density + term
+		if sum > limit {
+			return pages + min(int64((limit-density)*w), int64(alike)), limit
+		}
+		density, lost = sum, term-(sum-density)
+		pages, list = pages+int64(alike), list[alike:]
+	}
+	return pages, density
+}
+
+// leadingEquals returns how many of a sorted list's items equal its first.
+func leadingEquals(list []int64) int {
+	n := 1
+	for n < len(list) && list[n] == list[0] {
+		n *= 2
+	}
+	if n == 1 {
+		return 1
+	}
+	n, _ = slices.BinarySearch(list[:min(n, len(list))], list[0]+1)
+	return n
 }
 
 // PageBound returns the largest n for which the first n pages have a density
@@ -33,24 +63,37 @@ func (s Sequence) PageBound(channels int) int64 {
 	if channels < 1 || s.First() < 1 {
 		return 0
 	}
-	lo, hi := int64(0), min(s.n, 1<<50) // the bound is in [lo, hi]
-	if s.list == nil {
-		// The sum of 1/x from m to m+n-1 is close to ln((m+n-½)/(m-½)).
-		guess := (float64(s.First()) - 0.5) * math.Expm1(float64(channels))
-		if n := int64(min(guess, float64(hi))); s.Take(n).fits(channels) {
-			if lo = n; n == hi || !s.Take(n+1).fits(channels) {
-				return n
-			}
+	s = s.Take(1 << 50)
+	lo, hi := int64(0), s.n // the bound is in [lo, hi]
+	try := func(n int64) {
+		if n <= lo || n > hi {
+			return
 		}
+		if s.Take(n).fits(channels) {
+			lo = n
+		} else {
+			hi = n - 1
+		}
+	}
+	guess := s.guessBound(float64(channels))
+	for _, n := range [...]int64{guess, guess + 1, guess - 1, guess + 2} {
+		try(n)
 	}
 	for lo < hi {
-		if mid := (lo + hi + 1) / 2; s.Take(mid).fits(channels) {
-			lo = mid
-		} else {
-			hi = mid - 1
-		}
+		try((lo + hi + 1) / 2)
 	}
 	return lo
+}
+
+// guessBound returns the page bound to within a page, except where a harmonic
+// sequence starts with small windows.
+func (s Sequence) guessBound(channels float64) int64 {
+	if s.list != nil {
+		pages, _ := s.accumulate(channels)
+		return pages
+	}
+	// The sum of 1/x from m to m+n-1 is close to ln((m+n-½)/(m-½)).
+	return int64(min((float64(s.First())-0.5)*math.Expm1(channels), float64(s.n)))
 }
 
 // fits reports whether a finite sequence has a density of at most channels.
