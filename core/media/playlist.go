@@ -85,7 +85,7 @@ func locate(dir, uri string, start, length *uint64, before *Extent) (Extent, err
 // stat returns the name and the size of the file behind a URI. Encoders differ
 // on whether they escape names, so the name as written is tried first.
 func stat(dir, uri string) (file string, size int64, err error) {
-	if strings.Contains(uri, "://") {
+	if strings.Contains(uri, "://") || strings.HasPrefix(uri, "//") {
 		return "", 0, fmt.Errorf("the segment %q is a URL; download the video and use local paths", uri)
 	}
 	names := []string{uri}

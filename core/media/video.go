@@ -110,28 +110,50 @@ func (v Video) PageBytes() int64 {
 	return floor(bytes.Mul(bytes, v.Slot()))
 }
 
+// Pages returns the number of pages, or 0 if the video does not fix it. The count
+// saturates just above window.Max.
+func (v Video) Pages() int64 {
+	if len(v.Parts) > 0 {
+		var bytes int64
+		for _, p := range v.Parts {
+			bytes += p.Length
+		}
+		if size := v.PageBytes(); size > 0 {
+			return min((bytes+size-1)/size, window.Max+1)
+		}
+		return 0
+	}
+	if v.Slot() == nil {
+		return 0
+	}
+	pages, exact := v.Slots(v.Duration)
+	if !exact {
+		pages++
+	}
+	return min(pages, window.Max+1)
+}
+
 // Windows returns the windows of a video with Parts, with a first window of 1.
 //
 // The bytes are cut into pages of equal size, with no padding. A page is due when
 // the first part with bytes in it starts to play, so its window is 1 more than
 // the whole slots before that start.
 func (v Video) Windows() (window.Sequence, error) {
-	size := v.PageBytes()
-	if size == 0 || v.Slot() == nil {
+	size, pages := v.PageBytes(), v.Pages()
+	switch {
+	case size == 0 || v.Slot() == nil:
 		return window.Sequence{}, errors.New("the size or the duration of a page is not known")
+	case pages > window.MaxListed:
+		return window.Sequence{}, fmt.Errorf("pages of %d bytes make more than the limit of %d; use larger pages", size, window.MaxListed)
 	}
 	var (
-		windows []int64
+		windows = make([]int64, 0, pages)
 		end     int64
 		start   time.Duration
 	)
 	for _, p := range v.Parts {
 		end += p.Length
-		pages := (end + size - 1) / size
-		if pages > window.MaxListed {
-			return window.Sequence{}, fmt.Errorf("pages of %d bytes make more than the limit of %d; use larger pages", size, window.MaxListed)
-		}
-		for due, _ := v.Slots(start); int64(len(windows)) < pages; {
+		for due, _ := v.Slots(start); int64(len(windows))*size < end; {
 			windows = append(windows, 1+due)
 		}
 		start += p.Duration

@@ -98,7 +98,7 @@ func labels(team []entrant) string {
 func (c *contest) chain(ctx context.Context, team []entrant, windows window.Sequence, channels int) entry {
 	chain := entry{Entry: Entry{Candidate: Candidate{Strategy: labels(team)}}}
 	var stops []int64 // when the receiver is done with each channel
-	for i := 0; i < channels && chain.Pages < windows.Len() && !errors.Is(ctx.Err(), context.Canceled); i++ {
+	for i := 0; i < channels && chain.Pages < windows.Len() && !cancelled(ctx); i++ {
 		var start int64
 		if c.limitsTuners(i + 1) {
 			start = stops[i-c.Tuners]
@@ -169,6 +169,10 @@ func (c *contest) report(format string, args ...any) {
 		c.progress(fmt.Sprintf(format, args...))
 	}
 }
+
+// cancelled reports whether nobody wants a plan any more. Past a mere deadline,
+// the contest goes on with what the searches have so far.
+func cancelled(ctx context.Context) bool { return errors.Is(ctx.Err(), context.Canceled) }
 
 // together maps items through f, all at once.
 func together[T, R any](items []T, f func(T) R) []R {

@@ -5,6 +5,7 @@ import (
 	"encoding"
 	"encoding/json"
 	"fmt"
+	"math"
 	"reflect"
 	"strconv"
 	"strings"
@@ -127,7 +128,7 @@ func setScalar(v reflect.Value, token json.Token) (want string) {
 		v.SetInt(n)
 	case v.CanFloat():
 		x, err := strconv.ParseFloat(number, 64)
-		if err != nil {
+		if err != nil || math.IsNaN(x) || math.IsInf(x, 0) {
 			return "a number"
 		}
 		v.SetFloat(x)

@@ -64,8 +64,10 @@ func (p *Plan) validate() error {
 		return errors.New("the plan has no channels")
 	case p.SpareChannels < 0 || p.SpareChannels > MaxChannels-n:
 		return fmt.Errorf("the plan has %d channels and %d spare; the limit is %d in all", n, p.SpareChannels, MaxChannels)
-	case p.Tuners < 0 || p.VideoPages < 0:
-		return errors.New("tuners and video_pages cannot be negative")
+	case p.Tuners < 0:
+		return errors.New("tuners cannot be negative")
+	case p.VideoPages < 0 || p.VideoPages > MaxPages:
+		return fmt.Errorf("video_pages is %d; it must be from 0 to %d", p.VideoPages, int64(MaxPages))
 	}
 	return p.Video.Validate()
 }
@@ -78,7 +80,7 @@ func (p *Plan) figures(windows window.Sequence, report *evaluate.Report) Figures
 		Waste:      math.Round(report.Waste*1e9) / 1e9, // the last digits differ between processors
 		NeedsClock: report.NeedsClock || p.Policy == policy.FixedStart,
 	}
-	if f.Pages == 0 {
+	if f.Pages == 0 || p.Video.Length() == 0 && p.Video.Slot() == nil {
 		return f
 	}
 	// A slot is length/per seconds. Dividing last keeps round waits round.
@@ -86,8 +88,8 @@ func (p *Plan) figures(windows window.Sequence, report *evaluate.Report) Figures
 	if slot := p.Video.Slot(); slot != nil {
 		length, _ = slot.Num().Float64()
 		per, _ = slot.Denom().Float64()
-	} else if p.VideoPages > 0 {
-		per = float64(p.VideoPages)
+	} else if windows.IsFinite() {
+		per = float64(windows.Len())
 	}
 	longest, mean := p.Policy.Wait(p.FirstWindow)
 	f.SlotSeconds, f.MaxWaitSeconds, f.MeanWaitSeconds = length/per, longest*length/per, mean*length/per

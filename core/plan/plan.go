@@ -35,8 +35,8 @@ type Plan struct {
 	Unsynchronized bool `json:"unsynchronized,omitempty"`
 	Tuners         int  `json:"tuners,omitempty"`
 
-	// VideoPages is the number of pages that must be sent. If it is 0 the video
-	// is cut into as many as the trees hold.
+	// VideoPages is the number of pages that must be sent, unless Listed or Video
+	// gives it. If none does, the video is cut into as many as the trees hold.
 	VideoPages int64 `json:"video_pages,omitempty"`
 
 	// SpareChannels counts the channels that were offered and are not used.
@@ -161,6 +161,8 @@ func (p *Plan) Windows() (window.Sequence, error) {
 	case len(p.Video.Parts) > 0:
 		windows, err := p.Video.Windows()
 		return windows.WithFirst(p.FirstWindow), err
+	case p.Video.Pages() > 0:
+		return window.Harmonic(p.FirstWindow).Take(p.Video.Pages()), nil
 	case p.VideoPages > 0:
 		return window.Harmonic(p.FirstWindow).Take(p.VideoPages), nil
 	}

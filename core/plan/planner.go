@@ -2,7 +2,6 @@ package plan
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -83,7 +82,7 @@ func (p Planner) Plan(ctx context.Context, goal Goal) (*Plan, error) {
 		plan.Reference = c.measureReference(ctx)
 	}
 	switch {
-	case errors.Is(ctx.Err(), context.Canceled):
+	case cancelled(ctx):
 		return nil, ctx.Err()
 	case err != nil:
 		return nil, err
@@ -101,7 +100,10 @@ func (p Planner) newContest(problem problem) (*contest, error) {
 		return nil, err
 	}
 	for _, channel := range slices.Sorted(maps.Keys(p.PerChannel)) {
-		if channel < 1 || problem.Channels > 0 && channel > problem.Channels {
+		if channel < 1 {
+			return nil, badGoal("%s names channel %d, but channels count from 1", perChannel, channel)
+		}
+		if problem.Channels > 0 && channel > problem.Channels {
 			return nil, badGoal("%s names channel %d, but %s is %d", perChannel, channel, channelCount, problem.Channels)
 		}
 		if c.perChannel[channel], err = enter(p.PerChannel[channel], problem, perChannel); err != nil {

@@ -33,6 +33,9 @@ func (g Goal) resolve() (problem, error) {
 	return p, nil
 }
 
+// isVideo reports whether the plan must hold a fixed number of pages to be of use.
+func (p *problem) isVideo() bool { return p.windows.IsFinite() && len(p.Windows) == 0 }
+
 func (g Goal) checkRanges() error {
 	switch {
 	case g.FirstWindow < 0:
@@ -98,12 +101,8 @@ func (p *problem) cutPages() (err error) {
 		if p.windows, err = v.Windows(); err != nil {
 			return badGoal("%s: %v", playlist, err)
 		}
-	case v.Duration > 0 && v.Slot() != nil:
-		pages, exact := v.Slots(v.Duration)
-		if !exact {
-			pages++
-		}
-		p.windows = p.windows.Take(pages)
+	case v.Pages() > 0:
+		p.windows = p.windows.Take(v.Pages())
 	case p.MaxWait > 0:
 		if p.FirstWindow == 0 {
 			p.FirstWindow = DefaultFirstWindow
@@ -118,7 +117,7 @@ func (p *problem) cutPages() (err error) {
 
 // pagesForWait returns the fewest pages that bring m slots down to the longest
 // wait. It saturates just above MaxPages.
-func (p problem) pagesForWait() int64 {
+func (p *problem) pagesForWait() int64 {
 	n := big.NewInt(p.FirstWindow)
 	n.Mul(n, big.NewInt(int64(p.Video.Duration)))
 	n.Add(n, big.NewInt(int64(p.MaxWait)-1))

@@ -2,7 +2,6 @@ package plan
 
 import (
 	"context"
-	"errors"
 	"math"
 
 	"github.com/subchan/subchan/core/window"
@@ -25,6 +24,10 @@ const (
 	// A plain carousel fits it long before, so only a strategy that declines
 	// everything gets that far.
 	hopeless = 1 << 21
+
+	// wholeSlack is how many channels above the page bound's are offered to whole
+	// proposals. Each one more allows e times the pages.
+	wholeSlack = 8
 )
 
 // shortestWait returns the outcome at the least first window that was found to
@@ -35,21 +38,21 @@ const (
 // a larger one, so unless that miss is proven it then looks further down.
 func (c *contest) shortestWait(ctx context.Context, channels int) outcome {
 	var (
-		least     = leastFirstWindow(c.windows, channels)
-		fit, miss outcome
-		probes    int
-		work      float64
-		missed    = map[int64]bool{}
+		least           = leastFirstWindow(c.windows, channels)
+		last, fit, miss outcome
+		probes          int
+		work            float64
+		missed          = map[int64]bool{}
 	)
 	probe := func(m int64) bool {
-		o := c.run(ctx, m, channels, true)
-		probes, work = probes+1, work+o.work()
-		if missed[m] = !o.fits(); missed[m] {
-			miss = o
+		last = c.run(ctx, m, channels, true)
+		probes, work = probes+1, work+last.work()
+		if missed[m] = !last.fits(); missed[m] {
+			miss = last
 		} else {
-			fit = o
+			fit = last
 		}
-		return o.fits()
+		return last.fits()
 	}
 
 	lo, hi := least-1, int64(math.MaxInt64) // lo misses and hi fits
@@ -60,8 +63,10 @@ func (c *contest) shortestWait(ctx context.Context, channels int) outcome {
 			m-- // efficiency rises with the first window, so this guess is high
 		}
 		switch {
-		case errors.Is(ctx.Err(), context.Canceled), lo >= min(c.windows.Len()+hopeless, window.Max):
-			return miss.or(fit)
+		case cancelled(ctx):
+			return last
+		case hi == math.MaxInt64 && lo >= min(c.windows.Len()+hopeless, window.Max):
+			return miss
 		case probes >= guesses && hi == math.MaxInt64:
 			m = max(m, lo+1<<min(probes-guesses, 40))
 		case probes >= guesses && (stride > 8 || m <= lo || m >= hi):
@@ -79,14 +84,6 @@ func (c *contest) shortestWait(ctx context.Context, channels int) outcome {
 		}
 	}
 	return fit
-}
-
-// or returns o, or other if o was never run.
-func (o outcome) or(other outcome) outcome {
-	if o.entries == nil {
-		return other
-	}
-	return o
 }
 
 // estimate returns the first window at which all pages would fit, if the channels
@@ -133,20 +130,20 @@ func (c *contest) fewestChannels(ctx context.Context, m int64) outcome {
 	// A chain stops by itself when the pages run out. Only a proposal for all
 	// channels at once can do with fewer.
 	chained := c.run(ctx, m, MaxChannels, false)
-	most := len(chained.best().channels)
-	for channels := leastChannels(chained.windows); ; channels++ {
-		if channels < most && c.limitsTuners(channels) {
-			continue
-		}
-		if o := c.run(ctx, m, channels, true); o.fits() || channels >= min(most+fallbackChannels, MaxChannels) {
+	chained.channels = len(chained.best().channels)
+	least := leastChannels(chained.windows)
+	most := min(least+wholeSlack, MaxChannels)
+	if chained.fits() {
+		most = min(most, chained.channels)
+	}
+	for channels := least; channels <= most; channels++ {
+		if o := c.run(ctx, m, channels, true); o.fits() {
+			o.channels = len(o.best().channels)
 			return o
 		}
 	}
+	return chained
 }
-
-// fallbackChannels is how many more channels are offered to whole proposals when
-// every chain is stuck.
-const fallbackChannels = 8
 
 // leastChannels returns the fewest channels that the page bound allows for all of
 // a finite sequence, up to MaxChannels.

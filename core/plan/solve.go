@@ -16,7 +16,6 @@ func (c *contest) solve(ctx context.Context) (*Plan, error) {
 	switch {
 	case c.Channels == 0:
 		o = c.fewestChannels(ctx, c.FirstWindow)
-		o.channels = len(o.best().channels)
 	case c.FirstWindow == 0:
 		o = c.shortestWait(ctx, c.Channels)
 	default:
@@ -40,9 +39,6 @@ func (c *contest) solve(ctx context.Context) (*Plan, error) {
 	}
 	return plan, nil
 }
-
-// isVideo reports whether the plan must hold a fixed number of pages to be of use.
-func (p problem) isVideo() bool { return p.windows.IsFinite() && len(p.Windows) == 0 }
 
 func blame(bound bool) string {
 	if bound {
@@ -70,7 +66,7 @@ func (c *contest) assemble(o outcome) (*Plan, error) {
 		Channels: best.channels, SpareChannels: o.channels - len(best.channels),
 	}
 	if o.windows.IsFinite() {
-		plan.VideoPages = o.windows.Len()
+		plan.VideoPages = best.Pages
 	}
 	if len(c.Windows) > 0 {
 		plan.Listed = slices.Clone(c.Windows[:best.Pages])
@@ -122,8 +118,8 @@ func (o outcome) final() bool {
 func (c *contest) shortfall(o outcome, plan *Plan) string {
 	switch pages := o.windows.Len(); {
 	case len(c.Windows) > 0 && !o.fits():
-		why := blame(plan.PageBound < pages)
-		if plan.PageBound == pages && o.final() {
+		why := blame(false)
+		if plan.Pages < plan.PageBound && o.final() {
 			why = "a complete search proves that no more can"
 		} else if plan.PageBound < pages {
 			why = fmt.Sprintf("the page bound forbids more than %d", plan.PageBound)
@@ -143,7 +139,7 @@ func (c *contest) shortfall(o outcome, plan *Plan) string {
 
 // waitsTooLong reports, exactly, whether m slots are over the goal's longest wait
 // when the video has the given pages.
-func (p problem) waitsTooLong(m, pages int64) bool {
+func (p *problem) waitsTooLong(m, pages int64) bool {
 	if p.Video.Slot() == nil {
 		return pages < p.pagesForWait()
 	}

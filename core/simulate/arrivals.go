@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/subchan/subchan/core/layout"
-	"github.com/subchan/subchan/core/policy"
 )
 
 const (
@@ -23,10 +22,7 @@ const (
 // viewer begins to record. If those are all the arrivals that there can be, it
 // also returns the cycle that they cover.
 func (s *show) arrivals(options Options) (_ iter.Seq[[]int64], cycle int64) {
-	step := int64(1)
-	if s.plan.Policy == policy.FixedStart {
-		step = ticksPerSlot
-	}
+	step := max(1, s.lead)
 	independent := s.plan.Unsynchronized && len(s.trees) > 1
 	viewers := int64(options.Viewers)
 	if viewers == 0 {

@@ -24,7 +24,12 @@ type show struct {
 	windows window.Sequence
 	pages   int64
 	slots   int64 // until the last page is due
-	start   int64 // when page 1 starts to play
+	start   int64 // when page 1 is meant to start playing
+
+	// Under fixed-start a page may play in the very slot that brings it, so
+	// overlap is one slot. So is lead, the longest time before viewers can begin
+	// to record. Both are 0 under fixed-delay.
+	overlap, lead int64
 
 	// With a playlist, when each page is first needed and when it is done with.
 	needed, done []int64
@@ -35,10 +40,11 @@ func newShow(p *plan.Plan) (*show, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &show{plan: p, trees: p.Trees(), windows: windows, pages: windows.Len(), start: p.FirstWindow * ticksPerSlot}
+	s := &show{plan: p, trees: p.Trees(), windows: windows, pages: windows.Len()}
 	if p.Policy == policy.FixedStart {
-		s.start -= ticksPerSlot // page 1 may play in the very slot that brings it
+		s.overlap, s.lead = ticksPerSlot, ticksPerSlot
 	}
+	s.start = p.FirstWindow*ticksPerSlot - s.overlap
 	if !windows.IsFinite() {
 		s.pages = 0
 		for _, t := range s.trees {

@@ -8,7 +8,6 @@ import (
 	"errors"
 
 	"github.com/subchan/subchan/core/plan"
-	"github.com/subchan/subchan/core/policy"
 )
 
 const (
@@ -42,6 +41,8 @@ type Result struct {
 	Stalled int     `json:"stalled"`
 	Stalls  []Stall `json:"stalls"`
 
+	// The waits run from a viewer's arrival until page 1 plays. They leave out
+	// viewers whom it does not reach before the last page is due.
 	MaxWait  float64 `json:"max_wait_slots"`
 	MeanWait float64 `json:"mean_wait_slots"`
 
@@ -80,8 +81,9 @@ func Run(ctx context.Context, p *plan.Plan, options Options) (*Result, error) {
 	arrivals, cycle := show.arrivals(options)
 	r := &Result{Cycle: cycle, Pages: show.pages, Stalls: []Stall{}}
 	var (
-		v       = newViewer(show)
-		fullest []int64
+		v               = newViewer(show)
+		fullest         []int64
+		started, waited float64
 	)
 	for clocks := range arrivals {
 		seen, err := v.watch(ctx, clocks, nil)
@@ -93,18 +95,17 @@ func Run(ctx context.Context, p *plan.Plan, options Options) (*Result, error) {
 		if buffer := float64(seen.buffer) / ticksPerSlot; buffer > r.PeakBuffer || fullest == nil {
 			r.PeakBuffer, fullest = buffer, clocks
 		}
+		if seen.began != never {
+			// The viewer stands for all who arrived, evenly spread, within the lead.
+			started, waited = started+1, waited+float64(seen.began)+float64(show.lead)/2
+			r.MaxWait = max(r.MaxWait, float64(seen.began+show.lead)/ticksPerSlot)
+			r.MeanWait = waited / started / ticksPerSlot
+		}
 		if seen.missing > 0 {
 			if r.Stalled++; len(r.Stalls) < stallsKept {
 				r.Stalls = append(r.Stalls, Stall{Arrival: float64(clocks[0]) / ticksPerSlot, Page: seen.missing})
 			}
 		}
-	}
-	// Every viewer plays page 1 the same time after beginning to record. Under
-	// fixed-start they arrived up to a slot before that, evenly spread.
-	r.MaxWait = float64(show.start) / ticksPerSlot
-	r.MeanWait = r.MaxWait
-	if p.Policy == policy.FixedStart {
-		r.MaxWait, r.MeanWait = r.MaxWait+1, r.MeanWait+0.5
 	}
 	_, err = v.watch(ctx, fullest, &r.Buffer)
 	return r, err

@@ -1,0 +1,135 @@
+package plan_test
+
+import (
+	"context"
+	"errors"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/subchan/subchan/core/internal/coretest"
+	"github.com/subchan/subchan/core/media"
+	"github.com/subchan/subchan/core/plan"
+	"github.com/subchan/subchan/core/strategy"
+)
+
+func pagesOfASecond(pages int64) media.Video {
+	return media.Video{Duration: time.Duration(pages) * time.Second, PageDuration: time.Second}
+}
+
+func TestGoals(t *testing.T) {
+	const forbids, fellShort = "the page bound forbids it.", "the search fell short."
+	for name, c := range map[string]struct {
+		goal               plan.Goal
+		firstWindow, pages int64
+		channels           int
+		shortfall          string
+	}{
+		"shortest wait":       {plan.Goal{Video: movie, Channels: 6}, 11, 2400, 6, ""},
+		"one channel":         {plan.Goal{Video: pagesOfASecond(12)}, 9, 12, 1, ""},
+		"channels to spare":   {plan.Goal{Video: pagesOfASecond(3), Channels: 50}, 1, 3, 2, ""},
+		"pages by size":       {plan.Goal{Video: media.Video{Duration: 2 * time.Hour, PageSize: 3e6, ChannelRate: 8e6}, Channels: 6}, 11, 2400, 6, ""},
+		"fewest channels":     {plan.Goal{Video: movie, MaxWait: 33 * time.Second}, 11, 2400, 6, ""},
+		"a moment less":       {plan.Goal{Video: movie, MaxWait: 33*time.Second - 1}, 10, 2400, 7, ""},
+		"fewest for a window": {plan.Goal{Video: movie, FirstWindow: 11}, 11, 2400, 6, ""},
+		"wait and window":     {plan.Goal{Video: twoHours, MaxWait: 10 * time.Minute, FirstWindow: 9}, 9, 108, 3, ""},
+		"wait alone":          {plan.Goal{Video: twoHours, MaxWait: time.Minute}, plan.DefaultFirstWindow, 12000, 5, ""},
+		"a wait to check":     {plan.Goal{Video: movie, Channels: 6, MaxWait: 33 * time.Second}, 11, 2400, 6, ""},
+
+		"wait below the bound":    {plan.Goal{Video: movie, Channels: 6, MaxWait: 20 * time.Second}, 11, 2400, 6, forbids},
+		"wait above the bound":    {plan.Goal{Video: movie, Channels: 6, MaxWait: 21 * time.Second}, 11, 2400, 6, fellShort},
+		"wait below a slot":       {plan.Goal{Video: pagesOfASecond(3), MaxWait: time.Millisecond}, 1, 3, 2, forbids},
+		"window below the bound":  {plan.Goal{Video: movie, Channels: 6, FirstWindow: 6}, 11, 2400, 6, forbids},
+		"window above the bound":  {plan.Goal{Video: movie, Channels: 6, FirstWindow: 7}, 11, 2400, 6, fellShort},
+		"pages beyond the bound":  {plan.Goal{Video: twoHours, Channels: 3, FirstWindow: 9, MaxWait: 399 * time.Second}, 9, 119, 3, forbids},
+		"pages beyond the search": {plan.Goal{Video: twoHours, Channels: 3, FirstWindow: 9, MaxWait: 400 * time.Second}, 9, 119, 3, fellShort},
+	} {
+		p := mustPlan(t, among(flat), c.goal)
+		if p.FirstWindow != c.firstWindow || p.Pages != c.pages || len(p.Channels) != c.channels ||
+			(p.Shortfall == "") != (c.shortfall == "") || !strings.HasSuffix(p.Shortfall, c.shortfall) {
+			t.Errorf("%s: first window %d, %d pages on %d channel(s), shortfall %q", name, p.FirstWindow, p.Pages, len(p.Channels), p.Shortfall)
+		}
+		if c.goal.MaxWait > 0 && (p.MaxWaitSeconds > c.goal.MaxWait.Seconds()) != (c.shortfall != "") {
+			t.Errorf("%s: viewers wait %v s", name, p.MaxWaitSeconds)
+		}
+	}
+}
+
+func TestFiguresOfAGoal(t *testing.T) {
+	p := mustPlan(t, among(flat), plan.Goal{Video: movie, Channels: 6})
+	if p.MaxWaitSeconds != 33 || p.BoundWaitSeconds != 21 || p.SlotSeconds != 3 {
+		t.Errorf("got %+v", p.Figures)
+	}
+	if p := mustPlan(t, among(flat), plan.Goal{Video: twoHours, MaxWait: time.Hour}); len(p.Notes) != 1 || !strings.Contains(p.Notes[0], "so it is 100") {
+		t.Errorf("the notes %q do not give the first window", p.Notes)
+	}
+}
+
+func TestShortestWaitAgreesWithTryingEveryFirstWindow(t *testing.T) {
+	// sqrt is not monotone, nor is any strategy when tuners are few.
+	for _, contender := range []plan.Contender{flat, sqrt} {
+		for _, goal := range []plan.Goal{{Channels: 1}, {Channels: 3}, {Channels: 4, Tuners: 2}} {
+			var m, held int64
+			for pages := int64(1); pages <= 400; pages++ {
+				for held < pages {
+					m++
+					most := goal
+					most.FirstWindow = m
+					held = coretest.Must(among(contender).Plan(t.Context(), most)).Pages
+				}
+				fixed := goal
+				fixed.Video = pagesOfASecond(pages)
+				if got := coretest.Must(among(contender).Plan(t.Context(), fixed)).FirstWindow; got != m {
+					t.Fatalf("%v, %d pages, %+v: the first window is %d, want %d", contender.Options, pages, goal, got, m)
+				}
+			}
+		}
+	}
+}
+
+func TestShortestWaitLooksBelowAMiss(t *testing.T) {
+	// A carousel needs a first window of 100; fdpb fits at 70, with none near it.
+	lucky := stub("lucky", func(ctx context.Context, req strategy.Request) (strategy.Proposal, error) {
+		answer := coretest.Carousel
+		if req.Windows.First() == 70 {
+			answer, req.Options = flat.Strategy.Propose, strategy.Options{"search": "proven"}
+		}
+		p, err := answer(ctx, req)
+		p.Work = 1
+		return p, err
+	})
+	if p := mustPlan(t, among(lucky), plan.Goal{Video: pagesOfASecond(100)}); p.FirstWindow != 70 {
+		t.Errorf("the first window is %d", p.FirstWindow)
+	}
+}
+
+func TestSearchesEndWhenNothingFits(t *testing.T) {
+	for _, answer := range []coretest.Answer{coretest.Fail(strategy.Decline("never")), coretest.Always("1")} {
+		for _, goal := range []plan.Goal{{Video: movie, Channels: 2}, {Video: movie, FirstWindow: 9}} {
+			_, err := among(stub("useless", answer)).Plan(t.Context(), goal)
+			if _, ok := errors.AsType[*plan.NoLayoutError](err); !ok {
+				t.Errorf("%+v gives %v", goal, err)
+			}
+		}
+	}
+}
+
+func TestAWholeProposalCanSaveAChannel(t *testing.T) {
+	goal := plan.Goal{Video: pagesOfASecond(8), FirstWindow: 2}
+	if p := mustPlan(t, among(flat), goal); len(p.Channels) != 3 {
+		t.Fatalf("fdpb alone takes %d channels", len(p.Channels))
+	}
+	for _, planner := range []plan.Planner{among(flat, eightPages), among(eightPages)} {
+		if p := mustPlan(t, planner, goal); winners(p) != "whole whole" || p.SpareChannels != 0 {
+			t.Errorf("got %s", encode(p))
+		}
+	}
+}
+
+func TestFewestChannelsWithOneTuner(t *testing.T) {
+	// Each carousel takes as long as it gains, so every channel holds 4 pages.
+	p := mustPlan(t, among(carousel), plan.Goal{Video: pagesOfASecond(100), FirstWindow: 4, Tuners: 1})
+	if len(p.Channels) != 25 || p.SpareChannels != 0 || p.Shortfall != "" {
+		t.Errorf("%d channels and %d spare: %s", len(p.Channels), p.SpareChannels, p.Shortfall)
+	}
+}
