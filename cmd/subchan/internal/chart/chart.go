@@ -44,7 +44,7 @@ type Panel struct {
 	Bars []Bar
 }
 
-// A Bar is one named value.
+// A Bar is one named percentage.
 type Bar struct {
 	Name, Caption string
 	Value         float64

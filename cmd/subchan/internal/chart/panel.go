@@ -27,8 +27,9 @@ var (
 const Colours = 6
 
 const (
-	// fewPoints is the most points that are each marked on a line.
+	// A line's points are marked if they are few, and dots are small if they are many.
 	fewPoints = 24
+	manyDots  = 100
 
 	legendRow    = 15
 	legendSample = 22
@@ -82,7 +83,7 @@ func (p Panel) addBars(canvas *plot.Plot) error {
 		labels.TextStyle[i] = textStyle(9)
 		labels.TextStyle[i].YAlign = draw.YCenter
 	}
-	canvas.X.Min, canvas.X.Max, canvas.Y.Min, canvas.Y.Max = 0, 1, -0.5, 0.5
+	canvas.X.Min, canvas.X.Max, canvas.Y.Min, canvas.Y.Max = 0, 100, -0.5, 0.5
 	canvas.Add(bars, labels)
 	canvas.NominalY(names...)
 	return nil
@@ -104,7 +105,6 @@ func (s Series) marks() []mark {
 			line.Dashes = []vg.Length{vg.Length(2 * (i / Colours)), 2}
 		}
 	}
-	few := len(s.Points) <= fewPoints
 	switch s.Style {
 	case Dashed:
 		line.Dashes, line.Width = []vg.Length{5, 3}, 1
@@ -112,13 +112,14 @@ func (s Series) marks() []mark {
 		line.Dashes, line.Width = []vg.Length{1.5, 2.5}, 1
 	case Faint:
 		line.Color, line.Width = faint, 0.5
+		return []mark{line}
 	case Dots:
-		if !few {
+		if len(s.Points) > manyDots {
 			dots.Radius, dots.Shape = 1.3, speck{}
 		}
 		return []mark{dots}
 	}
-	if len(s.Points) == 1 || few && s.Style == Line {
+	if len(s.Points) == 1 || len(s.Points) <= fewPoints && s.Style == Line {
 		return []mark{line, dots}
 	}
 	return []mark{line}

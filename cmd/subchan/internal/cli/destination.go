@@ -28,7 +28,7 @@ type destination struct {
 func newDestination(cmd *cobra.Command, more ...render.Format) *destination {
 	d := &destination{cmd: cmd, formats: append([]render.Format{render.Text, render.JSON, render.CSV}, more...)}
 	cmd.Flags().StringVar((*string)(&d.format), "format", "", "the `FORMAT`: "+strings.Join(names(d.formats), ", "))
-	cmd.Flags().StringVarP(&d.path, "output", "o", "", "write to `FILE`, by default in its extension's format")
+	cmd.Flags().StringVarP(&d.path, "output", "o", "", "write to `FILE`; its extension implies a format")
 	complete(cmd, "format", d.formats)
 	return d
 }

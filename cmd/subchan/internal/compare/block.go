@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"runtime"
 	"slices"
 
@@ -96,13 +97,17 @@ func (b block) plan(ctx context.Context, contender plan.Contender, goal plan.Goa
 	} else if err != nil {
 		return cell, err
 	}
-	cell.FirstWindow, cell.Channels = p.FirstWindow, len(p.Channels)+p.SpareChannels
-	cell.Pages, cell.PageBound = p.Pages, p.PageBound
-	cell.MaxWait, cell.MeanWait, cell.BoundWait = p.MaxWaitSeconds, p.MeanWaitSeconds, p.BoundWaitSeconds
-	cell.Proven = !slices.ContainsFunc(p.Channels, func(c plan.Channel) bool { return !c.Proven })
 	for _, failure := range p.Failures {
 		cell.Error = failure.Error
 	}
+	cell.FirstWindow, cell.Channels, cell.PageBound = p.FirstWindow, len(p.Channels)+p.SpareChannels, p.PageBound
+	if p.VideoPages == 0 && p.SpareChannels > 0 {
+		cell.Declined = fmt.Sprint("no layout for channel ", len(p.Channels)+1)
+		return cell, nil
+	}
+	cell.Pages = p.Pages
+	cell.MaxWait, cell.MeanWait, cell.BoundWait = p.MaxWaitSeconds, p.MeanWaitSeconds, p.BoundWaitSeconds
+	cell.Proven = !slices.ContainsFunc(p.Channels, func(c plan.Channel) bool { return !c.Proven })
 	return cell, nil
 }
 

@@ -73,15 +73,15 @@ var settings = []setting{{
 	set:   func(c *Config, text string) error { return c.addNumbers(&c.ChannelCounts, text, window.Max) },
 }, {
 	key: Strategies, flag: "strategy", short: "s",
-	usage: "a strategy's `NAME`, or NAME:OPTION=VALUE; repeatable",
+	usage: "`NAME` or NAME:OPTION=VALUE; repeatable",
 }, {
 	key: Depth, flag: "depth", many: true,
 	usage: "add recursive:max_depth=D for each D in a `RANGE`",
-	set:   func(c *Config, text string) error { return addSeries(&c.depths, text, maxContenders) },
+	set:   func(c *Config, text string) error { return addSeries(&c.depths, text, window.Max) },
 }, {
 	key: Groups, flag: "groups", many: true,
 	usage: "add grouped:groups=G for each G in a `RANGE`",
-	set:   func(c *Config, text string) error { return addSeries(&c.groups, text, maxContenders) },
+	set:   func(c *Config, text string) error { return addSeries(&c.groups, text, window.Max) },
 }, {
 	key: PerChannel,
 }, {

@@ -4,7 +4,7 @@ import "math"
 
 const (
 	// missesKept is how many first windows a Misses lists.
-	missesKept = 6
+	missesKept = 60
 
 	// sampleSize is the least number of optima that a long survey keeps.
 	sampleSize = 2000
@@ -31,9 +31,10 @@ type Survey struct {
 	// it lies outside those, and Lemma6 where its a(m, s) is 1/3 or less.
 	Lemma3, Corollary4, Lemma6 Misses
 
-	// Sample is every optimum, or an even share of them.
-	Sample []Optimum
-	every  int
+	// Sample is every optimum, or an even share of them. Strays is the first of
+	// those that Theorem 7's range misses.
+	Sample, Strays []Optimum
+	every          int
 }
 
 // Misses is the first windows at which a claim fails.
@@ -66,6 +67,9 @@ func (s *Survey) Add(o Optimum) {
 	s.Count, s.Pages = s.Count+1, s.Pages+o.Pages
 	for i, found := range o.Found {
 		s.Losses[i].note(found.Pages < o.Pages, o.M)
+	}
+	if o.Found[0].Pages < o.Pages && len(s.Strays) < sampleSize {
+		s.Strays = append(s.Strays, o)
 	}
 	lower, upper := o.Bounds()
 	s.MiddleLosses.note(o.Middle.Pages < o.Pages, o.M)

@@ -54,7 +54,7 @@ func comparisonHeadline(s *compare.Summary) string {
 	case gain == 0:
 		return fmt.Sprintf("%s leads %s, level with flat", s.Contenders[best], where)
 	default:
-		return fmt.Sprintf("%s leads %s: %s over flat%s", s.Contenders[best], where, signed(gain), onAverage)
+		return fmt.Sprintf("%s leads %s: %s%s", s.Contenders[best], where, signed(gain), onAverage)
 	}
 }
 

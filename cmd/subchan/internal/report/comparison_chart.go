@@ -3,6 +3,7 @@ package report
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/subchan/subchan/cmd/subchan/internal/chart"
 	"github.com/subchan/subchan/cmd/subchan/internal/compare"
@@ -54,9 +55,24 @@ func closeToFlat(s *compare.Summary, series []chart.Series) []chart.Series {
 		return meanGain(s.Tallies[len(s.Tallies)-1][c.Colour-1].OverFlat) < farBehind
 	})
 	if len(near) == 0 {
-		return series
+		near = series
 	}
-	return near
+	return merged(near)
+}
+
+// merged gives one legend entry to series that would hide each other entirely.
+func merged(series []chart.Series) []chart.Series {
+	var distinct []chart.Series
+	for _, c := range series {
+		if i := slices.IndexFunc(distinct, func(d chart.Series) bool { return slices.Equal(d.Points, c.Points) }); i < 0 {
+			distinct = append(distinct, c)
+		} else if family, _, _ := strings.Cut(c.Name, "="); strings.HasPrefix(distinct[i].Name, family+"=") {
+			distinct[i].Name += ", " + strings.TrimPrefix(c.Name, family+"=")
+		} else {
+			distinct[i].Name += ", " + c.Name
+		}
+	}
+	return distinct
 }
 
 func againstWindows(s *compare.Summary) chart.Chart {
@@ -75,10 +91,10 @@ func againstWindows(s *compare.Summary) chart.Chart {
 	x := chart.Axis{Label: "first window m (slots)", Whole: true}
 	y := chart.Axis{Label: "pages gained over flat", Zero: true, Whole: s.Stretch == 1}
 	if s.Stretch > 1 {
-		y.Label += fmt.Sprintf(" (mean of %d m)", s.Stretch)
+		y.Label += fmt.Sprintf(" (means of %d)", s.Stretch)
 	}
 	return chart.Chart{Title: "Pages " + comparisonScope(s, 0), Panels: []chart.Panel{
-		{X: x, Y: chart.Axis{Label: "pages", Whole: true}, Series: append(pages, bound)},
+		{X: x, Y: chart.Axis{Label: "pages", Whole: true}, Series: append(merged(pages), bound)},
 		{X: x, Y: y, Series: closeToFlat(s, gained)},
 	}}
 }
@@ -121,7 +137,7 @@ func againstChannels(s *compare.Summary) chart.Chart {
 	}
 	x := chart.Axis{Label: "bandwidth (channels)", Whole: true}
 	return chart.Chart{Title: title, Panels: []chart.Panel{
-		{X: x, Y: y, Series: append(waits, bound, whole)},
+		{X: x, Y: y, Series: append(merged(waits), bound, whole)},
 		{X: x, Y: chart.Axis{Label: "wait above the bound's (%)", Zero: true}, Series: closeToFlat(s, excess)},
 	}}
 }

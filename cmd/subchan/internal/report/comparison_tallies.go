@@ -11,7 +11,7 @@ import (
 func tallies(d *render.Document, s *compare.Summary, position int) {
 	all := s.Tallies[position]
 	d.Heading("Against flat, %s", comparisonScope(s, position))
-	t := d.Table("strategy", "wins", "alone", "mean gain", "largest gain", "at m", "of bound", "mean wait")
+	t := d.Table("strategy", "wins", "alone", "mean gain", "largest", "at m", "of bound", "mean wait")
 	for i, tally := range all {
 		name, plans := render.Words(s.Contenders[i].String()), float64(tally.Plans)
 		if tally.Plans == 0 {
@@ -20,12 +20,15 @@ func tallies(d *render.Document, s *compare.Summary, position int) {
 		}
 		var wait string
 		if mixesPolicies(s) {
-			wait = render.Significant(tally.MeanWait/plans, 9) + " slots"
+			wait = render.Significant(tally.MeanWait/plans, 9)
 		}
 		t.Row(name, tally.Wins, tally.SoleWins, signed(meanGain(tally.OverFlat)), signed(tally.OverFlat.Largest),
 			tally.OverFlat.LargestAt, render.Percent(tally.ShareOfBound/plans), wait)
 	}
 	t.DropEmpty()
+	if mixesPolicies(s) {
+		d.Line("Mean waits are in slots.")
+	}
 
 	d.Heading("Each against the line above it, and the first against flat")
 	t = d.Table("strategy", "total pages", "gains at", "first m", "loses at", "first m", "unproven", "no plan")

@@ -80,13 +80,13 @@ func (a *Optima) Document(ctx context.Context) (*render.Document, error) {
 				render.Span(o.Found[0].Fewest, o.Found[0].Most), render.Span(o.Found[1].Fewest, o.Found[1].Most))
 		}
 	}
-	t := d.Table("claim", "misses", "last", "first at m")
+	t := d.Table("claim", "misses", "first m", "last m")
 	row := func(claim string, m paper.Misses) {
-		first := joined(m.First)
-		if m.Count > len(m.First) {
-			first += ", ..."
+		if m.Count == 0 {
+			t.Row(render.Words(claim), 0, "-", "-")
+		} else {
+			t.Row(render.Words(claim), m.Count, m.First[0], m.Last)
 		}
-		t.Row(render.Words(claim), m.Count, orDash(orNil(m.Last)), render.Words(first))
 	}
 	for i, rule := range paper.Rules {
 		row(rule.Title+" has a best s", s.Losses[i])
@@ -96,6 +96,13 @@ func (a *Optima) Document(ctx context.Context) (*render.Document, error) {
 	row("Lemma 3, at the best s", s.Lemma3)
 	row("Corollary 4, at the best s", s.Corollary4)
 	row("Lemma 6, at the best s", s.Lemma6)
+	for i, m := range s.Losses[:2] {
+		if m.Count > len(m.First) {
+			d.Line("%s misses at m = %s, and --format csv has the rest.", paper.Rules[i].Title, joined(m.First))
+		} else if m.Count > 0 {
+			d.Line("%s misses at m = %s.", paper.Rules[i].Title, joined(m.First))
+		}
+	}
 	return d, nil
 }
 
@@ -138,9 +145,13 @@ func (a *Optima) Chart(ctx context.Context) (chart.Chart, error) {
 		estimate.Add(m, o.MiddleEstimate())
 		excess.Add(m, o.MiddleEstimate()-float64(o.Pages))
 	}
+	strays := chart.Series{Name: "missed by " + paper.Rules[0].Title, Style: chart.Dots, Colour: 4}
+	for _, o := range s.Strays {
+		strays.Add(float64(o.M), float64(o.S))
+	}
 	x := chart.Axis{Label: "first window m (slots)", Whole: true}
 	return chart.Chart{Title: "The best split for m = " + describeWindows(a.FirstWindows), Panels: []chart.Panel{
-		{X: x, Y: chart.Axis{Label: "subchannels s", Whole: true}, Series: append([]chart.Series{best, middle}, ranges...), Tall: true},
+		{X: x, Y: chart.Axis{Label: "subchannels s", Whole: true}, Series: append([]chart.Series{best, strays, middle}, ranges...), Tall: true},
 		{X: x, Y: chart.Axis{Label: "pages", Whole: true}, Series: []chart.Series{pages, estimate}},
 		{X: x, Y: chart.Axis{Label: "estimate less the best (pages)", Zero: true}, Series: []chart.Series{excess}},
 	}}, nil

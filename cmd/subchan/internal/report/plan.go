@@ -17,7 +17,8 @@ func Plan(p *plan.Plan) *render.Document {
 	d := &render.Document{Answer: headline(p)}
 	if p.Shortfall != "" {
 		d.Answer = p.Shortfall
-		d.Line("The best found: %s.", headline(p))
+		d.Line("Here is the best plan that was found.")
+		d.Line("%s.", headline(p))
 	}
 	describeFigures(d, p)
 	if r := p.Reference; r != nil {
@@ -38,7 +39,9 @@ func headline(p *plan.Plan) string {
 		return fmt.Sprintf("A %s video on %s: %s", render.Time(length), channels, wait(p))
 	case p.MaxWaitSeconds > 0:
 		return fmt.Sprintf("%s on %s: %s", render.Count(p.Pages, "page"), channels, wait(p))
-	case len(p.Listed) > 0 && p.Shortfall == "":
+	case len(p.Listed) > 0 && p.Shortfall != "":
+		return fmt.Sprintf("%s on %s", render.Count(p.Pages, "page"), channels)
+	case len(p.Listed) > 0:
 		return fmt.Sprintf("Every page fits: %s on %s", render.Count(p.Pages, "page"), channels)
 	}
 	return fmt.Sprintf("%s on %s at first window %d (no schedule can beat %d)",
@@ -57,13 +60,13 @@ func describeFigures(d *render.Document, p *plan.Plan) {
 	pages, waste := render.Count(p.Pages, "page"), render.Percent(p.Waste)
 	switch {
 	case p.SlotSeconds > 0 && p.VideoPages > 0:
-		d.Line("%s of %s, first window %d; %s of the bandwidth is wasted.", pages, render.Time(p.SlotSeconds), p.FirstWindow, waste)
+		d.Line("%s of %s, first window %d; %s of bandwidth wasted.", pages, render.Time(p.SlotSeconds), p.FirstWindow, waste)
 	case p.SlotSeconds > 0:
-		d.Line("%s of %s (bound %d), first window %d; %s of the bandwidth is wasted.", pages, render.Time(p.SlotSeconds), p.PageBound, p.FirstWindow, waste)
+		d.Line("%s of %s (bound %d), first window %d; %s of bandwidth wasted.", pages, render.Time(p.SlotSeconds), p.PageBound, p.FirstWindow, waste)
 	case len(p.Listed) > 0:
 		d.Line("%s of the bandwidth is wasted.", waste)
 	default:
-		d.Line("Viewers wait %s of the video's length; %s of the bandwidth is wasted.", render.Percent(float64(p.FirstWindow)/float64(p.Pages)), waste)
+		d.Line("Viewers wait %s of the video's length; %s of bandwidth wasted.", render.Percent(float64(p.FirstWindow)/float64(p.Pages)), waste)
 	}
 	if _, mean := p.Policy.Wait(p.FirstWindow); p.Policy == policy.FixedStart {
 		d.Line("The mean wait is %s.", slots(p, mean))

@@ -42,7 +42,7 @@ func (ls Listings) Document() *render.Document {
 		for _, o := range l.Options {
 			values := o.Values()
 			if o.Default != "" {
-				values += ", by default " + o.Default
+				values += "; default " + o.Default
 			}
 			d.Line("- %s: %s (%s)", o.Name, o.Summary, values)
 		}

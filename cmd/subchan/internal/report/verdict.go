@@ -49,6 +49,9 @@ func (v Verdict) Document() *render.Document {
 		for _, f := range r.Faults {
 			d.Line("%s", f.Message)
 		}
+		if more := r.FaultCount - int64(len(r.Faults)); more > 0 {
+			d.Line("and %d more", more)
+		}
 	} else {
 		describeFigures(d, p)
 		d.Line("The page bound is %d, and the broadcast repeats after %s slots.", p.PageBound, render.Huge(r.Cycle()))
