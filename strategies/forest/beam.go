@@ -4,13 +4,11 @@ import (
 	"cmp"
 	"context"
 	"math/rand/v2"
-	"runtime"
 	"slices"
-	"sync"
-	"sync/atomic"
 
 	"github.com/subchan/subchan/core/window"
 	"github.com/subchan/subchan/strategies/internal/budget"
+	"github.com/subchan/subchan/strategies/internal/parallel"
 )
 
 const (
@@ -18,11 +16,18 @@ const (
 	// Anything from two to eight finds about as many pages.
 	offersPerNode = 5
 
+	// Of the moves with a cut, which may be a hundred, the beam draws cutsPerNode
+	// from those for the cheapest cutOffers offers. Twice as many of either find
+	// no more pages, and half as many cuts find fewer.
+	cutsPerNode = 8
+	cutOffers   = 2
+
 	// maxTrials caps the moves tried at one depth, and with them the memory.
 	maxTrials = 1 << 16
 
-	// workPerCore is the least work that is worth waking another core for.
-	workPerCore = 50_000
+	// minRuns is the fewest runs of the rule that a sweep must be able to pay
+	// for: one for its root, and one trial on each of two cores.
+	minRuns = 3
 )
 
 // A result is the best forest that a search found.
@@ -40,19 +45,22 @@ func search(ctx context.Context, windows window.Sequence, channels int, allowanc
 		meter:   budget.New(ctx, allowance),
 		random:  rand.New(rand.NewPCG(0, 0)),
 	}
+	first := newRoot(windows, channels, firstRule(windows))
+	b.record(first)
+
 	// Three sweeps, each with four times the work of the last. The short ones
 	// settle easy requests early, and find the long one a rule to start from.
-	b.best.rule = firstRule(windows)
 	for _, divisor := range []int64{1 + 4 + 16, 1 + 4, 1} {
-		root := newRoot(channels, b.best.rule)
-		root.score(windows, new(stock))
-		b.record(root)
-		b.sweep(ctx, root, (allowance-b.meter.Spent())/divisor)
-		if b.done() || ctx.Err() != nil {
-			break
+		work := (allowance - b.meter.Spent()) / divisor
+		if work < minRuns*first.work || b.done() || ctx.Err() != nil {
+			continue
 		}
+		root := newRoot(windows, channels, b.best.rule)
+		b.record(root)
+		b.sweep(ctx, root, work-root.work)
 	}
-	return result{moves: b.best.moves(windows, channels), pages: b.best.pages, work: b.meter.Spent()}
+	// Listing the moves takes one more run of the rule.
+	return result{moves: b.best.moves(windows, channels), pages: b.best.pages, work: b.meter.Spent() + first.work}
 }
 
 // A beam is the state of one search. Only run works on several cores, and all
@@ -84,7 +92,7 @@ func (b *beam) sweep(ctx context.Context, root *node, work int64) {
 	end := paid + work
 	for nodes := []*node{root}; len(nodes) > 0 && !b.done() && b.meter.Spent() < end; {
 		top, spent := nodes[0], b.meter.Spent()
-		if finished(&top.stock, b.windows) {
+		if top.stock.finished(b.windows) {
 			nodes = nodes[1:]
 			continue
 		}
@@ -108,52 +116,59 @@ func (b *beam) sweep(ctx context.Context, root *node, work int64) {
 func (b *beam) branch(nodes []*node, wanted, limit int64) []trial {
 	var (
 		trials []trial
-		offers [offersPerNode]offer
 		work   int64
 	)
+	add := func(t trial) { trials, work = append(trials, t), work+t.work() }
 	for _, n := range nodes {
 		if work >= wanted || len(trials) >= maxTrials {
 			break
 		}
-		if finished(&n.stock, b.windows) {
+		if n.stock.finished(b.windows) {
 			continue
 		}
-		trials = append(trials, trial{from: n, move: n.rule.next(&n.stock, b.windows)})
-		work += n.copyWork()
-		for _, o := range n.rule.cheapest(&n.stock, b.windows, offers[:]) {
-			for m := range o.move(&n.stock, b.windows).orders() {
-				if work >= limit {
-					return trials
-				}
-				r := randomRule(b.random, b.windows, b.best.pages)
-				trials = append(trials, trial{from: n, move: m, rule: &r})
-				work += n.copyWork() + n.finishWork
+		add(trial{from: n, move: n.rule.next(&n.stock, b.windows)})
+		for _, m := range b.candidates(n) {
+			if work >= limit {
+				break
 			}
+			add(trial{from: n, move: m, rule: new(randomRule(b.random, b.windows, b.best.pages))})
 		}
 	}
 	return trials
 }
 
-// run makes the trials' nodes, on all cores. Once ctx is done it skips the rest.
-func (b *beam) run(ctx context.Context, trials []trial) []*node {
+// candidates returns the moves to try from n: its rule's cheapest offers in
+// every order, and then a random few that start with a cut.
+func (b *beam) candidates(n *node) []move {
 	var (
-		nodes = make([]*node, len(trials))
-		taken atomic.Int64
-		wg    sync.WaitGroup
+		room  [offersPerNode]offer
+		moves []move
 	)
-	worker := func() {
-		var scratch stock
-		for i := int(taken.Add(1) - 1); i < len(trials) && ctx.Err() == nil; i = int(taken.Add(1) - 1) {
-			nodes[i] = trials[i].run(b.windows, &scratch)
+	offers := n.rule.cheapest(&n.stock, b.windows, room[:])
+	for _, o := range offers {
+		moves = slices.AppendSeq(moves, o.move(&n.stock, b.windows).orders())
+	}
+	// Reservoir sampling gives every cut the same chance.
+	uncut, seen := len(moves), 0
+	for _, o := range offers[:min(len(offers), cutOffers)] {
+		for m := range o.cuts(&n.stock, b.windows) {
+			if seen++; seen <= cutsPerNode {
+				moves = append(moves, m)
+			} else if i := b.random.IntN(seen); i < cutsPerNode {
+				moves[uncut+i] = m
+			}
 		}
 	}
-	work := int64(len(trials)) * trials[0].from.finishWork
-	for range min(runtime.GOMAXPROCS(0)-1, len(trials)-1, int(work/workPerCore)) {
-		wg.Go(worker)
+	return moves
+}
+
+// run makes the trials' nodes, on all cores. Once ctx is done it skips the rest.
+func (b *beam) run(ctx context.Context, trials []trial) []*node {
+	nodes := make([]*node, len(trials))
+	if err := parallel.For(ctx, len(trials), func(_, i int) { nodes[i] = trials[i].run(b.windows) }); err != nil {
+		return slices.DeleteFunc(nodes, func(n *node) bool { return n == nil })
 	}
-	worker()
-	wg.Wait()
-	return slices.DeleteFunc(nodes, func(n *node) bool { return n == nil })
+	return nodes
 }
 
 // rank records nodes, sorts them from the best down, and keeps only the best of

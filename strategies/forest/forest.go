@@ -1,10 +1,11 @@
 // Package forest places any page on any leaf of any channel.
 //
 // Pages are placed in order. All that matters about a half-built forest is how
-// many leaves of each period are still open, so the search works on those
-// counts (stock.go) and trees are built once, at the end (grow.go). A greedy
-// rule fills a stock (rule.go), and a beam search improves on the rule by
-// scoring other moves with it (beam.go).
+// many leaves of each kind are still open, so the search works on those counts
+// (stock.go) and trees are built once, at the end (grow.go). A greedy rule fills
+// a stock (rule.go), and a beam search improves on the rule by scoring other
+// moves with it (beam.go). Some of those cut a leaf unevenly, which lets a page
+// hold several leaves of one channel (cut.go). docs/forest.md has the figures.
 package forest
 
 import (
@@ -18,12 +19,12 @@ import (
 // The work allowed at normal effort, on all cores together.
 const (
 	// A planner asks for each channel in turn, but for all of them only once.
-	oneChannelWork   = 150e6
-	manyChannelsWork = 900e6
+	oneChannelWork   = 180e6
+	manyChannelsWork = 1100e6
 
 	// Scoring one move at every page takes work quadratic in the pages. This
 	// much pays for a beam some tens wide, and keeps small requests quick.
-	workPerPageSquared = 20e3
+	workPerPageSquared = 30e3
 
 	// An attempt to leave channels unused gets this fraction of the allowance.
 	thriftDivisor = 8

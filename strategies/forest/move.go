@@ -6,31 +6,47 @@ import "iter"
 // next pages. It splits by one prime at a time and only where a page needs it,
 // so the parts left over stay together in as few leaves as possible.
 type move struct {
-	period int64 // of the open leaf
-	parts  int64 // factorable, unless the pages take them all
-	pages  int64 // from 1 to parts
-	lead   int64 // the prime to split by first; 0 for the least
+	leaf  leaf
+	cut   cut   // if set, only its near side is split; the far side stays open
+	parts int64 // factorable, unless the pages take them all
+	pages int64 // from 1 to parts
+	lead  int64 // the prime to split by first; 0 for the least
 }
 
-// A level is one step in the splitting of a leaf. Some of the new node's
-// children are filled and some stay open; if one is left, the next level splits
-// it.
+func (m move) hasCut() bool { return m.cut.degree > 0 }
+
+// source returns the leaf that m splits into parts.
+func (m move) source() leaf {
+	if !m.hasCut() {
+		return m.leaf
+	}
+	near, _ := m.cut.sides(m.leaf)
+	return near
+}
+
+// bandwidth returns the share of a channel that m gives to its pages.
+func (m move) bandwidth() float64 {
+	return m.source().bandwidth() * float64(m.pages) / float64(m.parts)
+}
+
+// A level is one step in the splitting of a leaf. Some of the new children are
+// filled and some stay open; if one is left, the next level splits it.
 type level struct {
 	degree, filled, open int64
-	period               int64 // of each child
+	child                leaf
 	size                 int64 // the parts that each child is worth
 }
 
-// levels yields m's levels from the top down. A move that fills its whole leaf
+// levels yields m's levels from the top down. A move that fills its whole source
 // has none.
 func (m move) levels() iter.Seq[level] {
 	return func(yield func(level) bool) {
-		l := level{degree: m.lead, period: m.period, size: m.parts}
+		l := level{degree: m.lead, child: m.source(), size: m.parts}
 		for pages := m.pages; 0 < pages && pages < l.size; l.degree = 0 {
 			if l.degree == 0 {
 				l.degree = leastPrime(l.size)
 			}
-			l.period *= l.degree
+			l.child = l.child.split(l.degree)
 			l.size /= l.degree
 			l.filled, pages = pages/l.size, pages%l.size
 			l.open = l.degree - l.filled - min(pages, 1)
@@ -58,6 +74,3 @@ func (m move) orders() iter.Seq[move] {
 		}
 	}
 }
-
-// bandwidth returns the share of a channel that m gives to its pages.
-func (m move) bandwidth() float64 { return float64(m.pages) / float64(m.period*m.parts) }

@@ -1,46 +1,20 @@
 package forest
 
 import (
-	"slices"
+	"sync"
 
 	"github.com/subchan/subchan/core/window"
 )
 
-// The work of making and ranking a node, and of copying each of its lots.
+// The work of making and ranking a node, and of copying each of its lots, as
+// measured in nanoseconds.
 const (
-	nodeWork    = 500
-	lotCopyWork = 10
+	nodeWork    = 800
+	lotCopyWork = 15
 )
 
-// A line is a whole forest in brief: some moves, and a rule for the rest.
-type line struct {
-	last  *step
-	rule  rule
-	pages int64 // placed in the end
-}
-
-// A step is a move and those before it. Lines share their early steps.
-type step struct {
-	move   move
-	before *step
-}
-
-// moves returns all of the line's moves, the rule's included.
-func (l line) moves(windows window.Sequence, channels int) []move {
-	var moves []move
-	for s := l.last; s != nil; s = s.before {
-		moves = append(moves, s.move)
-	}
-	slices.Reverse(moves)
-	s := newStock(channels)
-	for i := 0; !finished(&s, windows); i++ {
-		if i == len(moves) {
-			moves = append(moves, l.rule.next(&s, windows))
-		}
-		s.apply(moves[i])
-	}
-	return moves
-}
+// scratchStocks spares each score the growing of a stock of its own.
+var scratchStocks = sync.Pool{New: func() any { return new(stock) }}
 
 // A node is a line in the beam, with the stock that its steps lead to.
 type node struct {
@@ -52,8 +26,11 @@ type node struct {
 	work        int64   // what it took to make the node
 }
 
-func newRoot(channels int, r rule) *node {
-	return &node{line: line{rule: r}, stock: newStock(channels), free: float64(channels)}
+// newRoot returns the node that has made no move yet.
+func newRoot(windows window.Sequence, channels int, r rule) *node {
+	n := &node{stock: newStock(channels), free: float64(channels)}
+	n.follow(r, windows)
+	return n
 }
 
 // advance adds a step to n.
@@ -63,13 +40,15 @@ func (n *node) advance(m move) {
 	n.free -= m.bandwidth()
 }
 
-// score counts the pages of n's line by running its rule to the end. Nothing
-// short of that is reliable, for the waste so far says little about how well the
-// open leaves suit the pages to come.
-func (n *node) score(windows window.Sequence, scratch *stock) {
+// follow gives n a rule, and scores it by running that to the end. Nothing short
+// of that is reliable, for the waste so far says little about how well the open
+// leaves suit the pages to come.
+func (n *node) follow(r rule, windows window.Sequence) {
+	scratch := scratchStocks.Get().(*stock)
+	defer scratchStocks.Put(scratch)
 	scratch.set(&n.stock)
-	n.finishWork = n.rule.finish(scratch, windows)
-	n.pages = scratch.placed
+	n.finishWork = r.finish(scratch, windows)
+	n.rule, n.pages = r, scratch.placed
 	n.work += n.finishWork
 }
 
@@ -84,8 +63,16 @@ type trial struct {
 	rule *rule
 }
 
+// work returns about what it takes to run t.
+func (t trial) work() int64 {
+	if t.rule == nil {
+		return t.from.copyWork()
+	}
+	return t.from.copyWork() + t.from.finishWork
+}
+
 // run returns the node that t leads to. It leaves t.from as it is.
-func (t trial) run(windows window.Sequence, scratch *stock) *node {
+func (t trial) run(windows window.Sequence) *node {
 	const room = 4 // for the lots that the move adds
 	n := &node{line: t.from.line, free: t.from.free, finishWork: t.from.finishWork, work: t.from.copyWork()}
 	n.stock.lots = make([]lot, 0, len(t.from.stock.lots)+room)
@@ -93,8 +80,7 @@ func (t trial) run(windows window.Sequence, scratch *stock) *node {
 	n.advance(t.move)
 	n.fingerprint = n.stock.fingerprint()
 	if t.rule != nil {
-		n.rule = *t.rule
-		n.score(windows, scratch)
+		n.follow(*t.rule, windows)
 	}
 	return n
 }

@@ -1,27 +1,38 @@
 package forest
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/subchan/subchan/core/window"
+)
 
 // A stock is a half-built forest, reduced to what decides how it can go on. No
-// open leaf has a period above the next page's window, so pages can be placed
-// for as long as any leaf is open.
+// open leaf has a gap above the next page's window, so pages can be placed for as
+// long as any leaf is open.
 type stock struct {
 	placed int64
-	lots   []lot // by rising period, none of them empty
+	lots   []lot // in the order of their leaves, none of them empty
 }
 
-// A lot is all the open leaves of one period.
+// A lot is all the open leaves of one kind.
 type lot struct {
-	period, count int64
+	leaf  leaf
+	count int64
 
-	// multiple is some multiple of period that is within the next page's
-	// window. The rule keeps it up to date, which saves most of its divisions.
-	multiple int64
+	// For windows below until, ticks is the longest period that a part of the
+	// leaf can have. Keeping the two saves the rule most of its divisions.
+	ticks, until int64
+}
+
+// refresh brings ticks and until up to date for a window.
+func (l *lot) refresh(window int64) {
+	parts := l.leaf.mostParts(window)
+	l.ticks, l.until = l.leaf.ticks(parts), l.leaf.gap(parts+1)
 }
 
 // newStock returns empty channels: one leaf of period 1 for each.
 func newStock(channels int) stock {
-	return stock{lots: []lot{{period: 1, count: int64(channels), multiple: 1}}}
+	return stock{lots: []lot{{leaf: even(1), count: int64(channels)}}}
 }
 
 // set makes s a copy of from, reusing its memory.
@@ -29,32 +40,41 @@ func (s *stock) set(from *stock) {
 	s.placed, s.lots = from.placed, append(s.lots[:0], from.lots...)
 }
 
+// finished reports whether the leaves or the pages have run out.
+func (s *stock) finished(windows window.Sequence) bool {
+	return len(s.lots) == 0 || s.placed == windows.Len()
+}
+
 func (s *stock) apply(m move) {
 	s.placed += m.pages
-	s.add(m.period, -1)
+	s.add(m.leaf, -1)
+	if m.hasCut() {
+		_, far := m.cut.sides(m.leaf)
+		s.add(far, 1)
+	}
 	for l := range m.levels() {
 		if l.open > 0 {
-			s.add(l.period, l.open)
+			s.add(l.child, l.open)
 		}
 	}
 }
 
-// add changes the number of open leaves of a period.
-func (s *stock) add(period, count int64) {
-	i := s.find(period)
-	if i == len(s.lots) || s.lots[i].period != period {
-		s.lots = slices.Insert(s.lots, i, lot{period: period, count: count, multiple: period})
+// add changes the number of open leaves of one kind.
+func (s *stock) add(l leaf, count int64) {
+	i := s.find(l)
+	if i == len(s.lots) || s.lots[i].leaf != l {
+		s.lots = slices.Insert(s.lots, i, lot{leaf: l, count: count})
 	} else if s.lots[i].count += count; s.lots[i].count == 0 {
 		s.lots = slices.Delete(s.lots, i, i+1)
 	}
 }
 
-// find returns the index of the first lot with at least the given period. It is
-// written out because a comparison function would cost more than the search.
-func (s *stock) find(period int64) int {
+// find returns the index at which l's lot is, or belongs. It is written out
+// because calls to a comparison function would cost more than the search.
+func (s *stock) find(l leaf) int {
 	lo, hi := 0, len(s.lots)
 	for lo < hi {
-		if mid := (lo + hi) >> 1; s.lots[mid].period < period {
+		if mid := (lo + hi) >> 1; s.lots[mid].leaf.less(l) {
 			lo = mid + 1
 		} else {
 			hi = mid
@@ -69,8 +89,9 @@ func (s *stock) fingerprint() uint64 {
 	const golden = 0x9e3779b97f4a7c15 // 2^64/φ, as in Fibonacci hashing
 	h := uint64(s.placed) * golden
 	for _, l := range s.lots {
-		h = (h ^ h>>32 ^ uint64(l.period)) * golden
-		h = (h ^ h>>32 ^ uint64(l.count)) * golden
+		for _, field := range [...]int64{l.leaf.cycle, l.leaf.turns, l.leaf.stride, l.count} {
+			h = (h ^ h>>32 ^ uint64(field)) * golden
+		}
 	}
 	return h
 }
