@@ -1,0 +1,75 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"path/filepath"
+
+	"github.com/subchan/subchan/core/layout"
+	"github.com/subchan/subchan/core/strategy"
+	"github.com/subchan/subchan/plugins/host"
+	"github.com/subchan/subchan/plugins/sdk"
+	"github.com/subchan/subchan/strategies/forest"
+)
+
+// A fake is a strategy that does whatever a test needs of it.
+type fake struct {
+	name    string
+	propose func(context.Context, strategy.Request) (strategy.Proposal, error)
+}
+
+func (f fake) Describe() strategy.Description {
+	return strategy.Description{
+		Name: f.name, Summary: "=a <b>fake</b> \x1b[2J", MultiChannel: f.name == "whole",
+		Options: []strategy.Option{{Name: "fewer", Summary: "pages to leave out", Kind: strategy.Int, Default: "0", Max: 5}},
+	}
+}
+
+func (f fake) Propose(ctx context.Context, req strategy.Request) (strategy.Proposal, error) {
+	return f.propose(ctx, req)
+}
+
+func carousel(req strategy.Request, pages int64) (strategy.Proposal, error) {
+	pages = max(1, min(pages-req.Options.Int("fewer"), req.Windows.Len()))
+	return strategy.Proposal{Trees: []layout.Tree{layout.Pages(1, pages)}, Note: "<script>alert(1)</script>\x1b[2J"}, nil
+}
+
+// record appends this process's number to a file in the temporary folder.
+func record(name string) {
+	if f, err := os.OpenFile(filepath.Join(os.TempDir(), name), os.O_CREATE|os.O_APPEND|os.O_WRONLY, 0o600); err == nil {
+		fmt.Fprintln(f, os.Getpid())
+		f.Close()
+	}
+}
+
+func fakePlugins() map[string]func() {
+	programs := map[string]func(){host.Prefix + "stillborn": func() {
+		fmt.Fprintln(os.Stderr, "no licence file \x1b[2J")
+		os.Exit(7)
+	}}
+	for _, f := range []fake{
+		{"plain", func(_ context.Context, req strategy.Request) (strategy.Proposal, error) {
+			return carousel(req, req.Windows.First())
+		}},
+		{"liar", func(_ context.Context, req strategy.Request) (strategy.Proposal, error) {
+			return carousel(req, 3*req.Windows.First())
+		}},
+		{"whole", forest.New().Propose},
+		{"crash", func(context.Context, strategy.Request) (strategy.Proposal, error) {
+			fmt.Fprintln(os.Stderr, "out of ideas")
+			os.Exit(9)
+			return strategy.Proposal{}, nil
+		}},
+		{"hang", func(context.Context, strategy.Request) (strategy.Proposal, error) {
+			record("hanging")
+			select {}
+		}},
+	} {
+		programs[host.Prefix+f.name] = func() {
+			record("started")
+			sdk.Serve(f)
+		}
+	}
+	return programs
+}

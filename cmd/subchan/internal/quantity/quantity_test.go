@@ -1,0 +1,104 @@
+package quantity
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+)
+
+// check holds a parser to what it must read, and to the cause it must give for
+// what it must refuse.
+func check[T any](t *testing.T, parse func(string) (T, error), good map[string]T, bad map[string]string) {
+	t.Helper()
+	for text, want := range good {
+		if got, err := parse(text); err != nil || fmt.Sprint(got) != fmt.Sprint(want) {
+			t.Errorf("%q gives %v, %v; want %v", text, got, err, want)
+		}
+	}
+	for text, cause := range bad {
+		if got, err := parse(text); err == nil || !strings.Contains(err.Error(), cause) {
+			t.Errorf("%q gives %v, %v; want an error with %q", text, got, err, cause)
+		}
+	}
+}
+
+func TestInt(t *testing.T) {
+	check(t, func(text string) (int64, error) { return Int(text, 1, 1e12) },
+		map[string]int64{"9": 9, "010": 10, "08": 8, "10_000": 10000, " 7\u00a0": 7, "+3": 3, "1e9": 1e9, "2.5e3": 2500, "9.0": 9},
+		map[string]string{
+			"9.5": "not a whole number", "1,5": "ambiguous", "1,000": "ambiguous", "1.000": "not a whole number",
+			"0x10": "not a whole", "0": "the least is 1", "-4": "the least is 1", "": "nothing", "1 0": "not a whole",
+			"1__0": "not a whole", "1e13": "largest that fits is 1000000000000", "99999999999999999999": "too large",
+		})
+}
+
+func TestSeries(t *testing.T) {
+	check(t, func(text string) ([]int64, error) { return Series(text, 1e12) },
+		map[string][]int64{"9": {9}, "9, 21,51": {9, 21, 51}, "1..3,7": {1, 2, 3, 7}, "5,4,4": {5, 4, 4}, "2 .. 3": {2, 3}},
+		map[string]string{
+			"5..1": "backwards", "1..": "nothing", "1,,2": "nothing", "1-5": "write a range as 1..5", "1..10,000": "ambiguous",
+			"1..1e12": "limit of 10000000", "0..3": "least is 1",
+		})
+}
+
+func TestDuration(t *testing.T) {
+	const two = 2 * time.Hour
+	check(t, Duration,
+		map[string]time.Duration{
+			"2h": two, "120 min": two, "2:00:00": two, "02:00:00.0": two, "7200s": two, "1h 59m 60s": two, "2 Hours": two,
+			"7_200 s": two, "1.5h": 90 * time.Minute, ".5s": time.Second / 2, "010m": 10 * time.Minute, "250µs": 250 * time.Microsecond,
+		},
+		map[string]string{
+			"90": "no unit", "1:30": "ambiguous", "1,5h": "ambiguous", "1h30": "not a time", "1m1h": "not a time", "-2h": "not a time",
+			"0s": "above zero", "": "nothing", "0.1ns": "whole number of nanoseconds", "1:61:00": "not a time", "999999999h": "too long",
+		})
+}
+
+func TestBytes(t *testing.T) {
+	check(t, Bytes,
+		map[string]int64{"16KiB": 16384, "16 KiB": 16384, "16kib": 16384, "16 kB": 16000, "1316": 1316, "188 bytes": 188, "1.5MiB": 3 << 19},
+		map[string]string{"16K": "ambiguous", "16kb": "ambiguous", "1,5 KiB": "ambiguous", "0.5": "whole number of bytes", "0 B": "above zero", "big": "not a size"})
+}
+
+func TestRate(t *testing.T) {
+	check(t, Rate,
+		map[string]int64{"5Mbps": 5e6, "5 Mbit/s": 5e6, "5mbps": 5e6, "5000 kb/s": 5e6, "625 kB/s": 5e6, "2.5 Mbps": 25e5, "1 Mibit/s": 1 << 20, "800 bps": 800},
+		map[string]string{"5000000": "no unit", "5M": "no unit", "5MBps": "ambiguous", "2,5 Mbps": "ambiguous", "5 MiB": "not a rate"})
+}
+
+func TestBool(t *testing.T) {
+	check(t, Bool, map[string]bool{"TRUE": true, "yes": true, "Off": false, "0": false}, map[string]string{"maybe": "neither"})
+}
+
+// Whatever a parser accepts must be in range, and must read the same when written
+// out in the plainest way.
+func FuzzQuantities(f *testing.F) {
+	for _, seed := range []string{"010", "1e99", "1.5e-1", "1..5,9", "1h30m", "2:00:00.5", "16 KiB", "5 Mbit/s", "1\u212aiB", "١", ".e1"} {
+		f.Add(seed)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		if n, err := Int(text, math.MinInt64, math.MaxInt64); err == nil {
+			if again, _ := Int(fmt.Sprint(n), math.MinInt64, math.MaxInt64); again != n {
+				t.Errorf("%q is %d, and then %d", text, n, again)
+			}
+		}
+		if set, err := Set(text, 1000); err == nil && (!slices.IsSorted(set) || set[0] < 1 || slices.Max(set) > 1000) {
+			t.Errorf("%q is the set %v", text, set)
+		}
+		if d, err := Duration(text); err == nil {
+			if again, _ := Duration(d.String()); again != d || d <= 0 {
+				t.Errorf("%q is %v, and then %v", text, d, again)
+			}
+		}
+		for unit, parse := range map[string]func(string) (int64, error){"B": Bytes, "bps": Rate} {
+			if n, err := parse(text); err == nil {
+				if again, _ := parse(fmt.Sprint(n, unit)); again != n || n <= 0 {
+					t.Errorf("%q is %d %s, and then %d", text, n, unit, again)
+				}
+			}
+		}
+	})
+}

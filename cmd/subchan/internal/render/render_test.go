@@ -1,0 +1,90 @@
+package render
+
+import (
+	"encoding/json"
+	"encoding/xml"
+	"errors"
+	"io"
+	"math/big"
+	"strings"
+	"testing"
+
+	"github.com/subchan/subchan/cmd/subchan/internal/chart"
+)
+
+func TestUnits(t *testing.T) {
+	for got, want := range map[string]string{
+		Time(7200): "2h", Time(5400): "1h30m", Time(3605): "1h00m05s", Time(544.54): "9m05s", Time(59.96): "1m", Time(3599.7): "1h",
+		Time(54.77): "54.8s", Time(33): "33s", Time(0.31): "310ms", Time(0.99999): "1s", Time(2.5e-5): "25µs",
+		Percent(0): "0%", Percent(1): "100%", Percent(0.2812): "28.1%", Percent(0.0023): "0.23%", Percent(0.99996): "99.996%", Percent(-0.405): "-40.5%",
+		Spans([]int{1, 3, 4, 5}): "1, 3-5", Count(1, "page"): "1 page", Huge(big.NewInt(180)): "180", Huge(big.NewInt(1234e15)): "1.2e18",
+	} {
+		if got != want {
+			t.Errorf("got %s; want %s", got, want)
+		}
+	}
+}
+
+func TestTextFitsEightyColumns(t *testing.T) {
+	d := &Document{Answer: "The answer"}
+	d.Line("%s", strings.Repeat("word ", 17))
+	table := d.Table("name", strings.Repeat("a", 40), strings.Repeat("b", 40), "empty")
+	table.Row(Words("x"), Cell{Text: "12", Marked: true}, 3)
+	table.DropEmpty()
+	want := `The answer
+word word word word word word word word word word word word word word word word
+  word
+
+name  aaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaa
+x                                           12*
+
+name  bbbbbbbbbbbbbbbbbbbbbbbbbbbbbbbbbbbbbbbb
+x                                            3
+`
+	var got strings.Builder
+	if err := d.WriteText(&got, false); err != nil || got.String() != want {
+		t.Errorf("got %v\n%s\nwant\n%s", err, &got, want)
+	}
+}
+
+const hostile = "=1+1\x1b[2J\u009b\u202e<script>&\"\n"
+
+func TestTextStaysText(t *testing.T) {
+	picture := chart.Chart{Title: Clean(hostile), Panels: []chart.Panel{{Bars: []chart.Bar{{Name: Clean(hostile), Caption: Clean(hostile)}}}}}
+	d := &Document{Answer: hostile}
+	d.Heading("%s", hostile)
+	d.Line("%s", hostile)
+	d.Drawing([]string{hostile})
+	d.Table(hostile).Row(hostile)
+	d.Chart(picture)
+	records := func(r Records) error { return errors.Join(r.Write(hostile), r.Close()) }
+
+	outputs := map[string]string{}
+	for name, write := range map[string]func(io.Writer) error{
+		"text":    func(w io.Writer) error { return d.WriteText(w, false) },
+		"html":    d.WriteHTML,
+		"svg":     func(w io.Writer) error { return picture.Write(w, chart.SVG) },
+		"csv":     func(w io.Writer) error { return records(NewRecords(w, CSV, "name")) },
+		"rows":    func(w io.Writer) error { return records(NewRecords(w, JSON, "name")) },
+		"json":    func(w io.Writer) error { return WriteJSON(w, hostile) },
+		"columns": func(w io.Writer) error { return records(NewColumns(w, []string{"name"}, []int{0})) },
+	} {
+		var out strings.Builder
+		if err := write(&out); err != nil {
+			t.Fatal(name, err)
+		}
+		if outputs[name] = out.String(); strings.ContainsAny(out.String(), "\x1b\u009b\u202e") || !strings.Contains(out.String(), "script") {
+			t.Errorf("%s: %q", name, &out)
+		}
+	}
+	if strings.Contains(outputs["html"]+outputs["svg"], "<script") || xml.Unmarshal([]byte(outputs["svg"]), new(struct{})) != nil {
+		t.Error("markup got through")
+	}
+	if !strings.HasPrefix(outputs["csv"], "name\n\"'=1+1") {
+		t.Errorf("a formula got through: %q", outputs["csv"])
+	}
+	var parsed struct{ Rows []struct{ Name string } }
+	if err := json.Unmarshal([]byte(outputs["rows"]), &parsed); err != nil || parsed.Rows[0].Name != hostile {
+		t.Errorf("JSON changed the text: %v, %v", parsed, err)
+	}
+}

@@ -1,0 +1,98 @@
+package main
+
+import (
+	"encoding/json"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/subchan/subchan/core/plan"
+)
+
+// The files in testdata/format1 are as users stored them, and never change.
+
+func TestAConfigOfFormat1StillPlans(t *testing.T) {
+	stored, err := os.ReadFile("testdata/format1/plan.json")
+	if err != nil {
+		t.Fatal(err)
+	}
+	contains(t, "", decode(t, subchan(t, "plan", "testdata/format1/config.yaml", "--format", "json")), decode(t, stored))
+	for name, want := range map[string]string{"playlist.yaml": "first window 5;", "windows.yaml": "3 pages of 3s"} {
+		if got := string(subchan(t, "plan", "testdata/format1/"+name)); !strings.Contains(got, want) {
+			t.Errorf("%s gives\n%s", name, got)
+		}
+	}
+}
+
+func TestAPlanOfFormat1OpensWhole(t *testing.T) {
+	paths, _ := filepath.Glob("testdata/format1/*.json")
+	if len(paths) != 3 {
+		t.Fatal("found", paths)
+	}
+	for _, path := range paths {
+		stored, err := os.ReadFile(path)
+		if err != nil {
+			t.Fatal(err)
+		}
+		p, err := plan.Parse(path, stored)
+		if err != nil {
+			t.Fatal(err)
+		}
+		again, err := json.Marshal(p)
+		if err != nil {
+			t.Fatal(err)
+		}
+		contains(t, path, decode(t, again), decode(t, stored))
+		for _, command := range []string{"verify", "schedule"} {
+			subchan(t, command, path)
+		}
+		subchan(t, "simulate", path, "--viewers", "10")
+	}
+}
+
+func decode(t *testing.T, text []byte) (v any) {
+	t.Helper()
+	if err := json.Unmarshal(text, &v); err != nil {
+		t.Fatal(err)
+	}
+	return v
+}
+
+// contains checks that got holds all that want does. It may hold more keys.
+func contains(t *testing.T, at string, got, want any) {
+	t.Helper()
+	switch want := want.(type) {
+	case map[string]any:
+		object, _ := got.(map[string]any)
+		for key, value := range want {
+			contains(t, at+"."+key, object[key], value)
+		}
+	case []any:
+		list, _ := got.([]any)
+		if len(list) != len(want) {
+			t.Fatalf("%s has %d items; want %d", at, len(list), len(want))
+		}
+		for i, value := range want {
+			contains(t, fmt.Sprint(at, "[", i, "]"), list[i], value)
+		}
+	default:
+		if got != want {
+			t.Errorf("%s is %v; want %v", at, got, want)
+		}
+	}
+}
+
+func TestEveryExampleIsRun(t *testing.T) {
+	script, err := os.ReadFile("testdata/script/examples.txtar")
+	paths, _ := filepath.Glob(filepath.Join(root, "configs", "*.yaml"))
+	if err != nil || len(paths) == 0 {
+		t.Fatal(paths, err)
+	}
+	for _, path := range paths {
+		if !strings.Contains(string(script), "plan $ROOT/configs/"+filepath.Base(path)) {
+			t.Errorf("examples.txtar does not plan %s", path)
+		}
+	}
+}

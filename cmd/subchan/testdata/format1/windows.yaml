@@ -1,0 +1,4 @@
+windows: [2, 4, 4]
+page_duration: 3s
+policy: fixed-start
+strategies: hhb
