@@ -31,6 +31,7 @@ type question struct {
 	channels    int
 	placed      int64 // the pages before the request's first
 	firstWindow int64
+	effort      strategy.Effort
 }
 
 // answers puts each question once, however many chains and probes ask it.
@@ -40,7 +41,7 @@ type answers struct {
 }
 
 func (as *answers) get(ctx context.Context, e entrant, placed int64, req strategy.Request) answer {
-	q := question{e.Label, req.Channels, placed, req.Windows.First()}
+	q := question{e.Label, req.Channels, placed, req.Windows.First(), req.Effort}
 	as.mu.Lock()
 	if as.known == nil {
 		as.known = map[question]func() answer{}
@@ -59,7 +60,7 @@ func (as *answers) failures() []Candidate {
 	var failed []Candidate
 	for _, q := range slices.SortedFunc(maps.Keys(as.known), func(a, b question) int {
 		return cmp.Or(cmp.Compare(a.label, b.label), cmp.Compare(a.channels, b.channels),
-			cmp.Compare(a.placed, b.placed), cmp.Compare(a.firstWindow, b.firstWindow))
+			cmp.Compare(a.placed, b.placed), cmp.Compare(a.firstWindow, b.firstWindow), cmp.Compare(a.effort, b.effort))
 	}) {
 		if a := as.known[q](); a.Error != "" && (len(failed) == 0 || failed[len(failed)-1].Strategy != q.label) {
 			failed = append(failed, a.Candidate)

@@ -42,7 +42,7 @@ func (d decoder) value(v reflect.Value, name string) error {
 		v.Set(reflect.New(v.Type().Elem()))
 		v = v.Elem()
 	}
-	if target, ok := v.Addr().Interface().(encoding.TextUnmarshaler); ok {
+	if target, ok := reflect.TypeAssert[encoding.TextUnmarshaler](v.Addr()); ok {
 		text, ok := token.(string)
 		if !ok {
 			return d.errorAt(at, "%s must be text", name)

@@ -27,6 +27,10 @@ func (c *contest) solve(ctx context.Context) (*Plan, error) {
 			c.FirstWindow, o.best().Pages, o.windows.Len(), blame(o.windows.PageBound(o.channels) < o.windows.Len()))
 		o = c.shortestWait(ctx, o.channels)
 	}
+	if o.fits() && o.windows.First() < c.FirstWindow {
+		// What a heuristic found for tighter windows serves the given ones too.
+		o.windows, shortfall = o.windows.WithFirst(c.FirstWindow), ""
+	}
 	if o.best().Pages == 0 || c.isVideo() && !o.fits() {
 		return nil, noLayout(o)
 	}

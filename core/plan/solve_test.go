@@ -87,8 +87,8 @@ func TestShortestWaitAgreesWithTryingEveryFirstWindow(t *testing.T) {
 	}
 }
 
-func TestShortestWaitLooksBelowAMiss(t *testing.T) {
-	// A carousel needs a first window of 100; fdpb fits at 70, with none near it.
+func TestSearchesLookBelowAMiss(t *testing.T) {
+	// As a carousel, this needs a first window of 100. It does better only at 70.
 	lucky := stub("lucky", func(ctx context.Context, req strategy.Request) (strategy.Proposal, error) {
 		answer := coretest.Carousel
 		if req.Windows.First() == 70 {
@@ -98,8 +98,15 @@ func TestShortestWaitLooksBelowAMiss(t *testing.T) {
 		p.Work = 1
 		return p, err
 	})
-	if p := mustPlan(t, among(lucky), plan.Goal{Video: pagesOfASecond(100)}); p.FirstWindow != 70 {
-		t.Errorf("the first window is %d", p.FirstWindow)
+	video := pagesOfASecond(100)
+	for want, goal := range map[int64]plan.Goal{
+		70: {Video: video},
+		80: {Video: video, FirstWindow: 80, Channels: 1},
+		90: {Video: video, MaxWait: 90 * time.Second},
+	} {
+		if p := mustPlan(t, among(lucky), goal); p.FirstWindow != want || len(p.Channels) != 1 || p.Shortfall != "" {
+			t.Errorf("want first window %d on one channel; got %s", want, encode(p))
+		}
 	}
 }
 
