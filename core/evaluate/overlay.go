@@ -70,7 +70,7 @@ func (r *Report) soonest(byTree []Gap) (gaps []Gap, shared bool) {
 // pool shortens the report's gaps to those of all channels taken together,
 // which cover the same pages and have no channel of their own.
 func (r *Report) pool(pooled []Gap) {
-	both := append(pooled, r.Gaps...)
+	both := slices.Concat(pooled, r.Gaps)
 	r.Gaps = nil
 	for s := range overlay(both, gapPages) {
 		a, b := s.items[0], s.items[1]

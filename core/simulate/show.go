@@ -26,6 +26,8 @@ type show struct {
 	slots   int64 // until the last page is due
 	start   int64 // when page 1 is meant to start playing
 
+	lastPages []int64 // the highest page on each channel
+
 	// Under fixed-start a page may play in the very slot that brings it, so
 	// overlap is one slot. So is lead, the longest time before viewers can begin
 	// to record. Both are 0 under fixed-delay.
@@ -40,19 +42,22 @@ func newShow(p *plan.Plan) (*show, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &show{plan: p, trees: p.Trees(), windows: windows, pages: windows.Len()}
+	s := &show{plan: p, trees: p.Trees(), windows: windows, pages: windows.Len(), lastPages: make([]int64, len(p.Channels))}
 	if p.Policy == policy.FixedStart {
 		s.overlap, s.lead = ticksPerSlot, ticksPerSlot
 	}
 	s.start = p.FirstWindow*ticksPerSlot - s.overlap
-	if !windows.IsFinite() {
-		s.pages = 0
-		for _, t := range s.trees {
-			s.pages = max(s.pages, lastPage(t))
+	var highest int64
+	for i, t := range s.trees {
+		for run := range t.Runs() {
+			s.lastPages[i], highest = max(s.lastPages[i], run.Last), max(highest, run.Last)
 		}
 	}
-	if s.pages == 0 || len(s.trees) == 0 {
+	if highest == 0 {
 		return nil, errors.New("the plan sends no page")
+	}
+	if !windows.IsFinite() {
+		s.pages = highest
 	}
 	if s.slots = windows.At(s.pages); s.slots > MaxSlots/int64(len(s.trees)) {
 		return nil, fmt.Errorf("a viewer takes %d slots on each of %d channel(s), and the limit for a replay is %d in all; "+
@@ -62,14 +67,6 @@ func newShow(p *plan.Plan) (*show, error) {
 		s.followPlaylist()
 	}
 	return s, nil
-}
-
-func lastPage(t layout.Tree) int64 {
-	var last int64
-	for run := range t.Runs() {
-		last = max(last, run.Last)
-	}
-	return last
 }
 
 // followPlaylist takes the pages' times from the segments, not from the windows.

@@ -64,7 +64,7 @@ func (v *viewer) watch(ctx context.Context, clocks []int64, trace *[]Level) (vie
 		if trace != nil && tick%traceEvery == 0 {
 			note()
 		}
-		fresh, tuners := v.record(clocks, tick)
+		fresh, tuners := v.record(clocks, tick, played)
 		recorded += fresh
 		seen.buffer, seen.tuners = max(seen.buffer, recorded-played*ticksPerSlot), max(seen.tuners, tuners)
 	}
@@ -80,7 +80,7 @@ func (v *viewer) watch(ctx context.Context, clocks []int64, trace *[]Level) (vie
 
 // record takes one tick from each channel that the viewer is tuned to. It returns
 // how much of that was new, and how many channels there were.
-func (v *viewer) record(clocks []int64, tick int64) (fresh int64, tuners int) {
+func (v *viewer) record(clocks []int64, tick, played int64) (fresh int64, tuners int) {
 	for c := range v.trees {
 		start := int64(0)
 		if listen := v.plan.Channels[c].Listen; listen != nil {
@@ -88,7 +88,9 @@ func (v *viewer) record(clocks []int64, tick int64) (fresh int64, tuners int) {
 				continue
 			}
 		}
-		tuners++
+		if tuners++; v.lastPages[c] <= played {
+			continue // it has nothing more to give
+		}
 		slot, part := (clocks[c]+tick)/ticksPerSlot, (clocks[c]+tick)%ticksPerSlot
 		if part == 0 || tick == start*ticksPerSlot {
 			v.sending[c] = v.trees[c].PageAt(slot)
