@@ -8,9 +8,9 @@ import (
 	"github.com/subchan/subchan/core/window"
 )
 
-// Pages returns the pages that s subchannels hold. For harmonic windows it is
+// pages returns the pages that s subchannels hold. For harmonic windows it is
 // n(m, s), Eq. (2) of Kameda, Sun and Goddyn.
-func Pages(windows window.Sequence, s int64) int64 {
+func pages(windows window.Sequence, s int64) int64 {
 	var n int64
 	for k := int64(0); k < s && n < windows.Len(); k++ {
 		n += windows.At(n+1) / s
@@ -18,7 +18,7 @@ func Pages(windows window.Sequence, s int64) int64 {
 	return min(n, windows.Len())
 }
 
-// tree returns the layout that Pages counts. Subchannels that the pages do not
+// tree returns the layout that pages counts. Subchannels that the pages do not
 // reach are left out, which only shortens the others' periods.
 func tree(windows window.Sequence, s int64) layout.Tree {
 	var subchannels []layout.Tree
@@ -56,14 +56,14 @@ func follow(w [lanes]int64, f [lanes]step, times int64) [lanes]int64 {
 	return [lanes]int64{a, b, c, d}
 }
 
-// pagesFrom returns Pages for s, s+1 and so on, one in each lane.
-func pagesFrom(windows window.Sequence, s int64) (pages [lanes]int64) {
+// pagesFrom returns pages for s, s+1 and so on, one in each lane.
+func pagesFrom(windows window.Sequence, s int64) (n [lanes]int64) {
 	m := windows.First()
 	if !windows.IsHarmonic() || s == 1 {
-		for i := range pages {
-			pages[i] = Pages(windows, s+int64(i))
+		for i := range n {
+			n[i] = pages(windows, s+int64(i))
 		}
-		return pages
+		return n
 	}
 	var f [lanes]step
 	for i := range f {
@@ -73,7 +73,7 @@ func pagesFrom(windows window.Sequence, s int64) (pages [lanes]int64) {
 		for range i {
 			w = f[i].apply(w)
 		}
-		pages[i] = min(w-m, windows.Len())
+		n[i] = min(w-m, windows.Len())
 	}
-	return pages
+	return n
 }

@@ -51,7 +51,7 @@ func solve(ctx context.Context, windows window.Sequence, search string, effort s
 		return result{Optimum{windows.Len(), 1}, true, 1}
 	}
 	likely := span.clamp(Likely(m))
-	best := Optimum{Pages(windows, likely), likely}
+	best := Optimum{pages(windows, likely), likely}
 	if best.Pages == windows.Len() {
 		return result{best, true, likely}
 	}

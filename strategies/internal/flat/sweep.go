@@ -2,7 +2,9 @@ package flat
 
 import (
 	"context"
+	"errors"
 	"math"
+	"slices"
 
 	"github.com/subchan/subchan/core/strategy"
 	"github.com/subchan/subchan/core/window"
@@ -15,6 +17,9 @@ const longestSweep = 1 << 17
 // Optima returns what a search finds for each of the ascending first windows. It
 // declines if effort does not let the search finish for all of them.
 func Optima(ctx context.Context, firstWindows []int64, search string, effort strategy.Effort) ([]Optimum, error) {
+	if err := CheckAscending(firstWindows); err != nil {
+		return nil, err
+	}
 	if n := len(firstWindows); n > 0 && !surelyAffordable(firstWindows[n-1], search, effort) {
 		return nil, strategy.Decline("first window %d is too large for this effort", firstWindows[n-1])
 	}
@@ -44,6 +49,14 @@ func Optima(ctx context.Context, firstWindows []int64, search string, effort str
 	return optima, parallel.For(ctx, len(alone), func(_, i int) {
 		optima[alone[i]] = solve(ctx, window.Harmonic(firstWindows[alone[i]]), search, effort).Optimum
 	})
+}
+
+// CheckAscending returns an error unless first windows rise from 1 or more.
+func CheckAscending(firstWindows []int64) error {
+	if len(firstWindows) > 0 && firstWindows[0] < 1 || !slices.IsSorted(firstWindows) {
+		return errors.New("first windows must be at least 1, and in ascending order")
+	}
+	return nil
 }
 
 // surelyAffordable reports whether solve finishes for every first window to m.

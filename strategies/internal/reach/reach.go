@@ -129,8 +129,8 @@ func unmetered() *budget.Meter { return budget.New(context.Background(), math.Ma
 // Count returns the family's most pages for each of the ascending first windows.
 // All of them share one memo, on all cores.
 func (f Family) Count(ctx context.Context, firstWindows []int64, effort strategy.Effort) ([]int64, error) {
-	if len(firstWindows) == 0 {
-		return nil, nil
+	if err := flat.CheckAscending(firstWindows); err != nil || len(firstWindows) == 0 {
+		return nil, err
 	}
 	largest := firstWindows[len(firstWindows)-1]
 	if largest > f.provable(effort) || f.Groups.Lo > firstWindows[0] || f.Depth > countedDepth {

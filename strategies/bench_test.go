@@ -1,0 +1,177 @@
+package strategies_test
+
+import (
+	"fmt"
+	"math"
+	"runtime"
+	"runtime/debug"
+	"runtime/metrics"
+	"testing"
+	"time"
+
+	"github.com/subchan/subchan/core/media"
+	"github.com/subchan/subchan/core/plan"
+	"github.com/subchan/subchan/core/policy"
+	"github.com/subchan/subchan/core/simulate"
+	"github.com/subchan/subchan/core/strategy"
+	"github.com/subchan/subchan/core/window"
+	"github.com/subchan/subchan/strategies"
+)
+
+// measure benchmarks f, reports the most memory that the process held meanwhile,
+// and returns the seconds that one call took.
+func measure(b *testing.B, f func()) float64 {
+	debug.FreeOSMemory()
+	done, peak := make(chan struct{}), make(chan uint64)
+	go func() {
+		samples := []metrics.Sample{{Name: "/memory/classes/total:bytes"}, {Name: "/memory/classes/heap/released:bytes"}}
+		var most uint64
+		for tick, more := time.Tick(5*time.Millisecond), true; more; {
+			select {
+			case <-tick:
+			case _, more = <-done:
+			}
+			metrics.Read(samples)
+			most = max(most, samples[0].Value.Uint64()-samples[1].Value.Uint64())
+		}
+		peak <- most
+	}()
+	for b.Loop() {
+		f()
+	}
+	close(done)
+	b.ReportMetric(float64(<-peak)/1e6, "peak-MB")
+	return b.Elapsed().Seconds() / float64(b.N)
+}
+
+// seconds returns how long f takes.
+func seconds(f func()) float64 {
+	start := time.Now()
+	f()
+	return time.Since(start).Seconds()
+}
+
+// oneByOne estimates how long one core takes to solve every first window up to
+// last, from a sample of one in every step.
+func oneByOne(last, step int64, solve func(m int64)) float64 {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
+	return float64(step) * seconds(func() {
+		for m := step / 2; m <= last; m += step {
+			solve(m)
+		}
+	})
+}
+
+func BenchmarkRecursiveAgainstNoBound(b *testing.B) {
+	var got, want int64
+	windows, c := window.Harmonic(2500), builtIn("recursive")
+	slow := seconds(func() { want = newPlainSearch(windows).reach(1, 0, 5) })
+	b.ReportMetric(slow/measure(b, func() { got = ask(b, c, windows).Pages }), "times-faster")
+	if got != want {
+		b.Errorf("got %d pages, want %d", got, want)
+	}
+}
+
+func BenchmarkProof(b *testing.B) {
+	for _, c := range []struct {
+		name string
+		m    int64
+	}{{"recursive", 100_000}, {"grouped", 1_000_000}, {"fdpb", 1_000_000_000}} {
+		b.Run(fmt.Sprintf("%s/m=%d", c.name, c.m), func(b *testing.B) {
+			planner := plan.Planner{Contenders: []plan.Contender{builtIn("%s", c.name)}}
+			measure(b, func() {
+				if !must(planner.Plan(b.Context(), plan.Goal{FirstWindow: c.m})).Channels[0].Proven {
+					b.Error("the answer is not proven")
+				}
+			})
+		})
+	}
+}
+
+func BenchmarkSixteenChannels(b *testing.B) {
+	var p *plan.Plan
+	measure(b, func() {
+		p = must(strategies.Planner(policy.FixedDelay).Plan(b.Context(), plan.Goal{FirstWindow: 9, Channels: 16}))
+	})
+	b.ReportMetric(100*float64(p.Pages)/float64(p.PageBound), "%-of-bound")
+}
+
+// The baseline is sampled. It is the paper's Eq. (2) for each s in its range.
+func BenchmarkFlatSweepAgainstThePaper(b *testing.B) {
+	const last = 100_000
+	var reached int64
+	slow := oneByOne(last, 10, func(m int64) {
+		for s := max(1, int64(math.Sqrt(float64(m))-3)); s <= int64(math.Sqrt(2.37*float64(m))+6); s++ {
+			w := m
+			for range s {
+				w += w / s
+			}
+			reached = max(reached, w)
+		}
+	})
+	c, firstWindows := builtIn("fdpb"), through(1, last)
+	b.ReportMetric(slow/measure(b, func() { count(b, c, firstWindows) }), "times-faster")
+}
+
+func BenchmarkFlatSweepToAMillion(b *testing.B) {
+	measure(b, func() { count(b, builtIn("fdpb"), through(1, 1_000_000)) })
+}
+
+// The baseline is sampled.
+func BenchmarkDepthSweepAgainstSolvingAfresh(b *testing.B) {
+	const last = 10_000
+	var depths []plan.Contender
+	for depth := 1; depth <= 5; depth++ {
+		depths = append(depths, builtIn("recursive:max_depth=%d", depth))
+	}
+	slow := oneByOne(last, 25, func(m int64) {
+		for _, c := range depths {
+			must(c.Strategy.Propose(b.Context(), request(c, window.Harmonic(m), strategy.Normal)))
+		}
+	})
+	var pages [6][]int64
+	b.ReportMetric(slow/measure(b, func() { pages = sweepDepths(b, last) }), "times-faster")
+	checkDepthGains(b, pages)
+}
+
+func BenchmarkShortestWaitAgainstOnePlan(b *testing.B) {
+	movie := media.Video{Duration: 2 * time.Hour, PageDuration: 3 * time.Second}
+	fine := media.Video{Duration: 2 * time.Hour, PageDuration: 100 * time.Millisecond}
+	for _, c := range []struct {
+		name string
+		goal plan.Goal
+	}{
+		{"2400-pages/c=3", plan.Goal{Video: movie, Channels: 3}},
+		{"2400-pages/c=6", plan.Goal{Video: movie, Channels: 6}},
+		{"72000-pages/c=4", plan.Goal{Video: fine, Channels: 4}},
+		{"playlist/c=3", plan.Goal{Video: varyingVideo(), Channels: 3}},
+	} {
+		b.Run(c.name, func(b *testing.B) {
+			planner, known := strategies.Planner(policy.FixedDelay), c.goal
+			solving := measure(b, func() { known.FirstWindow = must(planner.Plan(b.Context(), c.goal)).FirstWindow })
+			b.ReportMetric(solving/seconds(func() { must(planner.Plan(b.Context(), known)) }), "plans")
+			b.ReportMetric(float64(known.FirstWindow), "m")
+		})
+	}
+}
+
+func BenchmarkReplayOfTenTimesThePages(b *testing.B) {
+	const viewers = 20
+	replay := func(pages time.Duration, goal plan.Goal) func() {
+		goal.Video = media.Video{Duration: pages * time.Second, PageDuration: time.Second}
+		p := must(plan.Planner{Contenders: []plan.Contender{builtIn("recursive")}}.Plan(b.Context(), goal))
+		return func() { must(simulate.Run(b.Context(), p, simulate.Options{Viewers: viewers})) }
+	}
+	for name, goal := range map[string]plan.Goal{"c=5": {Channels: 5}, "m=100": {FirstWindow: 100}} {
+		b.Run(name, func(b *testing.B) {
+			small, large := replay(10_000, goal), replay(100_000, goal)
+			const repeats = 10
+			base := seconds(func() {
+				for range repeats {
+					small()
+				}
+			})
+			b.ReportMetric(measure(b, large)/(base/repeats), "times-the-cost")
+		})
+	}
+}
