@@ -18,15 +18,17 @@ import (
 
 // The work allowed at normal effort, on all cores together.
 const (
-	// A planner asks for each channel in turn, but for all of them only once.
+	// A planner asks for each channel in turn, but for all of them only once. Ten
+	// times as much finds under 1% more pages.
 	oneChannelWork   = 180e6
-	manyChannelsWork = 1100e6
+	manyChannelsWork = 750e6
 
 	// Scoring one move at every page takes work quadratic in the pages. This
 	// much pays for a beam some tens wide, and keeps small requests quick.
 	workPerPageSquared = 30e3
 
-	// An attempt to leave channels unused gets this fraction of the allowance.
+	// An attempt to leave channels unused gets this fraction of the allowance, so
+	// that the ten attempts that 1000 channels can need stay affordable.
 	thriftDivisor = 8
 )
 

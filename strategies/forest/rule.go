@@ -17,6 +17,11 @@ const (
 	// usually has only small prime factors.
 	splitsPerLeaf = 4
 
+	// The rule stops looking once its offers fall short by less than one part in
+	// fineEnough. Windows that large come with thousands of lots, and looking at
+	// them all takes five times as long for 0.1% more pages.
+	fineEnough = 8 * grain
+
 	// The work of one move, and of each lot that the rule looks at for it, as
 	// measured in nanoseconds.
 	moveWork = 100
@@ -43,13 +48,13 @@ type rule struct {
 	urgency int64
 }
 
-// firstRule returns the rule that a search starts from. Its weights gave the
-// least waste over a mix of harmonic and stepped windows, on which it comes
-// within about one part in 32 of the page bound.
+// firstRule returns the rule that a search starts from. Its weights are tuned on
+// harmonic and stepped windows, where it ends about one part in 32 short of the
+// page bound.
 func firstRule(windows window.Sequence) rule {
 	return rule{
 		horizon:    windows.At(windows.Len() - windows.Len()/32),
-		staleEarly: plainWeight / 10,
+		staleEarly: plainWeight / 20,
 		staleLate:  plainWeight * 3,
 		urgency:    plainWeight * 4 / 3,
 	}
@@ -98,6 +103,7 @@ func (r rule) cheapest(s *stock, windows window.Sequence, list []offer) []offer 
 		w        = windows.At(page)
 		perStale = ticksPerSlot * (r.staleEarly + r.staleLate*min(w, r.horizon)/r.horizon)
 		limit    = int64(math.MaxInt64) // an offer must cost less to be listed
+		enough   = w / fineEnough * ticksPerSlot * plainWeight
 		listed   = 0
 	)
 	for i := len(s.lots) - 1; i >= 0; i-- {
@@ -129,6 +135,9 @@ func (r rule) cheapest(s *stock, windows window.Sequence, list []offer) []offer 
 				}
 			}
 			parts = factorable(parts - 1)
+		}
+		if enough > 0 && limit < enough {
+			break
 		}
 	}
 	return list[:listed]
