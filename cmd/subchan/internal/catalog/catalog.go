@@ -182,7 +182,7 @@ func (c *Catalog) start(program host.Program, name string) (plan.Contender, erro
 	case errors.Is(err, host.ErrChecksum):
 		return plan.Contender{}, err
 	case err != nil:
-		return plan.Contender{Strategy: Broken{name, err}}, nil
+		return plan.Contender{Strategy: Broken{name, err}}, nil //nolint:nilerr // Broken carries it
 	}
 	c.running = append(c.running, plugin)
 	return plan.Contender{Strategy: plugin}, nil

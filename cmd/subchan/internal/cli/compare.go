@@ -66,9 +66,7 @@ func (c compareCommand) run(cmd *cobra.Command, args []string) error {
 		}
 	}
 	if !c.out.isStream() {
-		doc := report.Comparison(summary)
-		doc.Chart(report.ComparisonChart(summary))
-		if err := c.out.writeDocument(doc); err != nil {
+		if err := c.out.writeDocument(report.Comparison(summary)); err != nil {
 			return err
 		}
 	}

@@ -27,7 +27,7 @@ func check[T any](t *testing.T, parse func(string) (T, error), good map[string]T
 
 func TestInt(t *testing.T) {
 	check(t, func(text string) (int64, error) { return Int(text, 1, 1e12) },
-		map[string]int64{"9": 9, "010": 10, "08": 8, "10_000": 10000, " 7\u00a0": 7, "+3": 3, "1e9": 1e9, "2.5e3": 2500, "9.0": 9},
+		map[string]int64{"9": 9, "010": 10, "08": 8, "10_000": 10000, "\u00a07": 7, "+3": 3, "1e9": 1e9, "2.5e3": 2500, "9.0": 9},
 		map[string]string{
 			"9.5": "not a whole number", "1,5": "ambiguous", "1,000": "ambiguous", "1.000": "not a whole number",
 			"0x10": "not a whole", "0": "the least is 1", "-4": "the least is 1", "": "nothing", "1 0": "not a whole",

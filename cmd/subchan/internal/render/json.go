@@ -11,29 +11,28 @@ type jsonRecords struct {
 	w       io.Writer
 	columns []string
 	started bool
-	line    []byte
+	line    bytes.Buffer
 }
 
 const jsonOpening = `{"rows": [`
 
 func (r *jsonRecords) Write(values ...any) error {
-	line := append(r.line[:0], ',')
+	separator := ",\n  {"
 	if !r.started {
-		line, r.started = append(line[:0], jsonOpening...), true
+		separator, r.started = jsonOpening+"\n  {", true
 	}
-	separator := "\n  {"
+	r.line.Reset()
 	for i, v := range values {
-		line = fmt.Appendf(line, `%s"%s": `, separator, r.columns[i])
-		separator = ", "
+		text := plain(v)
 		if _, isText := v.(string); isText || v == nil {
-			text, _ := marshal(v, "") // neither can fail
-			line = append(line, bytes.TrimSpace(text)...)
-		} else {
-			line = append(line, plain(v)...)
+			quoted, _ := marshal(v, "") // neither can fail
+			text = string(bytes.TrimSpace(quoted))
 		}
+		fmt.Fprintf(&r.line, `%s"%s": %s`, separator, r.columns[i], text)
+		separator = ", "
 	}
-	r.line = append(line, '}')
-	_, err := r.w.Write(r.line)
+	r.line.WriteByte('}')
+	_, err := r.line.WriteTo(r.w)
 	return err
 }
 

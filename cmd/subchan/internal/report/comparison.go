@@ -16,6 +16,7 @@ import (
 func Comparison(s *compare.Summary) *render.Document {
 	d := &render.Document{Answer: comparisonHeadline(s)}
 	d.Line("Gains are over flat: the paper's best split into subchannels, %s.", s.Flat)
+	d.Chart(ComparisonChart(s))
 	switch {
 	case len(s.Rows) == 1:
 		oneRow(d, s)
@@ -44,9 +45,9 @@ func comparisonHeadline(s *compare.Summary) string {
 			best = i
 		}
 	}
-	onAverage := ""
+	how := "over flat"
 	if len(s.FirstWindows) > 1 {
-		onAverage = " on average"
+		how = "on average"
 	}
 	switch gain := meanGain(last[best].OverFlat); {
 	case last[best].Plans == 0:
@@ -54,7 +55,7 @@ func comparisonHeadline(s *compare.Summary) string {
 	case gain == 0:
 		return fmt.Sprintf("%s leads %s, level with flat", s.Contenders[best], where)
 	default:
-		return fmt.Sprintf("%s leads %s: %s%s", s.Contenders[best], where, signed(gain), onAverage)
+		return fmt.Sprintf("%s leads %s: %s %s", s.Contenders[best], where, signed(gain), how)
 	}
 }
 

@@ -30,8 +30,8 @@ func tallies(d *render.Document, s *compare.Summary, position int) {
 		d.Line("Mean waits are in slots.")
 	}
 
-	d.Heading("Each against the line above it, and the first against flat")
-	t = d.Table("strategy", "total pages", "gains at", "first m", "loses at", "first m", "unproven", "no plan")
+	d.Heading("At how many m each beats the line above it, and the first beats flat")
+	t = d.Table("strategy", "total pages", "ahead", "first at", "behind", "first at", "unproven", "no plan")
 	for i, tally := range all {
 		m := tally.OverLast
 		t.Row(render.Words(s.Contenders[i].String()), tally.Pages, m.Ahead, orDash(orNil(m.FirstAhead)), m.Behind, orDash(orNil(m.FirstBehind)),

@@ -7,7 +7,6 @@ import (
 	"io"
 
 	"github.com/subchan/subchan/cmd/subchan/internal/render"
-	"github.com/subchan/subchan/core/layout"
 	"github.com/subchan/subchan/core/plan"
 	"github.com/subchan/subchan/core/policy"
 )
@@ -116,9 +115,9 @@ func describeGain(d *render.Document, p *plan.Plan, r *plan.Reference) {
 }
 
 func layouts(d *render.Document, p *plan.Plan) {
-	t := d.Table("channel", "pages", "from-to", "layout", "strategy", "proven", "take slots")
+	t := d.Table("channel", "pages", "from-to", "layout", "depth", "strategy", "proven", "take slots")
 	for i, c := range p.Channels {
-		t.Row(i+1, c.Pages, render.Words(render.Span(c.FirstPage, c.LastPage)), render.Words(outline(c.Tree)),
+		t.Row(i+1, c.Pages, render.Words(render.Span(c.FirstPage, c.LastPage)), outline(c), c.Depth,
 			render.Words(c.Strategy), yesOrNo(c.Proven), listening(c))
 	}
 	t.DropEmpty()
@@ -145,22 +144,16 @@ func yesOrNo(yes bool) render.Cell {
 	return render.Words("no")
 }
 
-// outline returns a tree's notation if that is short, and its shape if not.
-func outline(t layout.Tree) string {
+// outline returns a layout's notation if that is short, and its shape if not.
+func outline(c plan.Channel) render.Cell {
 	const short = 24
-	if len(t.Children()) < short {
-		if text := t.String(); len(text) <= short {
-			return text
-		}
+	switch text := c.Tree.String(); {
+	case len(text) <= short:
+		return render.Words(text)
+	case c.Depth == 1:
+		return render.Words(fmt.Sprintf("a round of %d slots", c.Degree))
 	}
-	switch depth := t.Depth(); depth {
-	case 1:
-		return fmt.Sprintf("a round of %d slots", t.Degree())
-	case 2:
-		return fmt.Sprintf("%d subchannels", t.Degree())
-	default:
-		return fmt.Sprintf("%d subchannels, depth %d", t.Degree(), depth)
-	}
+	return render.Words(fmt.Sprintf("%d subchannels", c.Degree))
 }
 
 // PlanCSV writes one row for each channel.

@@ -64,7 +64,7 @@ func (v Verdict) Document() *render.Document {
 
 	t := d.Table("channel", "pages", "from-to", "layout", "depth", "cycle", "take slots")
 	for i, c := range p.Channels {
-		t.Row(i+1, c.Pages, render.Words(render.Span(c.FirstPage, c.LastPage)), render.Words(outline(c.Tree)),
+		t.Row(i+1, c.Pages, render.Words(render.Span(c.FirstPage, c.LastPage)), outline(c),
 			c.Depth, render.Huge(r.Channels[i].Cycle()), listening(c))
 	}
 	t.DropEmpty()
