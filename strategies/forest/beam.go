@@ -24,44 +24,7 @@ const (
 
 	// maxTrials caps the moves tried at one depth, and with them the memory.
 	maxTrials = 1 << 16
-
-	// minRuns is the fewest runs of the rule that a sweep must be able to pay
-	// for: one for its root, and one trial on each of two cores.
-	minRuns = 3
 )
-
-// A result is the best forest that a search found.
-type result struct {
-	moves []move
-	pages int64
-	work  int64
-}
-
-// search looks for the moves that place the most pages. Whatever ctx and the
-// allowance say, it runs the rule once, so it always has an answer.
-func search(ctx context.Context, windows window.Sequence, channels int, allowance int64) result {
-	b := &beam{
-		windows: windows,
-		meter:   budget.New(ctx, allowance),
-		random:  rand.New(rand.NewPCG(0, 0)),
-	}
-	first := newRoot(windows, channels, firstRule(windows))
-	b.record(first)
-
-	// Three sweeps, each with four times the work of the last. The short ones
-	// settle easy requests early, and find the long one a rule to start from.
-	for _, divisor := range []int64{1 + 4 + 16, 1 + 4, 1} {
-		work := (allowance - b.meter.Spent()) / divisor
-		if work < minRuns*first.work || b.done() || ctx.Err() != nil {
-			continue
-		}
-		root := newRoot(windows, channels, b.best.rule)
-		b.record(root)
-		b.sweep(ctx, root, work-root.work)
-	}
-	// Listing the moves takes one more run of the rule.
-	return result{moves: b.best.moves(windows, channels), pages: b.best.pages, work: b.meter.Spent() + first.work}
-}
 
 // A beam is the state of one search. Only run works on several cores, and all
 // that it is given is settled beforehand, so their number changes nothing.
@@ -82,14 +45,13 @@ func (b *beam) record(n *node) {
 	}
 }
 
-// sweep searches once from the first page to the last, within about the given
-// work. Each depth gets the share of the work left that its move takes of the
-// bandwidth left, so the beam is widest at the early pages, where a slot of
-// shortfall costs most. A depth that overspends is paid for by the next ones,
-// at which the best node just follows its rule.
-func (b *beam) sweep(ctx context.Context, root *node, work int64) {
+// sweep searches once from the first page to the last, and stops when the meter
+// reads about end. Each depth gets the share of the work left that its move takes
+// of the bandwidth left, so the beam is widest at the early pages, where a slot of
+// shortfall costs most. A depth that overspends is paid for by the next ones, at
+// which the best node just follows its rule.
+func (b *beam) sweep(ctx context.Context, root *node, end int64) {
 	paid := b.meter.Spent() // the work that the depths so far were allowed
-	end := paid + work
 	for nodes := []*node{root}; len(nodes) > 0 && !b.done() && b.meter.Spent() < end; {
 		top, spent := nodes[0], b.meter.Spent()
 		if top.stock.finished(b.windows) {

@@ -27,7 +27,7 @@ func BenchmarkPropose(b *testing.B) {
 
 // BenchmarkHuge times requests that leave little or no work for the beam.
 func BenchmarkHuge(b *testing.B) {
-	for _, c := range []target{{m: hugeWindow, channels: 1}, {m: 9, channels: 16}, {m: 1, channels: 24}, {m: hugeWindow, channels: 16}} {
+	for _, c := range []target{{m: hugeWindow, channels: 1}, {m: 9, channels: 16}, {m: 1, channels: 24}, {m: hugeWindow, channels: 13}} {
 		b.Run(c.String(), func(b *testing.B) { measure(b, c, strategy.Normal) })
 	}
 }

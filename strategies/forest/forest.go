@@ -19,9 +19,9 @@ import (
 // The work allowed at normal effort, on all cores together.
 const (
 	// A planner asks for each channel in turn, but for all of them only once. Ten
-	// times as much finds under 1% more pages.
-	oneChannelWork   = 180e6
-	manyChannelsWork = 750e6
+	// times as much seldom finds 1% more pages.
+	oneChannelWork   = 160e6
+	manyChannelsWork = 640e6
 
 	// Scoring one move at every page takes work quadratic in the pages. This
 	// much pays for a beam some tens wide, and keeps small requests quick.
@@ -32,9 +32,9 @@ const (
 	thriftDivisor = 8
 )
 
-// hugeWindow is the first window from which trees of consecutive pages come as
-// near to the page bound as this search does.
-const hugeWindow = 100_000
+// hugeWindow is the first window beyond which trees of consecutive pages come
+// within about 0.1% of the page bound, which leaves this search nothing to gain.
+const hugeWindow = 1_000_000
 
 type forest struct{}
 
@@ -55,7 +55,7 @@ func (forest) Propose(ctx context.Context, req strategy.Request) (strategy.Propo
 	case windows.Len() > layout.MaxPage:
 		return strategy.Proposal{}, strategy.Decline("more pages would fit than a tree can number")
 	case min(windows.First(), windows.Len()) > hugeWindow:
-		return strategy.Proposal{}, strategy.Decline("consecutive pages do as well at windows this large")
+		return strategy.Proposal{}, strategy.Decline("consecutive pages waste next to nothing at windows this large")
 	}
 
 	// Where the pages may fit on fewer channels, try that first. The steps
@@ -63,11 +63,11 @@ func (forest) Propose(ctx context.Context, req strategy.Request) (strategy.Propo
 	var work int64
 	for channels, step := fewestChannels(windows, req.Channels), 1; ; channels, step = channels+step, 2*step {
 		channels = min(channels, req.Channels)
-		allowed := allowance(windows.Len(), channels, req.Effort)
+		allowed := allowance(windows.Len(), channels)
 		if channels < req.Channels {
 			allowed /= thriftDivisor
 		}
-		found := search(ctx, windows, channels, allowed)
+		found := search(ctx, windows, channels, allowed, req.Effort)
 		work += found.work
 		if proven := found.pages == windows.Len(); proven || channels == req.Channels {
 			return strategy.Proposal{Trees: grow(channels, found.moves), Proven: proven, Work: work}, nil
@@ -86,11 +86,12 @@ func fewestChannels(windows window.Sequence, limit int) int {
 	return min(channels, limit)
 }
 
-// allowance returns the work that a search for up to so many pages may do.
-func allowance(pages int64, channels int, effort strategy.Effort) int64 {
+// allowance returns the work that a search for up to so many pages may do at
+// normal effort.
+func allowance(pages int64, channels int) int64 {
 	limit := oneChannelWork
 	if channels > 1 {
 		limit = manyChannelsWork
 	}
-	return effort.Scale(int64(min(limit, workPerPageSquared*float64(pages)*float64(pages))))
+	return int64(min(limit, workPerPageSquared*float64(pages)*float64(pages)))
 }

@@ -73,12 +73,15 @@ func TestConformance(t *testing.T) {
 	}
 }
 
+// Normal effort must be within 1% or one page of each target, and no worse than
+// low effort.
 func TestNormalEffortNearsTargets(t *testing.T) {
 	for _, c := range targets {
 		if testing.Short() && c.pages > 100 {
 			continue
 		}
-		want := c.pages - max(1, c.pages/100)
+		_, low := propose(t.Context(), t, request(window.Harmonic(c.m), c.channels, strategy.Low))
+		want := max(low, c.pages-max(1, c.pages/100))
 		if _, pages := propose(t.Context(), t, request(window.Harmonic(c.m), c.channels, strategy.Normal)); pages < want {
 			t.Errorf("%v: %d pages, want at least %d", c, pages, want)
 		}
