@@ -3,6 +3,7 @@ package strategies_test
 import (
 	"context"
 	"errors"
+	"math/rand/v2"
 	"slices"
 	"testing"
 	"time"
@@ -88,11 +89,22 @@ func TestCountRefuses(t *testing.T) {
 }
 
 func TestProvenEqualsExhaustive(t *testing.T) {
-	proven, exhaustive := builtIn("fdpb"), builtIn("fdpb:search=exhaustive")
+	var sequences []window.Sequence
 	for _, m := range through(1, size(2000, 300)) {
-		got, want := ask(t, proven, window.Harmonic(m)), ask(t, exhaustive, window.Harmonic(m))
+		sequences = append(sequences, window.Harmonic(m))
+	}
+	random := rand.New(rand.NewPCG(9, 9))
+	for range size(1000, 50) {
+		sequences = append(sequences, randomWindows(random, 500))
+	}
+	// Only 101 subchannels waste nothing here, far from the likely 12.
+	sequences = append(sequences, must(window.List(append(slices.Repeat([]int64{101}, 50), slices.Repeat([]int64{202}, 200)...)...)))
+
+	proven, exhaustive := builtIn("fdpb"), builtIn("fdpb:search=exhaustive")
+	for _, windows := range sequences {
+		got, want := ask(t, proven, windows), ask(t, exhaustive, windows)
 		if got.Trees[0].String() != want.Trees[0].String() || !got.Proven || !want.Proven {
-			t.Fatalf("at m = %d, proven gives %v and exhaustive %v", m, got.Trees, want.Trees)
+			t.Fatalf("on %v, proven gives %v and exhaustive %v", windows, got.Trees, want.Trees)
 		}
 	}
 }

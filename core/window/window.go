@@ -9,7 +9,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"sort"
 	"strconv"
 	"strings"
 )
@@ -116,7 +115,8 @@ func (s Sequence) Below(w int64) int64 {
 	if s.list == nil {
 		return max(0, min(s.n, w-s.base-1))
 	}
-	return int64(sort.Search(int(s.n), func(i int) bool { return s.base+s.list[i] >= w }))
+	below, _ := slices.BinarySearch(s.list[:s.n], w-s.base)
+	return int64(below)
 }
 
 // Slice returns the windows of a finite sequence, and nil for an endless one.

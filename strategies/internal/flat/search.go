@@ -5,6 +5,7 @@ import (
 
 	"github.com/subchan/subchan/core/strategy"
 	"github.com/subchan/subchan/core/window"
+	"github.com/subchan/subchan/strategies/internal/budget"
 	"github.com/subchan/subchan/strategies/internal/parallel"
 )
 
@@ -56,21 +57,36 @@ func solve(ctx context.Context, windows window.Sequence, search string, effort s
 		return result{best, true, likely}
 	}
 
+	if search == Proven && windows.IsHarmonic() {
+		span = open(m, best.Pages)
+	} else if search == Proven {
+		// A list has no closed bounds. Need is a good one for the larger counts.
+		span.Hi = min(m, 2*likely)
+		r := scanWithin(ctx, windows, span, effort)
+		meter := budget.New(ctx, effort.Scale(normalWork)-r.work)
+		best = leap(meter, windows, Span{span.Hi + 1, m}, best.better(r.Optimum))
+		return result{best, r.finished && !meter.Stopped(), r.work + meter.Spent()}
+	}
+	r := scanWithin(ctx, windows, span, effort)
+	r.Optimum = best.better(r.Optimum)
+	return r
+}
+
+// scanWithin scans span if effort allows, and else the counts nearest to Likely.
+func scanWithin(ctx context.Context, windows window.Sequence, span Span, effort strategy.Effort) result {
 	stepWork := harmonicStepWork
 	if !windows.IsHarmonic() {
 		stepWork = listStepWork
-	} else if search == Proven {
-		span = open(m, best.Pages)
 	}
 	allowed := float64(effort.Scale(normalWork)) / stepWork
 	affordable := span.steps() <= allowed
 	if !affordable {
-		reach := int64(allowed / unfinishedShare / float64(2*likely))
-		reach = min(reach, likely/2)
+		likely := span.clamp(Likely(windows.First()))
+		reach := min(int64(allowed/unfinishedShare/float64(2*likely)), likely/2)
 		span = Span{span.clamp(likely - reach), span.clamp(likely + reach)}
 	}
 	found, err := scan(ctx, windows, span)
-	return result{best.better(found), affordable && err == nil, int64(span.steps()*stepWork) + 1}
+	return result{found, affordable && err == nil, int64(span.steps()*stepWork) + 1}
 }
 
 // scan tries every count in span, or as many as it can before ctx is done.
@@ -81,9 +97,9 @@ func scan(ctx context.Context, windows window.Sequence, span Span) (Optimum, err
 		lo := span.Lo + int64(task)*width
 		best := bests[worker]
 		for s := lo; s < lo+width && s <= span.Hi; s += lanes {
-			for i, pages := range pagesFrom(windows, s) {
+			for i, n := range pagesFrom(windows, s) {
 				if count := s + int64(i); count <= span.Hi {
-					best = best.better(Optimum{pages, count})
+					best = best.better(Optimum{n, count})
 				}
 			}
 		}

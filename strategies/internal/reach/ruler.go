@@ -2,9 +2,9 @@ package reach
 
 import (
 	"math"
-	"sort"
 
 	"github.com/subchan/subchan/core/window"
+	"github.com/subchan/subchan/strategies/internal/flat"
 )
 
 // A ruler gives pages their positions. In a list a page's position is its index.
@@ -36,24 +36,15 @@ func (r *ruler) run(stride, from int64) int64 {
 	return min(from+r.window(from)/stride, r.end)
 }
 
-// need returns the least number of subtrees, each getting every stride-th slot,
-// that the pages from one position up to another take. A page with window x has
-// a period of at most stride·⌊x/stride⌋, so it takes at least 1/⌊x/stride⌋ of one.
-// The first page's window must be at least stride. It also returns its work.
+// need is flat.Need for the pages from one position up to another. For harmonic
+// windows it is a formula, since each quotient belongs to stride pages in a row.
 func (r *ruler) need(stride, from, to int64) (subtrees float64, work int64) {
-	if !r.listed {
-		k, l := from/stride, to/stride
-		return float64(stride)*(harmonic(l-1)-harmonic(k-1)) +
-			float64(to-l*stride)/float64(l) - float64(from-k*stride)/float64(k), formulaWork
+	if r.listed {
+		return flat.Need(r.list.Take(to).Drop(from), stride)
 	}
-	for from < to {
-		k := r.window(from) / stride
-		alike := int64(sort.Search(int(to-from), func(i int) bool { return r.window(from+int64(i)) >= (k+1)*stride }))
-		subtrees += float64(alike) / float64(k)
-		from += alike
-		work += searchWork
-	}
-	return subtrees, work
+	k, l := from/stride, to/stride
+	return float64(stride)*(harmonic(l-1)-harmonic(k-1)) +
+		float64(to-l*stride)/float64(l) - float64(from-k*stride)/float64(k), formulaWork
 }
 
 // harmonicNumbers is small enough to stay in the cache, and covers the deep

@@ -12,13 +12,8 @@ import (
 const (
 	runWork     = 4
 	formulaWork = 12
-	searchWork  = 50
 	memoWork    = 25
 )
-
-// tolerance outweighs the rounding errors in ruler.need at every size that can be
-// proven, and errs on the side of searching more.
-const tolerance = 1e-6
 
 // checkEvery is how many of a long row of subtrees go between two uses of the bound.
 const checkEvery = 8
@@ -150,7 +145,7 @@ func (s *solver) runs(stride, from, n int64) int64 {
 func (s *solver) needs(stride, from, to int64) float64 {
 	need, work := s.need(stride, from, to)
 	s.meter.Spend(work)
-	return need - tolerance
+	return need - flat.Tolerance
 }
 
 // build returns the subtree that c stands for. Children that the pages do not
