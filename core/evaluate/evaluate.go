@@ -75,25 +75,25 @@ func Layouts(trees []layout.Tree, windows window.Sequence, receiver Receiver) (*
 	r := &Report{Channels: make([]Channel, len(trees))}
 	var (
 		meter  gapMeter
-		runs   []layout.Run
-		byTree []Gap
+		runs   = make([][]layout.Run, len(trees))
+		byTree = make([][]Gap, len(trees))
 	)
 	for i, tree := range trees {
-		own := slices.Collect(tree.Runs())
-		gaps, cycles, err := meter.measure(own)
+		runs[i] = slices.Collect(tree.Runs())
+		gaps, cycles, err := meter.measure(runs[i])
 		if err != nil {
 			return nil, fmt.Errorf("channel %d: %w", i+1, err)
 		}
 		r.Channels[i] = Channel{Depth: tree.Depth(), cycles: cycles}
 		r.survey(i, gaps, receiver)
-		runs, byTree = append(runs, own...), append(byTree, gaps...)
+		byTree[i] = gaps
 	}
 	r.checkTuners(receiver.Tuners)
 
 	var shared bool
-	r.Gaps, shared = r.soonest(byTree)
+	r.Gaps, shared = r.soonest(slices.Concat(byTree...))
 	if shared && receiver.pools(len(trees)) {
-		pooled, _, err := meter.measure(runs)
+		pooled, _, err := meter.measure(slices.Concat(runs...))
 		if err != nil {
 			return nil, err
 		}

@@ -29,6 +29,7 @@ func (m *gapMeter) measure(runs []layout.Run) (gaps []Gap, cycles []int64, err e
 			return nil, nil, fmt.Errorf("page %d has a period over the limit of %d slots", run.First, int64(layout.MaxPeriod))
 		}
 	}
+	gaps = make([]Gap, 0, len(runs))
 	for s := range overlay(runs, func(r layout.Run) (int64, int64) { return r.First, r.Last }) {
 		// Where the runs have one stride, each page's leaves are those of the
 		// page before, moved in time, so the first page speaks for them all.
@@ -56,11 +57,12 @@ func (m *gapMeter) follow(page int64, runs []layout.Run) (gap, cycle int64, err 
 	if len(runs) == 1 {
 		return runs[0].Period, runs[0].Period, nil
 	}
+	before := m.sendings
 	cycle, ok := m.admit(runs)
 	if !ok {
 		return 0, 0, fmt.Errorf("page %d: repeated pages take more than %d sendings to come round, which is the limit", page, MaxSendings)
 	}
-	slots := m.slots[:0]
+	slots := slices.Grow(m.slots[:0], int(m.sendings-before))
 	for _, r := range runs {
 		for slot := r.Slot + (page-r.First)*r.Stride; slot < cycle; slot += r.Period {
 			slots = append(slots, slot)

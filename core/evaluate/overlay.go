@@ -59,6 +59,7 @@ func gapPages(g Gap) (first, last int64) { return g.First, g.Last }
 // soonest picks, for each page, the channel that alone delivers it soonest. It
 // also reports whether any page is on several channels.
 func (r *Report) soonest(byTree []Gap) (gaps []Gap, shared bool) {
+	gaps = make([]Gap, 0, len(byTree))
 	for s := range overlay(byTree, gapPages) {
 		best := slices.MinFunc(s.items, func(a, b Gap) int { return cmp.Compare(r.delivery(a), r.delivery(b)) })
 		gaps = appendGap(gaps, Gap{First: s.first, Last: s.last, Slots: best.Slots, Channel: best.Channel})

@@ -89,7 +89,7 @@ func (c *contest) bracket(ctx context.Context, channels int) (fit, miss *outcome
 		if o.fits() {
 			fit, hi, m, stride = &o, m, m-stride, 2*stride
 		} else {
-			miss, lo, m = &o, m, o.estimate()
+			miss, lo, m, stride = &o, m, o.estimate(), 1
 		}
 		switch {
 		case cancelled(ctx), fit == nil && lo >= min(c.windows.Len()+hopeless, window.Max):

@@ -14,6 +14,9 @@ const (
 	defaultSlots = 40_000_000
 	mostViewers  = 2000
 
+	// setUpSlots is what it costs to seat a viewer, besides wiping the recording.
+	setUpSlots = 10
+
 	// sampledTicks is the span of a sample's arrivals: longer than any viewing.
 	sampledTicks = 1 << 32
 )
@@ -26,7 +29,7 @@ func (s *show) arrivals(options Options) (_ iter.Seq[[]int64], cycle int64) {
 	independent := s.plan.Unsynchronized && len(s.trees) > 1
 	viewers := int64(options.Viewers)
 	if viewers == 0 {
-		quick := max(1, defaultSlots/(s.slots*int64(len(s.trees))))
+		quick := max(1, defaultSlots/(s.slots*int64(len(s.trees))+s.pages/pagesPerWord+setUpSlots))
 		viewers = min(quick, mostViewers)
 		if !independent {
 			cycle = commonCycle(s.trees, quick*step/ticksPerSlot)
