@@ -100,6 +100,10 @@ func (b block) plan(ctx context.Context, contender plan.Contender, goal plan.Goa
 	for _, failure := range p.Failures {
 		cell.Error = failure.Error
 	}
+	if goal.FirstWindow > 0 && p.FirstWindow != goal.FirstWindow {
+		cell.Declined = p.Shortfall // the planner fell back on a longer wait
+		return cell, nil
+	}
 	cell.FirstWindow, cell.Channels, cell.PageBound = p.FirstWindow, len(p.Channels)+p.SpareChannels, p.PageBound
 	if p.VideoPages == 0 && p.SpareChannels > 0 {
 		cell.Declined = fmt.Sprint("no layout for channel ", len(p.Channels)+1)

@@ -140,7 +140,7 @@ func (s *Summary) extend(row Row) {
 	stretch.FirstWindow += float64(row.Flat.FirstWindow)
 	stretch.PageBound += float64(row.Flat.PageBound)
 	for i, cell := range row.Cells {
-		if cell.Pages > 0 {
+		if cell.Pages > 0 && row.Flat.Pages > 0 {
 			stretch.Plans[i]++
 			stretch.Pages[i] += float64(cell.Pages)
 			stretch.Gained[i] += float64(cell.Pages - row.Flat.Pages)

@@ -141,6 +141,9 @@ func (c *Config) apply(s setting, v value) {
 		} else if err != nil {
 			c.faults.add(w.at, "%v", err)
 		}
+		if c.faults.full() {
+			break
+		}
 	}
 	c.given[s.key] = v
 }

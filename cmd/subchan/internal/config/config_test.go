@@ -62,6 +62,7 @@ func TestAConfigReadsTheSameHoweverItIsSaved(t *testing.T) {
 		"CRLF":            swap("\n", "\r\n"),
 		"CR":              swap("\n", "\r"),
 		"trailing blanks": swap("\n", " \t\n\t\n"),
+		"no-break spaces": swap(" ", "\u00a0"),
 		"markers":         "---\n" + plain + "...\n",
 		"an empty second": plain + "---\n# nothing\n",
 		"comments":        "# caf\xe9\n\t# indented\n" + swap("5\n", "5\t# five\n"),
@@ -129,7 +130,8 @@ func TestFaultsNameThePlaceAndTheCause(t *testing.T) {
 		"per_channel: {1: fdpb, 01: fdpb}":                                    "1:24: duplicate key",
 		"&a {<<: *a}":                                                         "form a loop",
 		bomb + "<<: *a11":                                                     "aliases expand to more than the limit",
-		strings.Repeat("[", 100_000):                                          "not valid YAML",
+		"x-a: &a " + strings.Repeat("z", 1e5) + "\nwindows: [" + strings.Repeat("*a,", 1e3) + "]": "aliases expand to more than the limit",
+		strings.Repeat("[", 100_000): "not valid YAML",
 	} {
 		if _, _, err := load(t, text, false); err == nil || !strings.Contains(err.Error(), want) || !strings.HasPrefix(err.Error(), "standard input:") {
 			t.Errorf("%.60q gives %v\nwant %s", text, err, want)
@@ -201,7 +203,7 @@ func FuzzSpecs(f *testing.F) {
 		if len(specs) == 0 && len(faults) == 0 {
 			t.Errorf("%q gives neither a strategy nor a fault", text)
 		}
-		for _, s := range specs[:min(len(specs), maxContenders)] {
+		for _, s := range specs {
 			if again := parseSpecs(word{text: s.label}, &faults); fmt.Sprint(again) != fmt.Sprint([]spec{s}) {
 				t.Errorf("%q gives %v, and then %v", text, s, again)
 			}

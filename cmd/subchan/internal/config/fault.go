@@ -43,10 +43,13 @@ type Faults []fault
 
 func (f *Faults) add(at place, format string, args ...any) {
 	// What an alias repeats has the same fault in the same place.
-	if found := (fault{at, fmt.Sprintf(format, args...)}); len(*f) <= faultsShown && !slices.Contains(*f, found) {
+	if found := (fault{at, fmt.Sprintf(format, args...)}); !f.full() && !slices.Contains(*f, found) {
 		*f = append(*f, found)
 	}
 }
+
+// full reports whether more faults would go unseen, so that looking can stop.
+func (f Faults) full() bool { return len(f) > faultsShown }
 
 func (f Faults) Error() string {
 	sorted := slices.SortedStableFunc(slices.Values(f), func(a, b fault) int {
@@ -56,7 +59,7 @@ func (f Faults) Error() string {
 	for _, found := range sorted[:min(len(sorted), faultsShown)] {
 		lines = append(lines, strings.TrimPrefix(found.at.String()+": ", ": ")+found.message)
 	}
-	if len(f) > faultsShown {
+	if f.full() {
 		lines = append(lines, "and more")
 	}
 	return strings.Join(lines, "\n")
@@ -78,6 +81,7 @@ func Suggest(name string, known []string) string {
 // name is also near to its last part, which finds a key in the wrong section.
 func Nearest(name string, known []string) string {
 	const longest = 64
+	name = strings.TrimRight(name, ".")
 	name = name[strings.LastIndex(name, ".")+1:]
 	best, least := "", min(3, 1+len(name)/3)+1
 	for _, k := range known {

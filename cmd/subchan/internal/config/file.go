@@ -39,7 +39,9 @@ func readFile(file input.File, faults *Faults) map[string]any {
 		faults.add(r.place(root), "this is a plan file and not a config; give it to verify, schedule or simulate")
 		return nil
 	}
-	r.section("", fields)
+	if r.section("", fields); r.visits >= maxVisits {
+		return nil
+	}
 	return r.values
 }
 
@@ -48,6 +50,8 @@ func (r *reader) section(prefix string, fields []field) {
 	for _, f := range fields {
 		key := word{prefix + f.key.text, f.key.at}
 		switch first, repeated := r.values[key.text].(value); {
+		case r.faults.full():
+			return
 		case repeated:
 			r.duplicate(key, first.at)
 		case slices.Contains(keys, key.text):

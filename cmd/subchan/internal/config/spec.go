@@ -18,9 +18,16 @@ type spec struct {
 
 type option struct{ name, value word }
 
+// longestSpecs is the most bytes of the short form. The long form has no such limit.
+const longestSpecs = 4096
+
 // parseSpecs reads "fdpb", "grouped:groups=2,max_groups=5", or several of those
 // with commas or spaces between them.
 func parseSpecs(w word, faults *Faults) []spec {
+	if len(w.text) > longestSpecs {
+		faults.add(w.at, "this strategy is over the limit of %d bytes; give its options as a mapping", longestSpecs)
+		return nil
+	}
 	var specs []spec
 	for item := range strings.FieldsFuncSeq(w.text, func(r rune) bool { return r == ',' || unicode.IsSpace(r) }) {
 		head, _, isOption := strings.Cut(item, "=")
@@ -31,9 +38,6 @@ func parseSpecs(w word, faults *Faults) []spec {
 			specs = append(specs, spec{name: word{name, w.at}, label: item})
 		} else if len(specs) > 0 {
 			specs[len(specs)-1].label += "," + item
-		}
-		if len(specs) > maxContenders {
-			break // which is refused later
 		}
 		if !isOption {
 			continue

@@ -14,9 +14,10 @@ import (
 )
 
 const (
-	// maxVisits bounds what aliases expand to. No file of the largest size has
-	// this many values of its own.
-	maxVisits = 2_500_000
+	// maxVisits bounds what aliases expand to. A long value counts as several, and
+	// no file of the largest size has this many of its own.
+	maxVisits     = 2_500_000
+	bytesPerVisit = 4
 
 	// maxMerges is how deep merge keys may nest, which also ends a loop of them.
 	maxMerges = 32
@@ -39,7 +40,9 @@ var (
 
 // parse returns the root of the one document in text, or nil after a fault.
 func (w *walker) parse(text []byte) *yaml.Node {
-	// YAML minds tabs even where they mean nothing.
+	// YAML minds tabs even where they mean nothing, and takes the no-break spaces
+	// of text pasted from a web page for letters.
+	text = bytes.ReplaceAll(text, []byte("\u00a0"), []byte(" "))
 	text = tabComment.ReplaceAll(lineEnd.ReplaceAll(text, []byte("\n")), []byte("#"))
 	decoder := yaml.NewDecoder(bytes.NewReader(text))
 	var root *yaml.Node
@@ -82,16 +85,17 @@ func isNull(n *yaml.Node) bool { return n.Kind == yaml.ScalarNode && n.ShortTag(
 // visit returns the node that n stands for. Past the limit that is a null, so
 // the walk winds down.
 func (w *walker) visit(n *yaml.Node) *yaml.Node {
-	if w.visits++; w.visits == maxVisits {
-		w.faults.add(w.place(n), "aliases expand to more than the limit of %d values", maxVisits)
+	at := w.place(n)
+	if n.Kind == yaml.AliasNode {
+		n = n.Alias
 	}
-	switch {
-	case w.visits >= maxVisits:
-		return &yaml.Node{Kind: yaml.ScalarNode, Tag: "!!null"}
-	case n.Kind == yaml.AliasNode:
-		return n.Alias
+	if w.visits < maxVisits {
+		if w.visits += 1 + len(n.Value)/bytesPerVisit; w.visits < maxVisits {
+			return n
+		}
+		w.faults.add(at, "aliases expand to more than the limit of %d values, or %d bytes", maxVisits, maxVisits*bytesPerVisit)
 	}
-	return n
+	return &yaml.Node{Kind: yaml.ScalarNode, Tag: "!!null"}
 }
 
 // scalar returns n's text. what names it in a fault.

@@ -27,8 +27,8 @@ type Kind struct {
 // The kinds of file. A plan file can hold all that the other two can.
 var (
 	Config   = Kind{"config", 4 << 20}
-	Playlist = Kind{"playlist", 16 << 20}
-	Plan     = Kind{"plan file", 256 << 20}
+	Playlist = Kind{"playlist", 8 << 20}
+	Plan     = Kind{"plan file", 128 << 20}
 )
 
 // Stdin is the path that stands for standard input.

@@ -38,6 +38,9 @@ func Decimal(text string) (string, error) {
 
 // Int reads a whole number from least to most, such as 9, 010, 10_000 or 1e9.
 func Int(text string, least, most int64) (int64, error) {
+	if n, err := strconv.ParseInt(text, 10, 64); err == nil && least <= n && n <= most {
+		return n, nil // the common case, in a list of a million
+	}
 	if text = tidy(text); !number.MatchString(text) {
 		return 0, notA(text, "a whole number")
 	}

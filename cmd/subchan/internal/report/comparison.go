@@ -52,6 +52,8 @@ func comparisonHeadline(s *compare.Summary) string {
 	switch gain := meanGain(last[best].OverFlat); {
 	case last[best].Plans == 0:
 		return "No strategy gave a plan " + where
+	case last[best].OverFlat.Rows == 0:
+		return fmt.Sprintf("%s leads %s, where flat has no plan", s.Contenders[best], where)
 	case gain == 0:
 		return fmt.Sprintf("%s leads %s, level with flat", s.Contenders[best], where)
 	default:
@@ -116,7 +118,6 @@ func meanWait(c compare.Cell) string {
 func ComparisonRecords(w io.Writer, format render.Format, goal plan.Goal) (write func(compare.Row) error, _ io.Closer) {
 	records := render.NewRecords(w, format, "first_window", "channels", "strategy", "pages", "page_bound", "flat_pages", "proven",
 		"policy", "mean_wait_slots", "max_wait_seconds", "mean_wait_seconds", "bound_wait_seconds", "staggered_wait_seconds", "remark")
-	length := goal.Video.Length().Seconds()
 	return func(row compare.Row) error {
 		for _, c := range row.Cells {
 			var mean float64
@@ -125,7 +126,7 @@ func ComparisonRecords(w io.Writer, format render.Format, goal plan.Goal) (write
 			}
 			if err := records.Write(c.FirstWindow, int64(c.Channels), c.Strategy, c.Pages, c.PageBound, row.Flat.Pages, c.Proven,
 				string(c.Policy), orNil(mean), orNil(c.MaxWait), orNil(c.MeanWait), orNil(c.BoundWait),
-				orNil(length/float64(max(1, c.Channels))), cmp.Or(c.Error, c.Declined)); err != nil {
+				orNil(staggered(goal, c.Channels)), cmp.Or(c.Error, c.Declined)); err != nil {
 				return err
 			}
 		}

@@ -104,7 +104,7 @@ func againstChannels(s *compare.Summary) chart.Chart {
 	title, y := "Wait against bandwidth", chart.Axis{Label: "longest wait (% of the video)", Log: true}
 	length := s.Goal.Video.Length().Seconds()
 	wait := func(c compare.Cell) float64 { return 100 / c.Worth() }
-	if s.Rows[0].Flat.MaxWait > 0 {
+	if knowsTimes(s) {
 		y = chart.Axis{Label: "longest wait", Log: true, Steps: timeSteps, Format: render.Time}
 		wait = func(c compare.Cell) float64 { return c.MaxWait }
 	} else {

@@ -20,7 +20,7 @@ func oneRow(d *render.Document, s *compare.Summary) {
 			continue
 		}
 		var m, longest, mean string
-		if s.FirstWindows[0] == 0 {
+		if solvesForWindow(s) {
 			m = fmt.Sprint(c.FirstWindow)
 		}
 		if c.MaxWait > 0 {
@@ -29,9 +29,9 @@ func oneRow(d *render.Document, s *compare.Summary) {
 		if mixesPolicies(s) {
 			mean = meanWait(c)
 		}
-		t.Row(name, pages, m, signed(c.Gain(row.Flat)), render.Percent(c.ShareOfBound()), yesOrNo(c.Proven), longest, mean)
+		t.Row(name, pages, m, gainOverFlat(row, c), render.Percent(c.ShareOfBound()), yesOrNo(c.Proven), longest, mean)
 	}
-	bound := []any{render.Words("page bound"), row.Flat.PageBound}
+	bound := []any{render.Words("page bound"), orDash(orNil(row.Flat.PageBound))}
 	if row.Flat.BoundWait > 0 {
 		bound = append(bound, "", "", "", "", render.Time(row.Flat.BoundWait))
 	}
@@ -57,20 +57,25 @@ func fewRows(d *render.Document, s *compare.Summary) {
 		return render.Cell{Text: text, Marked: c.Worth() == row.Cells[row.Winners()[0]].Worth()}
 	}
 
-	if s.Rows[0].Flat.MaxWait > 0 {
+	if knowsTimes(s) {
 		t := grid("Longest wait (* is best)", func(row compare.Row, c compare.Cell) any { return best(row, c, render.Time(c.MaxWait)) })
-		t.Row(across(s, "page bound", func(row compare.Row) any { return render.Time(row.Flat.BoundWait) })...)
+		t.Row(across(s, "page bound", func(row compare.Row) any {
+			if row.Flat.Pages == 0 {
+				return "-"
+			}
+			return render.Time(row.Flat.BoundWait)
+		})...)
 		if s.Goal.Video.Length() > 0 {
 			t.Row(across(s, "staggered", func(row compare.Row) any { return render.Time(staggered(s.Goal, row.Flat.Channels)) })...)
 		}
 	}
-	if s.FirstWindows[0] == 0 && len(s.Goal.Windows) == 0 {
+	if solvesForWindow(s) {
 		grid("First window (* is best)", func(row compare.Row, c compare.Cell) any { return best(row, c, fmt.Sprint(c.FirstWindow)) })
 	} else {
 		t := grid("Pages (* is best)", func(row compare.Row, c compare.Cell) any { return best(row, c, fmt.Sprint(c.Pages)) })
-		t.Row(across(s, "page bound", func(row compare.Row) any { return row.Flat.PageBound })...)
+		t.Row(across(s, "page bound", func(row compare.Row) any { return orDash(orNil(row.Flat.PageBound)) })...)
 	}
-	grid("Gain over flat", func(row compare.Row, c compare.Cell) any { return signed(c.Gain(row.Flat)) })
+	grid("Gain over flat", func(row compare.Row, c compare.Cell) any { return gainOverFlat(row, c) })
 	if mixesPolicies(s) {
 		grid("Mean wait", func(_ compare.Row, c compare.Cell) any { return meanWait(c) })
 	}
@@ -83,6 +88,21 @@ func fewRows(d *render.Document, s *compare.Summary) {
 	if len(unproven) > 0 {
 		d.Line("Not proven best in their family everywhere: %s.", strings.Join(unproven, ", "))
 	}
+}
+
+func solvesForWindow(s *compare.Summary) bool {
+	return s.FirstWindows[0] == 0 && len(s.Goal.Windows) == 0
+}
+
+func knowsTimes(s *compare.Summary) bool {
+	return s.Goal.Video.Length() > 0 || s.Goal.Video.Slot() != nil
+}
+
+func gainOverFlat(row compare.Row, c compare.Cell) string {
+	if c.Pages == 0 || row.Flat.Pages == 0 {
+		return "-"
+	}
+	return signed(c.Gain(row.Flat))
 }
 
 // staggered returns the longest wait when each channel repeats the whole video,

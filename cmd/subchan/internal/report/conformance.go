@@ -23,11 +23,8 @@ func Conformance(name string, breach error, scores *compare.Summary) *render.Doc
 	d.Heading("Pages on one channel")
 	t := d.Table("first window", name, scores.Flat.String(), "gain", "page bound")
 	for _, row := range scores.Rows {
-		c, gain := row.Cells[0], ""
-		if c.Pages > 0 {
-			gain = signed(c.Gain(row.Flat))
-		}
-		t.Row(row.Flat.FirstWindow, score(c.Candidate, false), row.Flat.Pages, gain, row.Flat.PageBound)
+		c := row.Cells[0]
+		t.Row(row.Flat.FirstWindow, score(c.Candidate, false), row.Flat.Pages, gainOverFlat(row, c), row.Flat.PageBound)
 	}
 	return d
 }
