@@ -83,21 +83,23 @@ func (c *contest) bracket(ctx context.Context, channels int) (fit, miss *outcome
 		m -= (m - least) / 5
 	}
 	lo, hi := least-1, int64(math.MaxInt64) // lo misses and hi fits
-	for probes, stride := 1, int64(1); lo+1 < hi; probes++ {
+	stride := max(1, (m-least)/3)           // long at first, for only a miss tells where to aim
+	for probes := 1; lo+1 < hi; probes++ {
 		m = max(lo+1, min(m, hi-1, window.Max))
 		o := c.run(ctx, m, channels, true)
-		if o.fits() {
-			fit, hi, m, stride = &o, m, m-stride, 2*stride
-		} else {
-			miss, lo, m, stride = &o, m, o.estimate(), 1
-		}
 		switch {
-		case cancelled(ctx), fit == nil && lo >= min(c.windows.Len()+hopeless, window.Max):
-			return fit, miss
-		case probes >= guesses && fit == nil:
-			m = max(m, lo+1<<min(probes-guesses, 40))
-		case probes >= guesses && (stride > 8 || m <= lo || m >= hi):
-			m = lo + (hi-lo)/2
+		case o.fits():
+			fit, hi = &o, m
+			m, stride = max(m-stride, lo+(hi-lo+1)/2), 2*stride
+		case probes < guesses:
+			miss, lo, m, stride = &o, m, o.estimate(), 1
+		case fit == nil:
+			miss, lo, m = &o, m, max(o.estimate(), m+1<<min(probes-guesses, 40))
+		default:
+			miss, lo, m = &o, m, m+(hi-m)/2
+		}
+		if cancelled(ctx) || fit == nil && lo >= min(c.windows.Len()+hopeless, window.Max) {
+			break
 		}
 	}
 	return fit, miss

@@ -110,6 +110,21 @@ func TestSearchesLookBelowAMiss(t *testing.T) {
 	}
 }
 
+func TestShortestWaitIsQuickWhenItsAimIsPoor(t *testing.T) {
+	// Every miss is by one page, which suggests that the next first window fits.
+	const pages, answer = 1000, 54_321
+	var probes int
+	teasing := stub("teasing", func(ctx context.Context, req strategy.Request) (strategy.Proposal, error) {
+		if probes++; req.Windows.First() < answer {
+			req.Windows = req.Windows.Take(pages - 1)
+		}
+		return coretest.Carousel(ctx, req)
+	})
+	if p := mustPlan(t, among(teasing), plan.Goal{Video: pagesOfASecond(pages)}); p.FirstWindow != answer || probes > 60 {
+		t.Errorf("first window %d, after %d probes", p.FirstWindow, probes)
+	}
+}
+
 func TestSearchesEndWhenNothingFits(t *testing.T) {
 	for _, answer := range []coretest.Answer{coretest.Fail(strategy.Decline("never")), coretest.Always("1")} {
 		for _, goal := range []plan.Goal{{Video: movie, Channels: 2}, {Video: movie, FirstWindow: 9}} {
