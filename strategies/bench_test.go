@@ -44,18 +44,20 @@ func measure(b *testing.B, f func()) float64 {
 	return b.Elapsed().Seconds() / float64(b.N)
 }
 
-// seconds returns how long f takes.
-func seconds(f func()) float64 {
+// seconds returns how long f takes, on average over the given number of calls.
+func seconds(calls int, f func()) float64 {
 	start := time.Now()
-	f()
-	return time.Since(start).Seconds()
+	for range calls {
+		f()
+	}
+	return time.Since(start).Seconds() / float64(calls)
 }
 
 // oneByOne estimates how long one core takes to solve every first window up to
 // last, from a sample of one in every step.
 func oneByOne(last, step int64, solve func(m int64)) float64 {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
-	return float64(step) * seconds(func() {
+	return float64(step) * seconds(1, func() {
 		for m := step / 2; m <= last; m += step {
 			solve(m)
 		}
@@ -65,7 +67,7 @@ func oneByOne(last, step int64, solve func(m int64)) float64 {
 func BenchmarkRecursiveAgainstNoBound(b *testing.B) {
 	var got, want int64
 	windows, c := window.Harmonic(2500), builtIn("recursive")
-	slow := seconds(func() { want = newPlainSearch(windows).reach(1, 0, 5) })
+	slow := seconds(1, func() { want = newPlainSearch(windows).reach(1, 0, 5) })
 	b.ReportMetric(slow/measure(b, func() { got = ask(b, c, windows).Pages }), "times-faster")
 	if got != want {
 		b.Errorf("got %d pages, want %d", got, want)
@@ -78,7 +80,7 @@ func BenchmarkProof(b *testing.B) {
 		m    int64
 	}{{"recursive", 100_000}, {"grouped", 1_000_000}, {"fdpb", 1_000_000_000}} {
 		b.Run(fmt.Sprintf("%s/m=%d", c.name, c.m), func(b *testing.B) {
-			planner := plan.Planner{Contenders: []plan.Contender{builtIn("%s", c.name)}}
+			planner := only(c.name)
 			measure(b, func() {
 				if !must(planner.Plan(b.Context(), plan.Goal{FirstWindow: c.m})).Channels[0].Proven {
 					b.Error("the answer is not proven")
@@ -134,23 +136,33 @@ func BenchmarkDepthSweepAgainstSolvingAfresh(b *testing.B) {
 	checkDepthGains(b, pages)
 }
 
+// A plan of the video at the first window found can stop once its pages fit. A
+// full plan fills the channels, as every probe that falls short must.
 func BenchmarkShortestWaitAgainstOnePlan(b *testing.B) {
 	movie := media.Video{Duration: 2 * time.Hour, PageDuration: 3 * time.Second}
 	fine := media.Video{Duration: 2 * time.Hour, PageDuration: 100 * time.Millisecond}
+	all := strategies.Planner(policy.FixedDelay)
 	for _, c := range []struct {
-		name string
-		goal plan.Goal
+		name    string
+		planner plan.Planner
+		goal    plan.Goal
 	}{
-		{"2400-pages/c=3", plan.Goal{Video: movie, Channels: 3}},
-		{"2400-pages/c=6", plan.Goal{Video: movie, Channels: 6}},
-		{"72000-pages/c=4", plan.Goal{Video: fine, Channels: 4}},
-		{"playlist/c=3", plan.Goal{Video: varyingVideo(), Channels: 3}},
+		{"fdpb/2400-pages/c=6", only("fdpb"), plan.Goal{Video: movie, Channels: 6}},
+		{"recursive/72000-pages/c=4", only("recursive"), plan.Goal{Video: fine, Channels: 4}},
+		{"all/2400-pages/c=3", all, plan.Goal{Video: movie, Channels: 3}},
+		{"all/2400-pages/c=6", all, plan.Goal{Video: movie, Channels: 6}},
+		{"all/72000-pages/c=4", all, plan.Goal{Video: fine, Channels: 4}},
+		{"all/playlist-in-512KiB/c=3", all, plan.Goal{Video: varyingVideo(512 << 10), Channels: 3}},
+		{"all/playlist-in-16KiB/c=3", all, plan.Goal{Video: varyingVideo(16 << 10), Channels: 3}},
 	} {
 		b.Run(c.name, func(b *testing.B) {
-			planner, known := strategies.Planner(policy.FixedDelay), c.goal
-			solving := measure(b, func() { known.FirstWindow = must(planner.Plan(b.Context(), c.goal)).FirstWindow })
-			b.ReportMetric(solving/seconds(func() { must(planner.Plan(b.Context(), known)) }), "plans")
-			b.ReportMetric(float64(known.FirstWindow), "m")
+			known := c.goal
+			solving := measure(b, func() { known.FirstWindow = must(c.planner.Plan(b.Context(), c.goal)).FirstWindow })
+			b.ReportMetric(solving/seconds(b.N, func() { must(c.planner.Plan(b.Context(), known)) }), "plans")
+			if known.Video.Parts == nil {
+				known.Video = media.Video{}
+				b.ReportMetric(solving/seconds(b.N, func() { must(c.planner.Plan(b.Context(), known)) }), "full-plans")
+			}
 		})
 	}
 }
@@ -159,19 +171,14 @@ func BenchmarkReplayOfTenTimesThePages(b *testing.B) {
 	const viewers = 20
 	replay := func(pages time.Duration, goal plan.Goal) func() {
 		goal.Video = media.Video{Duration: pages * time.Second, PageDuration: time.Second}
-		p := must(plan.Planner{Contenders: []plan.Contender{builtIn("recursive")}}.Plan(b.Context(), goal))
+		p := must(only("recursive").Plan(b.Context(), goal))
 		return func() { must(simulate.Run(b.Context(), p, simulate.Options{Viewers: viewers})) }
 	}
 	for name, goal := range map[string]plan.Goal{"c=5": {Channels: 5}, "m=100": {FirstWindow: 100}} {
 		b.Run(name, func(b *testing.B) {
 			small, large := replay(10_000, goal), replay(100_000, goal)
-			const repeats = 10
-			base := seconds(func() {
-				for range repeats {
-					small()
-				}
-			})
-			b.ReportMetric(measure(b, large)/(base/repeats), "times-the-cost")
+			cost := measure(b, large)
+			b.ReportMetric(cost/seconds(10*b.N, small), "times-the-cost")
 		})
 	}
 }

@@ -39,6 +39,14 @@ func builtIn(format string, args ...any) plan.Contender {
 	panic("no strategy is called " + name)
 }
 
+// only returns a planner for the given built-ins alone.
+func only(texts ...string) (planner plan.Planner) {
+	for _, text := range texts {
+		planner.Contenders = append(planner.Contenders, builtIn("%s", text))
+	}
+	return planner
+}
+
 func request(c plan.Contender, windows window.Sequence, effort strategy.Effort) strategy.Request {
 	return strategy.Request{Windows: windows, Channels: 1, Policy: policy.FixedDelay, Options: c.Options, Effort: effort}
 }

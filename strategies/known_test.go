@@ -56,7 +56,7 @@ func TestKnownChains(t *testing.T) {
 		{100, "fdpb", []int64{156, 566, 1664, 4612, 12572, 34120, 92540}},
 		{100, "recursive", []int64{158, 573, 1687, 4686, 12800, 34782, 94405}},
 	} {
-		planner := plan.Planner{Contenders: []plan.Contender{builtIn("%s", c.strategy)}}
+		planner := only(c.strategy)
 		for i, want := range c.pages[:size(7, 5)] {
 			p := must(planner.Plan(t.Context(), plan.Goal{FirstWindow: c.m, Channels: i + 1}))
 			if p.Pages != want || p.PageBound != bounds[c.m][i] {

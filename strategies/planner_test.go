@@ -31,9 +31,9 @@ func defaultPlan(t *testing.T, goal plan.Goal, effort strategy.Effort) *plan.Pla
 
 // varyingVideo returns an hour in two-second segments, whose bitrate drifts
 // between a third of the channel's and nearly twice it.
-func varyingVideo() media.Video {
+func varyingVideo(pageSize int64) media.Video {
 	const segmentBytes = 1_250_000
-	video := media.Video{PageSize: 512 << 10, ChannelRate: 5_000_000}
+	video := media.Video{PageSize: pageSize, ChannelRate: 5_000_000}
 	random := rand.New(rand.NewPCG(6, 6))
 	for i, level := 0, 1.0; i < 1800; i++ {
 		level = max(0.33, min(1.8, level+random.NormFloat64()/8))
@@ -57,7 +57,8 @@ func TestPlannerFollowsThePolicy(t *testing.T) {
 
 func TestDefaultsAreNeverWorseThanThePapersStrategies(t *testing.T) {
 	skipIfShort(t)
-	paper := plan.Planner{Contenders: []plan.Contender{builtIn("fdpb"), builtIn("grouped"), builtIn("recursive")}, Effort: strategy.Low}
+	paper := only("fdpb", "grouped", "recursive")
+	paper.Effort = strategy.Low
 	for _, goal := range []plan.Goal{
 		{FirstWindow: 1, Channels: 4}, {FirstWindow: 9, Channels: 3}, {FirstWindow: 30, Channels: 4, Tuners: 1},
 		{Windows: []int64{4, 5, 5, 7, 7}}, {Video: media.Video{Duration: time.Hour, PageDuration: 30 * time.Second}, Channels: 3},
@@ -80,7 +81,7 @@ func TestDefaultsWithTwoTuners(t *testing.T) {
 
 func TestVariableBitrateIsNearTheBound(t *testing.T) {
 	skipIfShort(t)
-	p := defaultPlan(t, plan.Goal{Video: varyingVideo(), Channels: 3}, strategy.Normal)
+	p := defaultPlan(t, plan.Goal{Video: varyingVideo(512 << 10), Channels: 3}, strategy.Normal)
 	if p.Pages < 3000 || p.FirstWindow <= 100 || p.MaxWaitSeconds > 1.05*p.BoundWaitSeconds {
 		t.Errorf("first window %d: %+v", p.FirstWindow, p.Figures)
 	}

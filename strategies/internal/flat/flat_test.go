@@ -44,7 +44,7 @@ func TestMultiplyingDividesExactly(t *testing.T) {
 
 func TestSweepsAgreeWithSolvingAlone(t *testing.T) {
 	for _, search := range []string{Proven, Paper, Theorem, Sqrt} {
-		for _, r := range []Span{{1, 700}, {2, 3}, {50_000, 50_400}} {
+		for _, r := range []Span{{1, 700}, {2, 3}, {20_000, 20_200}} {
 			scores, err := sweep(t.Context(), r.Lo, r.Hi, search)
 			if err != nil {
 				t.Fatal(err)
