@@ -3,7 +3,6 @@ package layout
 import (
 	"fmt"
 	"strconv"
-	"strings"
 	"unicode/utf8"
 )
 
@@ -66,6 +65,9 @@ func Parse(text string) (Tree, error) {
 	if p.skipSpace(); p.atEnd() {
 		return Tree{}, p.errorf(0, "the tree is empty; write one such as (1 (2 3))")
 	}
+	if err := p.checkSize(); err != nil {
+		return Tree{}, err
+	}
 	t, err := p.item(0)
 	if err != nil {
 		return Tree{}, err
@@ -80,21 +82,44 @@ func Parse(text string) (Tree, error) {
 }
 
 type parser struct {
-	text  string
-	pos   int
-	items int
+	text string
+	pos  int
+
+	// pending holds the children so far of every node that is not yet closed.
+	pending []Tree
 }
 
-const spaces = " ,\t\r\n"
+func isSpace(c byte) bool { return c == ' ' || c == ',' || c == '\t' || c == '\r' || c == '\n' }
+
+func isDigit(c byte) bool { return '0' <= c && c <= '9' }
+
+// separates reports whether c ends a run or an idle leaf.
+func separates(c byte) bool { return c == '(' || c == ')' || isSpace(c) }
 
 func (p *parser) atEnd() bool { return p.pos == len(p.text) }
 
-func (p *parser) nextIn(set string) bool {
-	return !p.atEnd() && strings.IndexByte(set, p.text[p.pos]) >= 0
+// next returns the next byte, or 0 at the end.
+func (p *parser) next() byte {
+	if p.atEnd() {
+		return 0
+	}
+	return p.text[p.pos]
+}
+
+// checkSize counts the items before any memory is spent on them.
+func (p *parser) checkSize() error {
+	for i, items := 0, 0; i < len(p.text) && len(p.text) > MaxItems; i++ {
+		if c := p.text[i]; c == '(' || !separates(c) && (i == 0 || separates(p.text[i-1])) {
+			if items++; items > MaxItems {
+				return p.errorf(i, "the tree has more than %d items", MaxItems)
+			}
+		}
+	}
+	return nil
 }
 
 func (p *parser) skipSpace() {
-	for p.nextIn(spaces) {
+	for isSpace(p.next()) {
 		p.pos++
 	}
 }
@@ -112,14 +137,11 @@ func (p *parser) unexpected(want string) error {
 }
 
 func (p *parser) item(nesting int) (Tree, error) {
-	if p.items++; p.items > MaxItems {
-		return Tree{}, p.errorf(p.pos, "the tree has more than %d items", MaxItems)
-	}
-	if p.nextIn("(") {
+	if p.next() == '(' {
 		return p.node(nesting + 1)
 	}
 	t, err := p.leaves()
-	if err == nil && !p.atEnd() && !p.nextIn(spaces+"()") {
+	if err == nil && !p.atEnd() && !separates(p.next()) {
 		err = p.unexpected("a space or a parenthesis")
 	}
 	return t, err
@@ -131,8 +153,8 @@ func (p *parser) node(nesting int) (Tree, error) {
 		return Tree{}, p.errorf(open, "parentheses nest more than %d deep", MaxNesting)
 	}
 	p.pos++
-	var children []Tree
-	for p.skipSpace(); !p.nextIn(")"); p.skipSpace() {
+	first := len(p.pending)
+	for p.skipSpace(); p.next() != ')'; p.skipSpace() {
 		if p.atEnd() {
 			return Tree{}, p.errorf(open, `this "(" is never closed`)
 		}
@@ -140,10 +162,11 @@ func (p *parser) node(nesting int) (Tree, error) {
 		if err != nil {
 			return Tree{}, err
 		}
-		children = append(children, child)
+		p.pending = append(p.pending, child)
 	}
 	p.pos++
-	if len(children) == 0 {
+	children := p.pending[first:]
+	if p.pending = p.pending[:first]; len(children) == 0 {
 		return Tree{}, p.errorf(open, "these parentheses are empty; write _ for an idle slot")
 	}
 	return Node(children...), nil
@@ -151,12 +174,12 @@ func (p *parser) node(nesting int) (Tree, error) {
 
 func (p *parser) leaves() (Tree, error) {
 	start := p.pos
-	if p.nextIn("_") {
+	if p.next() == '_' {
 		p.pos++
 		return Idle(), nil
 	}
 	first, err := p.page()
-	if err != nil || !p.nextIn("-") {
+	if err != nil || p.next() != '-' {
 		return Page(first), err
 	}
 	p.pos++
@@ -169,15 +192,14 @@ func (p *parser) leaves() (Tree, error) {
 
 func (p *parser) page() (int64, error) {
 	start := p.pos
-	for p.nextIn("0123456789") {
-		p.pos++
+	var page int64
+	for ; isDigit(p.next()); p.pos++ {
+		page = min(10*page+int64(p.next()-'0'), MaxPage+1)
 	}
-	if p.pos == start {
-		return 0, p.unexpected("a page number")
-	}
-	page, err := strconv.ParseInt(p.text[start:p.pos], 10, 64)
 	switch {
-	case err != nil || page > MaxPage:
+	case p.pos == start:
+		return 0, p.unexpected("a page number")
+	case page > MaxPage:
 		return 0, p.errorf(start, "page numbers end at %d", int64(MaxPage))
 	case page == 0:
 		return 0, p.errorf(start, "pages count from 1; write _ for an idle slot")

@@ -15,14 +15,28 @@ type Contender struct {
 	Strategy strategy.Strategy
 	Options  strategy.Options
 
-	// Label names the contender in the plan. It defaults to the strategy's name
-	// and options. Contenders that share a label must be the same.
+	// Label names the contender in the plan. String gives its default.
+	// Contenders that share a label must be the same.
 	Label string
 
 	// Baseline contenders also fill the channels among themselves, so that the
 	// plan is never worse than theirs alone. Winning an early channel does not
 	// ensure that, where searches are heuristic or tuners are few.
 	Baseline bool
+}
+
+// String returns the contender's label or, if it has none, its strategy's name and
+// options, as in "grouped:groups=2,max_groups=5".
+func (c Contender) String() string {
+	if c.Label != "" {
+		return c.Label
+	}
+	label, separator := c.Strategy.Describe().Name, ":"
+	for _, key := range slices.Sorted(maps.Keys(c.Options)) {
+		label += separator + key + "=" + c.Options[key]
+		separator = ","
+	}
+	return label
 }
 
 // A Planner chooses layouts. For each channel it asks every contender, keeps the
@@ -138,9 +152,7 @@ func enter(contenders []Contender, problem problem, setting Setting) ([]entrant,
 		if e.Contender.Options, err = e.Resolve(c.Options); err != nil {
 			return nil, err
 		}
-		if e.Label == "" {
-			e.Label = defaultLabel(e.Name, c.Options)
-		}
+		e.Label = c.String()
 		if !e.Serves(problem.Policy) {
 			e.ineligible = fmt.Sprintf("serves only the %s policy", e.Policies[0])
 		}
@@ -150,13 +162,4 @@ func enter(contenders []Contender, problem problem, setting Setting) ([]entrant,
 		return nil, badGoal("%s: %s %s; set %s to that, or name another strategy", setting, e.Label, e.ineligible, startPolicy)
 	}
 	return entrants, nil
-}
-
-func defaultLabel(name string, options strategy.Options) string {
-	separator := ":"
-	for _, key := range slices.Sorted(maps.Keys(options)) {
-		name += separator + key + "=" + options[key]
-		separator = ","
-	}
-	return name
 }

@@ -127,7 +127,7 @@ func (b *beam) candidates(n *node) []move {
 // run makes the trials' nodes, on all cores. Once ctx is done it skips the rest.
 func (b *beam) run(ctx context.Context, trials []trial) []*node {
 	nodes := make([]*node, len(trials))
-	if err := parallel.For(ctx, len(trials), func(_, i int) { nodes[i] = trials[i].run(b.windows) }); err != nil {
+	if err := parallel.For(ctx, len(trials), func(i int) { nodes[i] = trials[i].run(b.windows) }); err != nil {
 		return slices.DeleteFunc(nodes, func(n *node) bool { return n == nil })
 	}
 	return nodes

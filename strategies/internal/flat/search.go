@@ -93,9 +93,9 @@ func scanWithin(ctx context.Context, windows window.Sequence, span Span, effort 
 func scan(ctx context.Context, windows window.Sequence, span Span) (Optimum, error) {
 	width := lanes * (taskSteps/lanes/span.Hi + 1)
 	bests := make([]Optimum, parallel.Workers())
-	err := parallel.For(ctx, int((span.Hi-span.Lo)/width+1), func(worker, task int) {
+	err := parallel.With(ctx, bests, int((span.Hi-span.Lo)/width+1), func(own *Optimum, task int) {
 		lo := span.Lo + int64(task)*width
-		best := bests[worker]
+		best := *own
 		for s := lo; s < lo+width && s <= span.Hi; s += lanes {
 			for i, n := range pagesFrom(windows, s) {
 				if count := s + int64(i); count <= span.Hi {
@@ -103,7 +103,7 @@ func scan(ctx context.Context, windows window.Sequence, span Span) (Optimum, err
 				}
 			}
 		}
-		bests[worker] = best
+		*own = best
 	})
 	var best Optimum
 	for _, b := range bests {

@@ -46,7 +46,7 @@ func Optima(ctx context.Context, firstWindows []int64, search string, effort str
 			alone = append(alone, start)
 		}
 	}
-	return optima, parallel.For(ctx, len(alone), func(_, i int) {
+	return optima, parallel.For(ctx, len(alone), func(i int) {
 		optima[alone[i]] = solve(ctx, window.Harmonic(firstWindows[alone[i]]), search, effort).Optimum
 	})
 }
@@ -107,9 +107,9 @@ func sweep(ctx context.Context, lo, hi int64, search string) ([]score, error) {
 	}
 
 	ranges := windowsByCount(lo, hi, spanOf)
-	err := parallel.For(ctx, len(ranges), func(worker, s int) {
+	err := parallel.With(ctx, sweepers, len(ranges), func(w *sweeper, s int) {
 		if r := ranges[s]; r.Lo <= r.Hi {
-			sweepers[worker].try(int64(s), r.Lo, r.Hi)
+			w.try(int64(s), r.Lo, r.Hi)
 		}
 	})
 	for _, other := range sweepers[1:] {

@@ -138,7 +138,7 @@ func (f Family) Count(ctx context.Context, firstWindows []int64, effort strategy
 	}
 	shared := newMemo(min(int64(len(firstWindows)), 100) * 4 * largest * int64(max(0, f.Depth-2)))
 	pages := make([]int64, len(firstWindows))
-	return pages, parallel.For(ctx, len(pages), func(_, i int) {
+	return pages, parallel.For(ctx, len(pages), func(i int) {
 		m := firstWindows[i]
 		s := solver{ruler: newRuler(window.Harmonic(m)), memo: shared, meter: budget.New(ctx, math.MaxInt64-1)}
 		if f.Groups.Lo == 0 {
