@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 	"sync"
 
 	"github.com/subchan/subchan/core/strategy"
@@ -70,7 +69,7 @@ func (c *contest) teams(channels int) [][]entrant {
 	teams := [][]entrant{c.entrants}
 	add := func(member func(entrant) bool) {
 		team := slices.DeleteFunc(slices.Clone(c.entrants), func(e entrant) bool { return !member(e) })
-		if len(team) > 0 && !slices.ContainsFunc(teams, func(t []entrant) bool { return labels(t) == labels(team) }) {
+		if len(team) > 0 && !slices.ContainsFunc(teams, func(t []entrant) bool { return slices.Equal(labels(t), labels(team)) }) {
 			teams = append(teams, team)
 		}
 	}
@@ -78,25 +77,25 @@ func (c *contest) teams(channels int) [][]entrant {
 		add(func(e entrant) bool { return e.Baseline })
 	}
 	if c.limitsTuners(channels) {
-		add(func(e entrant) bool { return e.Label == labels(c.reference) })
+		add(func(e entrant) bool { return slices.Contains(labels(c.reference), e.Label) })
 	}
 	return teams
 }
 
 func (c *contest) limitsTuners(channels int) bool { return c.Tuners > 0 && c.Tuners < channels }
 
-func labels(team []entrant) string {
+func labels(team []entrant) []string {
 	names := make([]string, len(team))
 	for i, e := range team {
 		names[i] = e.Label
 	}
-	return strings.Join(names, ", ")
+	return names
 }
 
 // chain fills the channels in turn, each with the team's best layout. It ends
 // early if the pages run out or nobody gives a layout.
 func (c *contest) chain(ctx context.Context, team []entrant, windows window.Sequence, channels int) entry {
-	chain := entry{Entry: Entry{Candidate: Candidate{Strategy: labels(team)}}}
+	chain := entry{Entry: Entry{Strategies: labels(team)}}
 	var stops []int64 // when the receiver is done with each channel
 	for i := 0; i < channels && chain.Pages < windows.Len() && !cancelled(ctx); i++ {
 		var start int64
@@ -153,7 +152,9 @@ func (c *contest) whole(ctx context.Context, e entrant, windows window.Sequence,
 	default:
 		a = c.answers.get(ctx, e, 0, c.request(windows, channels))
 	}
-	whole := entry{Entry: Entry{Candidate: a.Candidate, Whole: true}, answers: []answer{a}}
+	whole := entry{answers: []answer{a}, Entry: Entry{
+		Strategies: []string{e.Label}, Whole: true, Pages: a.Pages, Note: a.Note, Declined: a.Declined, Error: a.Error,
+	}}
 	for _, tree := range a.trees {
 		whole.channels = append(whole.channels, Channel{Tree: tree, Round: Round{Strategy: e.Label, Proven: a.Proven}})
 	}

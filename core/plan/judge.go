@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -14,8 +15,9 @@ import (
 
 // Evaluate judges the plan by its trees, and sets its figures and its channels'
 // to what it finds. A plan that fails gives a report with faults; an error means
-// that it cannot be judged.
+// that it cannot be judged. A plan built by hand needs only its trees and windows.
 func (p *Plan) Evaluate() (*evaluate.Report, error) {
+	p.Format, p.Policy = cmp.Or(p.Format, Format), cmp.Or(p.Policy, policy.FixedDelay)
 	if err := p.validate(); err != nil {
 		return nil, err
 	}

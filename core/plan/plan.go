@@ -35,18 +35,20 @@ type Plan struct {
 	Unsynchronized bool `json:"unsynchronized,omitempty"`
 	Tuners         int  `json:"tuners,omitempty"`
 
-	// VideoPages is the number of pages that must be sent, unless Listed or Video
-	// gives it. If none does, the video is cut into as many as the trees hold.
+	// VideoPages is the number of pages that must be sent. Listed, or a Video that
+	// fixes the count, overrides it. With none of them, the video is cut into as
+	// many pages as the trees hold.
 	VideoPages int64 `json:"video_pages,omitempty"`
 
 	// SpareChannels counts the channels that were offered and are not used.
 	SpareChannels int       `json:"spare_channels,omitempty"`
 	Channels      []Channel `json:"channels"`
 
-	// Entries is the contest between ways to fill all the channels.
+	// Entries is the contest between ways to fill all the channels, if there were
+	// several. In the first, every contender competed for each channel in turn.
 	Entries []Entry `json:"entries,omitempty"`
 
-	// Rounds is the contest for each channel in turn, if another entry beat it.
+	// Rounds is the first entry's contest for each channel, if another entry won.
 	// Otherwise Channels holds that contest.
 	Rounds []Round `json:"rounds,omitempty"`
 
@@ -129,12 +131,18 @@ type Candidate struct {
 
 // An Entry is one way to fill all the channels.
 type Entry struct {
-	Candidate
+	// Whole marks one strategy's proposal for all channels at once. In other
+	// entries, Strategies competed for each channel in turn.
+	Strategies []string `json:"strategies"`
+	Whole      bool     `json:"whole"`
 
-	// Whole marks one strategy's proposal for all channels at once. Other entries
-	// go channel by channel, and Strategy lists who competed.
-	Whole  bool `json:"whole"`
-	Winner bool `json:"winner"`
+	Pages  int64 `json:"pages"`
+	Winner bool  `json:"winner"`
+
+	// A whole proposal has these as a Candidate does.
+	Note     string `json:"note,omitempty"`
+	Declined string `json:"declined,omitempty"`
+	Error    string `json:"error,omitempty"`
 }
 
 // A Reference is what the planner's reference strategy alone makes of the goal.

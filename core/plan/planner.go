@@ -49,8 +49,8 @@ type Planner struct {
 	// PerChannel gives some channels, counted from 1, contenders of their own.
 	PerChannel map[int][]Contender
 
-	// Reference, if it has a strategy, also meets the goal alone, to show what
-	// the plan gains. It can win only if it is among Contenders.
+	// Reference, if it has a strategy that serves the policy, also meets the goal
+	// alone, to show what the plan gains. It can win only if it is among Contenders.
 	Reference Contender
 
 	Effort strategy.Effort
@@ -81,7 +81,7 @@ func (e *NoLayoutError) Error() string {
 //
 // Past ctx's deadline, searches give their best so far and Plan still returns a
 // plan. If ctx is cancelled it returns ctx.Err(). Other errors are a *GoalError,
-// a *NoLayoutError, or a contender's bad option.
+// a *NoLayoutError, or a contender's bad option or label.
 func (p Planner) Plan(ctx context.Context, goal Goal) (*Plan, error) {
 	problem, err := goal.resolve()
 	if err != nil {
@@ -92,7 +92,7 @@ func (p Planner) Plan(ctx context.Context, goal Goal) (*Plan, error) {
 		return nil, err
 	}
 	plan, err := c.solve(ctx)
-	if err == nil && p.Reference.Strategy != nil {
+	if err == nil && len(c.reference) > 0 {
 		plan.Reference = c.measureReference(ctx)
 	}
 	switch {
@@ -124,10 +124,24 @@ func (p Planner) newContest(problem problem) (*contest, error) {
 			return nil, err
 		}
 	}
-	if p.Reference.Strategy != nil {
-		c.reference, err = enter([]Contender{p.Reference}, problem, strategies)
+	if r := p.Reference; r.Strategy != nil && r.Strategy.Describe().Serves(problem.Policy) {
+		if c.reference, err = enter([]Contender{r}, problem, strategies); err != nil {
+			return nil, err
+		}
 	}
-	return c, err
+	return c, checkLabels(slices.Concat(append(slices.Collect(maps.Values(c.perChannel)), c.entrants, c.reference)...))
+}
+
+// checkLabels refuses different entrants under one label, who would share answers.
+func checkLabels(entrants []entrant) error {
+	known := map[string]entrant{}
+	for _, e := range entrants {
+		if other, ok := known[e.Label]; ok && (other.Name != e.Name || !maps.Equal(other.Contender.Options, e.Contender.Options)) {
+			return fmt.Errorf("two different contenders have the label %q", e.Label)
+		}
+		known[e.Label] = e
+	}
+	return nil
 }
 
 // An entrant is a contender that is ready to be asked: it has a label and

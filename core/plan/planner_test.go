@@ -286,3 +286,12 @@ func TestCancellingGivesNoPlan(t *testing.T) {
 		}
 	}
 }
+
+func TestOneLabelCannotStandForTwoContenders(t *testing.T) {
+	planner := plan.Planner{Contenders: []plan.Contender{
+		{Strategy: fdpb.New(), Label: "a", Options: strategy.Options{"subchannels": "1"}}, {Strategy: fdpb.New(), Label: "a"},
+	}}
+	if _, err := planner.Plan(t.Context(), plan.Goal{FirstWindow: 9}); err == nil || !strings.Contains(err.Error(), `label "a"`) {
+		t.Errorf("got %v", err)
+	}
+}

@@ -73,7 +73,11 @@ func (c *contest) assemble(o outcome) (*Plan, error) {
 		plan.VideoPages = best.Pages
 	}
 	if len(c.Windows) > 0 {
+		// The plan is of the pages that fit, which are as long as they were.
 		plan.Listed = slices.Clone(c.Windows[:best.Pages])
+		if !o.fits() {
+			plan.Video.Duration = plan.Video.Duration / time.Duration(len(c.Windows)) * time.Duration(best.Pages)
+		}
 	}
 	report, err := plan.Evaluate()
 	if err == nil {
@@ -154,7 +158,7 @@ func (p *problem) waitsTooLong(m, pages int64) bool {
 // measureReference meets the goal with the reference alone. It returns nil if
 // that is what the plan did, or if the reference gives no plan.
 func (c *contest) measureReference(ctx context.Context) *Reference {
-	if labels(c.entrants) == labels(c.reference) && len(c.perChannel) == 0 {
+	if slices.Equal(labels(c.entrants), labels(c.reference)) && len(c.perChannel) == 0 {
 		return nil
 	}
 	alone := *c
@@ -164,7 +168,7 @@ func (c *contest) measureReference(ctx context.Context) *Reference {
 		return nil
 	}
 	return &Reference{
-		Strategy: labels(c.reference), Channels: len(plan.Channels),
+		Strategy: c.reference[0].Label, Channels: len(plan.Channels),
 		FirstWindow: plan.FirstWindow, Pages: plan.Pages, MaxWaitSeconds: plan.MaxWaitSeconds,
 	}
 }

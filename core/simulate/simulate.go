@@ -35,7 +35,7 @@ type Result struct {
 
 	// Cycle is the number of slots whose every arrival was replayed, or 0 if the
 	// viewers are a sample.
-	Cycle int64 `json:"cycle_slots"`
+	Cycle int64 `json:"replayed_cycle_slots,omitempty"`
 
 	// Stalled counts the viewers who stall, and Stalls holds the first few.
 	Stalled int     `json:"stalled"`
@@ -43,8 +43,8 @@ type Result struct {
 
 	// The waits run from a viewer's arrival until page 1 plays. They leave out
 	// viewers whom it does not reach before the last page is due.
-	MaxWait  float64 `json:"max_wait_slots"`
-	MeanWait float64 `json:"mean_wait_slots"`
+	MaxWait  float64 `json:"max_wait_slots,omitempty"`
+	MeanWait float64 `json:"mean_wait_slots,omitempty"`
 
 	// PeakBuffer is the most pages that any viewer held at once, out of Pages.
 	PeakBuffer float64 `json:"peak_buffer_pages"`

@@ -1,23 +1,18 @@
 package cli
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
-	"slices"
 
 	"github.com/spf13/cobra"
 
-	"github.com/subchan/subchan/cmd/subchan/internal/catalog"
 	"github.com/subchan/subchan/cmd/subchan/internal/chart"
 	"github.com/subchan/subchan/cmd/subchan/internal/compare"
 	"github.com/subchan/subchan/cmd/subchan/internal/config"
 	"github.com/subchan/subchan/cmd/subchan/internal/render"
 	"github.com/subchan/subchan/cmd/subchan/internal/report"
-	"github.com/subchan/subchan/core/plan"
-	"github.com/subchan/subchan/strategies"
 )
 
 type compareCommand struct {
@@ -39,17 +34,13 @@ many; CSV and JSON always give every figure.`,
 }
 
 func (c compareCommand) run(cmd *cobra.Command, args []string) error {
-	cfg, err := load(cmd, optional(args), true)
-	if err != nil {
-		return err
-	}
-	known, err := c.plugins.open(cmd, cfg)
+	cfg, known, err := c.plugins.begin(c.out, optional(args), true)
 	if err != nil {
 		return err
 	}
 	defer known.Close()
 	comparison := newComparison(cfg, known)
-	if err := cmp.Or(settled(cmd, cfg), c.out.check(optional(args), cfg.Playlist)); err != nil {
+	if err := settled(cmd, cfg); err != nil {
 		return err
 	}
 
@@ -59,56 +50,21 @@ func (c compareCommand) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	var early error
-	if done := summary.Done; done < len(comparison.FirstWindows) {
-		if early = (ending{exitNo, fmt.Sprintf("time ran out after %d of the %d first windows", done, len(comparison.FirstWindows))}); done == 0 {
-			return early
-		}
-	}
 	if !c.out.isStream() {
 		if err := c.out.writeDocument(report.Comparison(summary)); err != nil {
 			return err
 		}
 	}
-	return cmp.Or(c.out.writeChart(func() (chart.Chart, error) { return report.ComparisonChart(summary), nil }), failed(summary.Failures()), early)
+	err = c.out.writeChart(func() (chart.Chart, error) { return report.ComparisonChart(summary), nil })
+	return errors.Join(err, failed(summary.Failures()), cutShort(summary))
 }
 
-// newComparison leaves its faults and notices in cfg.
-func newComparison(cfg *config.Config, known *catalog.Catalog) compare.Comparison {
-	c := compare.Comparison{
-		Goal: cfg.Goal, FirstWindows: cfg.FirstWindows, ChannelCounts: cfg.ChannelCounts,
-		Flat: strategies.Planner(cfg.Goal.Policy).Reference, Effort: cfg.Effort,
+// cutShort returns the ending for a comparison that ran out of time, or nil.
+func cutShort(s *compare.Summary) error {
+	if s.Done == len(s.FirstWindows) {
+		return nil
 	}
-	for _, key := range []config.Key{config.MaxWait, config.PerChannel} {
-		if cfg.Has(key) {
-			cfg.Notices = append(cfg.Notices, fmt.Sprintf("%s is only for plan, so it plays no part here", key))
-		}
-	}
-	c.Goal.MaxWait = 0
-	if v := c.Goal.Video; len(c.FirstWindows)+len(c.Goal.Windows) == 0 && v.Duration > 0 && v.Slot() == nil {
-		c.FirstWindows = []int64{plan.DefaultFirstWindow}
-		cfg.Notices = append(cfg.Notices, fmt.Sprintf("no first window was given, so it is %d", plan.DefaultFirstWindow))
-	}
-	if len(c.FirstWindows) == 0 {
-		c.FirstWindows = []int64{0}
-	}
-	if len(c.ChannelCounts) == 0 {
-		c.ChannelCounts = []int64{1}
-	}
-	largest := c.Goal
-	largest.FirstWindow, largest.Channels = slices.Max(c.FirstWindows), int(slices.Max(c.ChannelCounts))
-	cfg.Check(largest)
-
-	// Of the built-ins, only the paper's are quick enough for a long range.
-	defaults := slices.DeleteFunc(strategies.All(), func(k plan.Contender) bool {
-		largest.Policy = compare.PolicyFor(k, c.Goal)
-		return !c.IsFew() && !k.Baseline || largest.Validate() != nil
-	})
-	if !c.IsFew() && !cfg.NamesStrategies() {
-		cfg.Notices = append(cfg.Notices, fmt.Sprintf("over more than %d first windows only the paper's strategies take part; name others with -s", compare.Few))
-	}
-	c.Contenders = cfg.Contenders(known, defaults)
-	return c
+	return ending{exitNo, fmt.Sprintf("time ran out after %d of the %d first windows", s.Done, len(s.FirstWindows))}
 }
 
 // gather runs a comparison, and streams its rows if the format has them. What is
@@ -123,10 +79,13 @@ func (c compareCommand) gather(ctx context.Context, comparison compare.Compariso
 			summary.Add(row)
 			return emit(row)
 		})
-		if errors.Is(err, compare.ErrTimeout) {
-			return nil
+		switch {
+		case !errors.Is(err, compare.ErrTimeout):
+			return err
+		case summary.Done == 0:
+			return cutShort(summary)
 		}
-		return err
+		return nil
 	}
 	if !c.out.isStream() {
 		return summary, each(func(compare.Row) error { return nil })

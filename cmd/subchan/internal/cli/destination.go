@@ -42,6 +42,11 @@ func extension(path string) string {
 	return strings.ToLower(strings.TrimPrefix(filepath.Ext(path), "."))
 }
 
+func isPicture(path string) bool {
+	format := chart.Format(extension(path))
+	return format == chart.SVG || format == chart.PNG
+}
+
 // check settles the format, and makes sure that the files can be written, and that
 // none of them is one of the inputs.
 func (d *destination) check(inputs ...string) (err error) {
@@ -52,10 +57,12 @@ func (d *destination) check(inputs ...string) (err error) {
 		}
 	case slices.Contains(d.formats, implied):
 		d.format = implied
+	case implied == render.HTML || isPicture(d.path):
+		return fmt.Errorf("--output: this command writes no %s there; use --chart for a picture, or give --format", implied)
 	default:
 		d.format = render.Text
 	}
-	if format := chart.Format(extension(d.chart)); d.cmd.Flags().Changed("chart") && format != chart.SVG && format != chart.PNG {
+	if d.cmd.Flags().Changed("chart") && !isPicture(d.chart) {
 		return fmt.Errorf("--chart: %q must end in .svg or .png", d.chart)
 	}
 	if d.chart != "" && filepath.Clean(d.chart) == filepath.Clean(d.path) {

@@ -28,8 +28,8 @@ func newDrawFlag(cmd *cobra.Command) *drawFlag {
 func (f *drawFlag) check(out *destination) (err error) {
 	switch {
 	case f.text == "":
-	case out.isStream():
-		err = errors.New("trees are drawn only in the table format")
+	case out.format != render.Text:
+		err = errors.New("it is for the table format; a web page has every tree")
 	case !strings.EqualFold(f.text, "all"):
 		f.channels, err = quantity.Set(f.text, plan.MaxChannels)
 	}

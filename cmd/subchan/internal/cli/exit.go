@@ -45,7 +45,8 @@ func failed(failures []plan.Candidate) error {
 	return ending{exitFailure, strings.Join(lines, "\n")}
 }
 
-// conclude reports how a command ended, and returns the exit status.
+// conclude reports how a command ended, and returns the exit status. Where several
+// endings are joined, the first has the say.
 func conclude(stderr io.Writer, err error) int {
 	if err == nil {
 		return exitDone

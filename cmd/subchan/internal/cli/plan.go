@@ -2,6 +2,7 @@ package cli
 
 import (
 	"cmp"
+	"errors"
 	"io"
 	"sync"
 
@@ -40,11 +41,7 @@ named, every built-in that serves the policy takes part.`,
 }
 
 func (c planCommand) run(cmd *cobra.Command, args []string) error {
-	cfg, err := load(cmd, optional(args), false)
-	if err != nil {
-		return err
-	}
-	known, err := c.plugins.open(cmd, cfg)
+	cfg, known, err := c.plugins.begin(c.out, optional(args), false)
 	if err != nil {
 		return err
 	}
@@ -52,7 +49,7 @@ func (c planCommand) run(cmd *cobra.Command, args []string) error {
 	cfg.Check(cfg.Goal)
 	planner := strategies.Planner(cfg.Goal.Policy)
 	planner.Contenders, planner.PerChannel, planner.Effort = cfg.Contenders(known, planner.Contenders), cfg.PerChannel(known), cfg.Effort
-	if err := cmp.Or(settled(cmd, cfg), c.out.check(optional(args), cfg.Playlist), c.draw.check(c.out)); err != nil {
+	if err := cmp.Or(c.draw.check(c.out), settled(cmd, cfg)); err != nil {
 		return err
 	}
 
@@ -65,10 +62,7 @@ func (c planCommand) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return cfg.Explain(err)
 	}
-	if err := c.write(p); err != nil {
-		return err
-	}
-	return cmp.Or(failed(p.Failures), c.out.answerNo(p.Shortfall))
+	return errors.Join(c.write(p), failed(p.Failures), c.out.answerNo(p.Shortfall))
 }
 
 func (c planCommand) write(p *plan.Plan) (err error) {

@@ -1,7 +1,7 @@
 package cli
 
 import (
-	"cmp"
+	"errors"
 
 	"github.com/spf13/cobra"
 
@@ -16,18 +16,14 @@ func newPluginList() *cobra.Command {
 		"  subchan plugin list --plugin-dir build")
 	plugins, out := newPluginFlags(cmd), newDestination(cmd)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		cfg, err := load(cmd, "", false)
-		if err != nil {
-			return err
-		}
-		if err := cmp.Or(settled(cmd, cfg), out.check()); err != nil {
-			return err
-		}
-		known, err := plugins.open(cmd, cfg)
+		cfg, known, err := plugins.begin(out, "", false)
 		if err != nil {
 			return err
 		}
 		defer known.Close()
+		if err := settled(cmd, cfg); err != nil {
+			return err
+		}
 		var (
 			listings report.Listings
 			failures []plan.Candidate
@@ -44,7 +40,7 @@ func newPluginList() *cobra.Command {
 			}
 			listings = append(listings, listing)
 		}
-		return cmp.Or(out.writeResult(listings), failed(failures))
+		return errors.Join(out.writeResult(listings), failed(failures))
 	}
 	return cmd
 }

@@ -42,10 +42,18 @@ func load(cmd *cobra.Command, path string, ranges bool) (*config.Config, error) 
 	return config.Load(cmd.Context(), config.Sources{Path: path, Stdin: cmd.InOrStdin(), Flags: cmd.Flags(), Ranges: ranges})
 }
 
-// open lists the strategies. It comes after load, so that no plugin can take input
-// that was meant for subchan.
-func (p *pluginFlags) open(cmd *cobra.Command, cfg *config.Config) (*catalog.Catalog, error) {
-	return catalog.Open(cmd.Context(), cfg.PluginOptions(p.programs, p.dirs))
+// begin reads the settings, checks the destination and lists the strategies. That
+// comes last, so that no plugin starts in vain or takes input meant for subchan.
+func (p *pluginFlags) begin(out *destination, path string, ranges bool) (*config.Config, *catalog.Catalog, error) {
+	cfg, err := load(out.cmd, path, ranges)
+	if err != nil {
+		return nil, nil, err
+	}
+	if err := out.check(path, cfg.Playlist); err != nil {
+		return nil, nil, cmp.Or(cfg.Err(), err)
+	}
+	known, err := catalog.Open(out.cmd.Context(), cfg.PluginOptions(p.programs, p.dirs))
+	return cfg, known, err
 }
 
 // settled returns the faults in the settings or, if there are none, gives the notices.

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"cmp"
+	"errors"
 	"math"
 
 	"github.com/spf13/cobra"
@@ -61,5 +62,5 @@ func (c *simulateCommand) run(cmd *cobra.Command, args []string) error {
 	if err := c.out.writeResult(replay); err != nil {
 		return err
 	}
-	return cmp.Or(c.out.writeChart(func() (chart.Chart, error) { return replay.Chart(), nil }), c.out.answerNo(replay.Fault()))
+	return errors.Join(c.out.writeChart(func() (chart.Chart, error) { return replay.Chart(), nil }), c.out.answerNo(replay.Fault()))
 }

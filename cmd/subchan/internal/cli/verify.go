@@ -47,7 +47,10 @@ func (c *verifyCommand) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	if err := cmp.Or(settled(cmd, cfg), c.out.check(path), c.draw.check(c.out)); err != nil {
+	if err := c.out.check(path); err != nil {
+		return err
+	}
+	if err := cmp.Or(c.draw.check(c.out), settled(cmd, cfg)); err != nil {
 		return err
 	}
 	p, err := c.plan(cmd, path, cfg)

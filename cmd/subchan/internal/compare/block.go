@@ -12,7 +12,6 @@ import (
 
 	"github.com/subchan/subchan/core/plan"
 	"github.com/subchan/subchan/core/policy"
-	"github.com/subchan/subchan/core/window"
 )
 
 // A block is some consecutive rows.
@@ -81,14 +80,11 @@ func PolicyFor(contender plan.Contender, goal plan.Goal) policy.Policy {
 func (b block) plan(ctx context.Context, contender plan.Contender, goal plan.Goal) (Cell, error) {
 	defer b.done(1)
 	goal.Policy = PolicyFor(contender, goal)
-	cell := Cell{Candidate: plan.Candidate{Strategy: contender.String()}, Policy: goal.Policy, FirstWindow: goal.FirstWindow, Channels: goal.Channels}
+	cell := blankCell(contender.String(), goal)
 	p, err := plan.Planner{Contenders: []plan.Contender{contender}, Effort: b.Effort}.Plan(ctx, goal)
 	if none, ok := errors.AsType[*plan.NoLayoutError](err); ok {
 		for _, c := range none.Candidates {
 			cell.Declined, cell.Error = c.Declined, c.Error
-		}
-		if isPlain(goal) {
-			cell.PageBound = window.Harmonic(goal.FirstWindow).PageBound(goal.Channels)
 		}
 		return cell, nil
 	} else if _, ok := errors.AsType[*plan.GoalError](err); ok {
@@ -100,18 +96,16 @@ func (b block) plan(ctx context.Context, contender plan.Contender, goal plan.Goa
 	for _, failure := range p.Failures {
 		cell.Error = failure.Error
 	}
-	if goal.FirstWindow > 0 && p.FirstWindow != goal.FirstWindow {
+	switch {
+	case goal.FirstWindow > 0 && p.FirstWindow != goal.FirstWindow:
 		cell.Declined = p.Shortfall // the planner fell back on a longer wait
-		return cell, nil
-	}
-	cell.FirstWindow, cell.Channels, cell.PageBound = p.FirstWindow, len(p.Channels)+p.SpareChannels, p.PageBound
-	if p.VideoPages == 0 && p.SpareChannels > 0 {
+	case p.VideoPages == 0 && p.SpareChannels > 0:
 		cell.Declined = fmt.Sprint("no layout for channel ", len(p.Channels)+1)
-		return cell, nil
+	default:
+		cell.FirstWindow, cell.Pages, cell.PageBound = p.FirstWindow, p.Pages, p.PageBound
+		cell.MaxWait, cell.MeanWait, cell.BoundWait = p.MaxWaitSeconds, p.MeanWaitSeconds, p.BoundWaitSeconds
+		cell.Proven = !slices.ContainsFunc(p.Channels, func(c plan.Channel) bool { return !c.Proven })
 	}
-	cell.Pages = p.Pages
-	cell.MaxWait, cell.MeanWait, cell.BoundWait = p.MaxWaitSeconds, p.MeanWaitSeconds, p.BoundWaitSeconds
-	cell.Proven = !slices.ContainsFunc(p.Channels, func(c plan.Channel) bool { return !c.Proven })
 	return cell, nil
 }
 

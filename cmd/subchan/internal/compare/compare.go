@@ -12,7 +12,8 @@ import (
 )
 
 const (
-	// Few is the most first windows that are shown one by one.
+	// Few is the most first windows that are shown one by one. More make a sweep,
+	// which is summed up, may count pages without trees, and ends at a deadline.
 	Few = 12
 
 	// Rows are worked on in blocks, within which a strategy that counts shares its

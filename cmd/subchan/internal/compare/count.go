@@ -60,12 +60,8 @@ func (b block) count(ctx context.Context, contender plan.Contender) *counts {
 }
 
 func (c *counts) cell(goal plan.Goal, row int) Cell {
-	cell := Cell{
-		Candidate: plan.Candidate{Strategy: c.label, Pages: c.pages[row]},
-		Policy:    c.policy, FirstWindow: goal.FirstWindow, Channels: goal.Channels,
-		PageBound: window.Harmonic(goal.FirstWindow).PageBound(goal.Channels),
-	}
-	cell.Proven = c.proven || cell.Pages == cell.PageBound
+	cell := blankCell(c.label, goal)
+	cell.Policy, cell.Pages, cell.Proven = c.policy, c.pages[row], c.proven || c.pages[row] == cell.PageBound
 	longest, mean := c.policy.Wait(goal.FirstWindow)
 	length := goal.Video.Duration.Seconds()
 	cell.MaxWait, cell.MeanWait = longest*length/float64(cell.Pages), mean*length/float64(cell.Pages)

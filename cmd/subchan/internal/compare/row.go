@@ -3,6 +3,7 @@ package compare
 import (
 	"github.com/subchan/subchan/core/plan"
 	"github.com/subchan/subchan/core/policy"
+	"github.com/subchan/subchan/core/window"
 )
 
 // A Row is one goal, and what each contender made of it.
@@ -21,6 +22,26 @@ type Cell struct {
 
 	// Times are 0 unless the video's or a page's length is known.
 	MaxWait, MeanWait, BoundWait float64
+
+	// fixedPages says that the goal gave the video's pages, and asked for a wait.
+	fixedPages bool
+}
+
+// blankCell returns a cell with no plan, and with what the goal alone settles.
+func blankCell(label string, goal plan.Goal) Cell {
+	c := Cell{Candidate: plan.Candidate{Strategy: label}, Policy: goal.Policy, FirstWindow: goal.FirstWindow, Channels: goal.Channels}
+	windows := window.Harmonic(goal.FirstWindow)
+	switch video := goal.Video; {
+	case len(goal.Windows) > 0:
+		windows, _ = window.List(goal.Windows...) // the goal is valid
+	case len(video.Parts) > 0:
+		windows, _ = video.Windows()
+		windows, c.fixedPages = windows.WithFirst(goal.FirstWindow), true
+	case video.Pages() > 0:
+		windows, c.fixedPages = windows.Take(video.Pages()), true
+	}
+	c.FirstWindow, c.PageBound = windows.First(), windows.PageBound(goal.Channels)
+	return c
 }
 
 // Worth returns the pages for each slot of waiting, so that more is better
@@ -32,7 +53,7 @@ func (c Cell) Gain(other Cell) float64 { return c.Worth()/other.Worth() - 1 }
 
 // ShareOfBound returns how near c comes to what no schedule can beat.
 func (c Cell) ShareOfBound() float64 {
-	if c.Pages == c.PageBound && c.MaxWait > 0 { // the pages are fixed
+	if c.fixedPages {
 		return c.BoundWait / c.MaxWait
 	}
 	return float64(c.Pages) / float64(c.PageBound)

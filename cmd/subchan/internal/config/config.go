@@ -90,6 +90,7 @@ func Load(ctx context.Context, from Sources) (*Config, error) {
 			c.apply(s, s.winner(layers, from.Flags))
 		}
 	}
+	c.settleStrategies()
 	c.sortNumbers()
 	if at := c.given[Playlist].at; c.Has(Playlist) {
 		if err := c.readPlaylist(ctx, dir, from.Stdin); err != nil {
@@ -146,6 +147,20 @@ func (c *Config) apply(s setting, v value) {
 		}
 	}
 	c.given[s.key] = v
+}
+
+// settleStrategies treats the three settings that name strategies as one, so that
+// a flag for any of them beats the file for all.
+func (c *Config) settleStrategies() {
+	keys := []Key{Strategies, Depth, Groups}
+	if !slices.ContainsFunc(keys, func(key Key) bool { return c.Has(key) && !c.given[key].at.inFile() }) {
+		return
+	}
+	for _, key := range keys {
+		if c.given[key].at.inFile() {
+			delete(c.given, key)
+		}
+	}
 }
 
 func (c *Config) sortNumbers() {

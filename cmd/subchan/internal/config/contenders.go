@@ -49,14 +49,18 @@ func (c *Config) allSpecs() []spec {
 
 // NamesStrategies reports whether the user chose the strategies.
 func (c *Config) NamesStrategies() bool {
-	return len(c.given[Strategies].specs)+len(c.depths)+len(c.groups) > 0
+	return len(c.named()) > 0
+}
+
+func (c *Config) named() []spec {
+	return slices.Concat(c.given[Strategies].specs,
+		c.shorthand(Depth, "recursive", "max_depth", c.depths), c.shorthand(Groups, "grouped", "groups", c.groups))
 }
 
 // Contenders returns the strategies that the user named or, if there are none,
 // those of the defaults. A plugin that was given by path takes part either way.
 func (c *Config) Contenders(from *catalog.Catalog, defaults []plan.Contender) []plan.Contender {
-	specs := slices.Concat(c.given[Strategies].specs,
-		c.shorthand(Depth, "recursive", "max_depth", c.depths), c.shorthand(Groups, "grouped", "groups", c.groups))
+	specs := c.named()
 	if len(specs) == 0 {
 		for _, d := range defaults {
 			specs = append(specs, spec{name: word{text: d.Strategy.Describe().Name}})
@@ -80,6 +84,9 @@ func (c *Config) PerChannel(from *catalog.Catalog) map[int][]plan.Contender {
 }
 
 func (c *Config) shorthand(key Key, name, optionName string, values []int64) []spec {
+	if !c.Has(key) {
+		return nil
+	}
 	var specs []spec
 	at := c.given[key].at
 	for _, n := range values[:min(len(values), maxContenders+1)] {

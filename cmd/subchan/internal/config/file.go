@@ -60,7 +60,7 @@ func (r *reader) section(prefix string, fields []field) {
 			r.section(key.text+".", r.fields(f.value, key.text))
 		case strings.HasPrefix(key.text, "x_"):
 		case strings.HasPrefix(key.text, "plugin"):
-			r.faults.add(key.at, "unknown key %.40q; a config never names a program, so use the flag", key.text)
+			r.faults.add(key.at, "unknown key %.40q; a config never names a program or says how to run one, so use a flag", key.text)
 		default:
 			known := append(sections(), keys...)
 			if holdsAnchor := f.value.Anchor != "" && f.value.Kind != yaml.ScalarNode; !holdsAnchor || Nearest(key.text, known) != "" {

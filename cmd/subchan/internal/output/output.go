@@ -11,6 +11,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"strings"
 )
 
 // An Error is a failure to write.
@@ -77,7 +78,7 @@ type pendingFile interface {
 
 func open(path string) (pendingFile, error) {
 	if isSpecial(path) {
-		f, err := os.OpenFile(path, os.O_WRONLY, 0)
+		f, err := os.OpenFile(path, os.O_WRONLY|os.O_APPEND, 0)
 		return special{f}, err
 	}
 	if info, err := os.Stat(path); err == nil && info.IsDir() {
@@ -89,10 +90,12 @@ func open(path string) (pendingFile, error) {
 	return newPendingFile(path)
 }
 
-// isSpecial reports whether path is a device or a pipe, which cannot be replaced.
+// isSpecial reports whether path must be written to and not replaced: a device, a
+// pipe, or a name such as /dev/stdout for a file that is open already.
 func isSpecial(path string) bool {
 	info, err := os.Stat(path)
-	return err == nil && !info.Mode().IsRegular() && !info.IsDir()
+	isOpen := strings.HasPrefix(path, "/dev/std") || strings.HasPrefix(path, "/dev/fd/") || strings.HasPrefix(path, "/proc/self/fd/")
+	return err == nil && !info.IsDir() && (isOpen || !info.Mode().IsRegular())
 }
 
 type special struct{ *os.File }

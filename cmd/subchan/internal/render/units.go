@@ -11,6 +11,8 @@ import (
 // Time returns seconds as a reader would say them: 2h, 9m05s, 54.8s or 310ms.
 func Time(seconds float64) string {
 	switch whole := int64(math.Round(seconds)); {
+	case seconds >= 1e9:
+		return Significant(seconds/3600, 3) + "h"
 	case seconds >= 59.95 && whole < 3600:
 		return strings.TrimSuffix(fmt.Sprintf("%dm%02ds", whole/60, whole%60), "00s")
 	case seconds >= 59.95:

@@ -1,11 +1,9 @@
 package report
 
 import (
-	"cmp"
 	"fmt"
 	"io"
 	"slices"
-	"strings"
 
 	"github.com/subchan/subchan/cmd/subchan/internal/compare"
 	"github.com/subchan/subchan/cmd/subchan/internal/render"
@@ -85,18 +83,7 @@ func describeWindows(m []int64) string {
 	return joined(m)
 }
 
-func joined(numbers []int64) string {
-	return strings.ReplaceAll(strings.Trim(fmt.Sprint(numbers), "[]"), " ", ", ")
-}
-
 func meanGain(m compare.Margin) float64 { return m.Gain / float64(max(1, m.Rows)) }
-
-func signed(gain float64) string {
-	if gain > 0 {
-		return "+" + render.Percent(gain)
-	}
-	return render.Percent(gain)
-}
 
 // mixesPolicies reports whether mean waits tell the contenders apart.
 func mixesPolicies(s *compare.Summary) bool {
@@ -117,16 +104,16 @@ func meanWait(c compare.Cell) string {
 // that it writes to.
 func ComparisonRecords(w io.Writer, format render.Format, goal plan.Goal) (write func(compare.Row) error, _ io.Closer) {
 	records := render.NewRecords(w, format, "first_window", "channels", "strategy", "pages", "page_bound", "flat_pages", "proven",
-		"policy", "mean_wait_slots", "max_wait_seconds", "mean_wait_seconds", "bound_wait_seconds", "staggered_wait_seconds", "remark")
+		"policy", "mean_wait_slots", "max_wait_seconds", "mean_wait_seconds", "bound_wait_seconds", "staggered_wait_seconds", "declined", "error")
 	return func(row compare.Row) error {
 		for _, c := range row.Cells {
 			var mean float64
 			if c.Pages > 0 {
 				_, mean = c.Policy.Wait(c.FirstWindow)
 			}
-			if err := records.Write(c.FirstWindow, int64(c.Channels), c.Strategy, c.Pages, c.PageBound, row.Flat.Pages, c.Proven,
+			if err := records.Write(orNil(c.FirstWindow), int64(c.Channels), c.Strategy, c.Pages, orNil(c.PageBound), row.Flat.Pages, c.Proven,
 				string(c.Policy), orNil(mean), orNil(c.MaxWait), orNil(c.MeanWait), orNil(c.BoundWait),
-				orNil(staggered(goal, c.Channels)), cmp.Or(c.Error, c.Declined)); err != nil {
+				orNil(staggered(goal, c.Channels)), c.Declined, c.Error); err != nil {
 				return err
 			}
 		}

@@ -32,7 +32,7 @@ func ComparisonChart(s *compare.Summary) chart.Chart {
 		if c.Pages > 0 {
 			bar.Value, bar.Caption = 100*c.ShareOfBound(), render.Count(c.Pages, "page")
 		}
-		if c.MaxWait > 0 {
+		if c.Pages > 0 && knowsTimes(s) {
 			bar.Caption += ", " + render.Time(c.MaxWait)
 		}
 		panel.Bars = append(panel.Bars, bar)
@@ -102,16 +102,12 @@ func againstWindows(s *compare.Summary) chart.Chart {
 func againstChannels(s *compare.Summary) chart.Chart {
 	// Where no length is known, waits are shares of it.
 	title, y := "Wait against bandwidth", chart.Axis{Label: "longest wait (% of the video)", Log: true}
-	length := s.Goal.Video.Length().Seconds()
+	length := 100.0
 	wait := func(c compare.Cell) float64 { return 100 / c.Worth() }
 	if knowsTimes(s) {
 		y = chart.Axis{Label: "longest wait", Log: true, Steps: timeSteps, Format: render.Time}
-		wait = func(c compare.Cell) float64 { return c.MaxWait }
-	} else {
-		length = 100
-	}
-	if d := s.Goal.Video.Length(); d > 0 {
-		title += " for a " + render.Time(d.Seconds()) + " video"
+		length, wait = s.Goal.Video.Length().Seconds(), func(c compare.Cell) float64 { return c.MaxWait }
+		title += " for a " + render.Time(length) + " video"
 	}
 	if m := s.FirstWindows[0]; m > 0 {
 		title += fmt.Sprint(", at m = ", m)
@@ -125,9 +121,7 @@ func againstChannels(s *compare.Summary) chart.Chart {
 		if row.Flat.Pages > 0 {
 			bound.Add(channels, wait(row.Flat)*row.Flat.ShareOfBound())
 		}
-		if length > 0 {
-			whole.Add(channels, length/channels)
-		}
+		whole.Add(channels, length/channels)
 		for i, c := range row.Cells {
 			if c.Pages > 0 {
 				waits[i].Add(channels, wait(c))

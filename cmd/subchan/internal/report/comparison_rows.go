@@ -23,7 +23,7 @@ func oneRow(d *render.Document, s *compare.Summary) {
 		if solvesForWindow(s) {
 			m = fmt.Sprint(c.FirstWindow)
 		}
-		if c.MaxWait > 0 {
+		if knowsTimes(s) {
 			longest = render.Time(c.MaxWait)
 		}
 		if mixesPolicies(s) {
@@ -32,7 +32,7 @@ func oneRow(d *render.Document, s *compare.Summary) {
 		t.Row(name, pages, m, gainOverFlat(row, c), render.Percent(c.ShareOfBound()), yesOrNo(c.Proven), longest, mean)
 	}
 	bound := []any{render.Words("page bound"), orDash(orNil(row.Flat.PageBound))}
-	if row.Flat.BoundWait > 0 {
+	if knowsTimes(s) && row.Flat.Pages > 0 {
 		bound = append(bound, "", "", "", "", render.Time(row.Flat.BoundWait))
 	}
 	t.Row(bound...)
@@ -65,9 +65,7 @@ func fewRows(d *render.Document, s *compare.Summary) {
 			}
 			return render.Time(row.Flat.BoundWait)
 		})...)
-		if s.Goal.Video.Length() > 0 {
-			t.Row(across(s, "staggered", func(row compare.Row) any { return render.Time(staggered(s.Goal, row.Flat.Channels)) })...)
-		}
+		t.Row(across(s, "staggered", func(row compare.Row) any { return render.Time(staggered(s.Goal, row.Flat.Channels)) })...)
 	}
 	if solvesForWindow(s) {
 		grid("First window (* is best)", func(row compare.Row, c compare.Cell) any { return best(row, c, fmt.Sprint(c.FirstWindow)) })
@@ -94,9 +92,7 @@ func solvesForWindow(s *compare.Summary) bool {
 	return s.FirstWindows[0] == 0 && len(s.Goal.Windows) == 0
 }
 
-func knowsTimes(s *compare.Summary) bool {
-	return s.Goal.Video.Length() > 0 || s.Goal.Video.Slot() != nil
-}
+func knowsTimes(s *compare.Summary) bool { return s.Goal.Video.Length() > 0 }
 
 func gainOverFlat(row compare.Row, c compare.Cell) string {
 	if c.Pages == 0 || row.Flat.Pages == 0 {

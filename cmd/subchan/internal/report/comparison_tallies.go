@@ -1,8 +1,6 @@
 package report
 
 import (
-	"fmt"
-
 	"github.com/subchan/subchan/cmd/subchan/internal/compare"
 	"github.com/subchan/subchan/cmd/subchan/internal/render"
 )
@@ -38,11 +36,4 @@ func tallies(d *render.Document, s *compare.Summary, position int) {
 			orBlank(tally.Unproven), orBlank(s.Done-tally.Plans))
 	}
 	t.DropEmpty()
-}
-
-func orBlank(n int) string {
-	if n == 0 {
-		return ""
-	}
-	return fmt.Sprint(n)
 }

@@ -2,7 +2,6 @@ package report
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
 	"strings"
 
@@ -33,17 +32,16 @@ func entries(d *render.Document, all []plan.Entry) {
 	d.Heading("Contest for the whole plan (* wins)")
 	t := d.Table("entry", "pages")
 	for i, e := range all {
-		name := e.Strategy + ", channel by channel"
+		who := strings.Join(e.Strategies, ", ")
+		name := who + ", channel by channel"
 		if e.Whole {
-			name = e.Strategy + ", all channels at once"
-		} else if i == 0 && strings.Contains(e.Strategy, ", ") {
+			name = who + ", all channels at once"
+		} else if i == 0 && len(e.Strategies) > 1 {
 			name = "every strategy, channel by channel"
 		}
-		t.Row(render.Words(name), score(e.Candidate, e.Winner))
-	}
-	for _, e := range all {
-		if text := remark(e.Candidate); text != "" {
-			d.Line("%s: %s", e.Strategy, text)
+		c := plan.Candidate{Pages: e.Pages, Note: e.Note, Declined: e.Declined, Error: e.Error}
+		if t.Row(render.Words(name), score(c, e.Winner)); remark(c) != "" {
+			d.Line("%s: %s", who, remark(c))
 		}
 	}
 }
@@ -87,16 +85,6 @@ func rounds(d *render.Document, chain []plan.Round) {
 	if more := len(remarks) - remarksShown; more > 0 {
 		d.Line("The plan file has %s.", render.Count(more, "more remark"))
 	}
-}
-
-func score(c plan.Candidate, won bool) render.Cell {
-	switch {
-	case c.Error != "":
-		return render.Cell{Text: "failed"}
-	case c.Declined != "":
-		return render.Cell{Text: "-"}
-	}
-	return render.Cell{Text: fmt.Sprint(c.Pages), Marked: won}
 }
 
 // remark returns what a candidate has to say. A failure is told on standard error.

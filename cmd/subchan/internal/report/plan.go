@@ -137,13 +137,6 @@ func listening(c plan.Channel) render.Cell {
 	return render.Words(render.Span(c.Listen.Start, c.Listen.Stop-1))
 }
 
-func yesOrNo(yes bool) render.Cell {
-	if yes {
-		return render.Words("yes")
-	}
-	return render.Words("no")
-}
-
 // outline returns a layout's notation if that is short, and its shape if not.
 func outline(c plan.Channel) render.Cell {
 	const short = 24

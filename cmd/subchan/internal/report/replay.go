@@ -77,10 +77,13 @@ func (r Replay) Document() *render.Document {
 	if size := r.pageBytes(); size > 0 {
 		buffer = fmt.Sprintf("%s (%s)", humanize.IBytes(uint64(seen.PeakBuffer*size)), buffer)
 	}
+	longest, mean := slots(p, seen.MaxWait), slots(p, seen.MeanWait)
+	if seen.MaxWait == 0 {
+		longest, mean = "-", "-" // page 1 never came
+	}
 	t := d.Table("figure", "value")
 	for _, row := range [][2]string{
-		{"longest wait", slots(p, seen.MaxWait)}, {"mean wait", slots(p, seen.MeanWait)},
-		{"peak buffer", buffer}, {"peak tuners", fmt.Sprint(seen.PeakTuners)},
+		{"longest wait", longest}, {"mean wait", mean}, {"peak buffer", buffer}, {"peak tuners", fmt.Sprint(seen.PeakTuners)},
 	} {
 		t.Row(render.Words(row[0]), render.Words(row[1]))
 	}
@@ -109,7 +112,7 @@ func (r Replay) WriteCSV(w io.Writer) error {
 	seen, slot := r.Result, r.Plan.SlotSeconds
 	records := render.NewRecords(w, render.CSV, "viewers", "sampled", "stalled", "max_wait_slots", "mean_wait_slots",
 		"max_wait_seconds", "mean_wait_seconds", "peak_buffer_pages", "peak_buffer_bytes", "peak_buffer_share", "peak_tuners")
-	if err := records.Write(seen.Viewers, seen.Cycle == 0, seen.Stalled, seen.MaxWait, seen.MeanWait,
+	if err := records.Write(seen.Viewers, seen.Cycle == 0, seen.Stalled, orNil(seen.MaxWait), orNil(seen.MeanWait),
 		orNil(seen.MaxWait*slot), orNil(seen.MeanWait*slot), seen.PeakBuffer, orNil(math.Ceil(seen.PeakBuffer*r.pageBytes())),
 		r.bufferShare(), seen.PeakTuners); err != nil {
 		return err

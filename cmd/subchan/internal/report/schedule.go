@@ -71,11 +71,3 @@ func scheduleGrid(w io.Writer, p *plan.Plan, from, count int64, slotWidth, pageW
 	}
 	return records.Close()
 }
-
-// orNil returns nil in place of a zero that stands for no value.
-func orNil[N int64 | float64](n N) any {
-	if n == 0 {
-		return nil
-	}
-	return n
-}

@@ -64,7 +64,7 @@ func (a Splits) spread(m, most int64) iter.Seq[paper.Split] {
 // Columns names the values of each record.
 func (Splits) Columns() []string {
 	return []string{"first_window", "subchannels", "pages", "mean_remainder", "a", "eq4", "eq4_error",
-		"eq4_true_remainder", "eq4_true_remainder_error", "corollary4_lower", "corollary4_upper", "wait", "lemma3_wait"}
+		"eq4_true_remainder", "eq4_true_remainder_error", "corollary4_lower", "corollary4_upper", "wait_share", "lemma3_wait_share"}
 }
 
 // Stream writes a record for each split.
@@ -79,15 +79,6 @@ func (a Splits) Stream(_ context.Context, records render.Records) error {
 		}
 	}
 	return nil
-}
-
-// tidy drops the last digits of x, which are noise and differ between processors.
-func tidy(x float64) float64 {
-	const noise = 1e-12
-	if -noise < x && x < noise {
-		return 0
-	}
-	return render.Round(x, 12)
 }
 
 // Document returns the optimum at each first window, and the splits near it.
@@ -124,5 +115,3 @@ func (a Splits) Document(ctx context.Context) (*render.Document, error) {
 	}
 	return d, nil
 }
-
-func fixed(x float64, places int) string { return fmt.Sprintf("%.*f", places, tidy(x)) }

@@ -70,7 +70,7 @@ func (v Verdict) Document() *render.Document {
 	t.DropEmpty()
 	describeTuners(d, p)
 
-	t = d.Table("pages", "channel", "longest gap", "least window")
+	t = d.Table("pages", "channel", "longest gap", "first page's window")
 	for _, g := range r.Gaps[:min(len(r.Gaps), gapsShown)] {
 		t.Row(render.Words(render.Span(g.First, g.Last)), g.Channel, g.Slots, orDash(v.window(g.First)))
 	}
@@ -82,7 +82,10 @@ func (v Verdict) Document() *render.Document {
 
 // policies returns those under which the layouts can be used.
 func (v Verdict) policies() []policy.Policy {
-	if v.Plan.Unsynchronized || len(v.Plan.Video.Parts) > 0 {
+	switch {
+	case !v.Report.Valid():
+		return nil
+	case v.Plan.Unsynchronized || len(v.Plan.Video.Parts) > 0:
 		return []policy.Policy{policy.FixedDelay}
 	}
 	return policy.All()
@@ -96,16 +99,9 @@ func (v Verdict) window(page int64) any {
 	return v.windows.At(page)
 }
 
-func orDash(v any) any {
-	if v == nil {
-		return "-"
-	}
-	return v
-}
-
 // WriteCSV writes one row for each run of pages that share a longest gap.
 func (v Verdict) WriteCSV(w io.Writer) error {
-	records := render.NewRecords(w, render.CSV, "first_page", "last_page", "channel", "gap", "first_window")
+	records := render.NewRecords(w, render.CSV, "first_page", "last_page", "channel", "gap", "window")
 	for _, g := range v.Report.Gaps {
 		if err := records.Write(g.First, g.Last, g.Channel, g.Slots, v.window(g.First)); err != nil {
 			return err
@@ -118,10 +114,10 @@ func (v Verdict) WriteCSV(w io.Writer) error {
 func (v Verdict) WriteJSON(w io.Writer) error {
 	type (
 		wait struct {
-			MaxSlots    float64 `json:"max_slots"`
-			MeanSlots   float64 `json:"mean_slots"`
-			MaxSeconds  float64 `json:"max_seconds,omitempty"`
-			MeanSeconds float64 `json:"mean_seconds,omitempty"`
+			MaxSlots    float64 `json:"max_wait_slots"`
+			MeanSlots   float64 `json:"mean_wait_slots"`
+			MaxSeconds  float64 `json:"max_wait_seconds,omitempty"`
+			MeanSeconds float64 `json:"mean_wait_seconds,omitempty"`
 		}
 		channel struct {
 			Pages int64              `json:"pages"`
@@ -132,8 +128,9 @@ func (v Verdict) WriteJSON(w io.Writer) error {
 		gap struct {
 			First   int64 `json:"first_page"`
 			Last    int64 `json:"last_page"`
-			Slots   int64 `json:"gap"`
 			Channel int   `json:"channel"`
+			Slots   int64 `json:"gap"`
+			Window  any   `json:"window"`
 		}
 	)
 	p, r := v.Plan, v.Report
@@ -153,6 +150,9 @@ func (v Verdict) WriteJSON(w io.Writer) error {
 		Policy: p.Policy, FirstWindow: p.FirstWindow, Figures: p.Figures,
 		Cycle: r.Cycle().String(), Waits: map[policy.Policy]wait{}, Gaps: []gap{},
 	}
+	if !r.Valid() {
+		out.MaxWaitSeconds, out.MeanWaitSeconds = 0, 0
+	}
 	for _, start := range v.policies() {
 		longest, mean := start.Wait(p.FirstWindow)
 		out.Waits[start] = wait{longest, mean, longest * p.SlotSeconds, mean * p.SlotSeconds}
@@ -161,7 +161,7 @@ func (v Verdict) WriteJSON(w io.Writer) error {
 		out.Channels = append(out.Channels, channel{c.Pages, c.Depth, r.Channels[i].Cycle().String(), c.Listen})
 	}
 	for _, g := range r.Gaps {
-		out.Gaps = append(out.Gaps, gap{g.First, g.Last, g.Slots, g.Channel})
+		out.Gaps = append(out.Gaps, gap{g.First, g.Last, g.Channel, g.Slots, v.window(g.First)})
 	}
 	return render.WriteJSON(w, out)
 }
