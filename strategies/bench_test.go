@@ -11,7 +11,6 @@ import (
 
 	"github.com/subchan/subchan/core/media"
 	"github.com/subchan/subchan/core/plan"
-	"github.com/subchan/subchan/core/policy"
 	"github.com/subchan/subchan/core/simulate"
 	"github.com/subchan/subchan/core/strategy"
 	"github.com/subchan/subchan/core/window"
@@ -93,7 +92,7 @@ func BenchmarkProof(b *testing.B) {
 func BenchmarkSixteenChannels(b *testing.B) {
 	var p *plan.Plan
 	measure(b, func() {
-		p = must(strategies.Planner(policy.FixedDelay).Plan(b.Context(), plan.Goal{FirstWindow: 9, Channels: 16}))
+		p = must(strategies.Planner(plan.Goal{}).Plan(b.Context(), plan.Goal{FirstWindow: 9, Channels: 16}))
 	})
 	b.ReportMetric(100*float64(p.Pages)/float64(p.PageBound), "%-of-bound")
 }
@@ -141,7 +140,7 @@ func BenchmarkDepthSweepAgainstSolvingAfresh(b *testing.B) {
 func BenchmarkShortestWaitAgainstOnePlan(b *testing.B) {
 	movie := media.Video{Duration: 2 * time.Hour, PageDuration: 3 * time.Second}
 	fine := media.Video{Duration: 2 * time.Hour, PageDuration: 100 * time.Millisecond}
-	all := strategies.Planner(policy.FixedDelay)
+	all := strategies.Planner(plan.Goal{})
 	for _, c := range []struct {
 		name    string
 		planner plan.Planner

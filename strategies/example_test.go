@@ -6,13 +6,12 @@ import (
 	"log"
 
 	"github.com/subchan/subchan/core/plan"
-	"github.com/subchan/subchan/core/policy"
 	"github.com/subchan/subchan/strategies"
 )
 
 func ExamplePlanner() {
-	planner := strategies.Planner(policy.FixedDelay)
-	best, err := planner.Plan(context.Background(), plan.Goal{FirstWindow: 5, Channels: 1})
+	goal := plan.Goal{FirstWindow: 5, Channels: 1}
+	best, err := strategies.Planner(goal).Plan(context.Background(), goal)
 	if err != nil {
 		log.Fatal(err)
 	}

@@ -20,7 +20,7 @@ import (
 // defaultPlan returns the default planner's plan, once a replay has borne it out.
 func defaultPlan(t *testing.T, goal plan.Goal, effort strategy.Effort) *plan.Plan {
 	t.Helper()
-	planner := strategies.Planner(goal.Policy)
+	planner := strategies.Planner(goal)
 	planner.Effort = effort
 	p := must(planner.Plan(t.Context(), goal))
 	if stalls := must(simulate.Run(t.Context(), p, simulate.Options{Viewers: 10})).Stalls; len(stalls) > 0 || p.Failures != nil {
@@ -62,11 +62,18 @@ func TestDefaultsAreNeverWorseThanThePapersStrategies(t *testing.T) {
 	for _, goal := range []plan.Goal{
 		{FirstWindow: 1, Channels: 4}, {FirstWindow: 9, Channels: 3}, {FirstWindow: 30, Channels: 4, Tuners: 1},
 		{Windows: []int64{4, 5, 5, 7, 7}}, {Video: media.Video{Duration: time.Hour, PageDuration: 30 * time.Second}, Channels: 3},
+		{Video: media.Video{Duration: 2 * time.Hour, PageDuration: 10 * time.Second}, Channels: 4, Tuners: 2},
 	} {
 		got, want := defaultPlan(t, goal, strategy.Low), must(paper.Plan(t.Context(), goal))
 		if got.Pages < want.Pages || got.FirstWindow > want.FirstWindow {
 			t.Errorf("%+v: %d pages at first window %d, against %d at %d", goal, got.Pages, got.FirstWindow, want.Pages, want.FirstWindow)
 		}
+	}
+}
+
+func TestOneTunerDoesAsWellAsCarousels(t *testing.T) {
+	if p := defaultPlan(t, plan.Goal{FirstWindow: 30, Channels: 4, Tuners: 1}, strategy.Low); p.Pages < 4*30 {
+		t.Errorf("%d pages fit", p.Pages)
 	}
 }
 

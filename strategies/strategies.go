@@ -8,6 +8,7 @@ import (
 
 	"github.com/subchan/subchan/core/plan"
 	"github.com/subchan/subchan/core/policy"
+	"github.com/subchan/subchan/core/strategy"
 	"github.com/subchan/subchan/strategies/cycle"
 	"github.com/subchan/subchan/strategies/fdpb"
 	"github.com/subchan/subchan/strategies/forest"
@@ -30,17 +31,23 @@ var builtIns = []plan.Contender{
 // All returns every built-in strategy as a contender with its default options.
 func All() []plan.Contender { return slices.Clone(builtIns) }
 
-// Planner returns a planner in which every built-in strategy that serves a policy
-// takes part, and whose reference is the paper's flat method.
-func Planner(p policy.Policy) plan.Planner {
+// Planner returns a planner for a goal. Every built-in strategy that serves the
+// goal's policy takes part, and the reference is the paper's flat method.
+func Planner(goal plan.Goal) plan.Planner {
 	var planner plan.Planner
 	for _, c := range builtIns {
-		if c.Strategy.Describe().Serves(cmp.Or(p, policy.FixedDelay)) {
+		if c.Strategy.Describe().Serves(cmp.Or(goal.Policy, policy.FixedDelay)) {
 			planner.Contenders = append(planner.Contenders, c)
 		}
 	}
 	if len(planner.Contenders) > 0 {
 		planner.Reference = planner.Contenders[0]
+	}
+	if goal.Tuners == 1 {
+		// Any other layout keeps the tuner for more slots than it has pages, and so
+		// shrinks every later window.
+		carousel := plan.Contender{Strategy: recursive.New(), Options: strategy.Options{"max_depth": "1"}, Baseline: true}
+		planner.Contenders = append(planner.Contenders, carousel)
 	}
 	return planner
 }

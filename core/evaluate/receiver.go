@@ -1,6 +1,10 @@
 package evaluate
 
-import "github.com/subchan/subchan/core/layout"
+import (
+	"slices"
+
+	"github.com/subchan/subchan/core/layout"
+)
 
 // A Receiver describes how viewers take the channels. The zero value takes all
 // of them at once, on one clock.
@@ -60,12 +64,13 @@ func (r *Report) listen(i int, longest Gap, receiver Receiver) {
 }
 
 // checkTuners checks that no more than tuners channels are taken at once. The
-// count can only rise when a channel starts.
+// count can only rise when a channel starts. Of two that start together, the later is
+// the likelier to be at fault.
 func (r *Report) checkTuners(tuners int) {
 	if tuners == 0 {
 		return
 	}
-	for i, c := range r.Channels {
+	for i, c := range slices.Backward(r.Channels) {
 		taken := 0
 		for _, other := range r.Channels {
 			if other.Listen.Start <= c.Listen.Start && c.Listen.Start < other.Listen.Stop {

@@ -64,7 +64,7 @@ func (c *contest) run(ctx context.Context, m int64, channels int, whole bool) ou
 }
 
 // teams returns the sets of entrants that each fill the channels in turn: all of
-// them, the baseline, and the reference if it is an entrant.
+// them, the baseline and, where a fuller channel can delay later ones, each alone.
 func (c *contest) teams(channels int) [][]entrant {
 	teams := [][]entrant{c.entrants}
 	add := func(member func(entrant) bool) {
@@ -77,9 +77,18 @@ func (c *contest) teams(channels int) [][]entrant {
 		add(func(e entrant) bool { return e.Baseline })
 	}
 	if c.limitsTuners(channels) {
-		add(func(e entrant) bool { return slices.Contains(labels(c.reference), e.Label) })
+		for _, one := range c.entrants {
+			add(func(e entrant) bool { return e.Label == one.Label && e.ineligible == "" })
+		}
 	}
 	return teams
+}
+
+// among returns the same contest between other entrants.
+func (c *contest) among(team []entrant) *contest {
+	smaller := *c
+	smaller.entrants = team
+	return &smaller
 }
 
 func (c *contest) limitsTuners(channels int) bool { return c.Tuners > 0 && c.Tuners < channels }

@@ -19,8 +19,12 @@ import (
 // fault is.
 type decoder struct {
 	*json.Decoder
-	text []byte
+	text    []byte
+	unknown *[]string
 }
+
+// unknownKept is how many unknown keys are listed.
+const unknownKept = 5
 
 func (d decoder) errorAt(offset int64, format string, args ...any) error {
 	before := d.text[:max(0, offset)]
@@ -85,6 +89,9 @@ func (d decoder) object(v reflect.Value, start int64) error {
 		if index, known := fields[key]; known {
 			err = d.value(v.FieldByIndex(index), key)
 		} else {
+			if len(*d.unknown) < unknownKept {
+				*d.unknown = append(*d.unknown, d.errorAt(at, "%.40q", key).Error())
+			}
 			err = d.Decode(new(json.RawMessage))
 		}
 		if err != nil {

@@ -32,6 +32,9 @@ func (c *contest) fewestChannels(ctx context.Context, m int64) outcome {
 			return o
 		}
 	}
+	if !chained.fits() {
+		chained.channels = min(chained.channels, most) // for the best that can be had
+	}
 	return chained
 }
 

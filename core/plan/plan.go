@@ -57,6 +57,9 @@ type Plan struct {
 	// Failures holds the first failure of each strategy that had one.
 	Failures []Candidate `json:"failures,omitempty"`
 
+	// Unknown holds the first keys that Parse passed over, each after its line and column.
+	Unknown []string `json:"-"`
+
 	// Listed holds the windows if they were given as a list.
 	Listed []int64     `json:"windows,omitempty"`
 	Video  media.Video `json:"video,omitzero"`

@@ -91,10 +91,8 @@ func (p Planner) Plan(ctx context.Context, goal Goal) (*Plan, error) {
 	if err != nil {
 		return nil, err
 	}
+	reference := c.measureReference(ctx) // first, so that slower searches cannot use up its time
 	plan, err := c.solve(ctx)
-	if err == nil && len(c.reference) > 0 {
-		plan.Reference = c.measureReference(ctx)
-	}
 	switch {
 	case cancelled(ctx):
 		return nil, ctx.Err()
@@ -103,7 +101,7 @@ func (p Planner) Plan(ctx context.Context, goal Goal) (*Plan, error) {
 	case ctx.Err() != nil:
 		plan.Notes = append(plan.Notes, "Time ran out, so some searches gave their best so far.")
 	}
-	plan.Failures = c.answers.failures()
+	plan.Reference, plan.Failures = reference, c.answers.failures()
 	return plan, nil
 }
 

@@ -127,7 +127,7 @@ func TestAChainThatGetsStuckKeepsWhatItHas(t *testing.T) {
 		return coretest.Carousel(ctx, req)
 	})
 	p := mustPlan(t, among(once), plan.Goal{FirstWindow: 9, Channels: 3})
-	if p.Pages != 9 || p.SpareChannels != 2 || p.Shortfall != "No strategy gave a layout for channel 2." || p.Failures != nil {
+	if p.Pages != 9 || p.SpareChannels != 2 || p.Shortfall != "No strategy gave a layout for channel 2; once: too large." || p.Failures != nil {
 		t.Errorf("got %s", encode(p))
 	}
 }
@@ -267,7 +267,7 @@ func TestADeadlineStillGivesAPlan(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if p.Shortfall != "" || p.Failures != nil || p.Channels[0].Proven || !strings.HasPrefix(p.Notes[0], "Time ran out") {
+		if p.Shortfall != "" || p.Failures != nil || p.Channels[0].Proven || !strings.HasPrefix(p.Notes[len(p.Notes)-1], "Time ran out") {
 			t.Errorf("got %s", encode(p))
 		}
 	}

@@ -24,7 +24,7 @@ func Parse(name string, text []byte) (*Plan, error) {
 	var head struct {
 		Format int `json:"format"`
 	}
-	if err := decode(text, &head); err != nil {
+	if err := decode(text, &head, new([]string)); err != nil {
 		return nil, fmt.Errorf("%s:%w", name, err)
 	}
 	switch {
@@ -35,7 +35,7 @@ func Parse(name string, text []byte) (*Plan, error) {
 	}
 
 	p := &Plan{Policy: policy.FixedDelay}
-	if err := decode(text, p); err != nil {
+	if err := decode(text, p, &p.Unknown); err != nil {
 		return nil, fmt.Errorf("%s:%w", name, err)
 	}
 	p.Policy = policy.Policy(bytes.ReplaceAll(bytes.ToLower([]byte(p.Policy)), []byte("_"), []byte("-")))
@@ -65,9 +65,10 @@ func blankDocumentMarker(text []byte) []byte {
 	return bytes.Replace(text, []byte("---"), []byte("   "), 1)
 }
 
-// decode fills target from the one JSON value in text.
-func decode(text []byte, target any) error {
-	d := decoder{text: text, Decoder: json.NewDecoder(bytes.NewReader(text))}
+// decode fills target from the one JSON value in text, and lists the keys that
+// target has no field for.
+func decode(text []byte, target any, unknown *[]string) error {
+	d := decoder{text: text, unknown: unknown, Decoder: json.NewDecoder(bytes.NewReader(text))}
 	d.UseNumber()
 	if !json.Valid(text) {
 		// Decoding all at once tells where the fault is; reading tokens does not.

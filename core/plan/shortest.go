@@ -3,6 +3,7 @@ package plan
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/subchan/subchan/core/strategy"
 	"github.com/subchan/subchan/core/window"
@@ -30,6 +31,27 @@ const (
 // shortestWait returns the outcome at the least first window that was found to
 // hold every page, or one that does not fit if there was none.
 func (c *contest) shortestWait(ctx context.Context, channels int) outcome {
+	best := c.descend(ctx, channels)
+	if !c.limitsTuners(channels) {
+		return best
+	}
+	// With few tuners even proven searches can miss far above a fit, so the paper's
+	// strategies look for their own least first window.
+	for _, team := range c.teams(channels)[1:] {
+		if slices.ContainsFunc(team, func(e entrant) bool { return !e.Baseline }) {
+			continue
+		}
+		if o := c.among(team).descend(ctx, channels); o.fits() && (!best.fits() || o.windows.First() < best.windows.First()) {
+			if best = c.run(ctx, o.windows.First(), channels, true); !best.fits() {
+				best = o
+			}
+		}
+	}
+	return best
+}
+
+// descend is shortestWait for all the entrants together.
+func (c *contest) descend(ctx context.Context, channels int) outcome {
 	fit, miss := c.bracket(ctx, channels)
 	if fit == nil {
 		return *miss

@@ -23,8 +23,7 @@ func (c *contest) solve(ctx context.Context) (*Plan, error) {
 	}
 	if c.isVideo() && !o.fits() && c.FirstWindow > 0 && o.channels > 0 {
 		// Part of a video is no use, so the best to be had is a longer wait.
-		shortfall = fmt.Sprintf("With first window %d, only %d of the video's %d pages fit: %s.",
-			c.FirstWindow, o.best().Pages, o.windows.Len(), blame(o.windows.PageBound(o.channels) < o.windows.Len()))
+		shortfall = c.partialVideo(o)
 		o = c.shortestWait(ctx, o.channels)
 	}
 	if o.fits() && o.windows.First() < c.FirstWindow {
@@ -32,7 +31,7 @@ func (c *contest) solve(ctx context.Context) (*Plan, error) {
 		o.windows, shortfall = o.windows.WithFirst(c.FirstWindow), ""
 	}
 	if o.best().Pages == 0 || c.isVideo() && !o.fits() {
-		return nil, noLayout(o)
+		return nil, &NoLayoutError{Candidates: o.lastWords()}
 	}
 	plan, err := c.assemble(o)
 	if err != nil {
@@ -41,24 +40,10 @@ func (c *contest) solve(ctx context.Context) (*Plan, error) {
 	if plan.Shortfall = shortfall; shortfall == "" {
 		plan.Shortfall = c.shortfall(o, plan)
 	}
+	if c.Channels == 0 && plan.Shortfall == "" {
+		plan.Notes = append(plan.Notes, "The goal was the fewest channels; the same number may allow a shorter wait.")
+	}
 	return plan, nil
-}
-
-func blame(bound bool) string {
-	if bound {
-		return "the page bound forbids it"
-	}
-	return "the page bound allows it, but the search fell short"
-}
-
-// noLayout gathers the last word of each entrant.
-func noLayout(o outcome) error {
-	var last []Candidate
-	for _, a := range o.entries[0].answers {
-		last = slices.DeleteFunc(last, func(c Candidate) bool { return c.Strategy == a.Strategy })
-		last = append(last, a.Candidate)
-	}
-	return &NoLayoutError{Candidates: last}
 }
 
 // assemble makes the winning entry into a plan, and has it judged as a whole.
@@ -122,49 +107,16 @@ func (o outcome) final() bool {
 	return pages == o.windows.PageBound(o.channels)
 }
 
-// shortfall says how a plan misses the goal, if it does.
-func (c *contest) shortfall(o outcome, plan *Plan) string {
-	switch pages := o.windows.Len(); {
-	case len(c.Windows) > 0 && !o.fits():
-		why := blame(false)
-		if plan.Pages < plan.PageBound && o.final() {
-			why = "a complete search proves that no more can"
-		} else if plan.PageBound < pages {
-			why = fmt.Sprintf("the page bound forbids more than %d", plan.PageBound)
-		}
-		return fmt.Sprintf("Only %d of the %d pages fit: %s.", plan.Pages, pages, why)
-	case c.MaxWait > 0 && c.waitsTooLong(plan.FirstWindow, plan.Pages):
-		m, most := plan.FirstWindow, plan.PageBound
-		if c.Video.Slot() != nil {
-			m = leastFirstWindow(o.windows, o.channels)
-		}
-		return fmt.Sprintf("A wait of %v is out of reach: %s.", c.MaxWait.Round(time.Microsecond), blame(c.waitsTooLong(m, most)))
-	case !o.windows.IsFinite() && plan.SpareChannels > 0:
-		return fmt.Sprintf("No strategy gave a layout for channel %d.", len(plan.Channels)+1)
-	}
-	return ""
-}
-
-// waitsTooLong reports, exactly, whether m slots are over the goal's longest wait
-// when the video has the given pages.
-func (p *problem) waitsTooLong(m, pages int64) bool {
-	if p.Video.Slot() == nil {
-		return pages < p.pagesForWait()
-	}
-	slots, _ := p.Video.Slots(p.MaxWait)
-	return m > slots
-}
-
 // measureReference meets the goal with the reference alone. It returns nil if
-// that is what the plan did, or if the reference gives no plan.
+// that is what the plan did, or if the reference gives no plan in time.
 func (c *contest) measureReference(ctx context.Context) *Reference {
-	if slices.Equal(labels(c.entrants), labels(c.reference)) && len(c.perChannel) == 0 {
+	if len(c.reference) == 0 || slices.Equal(labels(c.entrants), labels(c.reference)) && len(c.perChannel) == 0 {
 		return nil
 	}
-	alone := *c
-	alone.entrants, alone.perChannel = c.reference, nil
+	alone := c.among(c.reference)
+	alone.perChannel = nil
 	plan, err := alone.solve(ctx)
-	if err != nil {
+	if err != nil || ctx.Err() != nil {
 		return nil
 	}
 	return &Reference{

@@ -60,7 +60,7 @@ func TestFiguresOfAGoal(t *testing.T) {
 	if p.MaxWaitSeconds != 33 || p.BoundWaitSeconds != 21 || p.SlotSeconds != 3 {
 		t.Errorf("got %+v", p.Figures)
 	}
-	if p := mustPlan(t, among(flat), plan.Goal{Video: twoHours, MaxWait: time.Hour}); len(p.Notes) != 1 || !strings.Contains(p.Notes[0], "so it is 100") {
+	if p := mustPlan(t, among(flat), plan.Goal{Video: twoHours, MaxWait: time.Hour}); len(p.Notes) != 2 || !strings.Contains(p.Notes[0], "so it is 100") {
 		t.Errorf("the notes %q do not give the first window", p.Notes)
 	}
 }

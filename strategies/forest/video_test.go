@@ -86,7 +86,7 @@ func BenchmarkVariableBitrate(b *testing.B) {
 		b.Run(f.String(), func(b *testing.B) {
 			least, goal := f.tightest(b).First(), plan.Goal{Video: f.video(), Channels: f.channels}
 			for b.Loop() {
-				p, err := strategies.Planner(policy.FixedDelay).Plan(b.Context(), goal)
+				p, err := strategies.Planner(goal).Plan(b.Context(), goal)
 				if err != nil {
 					b.Fatal(err)
 				}

@@ -26,8 +26,9 @@ type Options struct {
 	// Programs are plugins given by path. They start at once, to learn their names.
 	Programs []string
 
-	// Dirs are searched before the usual folders.
-	Dirs []string
+	// Dirs are searched before the usual folders, unless NoSearch is set.
+	Dirs     []string
+	NoSearch bool
 
 	// Isolate runs each built-in as a plugin too.
 	Isolate bool
@@ -68,21 +69,13 @@ func Open(ctx context.Context, options Options) (*Catalog, error) {
 	for _, builtIn := range strategies.All() {
 		c.addBuiltIn(builtIn)
 	}
-	return c.fill(c.addPrograms, c.addFound)
-}
-
-// Alone is Open for the plugins that are given by path, and nothing else.
-func Alone(ctx context.Context, options Options) (*Catalog, error) {
-	c := &Catalog{ctx: ctx, options: options}
-	return c.fill(c.addPrograms)
-}
-
-func (c *Catalog) fill(steps ...func() error) (*Catalog, error) {
-	for _, step := range steps {
-		if err := step(); err != nil {
-			c.Close()
-			return nil, err
-		}
+	err := c.addPrograms()
+	if err == nil && !options.NoSearch {
+		err = c.addFound()
+	}
+	if err != nil {
+		c.Close()
+		return nil, err
 	}
 	return c, nil
 }

@@ -3,6 +3,7 @@ package chart
 import (
 	"math"
 	"strconv"
+	"strings"
 
 	"gonum.org/v1/plot"
 )
@@ -23,8 +24,11 @@ type Axis struct {
 	Format func(float64) string
 }
 
-// mostTicks keeps the labels of an axis apart.
-const mostTicks = 9
+// An axis keeps its labels apart by having few, and giving long ones an exponent.
+const (
+	mostTicks  = 9
+	longNumber = 1e7
+)
 
 func (a Axis) setUp(axis *plot.Axis) {
 	axis.Label.Text, axis.Label.Padding = a.Label, 4
@@ -46,7 +50,7 @@ func (a Axis) setUp(axis *plot.Axis) {
 	}
 }
 
-// Ticks implements plot.Ticker, with round values written in full.
+// Ticks implements plot.Ticker, with round values.
 func (a Axis) Ticks(lo, hi float64) []plot.Tick {
 	var values []float64
 	if a.Log {
@@ -58,8 +62,11 @@ func (a Axis) Ticks(lo, hi float64) []plot.Tick {
 	ticks := make([]plot.Tick, len(values))
 	for i, v := range values {
 		tidy, _ := strconv.ParseFloat(strconv.FormatFloat(v, 'g', 14, 64), 64)
-		if ticks[i] = (plot.Tick{Value: v, Label: strconv.FormatFloat(tidy, 'f', -1, 64)}); a.Format != nil {
+		ticks[i] = plot.Tick{Value: v, Label: strconv.FormatFloat(tidy, 'f', -1, 64)}
+		if a.Format != nil {
 			ticks[i].Label = a.Format(v)
+		} else if math.Abs(v) >= longNumber {
+			ticks[i].Label = strings.NewReplacer("e+0", "e", "e+", "e").Replace(strconv.FormatFloat(tidy, 'e', -1, 64))
 		}
 	}
 	return ticks

@@ -50,12 +50,18 @@ func (c compareCommand) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
+	if ctx.Err() != nil && comparison.IsFew() {
+		notice(cmd.ErrOrStderr(), "time ran out, so some searches gave their best so far")
+	}
 	if !c.out.isStream() {
 		if err := c.out.writeDocument(report.Comparison(summary)); err != nil {
 			return err
 		}
 	}
 	err = c.out.writeChart(func() (chart.Chart, error) { return report.ComparisonChart(summary), nil })
+	if !summary.HasPlan() {
+		return errors.Join(err, failed(summary.Failures()), c.out.answerNo("no strategy gave a plan"))
+	}
 	return errors.Join(err, failed(summary.Failures()), cutShort(summary))
 }
 

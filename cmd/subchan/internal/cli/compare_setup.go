@@ -16,7 +16,7 @@ import (
 func newComparison(cfg *config.Config, known *catalog.Catalog) compare.Comparison {
 	c := compare.Comparison{
 		Goal: cfg.Goal, FirstWindows: cfg.FirstWindows, ChannelCounts: cfg.ChannelCounts,
-		Flat: strategies.Planner(cfg.Goal.Policy).Reference, Effort: cfg.Effort,
+		Flat: strategies.Planner(cfg.Goal).Reference, Effort: cfg.Effort,
 	}
 	for _, key := range []config.Key{config.MaxWait, config.PerChannel} {
 		if cfg.Has(key) {
@@ -24,7 +24,7 @@ func newComparison(cfg *config.Config, known *catalog.Catalog) compare.Compariso
 		}
 	}
 	c.Goal.MaxWait = 0
-	if v := c.Goal.Video; len(c.FirstWindows)+len(c.Goal.Windows) == 0 && v.Duration > 0 && v.Slot() == nil {
+	if v := c.Goal.Video; len(c.FirstWindows)+len(c.Goal.Windows)+len(v.Parts) == 0 && v.Pages() == 0 {
 		c.FirstWindows = []int64{plan.DefaultFirstWindow}
 		cfg.Notices = append(cfg.Notices, fmt.Sprintf("no first window was given, so it is %d", plan.DefaultFirstWindow))
 	}

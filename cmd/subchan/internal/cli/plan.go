@@ -47,7 +47,7 @@ func (c planCommand) run(cmd *cobra.Command, args []string) error {
 	}
 	defer known.Close()
 	cfg.Check(cfg.Goal)
-	planner := strategies.Planner(cfg.Goal.Policy)
+	planner := strategies.Planner(cfg.Goal)
 	planner.Contenders, planner.PerChannel, planner.Effort = cfg.Contenders(known, planner.Contenders), cfg.PerChannel(known), cfg.Effort
 	if err := cmp.Or(c.draw.check(c.out), settled(cmd, cfg)); err != nil {
 		return err

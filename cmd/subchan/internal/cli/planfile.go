@@ -19,17 +19,34 @@ func readPlan(cmd *cobra.Command, path string) (*plan.Plan, error) {
 	if ext := extension(path); err != nil && (ext == "yaml" || ext == "yml") {
 		err = fmt.Errorf("%w\nto make a plan file from a config, run: subchan plan %s -o plan.json", err, path)
 	}
-	return p, err
+	if err != nil {
+		return nil, err
+	}
+	for _, key := range p.Unknown {
+		notice(cmd.ErrOrStderr(), "%s:%s is an unknown key, and plays no part", file.Name, key)
+	}
+	if p.Shortfall != "" {
+		notice(cmd.ErrOrStderr(), "this plan missed its goal. %s", p.Shortfall)
+	}
+	return p, nil
 }
 
-// judgePlan reads a plan file, and works out its figures afresh.
-func judgePlan(cmd *cobra.Command, path string) (report.Verdict, error) {
+// judge works out a plan's figures afresh.
+func judge(cmd *cobra.Command, path string, p *plan.Plan) (report.Verdict, error) {
+	stated := p.Pages
+	verdict, err := report.Judge(p)
+	if err == nil && stated > 0 && stated != p.Pages {
+		notice(cmd.ErrOrStderr(), "the plan says %d pages, but its trees hold %d", stated, p.Pages)
+	}
+	return verdict, inFile(path, err)
+}
+
+func readAndJudge(cmd *cobra.Command, path string) (report.Verdict, error) {
 	p, err := readPlan(cmd, path)
 	if err != nil {
 		return report.Verdict{}, err
 	}
-	verdict, err := report.Judge(p)
-	return verdict, inFile(path, err)
+	return judge(cmd, path, p)
 }
 
 // inFile names the file, if there is one, that an error is about.

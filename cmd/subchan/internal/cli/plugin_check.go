@@ -8,7 +8,6 @@ import (
 	"github.com/subchan/subchan/cmd/subchan/internal/config"
 	"github.com/subchan/subchan/cmd/subchan/internal/report"
 	"github.com/subchan/subchan/core/plan"
-	"github.com/subchan/subchan/core/policy"
 	"github.com/subchan/subchan/core/strategy/conformance"
 	"github.com/subchan/subchan/strategies"
 )
@@ -17,7 +16,7 @@ func newPluginCheck() *cobra.Command {
 	cmd := newCommand("check PATH", "Run the conformance checks on a plugin, and score it",
 		"The exit status is 3 if the plugin fails them.",
 		`  subchan plugin check ./subchan-strategy-mine
-  subchan plugin check ./subchan-strategy-mine -s mine:spread=2`)
+  subchan plugin check ./subchan-strategy-mine -s mine:subchannels=5`)
 	cmd.Flags().StringArrayP("strategy", "s", nil, "check with these options, as `NAME`:OPTION=VALUE")
 	config.AddFlags(cmd.Flags(), config.PluginTimeout)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
@@ -25,7 +24,9 @@ func newPluginCheck() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		known, err := catalog.Alone(cmd.Context(), cfg.PluginOptions(args, nil))
+		options := cfg.PluginOptions(args, nil)
+		options.NoSearch = true // an installed copy of the plugin would clash with it
+		known, err := catalog.Open(cmd.Context(), options)
 		if err != nil {
 			return err
 		}
@@ -53,7 +54,7 @@ func check(out *destination, contender plan.Contender) error {
 	breach := conformance.Check(ctx, contender.Strategy, contender.Options)
 	scores := compare.NewSummary(compare.Comparison{
 		FirstWindows: []int64{1, 9, 21, 51, 128, 1000}, ChannelCounts: []int64{1},
-		Contenders: []plan.Contender{contender}, Flat: strategies.Planner(policy.FixedDelay).Reference,
+		Contenders: []plan.Contender{contender}, Flat: strategies.Planner(plan.Goal{}).Reference,
 	})
 	if err := scores.Run(ctx, func(row compare.Row) error { scores.Add(row); return nil }); err != nil {
 		return err

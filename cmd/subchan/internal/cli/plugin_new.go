@@ -3,6 +3,7 @@ package cli
 import (
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -10,6 +11,7 @@ import (
 	"github.com/subchan/subchan/cmd/subchan/internal/output"
 	"github.com/subchan/subchan/cmd/subchan/internal/render"
 	"github.com/subchan/subchan/cmd/subchan/internal/scaffold"
+	"github.com/subchan/subchan/strategies"
 )
 
 func newPluginNew() *cobra.Command {
@@ -19,6 +21,9 @@ func newPluginNew() *cobra.Command {
 	dir := cmd.Flags().String("dir", "", "write into `DIR`, by default NAME")
 	clone := cmd.Flags().String("sdk", "", "the `PATH` of a clone of subchan")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		if slices.Contains(names(strategies.All()), args[0]) {
+			return fmt.Errorf("%s is the name of a built-in strategy; choose another", args[0])
+		}
 		next, err := scaffold.Write(args[0], *dir, *clone)
 		if err != nil {
 			return err

@@ -36,7 +36,7 @@ func (c *scheduleCommand) run(cmd *cobra.Command, args []string) error {
 	if err := cmp.Or(inFlag("from", fromErr), inFlag("slots", slotsErr), c.out.check(args[0])); err != nil {
 		return err
 	}
-	verdict, err := judgePlan(cmd, args[0])
+	verdict, err := readAndJudge(cmd, args[0])
 	if err != nil {
 		return err
 	}

@@ -48,7 +48,7 @@ func (c *simulateCommand) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	// The evaluator gives only the length of a slot here, not the verdict.
-	verdict, err := judgePlan(cmd, args[0])
+	verdict, err := readAndJudge(cmd, args[0])
 	if err != nil {
 		return err
 	}

@@ -3,7 +3,7 @@
 
 video:
   duration: 2h
-  # playlist: movie.m3u8   # in place of duration; needs page_size and channel_rate
+  # playlist: movie.m3u8   # or this, with page_size and channel_rate
 
 # Each channel has the video's bitrate.
 channels: 5

@@ -9,7 +9,6 @@ import (
 
 	"github.com/subchan/subchan/cmd/subchan/internal/config"
 	"github.com/subchan/subchan/cmd/subchan/internal/render"
-	"github.com/subchan/subchan/cmd/subchan/internal/report"
 	"github.com/subchan/subchan/core/layout"
 	"github.com/subchan/subchan/core/plan"
 	"github.com/subchan/subchan/core/policy"
@@ -57,9 +56,9 @@ func (c *verifyCommand) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	verdict, err := report.Judge(p)
+	verdict, err := judge(cmd, path, p)
 	if err != nil {
-		return inFile(path, err)
+		return err
 	}
 	if c.out.format == render.Text {
 		err = c.out.writeDocument(c.draw.add(verdict.Document(), p))

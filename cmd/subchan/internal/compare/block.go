@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"runtime"
 	"slices"
 
@@ -26,20 +25,27 @@ func (b block) run(ctx context.Context, emit func([]Cell) error) error {
 	for i, contender := range b.columns {
 		counted[i] = b.count(ctx, contender)
 	}
-	// What was not counted is planned, a few rows at a time on all cores.
+	// What was not counted is planned on all cores, a batch of rows at a time. Flat
+	// goes first, so that slower searches cannot use up the time of every gain's base.
 	rows, cores := len(b.firstWindows)*len(b.ChannelCounts), runtime.GOMAXPROCS(0)
-	for first := 0; first < rows; first += 8 * cores {
+	batch, flat := 8*cores, b.flatColumn()
+	if b.IsFew() {
+		batch = rows
+	}
+	for first := 0; first < rows; first += batch {
 		var group errgroup.Group
 		group.SetLimit(cores)
-		cells := make([]Cell, min(8*cores, rows-first)*len(b.columns))
+		n := min(batch, rows-first)
+		cells := make([]Cell, n*len(b.columns))
 		for i := range cells {
-			row, column := first+i/len(b.columns), i%len(b.columns)
+			row, column := first+i%n, (flat+i/n)%len(b.columns)
+			cell := &cells[i%n*len(b.columns)+column]
 			if counted[column] != nil {
-				cells[i] = counted[column].cell(b.goal(row), row)
+				*cell = counted[column].cell(b.goal(row), row)
 				continue
 			}
 			group.Go(func() (err error) {
-				cells[i], err = b.plan(ctx, b.columns[column], b.goal(row))
+				*cell, err = b.plan(ctx, b.columns[column], b.goal(row))
 				return err
 			})
 		}
@@ -96,16 +102,13 @@ func (b block) plan(ctx context.Context, contender plan.Contender, goal plan.Goa
 	for _, failure := range p.Failures {
 		cell.Error = failure.Error
 	}
-	switch {
-	case goal.FirstWindow > 0 && p.FirstWindow != goal.FirstWindow:
-		cell.Declined = p.Shortfall // the planner fell back on a longer wait
-	case p.VideoPages == 0 && p.SpareChannels > 0:
-		cell.Declined = fmt.Sprint("no layout for channel ", len(p.Channels)+1)
-	default:
-		cell.FirstWindow, cell.Pages, cell.PageBound = p.FirstWindow, p.Pages, p.PageBound
-		cell.MaxWait, cell.MeanWait, cell.BoundWait = p.MaxWaitSeconds, p.MeanWaitSeconds, p.BoundWaitSeconds
-		cell.Proven = !slices.ContainsFunc(p.Channels, func(c plan.Channel) bool { return !c.Proven })
+	if p.Shortfall != "" && len(goal.Windows) == 0 { // part of a list is still an answer
+		cell.Declined = p.Shortfall
+		return cell, nil
 	}
+	cell.FirstWindow, cell.Pages, cell.PageBound = p.FirstWindow, p.Pages, p.PageBound
+	cell.MaxWait, cell.MeanWait, cell.BoundWait = p.MaxWaitSeconds, p.MeanWaitSeconds, p.BoundWaitSeconds
+	cell.Proven = !slices.ContainsFunc(p.Channels, func(c plan.Channel) bool { return !c.Proven })
 	return cell, nil
 }
 

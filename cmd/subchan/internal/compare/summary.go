@@ -148,6 +148,11 @@ func (s *Summary) extend(row Row) {
 	}
 }
 
+// HasPlan reports whether any contender gave a plan for any row.
+func (s *Summary) HasPlan() bool {
+	return slices.ContainsFunc(slices.Concat(s.Tallies...), func(t Tally) bool { return t.Plans > 0 })
+}
+
 // Failures returns the first failure of each contender that had one.
 func (s *Summary) Failures() []plan.Candidate {
 	var failures []plan.Candidate

@@ -6,6 +6,7 @@
 package config
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"io"
@@ -87,10 +88,15 @@ func Load(ctx context.Context, from Sources) (*Config, error) {
 			return nil, err
 		}
 		if layers.IsSet(string(s.key)) {
-			c.apply(s, s.winner(layers, from.Flags))
+			c.given[s.key] = s.winner(layers, from.Flags)
 		}
 	}
-	c.settleStrategies()
+	c.dropOverruled()
+	for _, s := range settings {
+		if c.Has(s.key) {
+			c.apply(s, c.given[s.key])
+		}
+	}
 	c.sortNumbers()
 	if at := c.given[Playlist].at; c.Has(Playlist) {
 		if err := c.readPlaylist(ctx, dir, from.Stdin); err != nil {
@@ -149,16 +155,21 @@ func (c *Config) apply(s setting, v value) {
 	c.given[s.key] = v
 }
 
-// settleStrategies treats the three settings that name strategies as one, so that
-// a flag for any of them beats the file for all.
-func (c *Config) settleStrategies() {
-	keys := []Key{Strategies, Depth, Groups}
-	if !slices.ContainsFunc(keys, func(key Key) bool { return c.Has(key) && !c.given[key].at.inFile() }) {
-		return
-	}
-	for _, key := range keys {
-		if c.given[key].at.inFile() {
-			delete(c.given, key)
+// alternatives are settings that say the same thing in different ways.
+var alternatives = [][]Key{{FirstWindow, Windows}, {Duration, Playlist}, {Strategies, Depth, Groups}}
+
+// dropOverruled lets a source that gives one alternative beat a weaker source that
+// gives another.
+func (c *Config) dropOverruled() {
+	for _, keys := range alternatives {
+		strongest := 0
+		for _, key := range keys {
+			strongest = max(strongest, c.given[key].at.strength())
+		}
+		for _, key := range keys {
+			if c.given[key].at.strength() < strongest {
+				delete(c.given, key)
+			}
 		}
 	}
 }
@@ -191,6 +202,9 @@ func (c *Config) readPlaylist(ctx context.Context, dir string, stdin io.Reader) 
 	file, err := input.Read(ctx, input.Playlist, c.Playlist, stdin)
 	if err == nil {
 		c.Goal.Video.Parts, err = media.ParsePlaylist(file.Name, file.Text, file.Dir)
+	}
+	if !bytes.Contains(bytes.ToUpper(file.Text), []byte("#EXT-X-ENDLIST")) {
+		c.Notices = append(c.Notices, file.Name+" has no #EXT-X-ENDLIST, so it may have been cut short")
 	}
 	return err
 }

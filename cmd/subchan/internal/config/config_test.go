@@ -161,6 +161,10 @@ func TestAFlagBeatsAVariableWhichBeatsTheFile(t *testing.T) {
 			t.Errorf("got %s, %v; want %s", got, err, want)
 		}
 	}
+	if _, got, err := load(t, plain, false, "--windows=4,5", "--depth=2"); err != nil ||
+		!strings.Contains(got, "FirstWindow:0 Windows:[4 5]") || !strings.Contains(got, " [recursive:max_depth=2] ") {
+		t.Errorf("flags for alternatives give %s, %v", got, err)
+	}
 	t.Setenv("SUBCHAN_CHANNELS", "many")
 	if _, _, err := load(t, plain, false); err == nil || !strings.HasPrefix(err.Error(), "SUBCHAN_CHANNELS: ") {
 		t.Errorf("got %v", err)
@@ -168,12 +172,12 @@ func TestAFlagBeatsAVariableWhichBeatsTheFile(t *testing.T) {
 }
 
 func TestAConflictNamesEachSettingAsItWasGiven(t *testing.T) {
-	c, _, err := load(t, "channels: 1\nfirst_window: 9\n", false, "--windows=4,5")
+	c, _, err := load(t, "first_window: 9\npolicy: fixed-start\n", false, "--synchronized=false")
 	if err != nil {
 		t.Fatal(err)
 	}
 	c.Check(c.Goal)
-	if want := "standard input:2:1: --windows and first_window both"; c.Err() == nil || !strings.HasPrefix(c.Err().Error(), want) {
+	if want := "standard input:2:1: --synchronized is false, but policy fixed-start"; c.Err() == nil || !strings.HasPrefix(c.Err().Error(), want) {
 		t.Errorf("got %v; want %s", c.Err(), want)
 	}
 }

@@ -63,7 +63,7 @@ func (c *Config) Contenders(from *catalog.Catalog, defaults []plan.Contender) []
 	specs := c.named()
 	if len(specs) == 0 {
 		for _, d := range defaults {
-			specs = append(specs, spec{name: word{text: d.Strategy.Describe().Name}})
+			specs = append(specs, parseSpecs(word{text: d.String()}, &c.faults)...)
 		}
 	}
 	for _, e := range from.Entries() {
@@ -84,9 +84,6 @@ func (c *Config) PerChannel(from *catalog.Catalog) map[int][]plan.Contender {
 }
 
 func (c *Config) shorthand(key Key, name, optionName string, values []int64) []spec {
-	if !c.Has(key) {
-		return nil
-	}
 	var specs []spec
 	at := c.given[key].at
 	for _, n := range values[:min(len(values), maxContenders+1)] {
@@ -118,7 +115,11 @@ func (c *Config) contender(from *catalog.Catalog, s spec) (plan.Contender, bool)
 		for _, e := range from.Entries() {
 			known = append(known, e.Name)
 		}
-		c.faults.add(s.name.at, "unknown strategy %.40q; %s", s.name.text, Suggest(name, known))
+		mend := Suggest(name, known)
+		if Nearest(name, known) == "" {
+			mend += ", or add a plugin with --plugin or --plugin-dir"
+		}
+		c.faults.add(s.name.at, "unknown strategy %.40q; %s", s.name.text, mend)
 		return plan.Contender{}, false
 	}
 	if s.sha256.text != "" && entry.Source == catalog.BuiltIn {

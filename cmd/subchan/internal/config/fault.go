@@ -15,6 +15,17 @@ type place struct {
 
 func (p place) inFile() bool { return p.line > 0 }
 
+// strength ranks a flag over a variable, and that over a file or no place at all.
+func (p place) strength() int {
+	switch {
+	case p.inFile() || p.source == "":
+		return 0
+	case strings.HasPrefix(p.source, "--"):
+		return 2
+	}
+	return 1
+}
+
 func (p place) String() string {
 	if p.inFile() {
 		return fmt.Sprintf("%s:%d:%d", p.source, p.line, p.column)

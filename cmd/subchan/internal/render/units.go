@@ -48,11 +48,11 @@ func Percent(share float64) string {
 }
 
 // Count returns a number and its noun, as in "1 page" and "3 pages".
-func Count[N int | int64](n N, noun string) string {
+func Count[N int | int64 | float64](n N, noun string) string {
 	if n != 1 {
 		noun += "s"
 	}
-	return fmt.Sprint(n, " ", noun)
+	return plain(n) + " " + noun
 }
 
 // Span returns "3-7", or "3" if the two are the same.

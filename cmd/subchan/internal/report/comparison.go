@@ -97,7 +97,7 @@ func meanWait(c compare.Cell) string {
 		return render.Time(c.MeanWait)
 	}
 	_, mean := c.Policy.Wait(c.FirstWindow)
-	return render.Significant(mean, 15) + " slots"
+	return render.Count(mean, "slot")
 }
 
 // ComparisonRecords returns a function that writes a row's cells, and the records

@@ -14,6 +14,9 @@ import (
 // magnifies small differences. The panel above shows it well enough.
 const farBehind = -0.15
 
+// longestMerged is the longest legend entry that takes in another name.
+const longestMerged = 26
+
 // timeSteps are the seconds that an axis of waits may mark.
 var timeSteps = []float64{1e-6, 1e-5, 1e-4, 1e-3, 0.01, 0.1, 0.3, 1, 3, 10, 30, 60, 180, 600, 1800, 3600, 7200, 21600, 86400, 864000}
 
@@ -64,7 +67,7 @@ func closeToFlat(s *compare.Summary, series []chart.Series) []chart.Series {
 func merged(series []chart.Series) []chart.Series {
 	var distinct []chart.Series
 	for _, c := range series {
-		if i := slices.IndexFunc(distinct, func(d chart.Series) bool { return slices.Equal(d.Points, c.Points) }); i < 0 {
+		if i := slices.IndexFunc(distinct, func(d chart.Series) bool { return slices.Equal(d.Points, c.Points) && len(d.Name) < longestMerged }); i < 0 {
 			distinct = append(distinct, c)
 		} else if family, _, _ := strings.Cut(c.Name, "="); strings.HasPrefix(distinct[i].Name, family+"=") {
 			distinct[i].Name += ", " + strings.TrimPrefix(c.Name, family+"=")
@@ -93,10 +96,11 @@ func againstWindows(s *compare.Summary) chart.Chart {
 	if s.Stretch > 1 {
 		y.Label += fmt.Sprintf(" (means of %d)", s.Stretch)
 	}
-	return chart.Chart{Title: "Pages " + comparisonScope(s, 0), Panels: []chart.Panel{
-		{X: x, Y: chart.Axis{Label: "pages", Whole: true}, Series: append(merged(pages), bound)},
-		{X: x, Y: y, Series: closeToFlat(s, gained)},
-	}}
+	panels := []chart.Panel{{X: x, Y: chart.Axis{Label: "pages", Whole: true}, Series: append(merged(pages), bound)}}
+	if s.HasPlan() {
+		panels = append(panels, chart.Panel{X: x, Y: y, Series: closeToFlat(s, gained)})
+	}
+	return chart.Chart{Title: "Pages " + comparisonScope(s, 0), Panels: panels}
 }
 
 func againstChannels(s *compare.Summary) chart.Chart {

@@ -80,14 +80,10 @@ func describeFigures(d *render.Document, p *plan.Plan) {
 
 // slots returns a time in slots, and in seconds too if a slot's length is known.
 func slots(p *plan.Plan, n float64) string {
-	text := render.Significant(n, 15) + " slots"
-	if n == 1 {
-		text = "1 slot"
-	}
 	if p.SlotSeconds > 0 {
-		return fmt.Sprintf("%s (%s)", render.Time(n*p.SlotSeconds), text)
+		return fmt.Sprintf("%s (%s)", render.Time(n*p.SlotSeconds), render.Count(n, "slot"))
 	}
-	return text
+	return render.Count(n, "slot")
 }
 
 func describeGain(d *render.Document, p *plan.Plan, r *plan.Reference) {
@@ -102,10 +98,10 @@ func describeGain(d *render.Document, p *plan.Plan, r *plan.Reference) {
 	const lead = "The paper's method, %s, "
 	switch {
 	case r.Channels != len(p.Channels):
-		d.Line(lead+"takes %s for %s.", r.Strategy, render.Count(r.Channels, "channel"), gives)
+		d.Line(lead+"gives %s on %s.", r.Strategy, gives, render.Count(r.Channels, "channel"))
 	case shorter == 0:
 		d.Line(lead+"does as well.", r.Strategy)
-	case len(p.Listed) > 0:
+	case len(p.Listed) > 0, p.SlotSeconds > 0 && p.Video.Length() == 0: // the wait is the same
 		d.Line(lead+"fits %s.", r.Strategy, render.Count(r.Pages, "page"))
 	case shorter > 0:
 		d.Line(lead+"gives %s: this wait is %s shorter.", r.Strategy, gives, render.Percent(shorter))

@@ -88,7 +88,7 @@ func (r Replay) Document() *render.Document {
 		t.Row(render.Words(row[0]), render.Words(row[1]))
 	}
 	if r.pageBytes() == 0 {
-		d.Line("For the buffer in bytes, plan with --duration and --channel-rate.")
+		d.Line("For the buffer in bytes, a plan needs a channel rate as well as a length.")
 	}
 	return d
 }

@@ -57,6 +57,9 @@ func (a Splits) Chart(ctx context.Context) (chart.Chart, error) {
 func (a Splits) family(ctx context.Context) ([]chart.Series, error) {
 	var faint, bold []chart.Series
 	peaks := chart.Series{Name: "the best s", Style: chart.Dots}
+	if len(a.Counts) > 0 {
+		peaks.Name = "the best of these s"
+	}
 	every := 1 + len(a.FirstWindows)/curvesPlotted
 	for i, m := range a.FirstWindows {
 		picked := len(a.FirstWindows) <= chart.Colours || slices.Contains(a.Highlights, m)

@@ -45,12 +45,12 @@ func (v Verdict) Document() *render.Document {
 	d := &render.Document{Answer: fmt.Sprintf("Valid: %s on %s, each within its window",
 		render.Count(p.Pages, "page"), render.Count(len(p.Channels), "channel"))}
 	if !r.Valid() {
-		d.Answer = "Invalid: " + render.Count(r.FaultCount, "fault")
+		d.Answer = "Invalid: some viewers would stall"
 		for _, f := range r.Faults {
 			d.Line("%s", f.Message)
 		}
-		if more := r.FaultCount - int64(len(r.Faults)); more > 0 {
-			d.Line("and %d more", more)
+		if r.FaultCount > int64(len(r.Faults)) {
+			d.Line("Counting each page, there are %d faults in all.", r.FaultCount)
 		}
 	} else {
 		describeFigures(d, p)

@@ -10,7 +10,7 @@ from typing import Any
 
 from google.protobuf import descriptor_pb2, message_factory
 
-from .contract import Decline, Option, OutOfTime, Propose, Request
+from .contract import Decline, Option, OutOfTime, Proposal, Propose, Request
 
 PACKAGE = "subchan.strategy.v1"
 MAX_PAGE = 10**12
@@ -37,8 +37,10 @@ def option_fields(option: Option) -> dict[str, object]:
 def answer(propose: Propose, data: bytes) -> bytes:
     """Put a ProposeRequest to a strategy, and return the ProposeResponse."""
     try:
-        proposal = dataclasses.asdict(propose(_decode_request(data)))
-        return encode("ProposeResponse", proposal=proposal)
+        proposal: object = propose(_decode_request(data))
+        if not isinstance(proposal, Proposal) or isinstance(proposal.trees, str):
+            raise TypeError("propose must return a Proposal with a list of trees")
+        return encode("ProposeResponse", proposal=dataclasses.asdict(proposal))
     except Decline as reason:
         return encode("ProposeResponse", declined=str(reason))
     except OutOfTime:
