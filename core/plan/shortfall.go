@@ -21,13 +21,13 @@ func (c *contest) shortfall(o outcome, plan *Plan) string {
 	case c.MaxWait > 0 && c.waitsTooLong(plan.FirstWindow, plan.Pages):
 		return c.longWait(o, plan)
 	case !o.windows.IsFinite() && plan.SpareChannels > 0:
-		text := fmt.Sprintf("No strategy gave a layout for channel %d", len(plan.Channels)+1)
+		clauses := []string{fmt.Sprint("No strategy gave a layout for channel ", len(plan.Channels)+1)}
 		for _, last := range o.lastWords() {
 			if last.Declined != "" {
-				text += fmt.Sprintf("; %s: %s", last.Strategy, last.Declined)
+				clauses = append(clauses, last.Strategy+": "+last.Declined)
 			}
 		}
-		return text + "."
+		return strings.Join(clauses, "; ") + "."
 	}
 	return ""
 }
