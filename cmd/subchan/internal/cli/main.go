@@ -7,15 +7,14 @@ import (
 	"io"
 	"os"
 	"os/signal"
-	"runtime/debug"
 	"syscall"
 	"time"
 
 	"github.com/spf13/cobra"
 )
 
-// version is set by the linker in a release.
-var version string
+// version is replaced by the linker in a release archive.
+var version = "0.1.0"
 
 // patience is how long a command has to tidy up after a signal. Only one that is
 // blocked, on a full pipe say, needs it.
@@ -69,7 +68,7 @@ viewers wait least.`,
 		Example: `  subchan plan -m 9 -c 5 --duration 2h
   subchan compare -m 9,21,51,128 --depth 1..5
   subchan plugin new mine`,
-		Version:       buildVersion(),
+		Version:       version,
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
@@ -77,11 +76,4 @@ viewers wait least.`,
 	root.SetGlobalNormalizationFunc(normalizeFlag)
 	root.AddCommand(newPlan(), newVerify(), newSchedule(), newSimulate(), newCompare(), newAnalyze(), newPlugin(), newInit())
 	return root
-}
-
-func buildVersion() string {
-	if info, ok := debug.ReadBuildInfo(); ok && version == "" {
-		return info.Main.Version
-	}
-	return version
 }
