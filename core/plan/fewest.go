@@ -1,10 +1,6 @@
 package plan
 
-import (
-	"context"
-
-	"github.com/subchan/subchan/core/window"
-)
+import "context"
 
 // wholeSlack is how many channels above the page bound's are offered to whole
 // proposals. Each one more allows e times the pages.
@@ -17,7 +13,7 @@ func (c *contest) fewestChannels(ctx context.Context, m int64) outcome {
 	// channels at once can do with fewer.
 	chained := c.run(ctx, m, MaxChannels, false)
 	chained.channels = len(chained.best().channels)
-	least := leastChannels(chained.windows)
+	least := chained.windows.ChannelBound(MaxChannels)
 	most := min(least+wholeSlack, MaxChannels)
 	if chained.fits() {
 		most = min(most, chained.channels)
@@ -36,14 +32,4 @@ func (c *contest) fewestChannels(ctx context.Context, m int64) outcome {
 		chained.channels = min(chained.channels, most) // for the best that can be had
 	}
 	return chained
-}
-
-// leastChannels returns the fewest channels that the page bound allows for all of
-// a finite sequence, up to MaxChannels.
-func leastChannels(windows window.Sequence) int {
-	channels := int(max(1, min(windows.Density(), MaxChannels)))
-	for channels < MaxChannels && windows.PageBound(channels) < windows.Len() {
-		channels++
-	}
-	return channels
 }

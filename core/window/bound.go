@@ -56,6 +56,17 @@ func leadingEquals(list []int64) int {
 	return n
 }
 
+// ChannelBound returns the fewest channels on which the page bound allows every
+// page, but at least 1 and at most limit.
+func (s Sequence) ChannelBound(limit int) int {
+	// Rounding can put the density on either side of a whole number.
+	channels := int(max(1, min(s.Density(), float64(limit))))
+	for channels < limit && s.PageBound(channels) < s.n {
+		channels++
+	}
+	return channels
+}
+
 // PageBound returns the largest n for which the first n pages have a density
 // of at most channels. No schedule holds more pages. The result is right at
 // equality too. For an endless sequence it saturates at 2^50.

@@ -107,3 +107,11 @@ func BenchmarkPageBoundOfLongList(b *testing.B) {
 		list.PageBound(3)
 	}
 }
+
+func TestChannelBound(t *testing.T) {
+	for pages, want := range map[int64]int{1: 1, 14: 1, 15: 2, 54: 2, 55: 3, 1253: 5, 1254: 5} {
+		if got := window.Harmonic(9).Take(pages).ChannelBound(5); got != want {
+			t.Errorf("%d pages need %d channels, want %d", pages, got, want)
+		}
+	}
+}

@@ -13,7 +13,6 @@ import (
 
 	"github.com/subchan/subchan/core/layout"
 	"github.com/subchan/subchan/core/strategy"
-	"github.com/subchan/subchan/core/window"
 )
 
 // The work allowed at normal effort, on all cores together.
@@ -61,7 +60,7 @@ func (forest) Propose(ctx context.Context, req strategy.Request) (strategy.Propo
 	// Where the pages may fit on fewer channels, try that first. The steps
 	// double, so that a request for very many channels makes few attempts.
 	var work int64
-	for channels, step := fewestChannels(windows, req.Channels), 1; ; channels, step = channels+step, 2*step {
+	for channels, step := windows.ChannelBound(req.Channels), 1; ; channels, step = channels+step, 2*step {
 		channels = min(channels, req.Channels)
 		allowed := allowance(windows.Len(), channels)
 		if channels < req.Channels {
@@ -73,17 +72,6 @@ func (forest) Propose(ctx context.Context, req strategy.Request) (strategy.Propo
 			return strategy.Proposal{Trees: grow(channels, found.moves), Proven: proven, Work: work}, nil
 		}
 	}
-}
-
-// fewestChannels returns a number of channels, at most limit, such that fewer
-// cannot hold all the windows.
-func fewestChannels(windows window.Sequence, limit int) int {
-	// Rounding can put the density on either side of a whole number.
-	channels := max(1, int(windows.Density()))
-	if channels < limit && windows.PageBound(channels) < windows.Len() {
-		channels++
-	}
-	return min(channels, limit)
 }
 
 // allowance returns the work that a search for up to so many pages may do at

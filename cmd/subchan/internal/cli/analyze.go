@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 
 	"github.com/spf13/cobra"
 
@@ -80,13 +79,7 @@ func (c *analyzeCommand) run(cmd *cobra.Command, _ []string) error {
 		return err
 	}
 	if c.out.isStream() {
-		err = c.out.write(func(w io.Writer) error {
-			records := render.NewRecords(w, c.out.format, a.Columns()...)
-			if err := a.Stream(ctx, records); err != nil {
-				return err
-			}
-			return records.Close()
-		})
+		err = c.out.stream(a.Columns(), func(records render.Records) error { return a.Stream(ctx, records) })
 	} else {
 		var doc *render.Document
 		if doc, err = a.Document(ctx); err == nil {

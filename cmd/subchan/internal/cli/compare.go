@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 
 	"github.com/spf13/cobra"
 
@@ -59,10 +58,11 @@ func (c compareCommand) run(cmd *cobra.Command, args []string) error {
 		}
 	}
 	err = c.out.writeChart(func() (chart.Chart, error) { return report.ComparisonChart(summary), nil })
+	no := cutShort(summary)
 	if !summary.HasPlan() {
-		return errors.Join(err, failed(summary.Failures()), c.out.answerNo("no strategy gave a plan"))
+		no = c.out.answerNo("no strategy gave a plan")
 	}
-	return errors.Join(err, failed(summary.Failures()), cutShort(summary))
+	return errors.Join(err, failed(summary.Failures()), no)
 }
 
 // cutShort returns the ending for a comparison that ran out of time, or nil.
@@ -96,11 +96,7 @@ func (c compareCommand) gather(ctx context.Context, comparison compare.Compariso
 	if !c.out.isStream() {
 		return summary, each(func(compare.Row) error { return nil })
 	}
-	return summary, c.out.write(func(w io.Writer) error {
-		write, records := report.ComparisonRecords(w, c.out.format, comparison.Goal)
-		if err := each(write); err != nil {
-			return err
-		}
-		return records.Close()
+	return summary, c.out.stream(report.ComparisonColumns, func(records render.Records) error {
+		return each(func(row compare.Row) error { return report.WriteRow(records, comparison.Goal, row) })
 	})
 }

@@ -89,6 +89,17 @@ func (d *destination) write(fill func(io.Writer) error) error {
 	return output.Write(d.cmd.Context(), d.path, d.cmd.OutOrStdout(), fill)
 }
 
+// stream writes the records that fill gives, as they come.
+func (d *destination) stream(columns []string, fill func(render.Records) error) error {
+	return d.write(func(w io.Writer) error {
+		records := render.NewRecords(w, d.format, columns...)
+		if err := fill(records); err != nil {
+			return err
+		}
+		return records.Close()
+	})
+}
+
 // A result can be written in each of the three common formats.
 type result interface {
 	Document() *render.Document

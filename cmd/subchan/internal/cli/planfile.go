@@ -17,9 +17,8 @@ func readPlan(cmd *cobra.Command, path string) (*plan.Plan, error) {
 	}
 	p, err := plan.Parse(file.Name, file.Text)
 	if ext := extension(path); err != nil && (ext == "yaml" || ext == "yml") {
-		err = fmt.Errorf("%w\nto make a plan file from a config, run: subchan plan %s -o plan.json", err, path)
-	}
-	if err != nil {
+		return nil, fmt.Errorf("%w\nto make a plan file from a config, run: subchan plan %s -o plan.json", err, path)
+	} else if err != nil {
 		return nil, err
 	}
 	for _, key := range p.Unknown {

@@ -32,7 +32,7 @@ var ErrTimeout = errors.New("time ran out before the last first window")
 type Comparison struct {
 	Goal plan.Goal
 
-	// Both ascend. A single 0 leaves that part of the goal to the planner.
+	// Both ascend. A single first window of 0 leaves it to the planner.
 	FirstWindows, ChannelCounts []int64
 
 	Contenders []plan.Contender

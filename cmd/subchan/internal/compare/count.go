@@ -18,15 +18,16 @@ type counts struct {
 	proven bool
 }
 
-// isPlain reports whether a goal asks only for the most pages of an endless video.
+// isPlain reports whether a goal is one that a strategy.Counter answers: the most
+// pages of an endless video, for a receiver that takes all channels on one clock.
 func isPlain(g plan.Goal) bool {
-	return g.FirstWindow > 0 && g.Channels > 0 && g.Video.Slot() == nil && len(g.Video.Parts) == 0
+	return g.FirstWindow > 0 && g.Video.Slot() == nil && len(g.Video.Parts) == 0 && g.Tuners == 0 && !g.Unsynchronized
 }
 
 // count returns nil if the contender must plan each row instead.
 func (b block) count(ctx context.Context, contender plan.Contender) *counts {
 	counter, ok := contender.Strategy.(strategy.Counter)
-	if goal := b.goal(0); !ok || b.IsFew() || !isPlain(goal) || goal.Tuners > 0 || goal.Unsynchronized {
+	if !ok || b.IsFew() || !isPlain(b.goal(0)) {
 		return nil
 	}
 	options, err := contender.Strategy.Describe().Resolve(contender.Options)

@@ -153,13 +153,22 @@ func (s *Summary) HasPlan() bool {
 	return slices.ContainsFunc(slices.Concat(s.Tallies...), func(t Tally) bool { return t.Plans > 0 })
 }
 
-// Failures returns the first failure of each contender that had one.
-func (s *Summary) Failures() []plan.Candidate {
-	var failures []plan.Candidate
+// Candidates returns each contender's first refusal and first failure, and whether
+// all its plans are proven.
+func (s *Summary) Candidates() []plan.Candidate {
+	candidates := make([]plan.Candidate, len(s.Contenders))
 	for i, contender := range s.Contenders {
-		if at := slices.IndexFunc(s.Tallies, func(t []Tally) bool { return t[i].Error != "" }); at >= 0 {
-			failures = append(failures, plan.Candidate{Strategy: contender.String(), Error: s.Tallies[at][i].Error})
+		c := plan.Candidate{Strategy: contender.String(), Proven: true}
+		for _, tallies := range s.Tallies {
+			t := tallies[i]
+			c.Declined, c.Error, c.Proven = cmp.Or(c.Declined, t.Declined), cmp.Or(c.Error, t.Error), c.Proven && t.Unproven == 0
 		}
+		candidates[i] = c
 	}
-	return failures
+	return candidates
+}
+
+// Failures returns the candidates that failed.
+func (s *Summary) Failures() []plan.Candidate {
+	return slices.DeleteFunc(s.Candidates(), func(c plan.Candidate) bool { return c.Error == "" })
 }

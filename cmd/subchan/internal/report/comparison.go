@@ -2,7 +2,6 @@ package report
 
 import (
 	"fmt"
-	"io"
 	"slices"
 
 	"github.com/subchan/subchan/cmd/subchan/internal/compare"
@@ -25,9 +24,9 @@ func Comparison(s *compare.Summary) *render.Document {
 			tallies(d, s, i)
 		}
 	}
-	for i, contender := range s.Contenders {
-		if at := slices.IndexFunc(s.Tallies, func(t []compare.Tally) bool { return t[i].Declined != "" }); at >= 0 {
-			d.Line("%s declined: %s", contender, s.Tallies[at][i].Declined)
+	for _, c := range s.Candidates() {
+		if c.Declined != "" {
+			d.Line("%s declined: %s", c.Strategy, c.Declined)
 		}
 	}
 	return d
@@ -60,10 +59,7 @@ func comparisonHeadline(s *compare.Summary) string {
 }
 
 func comparisonScope(s *compare.Summary, position int) string {
-	scope := "on " + render.Count(max(1, s.ChannelCounts[position]), "channel")
-	if position < len(s.Rows) {
-		scope = "on " + render.Count(s.Rows[position].Flat.Channels, "channel")
-	}
+	scope := "on " + render.Count(s.ChannelCounts[position], "channel")
 	if m := s.FirstWindows[:max(1, s.Done)]; m[0] > 0 {
 		scope += " at m = " + describeWindows(m)
 	}
@@ -100,23 +96,24 @@ func meanWait(c compare.Cell) string {
 	return render.Count(mean, "slot")
 }
 
-// ComparisonRecords returns a function that writes a row's cells, and the records
-// that it writes to.
-func ComparisonRecords(w io.Writer, format render.Format, goal plan.Goal) (write func(compare.Row) error, _ io.Closer) {
-	records := render.NewRecords(w, format, "first_window", "channels", "strategy", "pages", "page_bound", "flat_pages", "proven",
-		"policy", "mean_wait_slots", "max_wait_seconds", "mean_wait_seconds", "bound_wait_seconds", "staggered_wait_seconds", "declined", "error")
-	return func(row compare.Row) error {
-		for _, c := range row.Cells {
-			var mean float64
-			if c.Pages > 0 {
-				_, mean = c.Policy.Wait(c.FirstWindow)
-			}
-			if err := records.Write(orNil(c.FirstWindow), int64(c.Channels), c.Strategy, c.Pages, orNil(c.PageBound), row.Flat.Pages, c.Proven,
-				string(c.Policy), orNil(mean), orNil(c.MaxWait), orNil(c.MeanWait), orNil(c.BoundWait),
-				orNil(staggered(goal, c.Channels)), c.Declined, c.Error); err != nil {
-				return err
-			}
+// ComparisonColumns names the values that WriteRow writes.
+var ComparisonColumns = []string{
+	"first_window", "channels", "strategy", "pages", "page_bound", "flat_pages", "proven", "policy", "mean_wait_slots",
+	"max_wait_seconds", "mean_wait_seconds", "bound_wait_seconds", "staggered_wait_seconds", "declined", "error",
+}
+
+// WriteRow writes a record for each of a row's cells.
+func WriteRow(records render.Records, goal plan.Goal, row compare.Row) error {
+	for _, c := range row.Cells {
+		var mean float64
+		if c.Pages > 0 {
+			_, mean = c.Policy.Wait(c.FirstWindow)
 		}
-		return nil
-	}, records
+		if err := records.Write(orNil(c.FirstWindow), int64(c.Channels), c.Strategy, c.Pages, orNil(c.PageBound), row.Flat.Pages, c.Proven,
+			string(c.Policy), orNil(mean), orNil(c.MaxWait), orNil(c.MeanWait), orNil(c.BoundWait),
+			orNil(staggered(goal, c.Channels)), c.Declined, c.Error); err != nil {
+			return err
+		}
+	}
+	return nil
 }

@@ -78,9 +78,9 @@ func fewRows(d *render.Document, s *compare.Summary) {
 		grid("Mean wait", func(_ compare.Row, c compare.Cell) any { return meanWait(c) })
 	}
 	var unproven []string
-	for i, contender := range s.Contenders {
-		if slices.ContainsFunc(s.Tallies, func(t []compare.Tally) bool { return t[i].Unproven > 0 }) {
-			unproven = append(unproven, contender.String())
+	for _, c := range s.Candidates() {
+		if !c.Proven {
+			unproven = append(unproven, c.Strategy)
 		}
 	}
 	if len(unproven) > 0 {
