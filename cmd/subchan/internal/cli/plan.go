@@ -53,6 +53,12 @@ func (c planCommand) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 
+	// The contender of the same name shares the reference's answers, so the reference
+	// too comes from the catalog, which may isolate it.
+	if planner.Reference, err = known.Find(planner.Reference.String()).Contender(); err != nil {
+		return err
+	}
+
 	ctx, cancel := searchContext(cmd, cfg)
 	defer cancel()
 	bar := c.out.showProgress("planning", unknownTotal, false)
