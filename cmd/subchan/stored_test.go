@@ -1,6 +1,7 @@
 package main
 
 import (
+	"crypto/sha256"
 	"encoding/json"
 	"fmt"
 	"os"
@@ -70,6 +71,25 @@ func TestAStoredPlanOpensWhole(t *testing.T) {
 			subchan(t, command, path)
 		}
 		subchan(t, "simulate", path, "--viewers", "10")
+	}
+}
+
+// Beside each plan in format2/paged is the SHA-256 of the schedule that its release gave.
+// Their page numbers depend on how many entries fit a file table, on the allowance for a
+// join, and on how a minimum gap is dealt.
+func TestAStoredPlanKeepsItsSchedule(t *testing.T) {
+	paths, _ := filepath.Glob("testdata/format2/paged/*.json")
+	if len(paths) != 5 {
+		t.Fatal("found", paths)
+	}
+	for _, path := range paths {
+		t.Run(filepath.Base(path), func(t *testing.T) {
+			subchan(t, "verify", path)
+			want := strings.TrimSpace(string(mustRead(t, strings.TrimSuffix(path, "json")+"sha256")))
+			if got := fmt.Sprintf("%x", sha256.Sum256(subchan(t, "schedule", path, "--slots", "20000", "--format", "csv"))); got != want {
+				t.Errorf("the schedule's SHA-256 is %s; want %s", got, want)
+			}
+		})
 	}
 }
 
