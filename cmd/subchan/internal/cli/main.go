@@ -80,5 +80,6 @@ the least bandwidth for your wait. It plans carousels of tables and files too.`,
 	root.SetFlagErrorFunc(flagError)
 	root.SetGlobalNormalizationFunc(normalizeFlag)
 	root.AddCommand(commands()...)
+	groupFlagsInHelp(root)
 	return root
 }

@@ -178,7 +178,7 @@ var settings = []setting{{
 	set:   into(filled, func(c *Config) *string { return &c.itemsPath }),
 }, {
 	key: ItemsEncoding, flag: "items-encoding",
-	usage: "that file's code `PAGE`, such as windows-1251",
+	usage: "the CSV file's code `PAGE`, such as windows-1251",
 	set:   into(input.CodePageNamed, func(c *Config) *input.CodePage { return &c.codePage }),
 }, {
 	key: MaxWait, flag: "max-wait",
