@@ -39,7 +39,7 @@ func (it Item) Validate() error {
 	}
 	hasParts := len(it.Parts) > 0
 	title := firstGiven(given{"playlist", hasParts || len(it.Playlists) > 0}, given{"duration", it.Duration > 0}, given{"bitrate", it.Bitrate > 0},
-		given{"max_wait", it.MaxWait > 0}, given{"weight", it.Weight > 0})
+		given{"max_wait", it.MaxWait > 0}, given{"weight", it.Weight > 0}, given{"preload", it.Preload > 0})
 	table := firstGiven(given{"every", it.Every > 0}, given{"file", it.File != ""}, given{"size", it.Size > 0}, given{"min_gap", it.MinGap > 0})
 	switch constant := firstGiven(given{"duration", it.Duration > 0}, given{"bitrate", it.Bitrate > 0}); {
 	case title != "" && table != "":
@@ -64,6 +64,15 @@ func (it Item) Validate() error {
 	return nil
 }
 
+// ValidateListed is Validate for an item in a list, whose every size must be known.
+func (it Item) ValidateListed() error {
+	err := it.Validate()
+	if err == nil && it.Duration > 0 && it.Bitrate == 0 {
+		return badItem("bitrate", "bitrate is missing; a title needs it beside its duration, to share a link")
+	}
+	return err
+}
+
 // given says whether a field, which is named by its key, has a value.
 type given struct {
 	key string
@@ -82,7 +91,7 @@ func firstGiven(fields ...given) string {
 func (it Item) checkRanges() error {
 	badTime := func(d time.Duration) bool { return d < 0 || d > MaxDuration }
 	if key := firstGiven(given{"duration", badTime(it.Duration)}, given{"max_wait", badTime(it.MaxWait)},
-		given{"every", badTime(it.Every)}, given{"min_gap", badTime(it.MinGap)}); key != "" {
+		given{"every", badTime(it.Every)}, given{"min_gap", badTime(it.MinGap)}, given{"preload", badTime(it.Preload)}); key != "" {
 		return badItem(key, "%s must be from 0 to %.0f hours", key, MaxDuration.Hours())
 	}
 	if err := (Video{Parts: it.Parts}).Validate(); err != nil {

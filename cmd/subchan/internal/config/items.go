@@ -80,10 +80,7 @@ func (c *Config) item(ctx context.Context, e entry) (it media.Item) {
 	}
 	err := c.completeItem(ctx, &it, e)
 	if err == nil {
-		err = it.Validate()
-	}
-	if err == nil && it.Duration > 0 && it.Bitrate == 0 {
-		err = &media.ItemError{Key: "bitrate", Problem: "bitrate is missing; a title needs it beside its duration, to share a link"}
+		err = it.ValidateListed()
 	}
 	if bad, ok := errors.AsType[*media.ItemError](err); ok {
 		c.faults.add(e.find(bad.Key).at, "%v", bad)
