@@ -6,9 +6,9 @@ import (
 	"github.com/subchan/subchan/core/flute"
 )
 
-// A coder holds the symbols of one repair block at a time, source and then repair.
-type coder struct {
-	symbols [][]byte
+// A Coder holds the symbols of one repair block at a time, source and then repair.
+type Coder struct {
+	Symbols [][]byte
 	source  int
 
 	block, work slab
@@ -31,30 +31,33 @@ func (s *slab) Get(n, size int) [][]byte {
 
 func (*slab) Put([][]byte) {}
 
-// reset makes room for a block, with every symbol zero.
-func (c *coder) reset(source, repair, pageSize int64) {
-	c.symbols, c.source = c.block.Get(int(source+repair), int(flute.RepairSize(pageSize))), int(source)
+// Reset makes room for a block, with every symbol zero.
+func (c *Coder) Reset(source, repair, pageSize int64) {
+	c.Symbols, c.source = c.block.Get(int(source+repair), int(flute.RepairSize(pageSize))), int(source)
 }
 
-// encode fills in the repair symbols.
-func (c *coder) encode() error { return c.apply(reedsolomon.Encoder.Encode) }
+// Encode fills in the repair symbols.
+func (c *Coder) Encode() error { return c.apply(reedsolomon.Encoder.Encode) }
 
-// decode fills in the source symbols whose length is 0.
-func (c *coder) decode() error { return c.apply(reedsolomon.Encoder.ReconstructData) }
+// Repair returns the repair symbols, side by side.
+func (c *Coder) Repair() []byte { return c.block.bytes[c.source*cap(c.Symbols[0]):] }
+
+// Decode fills in the source symbols whose length is 0.
+func (c *Coder) Decode() error { return c.apply(reedsolomon.Encoder.ReconstructData) }
 
 // apply always uses Leopard's code over GF(2^16). In GF(2^8) a block ends at 256
 // symbols, which nearly doubles the cost of repair.
-func (c *coder) apply(step func(reedsolomon.Encoder, [][]byte) error) error {
-	code, err := reedsolomon.New(c.source, len(c.symbols)-c.source,
+func (c *Coder) apply(step func(reedsolomon.Encoder, [][]byte) error) error {
+	code, err := reedsolomon.New(c.source, len(c.Symbols)-c.source,
 		reedsolomon.WithLeopardGF16(true), reedsolomon.WithWorkAllocator(&c.work))
 	if err != nil {
 		return err
 	}
-	return step(code, c.symbols)
+	return step(code, c.Symbols)
 }
 
-// symbolLength returns the bytes of one of an object's source symbols, of which the
+// SymbolLength returns the bytes of one of an object's source symbols, of which the
 // last may be short.
-func symbolLength(o *flute.Object, symbol, pageSize int64) int64 {
+func SymbolLength(o *flute.Object, symbol, pageSize int64) int64 {
 	return min(pageSize, o.Length-symbol*pageSize)
 }

@@ -10,7 +10,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/subchan/subchan/cmd/subchan/internal/air"
 	"github.com/subchan/subchan/cmd/subchan/internal/chart"
 	"github.com/subchan/subchan/cmd/subchan/internal/config"
 	"github.com/subchan/subchan/cmd/subchan/internal/output"
@@ -111,12 +110,10 @@ func newPlanner(cfg *config.Config, known *roster.Roster) (planner plan.Planner,
 
 // seal readies a plan to be stored: it says where the media are and, if the plan can be
 // sent, what they hold.
-func (c planCommand) seal(ctx context.Context, p *plan.Plan, bar *progress) (err error) {
-	for i := 0; i < len(p.Items) && p.Transport != ""; i++ {
-		bar.describe("reading the media")
-		if p.Items[i].Digest, err = air.Digest(ctx, p.Items[i].Item); err != nil {
-			return err
-		}
+func (c planCommand) seal(ctx context.Context, p *plan.Plan, bar *progress) error {
+	bar.describe("reading the media")
+	if err := p.Seal(ctx); err != nil {
+		return err
 	}
 	return relocate(p, c.out.path)
 }

@@ -12,8 +12,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/subchan/subchan/cmd/subchan/internal/air"
 	"github.com/subchan/subchan/cmd/subchan/internal/air/link"
+	"github.com/subchan/subchan/cmd/subchan/internal/air/receive"
+	"github.com/subchan/subchan/cmd/subchan/internal/air/serve"
 	"github.com/subchan/subchan/cmd/subchan/internal/config"
 	"github.com/subchan/subchan/cmd/subchan/internal/input"
 	"github.com/subchan/subchan/cmd/subchan/internal/quantity"
@@ -22,7 +23,7 @@ import (
 type receiveCommand struct {
 	from, pcap, device string
 	serve, span, quota string
-	options            air.Options
+	options            receive.Options
 	out                *destination
 }
 
@@ -52,7 +53,7 @@ func (c *receiveCommand) run(cmd *cobra.Command, _ []string) error {
 	from, fromErr := address(cmd, "from", c.from)
 	span, spanErr := ifGiven(cmd, "for", c.span, quantity.Duration)
 	quota, quotaErr := ifGiven(cmd, "quota", c.quota, quantity.Bytes)
-	serve, serveErr := ifGiven(cmd, "serve", c.serve, air.ServerAddress)
+	server, serveErr := ifGiven(cmd, "serve", c.serve, serve.ParseAddress)
 	if err := cmp.Or(fromErr, spanErr, quotaErr, serveErr, notEmpty(cmd, "pcap", "item", "dir", "interface"), c.out.check(c.pcap)); err != nil {
 		return err
 	}
@@ -70,24 +71,24 @@ func (c *receiveCommand) run(cmd *cobra.Command, _ []string) error {
 
 	c.options.Quota = quota
 	c.options.Notice = func(format string, args ...any) { interject(cmd, format, args...) }
-	r, err := air.NewReceiver(cmd.Context(), c.options)
+	r, err := receive.New(cmd.Context(), c.options)
 	if err != nil {
 		return onAir(err)
 	}
 	defer r.Close()
-	return onAir(c.receive(cmd, r, from, capture, serve, span))
+	return onAir(c.receive(cmd, r, from, capture, server, span))
 }
 
-func (c *receiveCommand) receive(cmd *cobra.Command, r *air.Receiver, from link.Address, capture *link.CaptureReader,
-	serve netip.AddrPort, span time.Duration,
+func (c *receiveCommand) receive(cmd *cobra.Command, r *receive.Receiver, from link.Address, capture *link.CaptureReader,
+	server netip.AddrPort, span time.Duration,
 ) (err error) {
 	ctx := cmd.Context()
 	var timeUp <-chan time.Time
 	if span > 0 {
 		timeUp = time.After(span)
 	}
-	if serve.IsValid() {
-		location, stop, err := r.Serve(serve)
+	if server.IsValid() {
+		location, stop, err := serve.Start(r, server)
 		if err != nil {
 			return inFlag("serve", err)
 		}
@@ -103,7 +104,7 @@ func (c *receiveCommand) receive(cmd *cobra.Command, r *air.Receiver, from link.
 		err = r.Wait(span, func(delivered, known int64) { bar.describe(fmt.Sprintf("received %d of %d files", delivered, known)) })
 		bar.stop()
 	}
-	if none, ok := errors.AsType[*air.NoItemError](err); ok {
+	if none, ok := errors.AsType[*receive.NoItemError](err); ok {
 		return fmt.Errorf("--item: %w; %s", err, config.Suggest(none.Item, none.Items))
 	} else if err != nil && ctx.Err() == nil {
 		return inFile(c.pcap, err)
@@ -115,10 +116,10 @@ func (c *receiveCommand) receive(cmd *cobra.Command, r *air.Receiver, from link.
 	if err := c.out.deliver(c.out.result(got), nil); err != nil {
 		return err
 	}
-	if !serve.IsValid() && c.options.Dir == "" && len(got.Items) > 0 {
+	if !server.IsValid() && c.options.Dir == "" && len(got.Items) > 0 {
 		notice(cmd.ErrOrStderr(), "the files were checked but not kept; add --dir or --serve")
 	}
-	if serve.IsValid() && len(got.Items) > 0 && ctx.Err() == nil {
+	if server.IsValid() && len(got.Items) > 0 && ctx.Err() == nil {
 		if span == 0 {
 			say(cmd.ErrOrStderr(), "Still serving; press Ctrl-C to stop")
 		}

@@ -11,8 +11,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/subchan/subchan/cmd/subchan/internal/air"
 	"github.com/subchan/subchan/cmd/subchan/internal/air/link"
+	"github.com/subchan/subchan/cmd/subchan/internal/air/send"
 	"github.com/subchan/subchan/cmd/subchan/internal/input"
 	"github.com/subchan/subchan/cmd/subchan/internal/output"
 	"github.com/subchan/subchan/cmd/subchan/internal/quantity"
@@ -63,8 +63,8 @@ func (c *sendCommand) run(cmd *cobra.Command, args []string) error {
 	}
 	defer sender.Close()
 
-	var sent air.Sent
-	t, summary := air.Transmission{To: to, For: span}, cmd.OutOrStdout()
+	var sent send.Sent
+	t, summary := send.Transmission{To: to, For: span}, cmd.OutOrStdout()
 	if c.out.path == "" {
 		sent, err = c.transmit(cmd, sender, t, int(ttl))
 	} else if sent, err = c.capture(cmd, sender, t, int(ttl)); output.IsStdout(c.out.path) {
@@ -79,12 +79,12 @@ func (c *sendCommand) run(cmd *cobra.Command, args []string) error {
 }
 
 // prepare makes every check that must pass before the first packet.
-func (c *sendCommand) prepare(cmd *cobra.Command, path string, to link.Address) (*air.Sender, error) {
+func (c *sendCommand) prepare(cmd *cobra.Command, path string, to link.Address) (*send.Sender, error) {
 	verdict, err := readAndJudge(cmd, path)
 	if err != nil {
 		return nil, err
 	}
-	b, err := air.FromPlan(verdict.Plan)
+	b, err := send.FromPlan(verdict.Plan)
 	if fault := verdict.Fault(); fault != "" && verdict.Plan.Transport != "" {
 		return nil, ending{exitNo, "this plan is not valid, so nothing is sent: " + fault}
 	} else if err != nil {
@@ -98,24 +98,24 @@ func (c *sendCommand) prepare(cmd *cobra.Command, path string, to link.Address) 
 	}
 	bar := c.out.showProgress("checking the media", unknownTotal, false)
 	defer bar.stop()
-	sender, err := air.NewSender(cmd.Context(), b)
+	sender, err := send.New(cmd.Context(), b)
 	return sender, inFile(path, err)
 }
 
-func (c *sendCommand) transmit(cmd *cobra.Command, sender *air.Sender, t air.Transmission, ttl int) (air.Sent, error) {
+func (c *sendCommand) transmit(cmd *cobra.Command, sender *send.Sender, t send.Transmission, ttl int) (send.Sent, error) {
 	transmitter, err := sender.Transmitter(t.To, ttl, c.device)
 	if err != nil {
-		return air.Sent{}, err
+		return send.Sent{}, err
 	}
 	defer transmitter.Close()
 	say(cmd.ErrOrStderr(), fmt.Sprintf("Sending to %s at up to %s, as FLUTE session (TSI) %d", t.To, render.Rate(sender.Bandwidth()), sender.TSI))
 
 	bar := c.out.showProgress("sending", unknownTotal, false)
 	defer bar.stop()
-	var shown, noted air.Sent
+	var shown, noted send.Sent
 	var notedAt time.Time
 	t.Paced = true
-	t.Watch = func(sent air.Sent) {
+	t.Watch = func(sent send.Sent) {
 		if lately := sent.Since(shown); lately.Time >= time.Second {
 			bar.describe("sending " + render.Rate(lately.Rate()))
 			shown = sent
@@ -131,11 +131,11 @@ func (c *sendCommand) transmit(cmd *cobra.Command, sender *air.Sender, t air.Tra
 	return sender.Send(cmd.Context(), transmitter, t)
 }
 
-func (c *sendCommand) capture(cmd *cobra.Command, sender *air.Sender, t air.Transmission, ttl int) (sent air.Sent, err error) {
+func (c *sendCommand) capture(cmd *cobra.Command, sender *send.Sender, t send.Transmission, ttl int) (sent send.Sent, err error) {
 	t.For = cmp.Or(t.For, sender.Longest)
 	bar := c.out.showProgress("writing the capture", int64(t.For), true)
 	defer bar.stop()
-	t.Watch = func(sent air.Sent) { bar.done.Store(int64(sent.Time)) }
+	t.Watch = func(sent send.Sent) { bar.done.Store(int64(sent.Time)) }
 	err = output.Write(cmd.Context(), c.out.path, cmd.OutOrStdout(), func(w io.Writer) error {
 		capture, err := link.NewCaptureWriter(w, ttl)
 		if err == nil {

@@ -1,4 +1,5 @@
-package air
+// Package receive turns the packets of a broadcast back into files.
+package receive
 
 import (
 	"cmp"
@@ -12,6 +13,8 @@ import (
 	"slices"
 	"sync"
 	"time"
+
+	"github.com/subchan/subchan/cmd/subchan/internal/air"
 
 	"github.com/subchan/subchan/cmd/subchan/internal/air/link"
 	"github.com/subchan/subchan/core/flute"
@@ -56,7 +59,7 @@ type Receiver struct {
 	end context.CancelCauseFunc
 
 	coding sync.Mutex // one delivery at a time
-	coder  coder
+	coder  air.Coder
 
 	mu       sync.Mutex
 	changed  chan struct{} // closed and replaced when a server may have more to give
@@ -64,7 +67,7 @@ type Receiver struct {
 	early    int64 // the quota that objects hold before they are admitted
 	sessions map[uint32]*session
 	own      *session
-	dial     dial
+	tuning   tuning
 	tuners   []*link.Tuner
 	strays   Packets // those of no session
 	warned   map[string]bool
@@ -75,12 +78,13 @@ type Receiver struct {
 
 var errComplete = errors.New("everything has been received")
 
-// NewReceiver makes the folder, and its buffer there. The caller must close it.
-func NewReceiver(ctx context.Context, o Options) (r *Receiver, err error) {
+// New makes the folder, and its buffer there. The caller must close it.
+func New(ctx context.Context, o Options) (r *Receiver, err error) {
 	r = &Receiver{
 		options: o, temporary: o.Dir == "", seed: maphash.MakeSeed(),
 		changed: make(chan struct{}), sessions: map[uint32]*session{}, warned: map[string]bool{},
 	}
+	r.run = r.running.Go
 	if r.temporary {
 		o.Dir, err = os.MkdirTemp("", "subchan-")
 	} else {
@@ -90,7 +94,7 @@ func NewReceiver(ctx context.Context, o Options) (r *Receiver, err error) {
 		r.dir, err = os.OpenRoot(o.Dir)
 	}
 	if err != nil {
-		return nil, cannotWrite("in "+cmp.Or(o.Dir, os.TempDir()), err)
+		return nil, air.CannotWrite("in "+cmp.Or(o.Dir, os.TempDir()), err)
 	}
 	if o.Quota == 0 {
 		o.Quota = DefaultQuota
@@ -100,7 +104,7 @@ func NewReceiver(ctx context.Context, o Options) (r *Receiver, err error) {
 	}
 	r.spool = spool{free: map[int64][]int64{}, quota: o.Quota}
 	r.ctx, r.end = context.WithCancelCause(ctx)
-	if r.spool.file, err = newScratch(o.Dir); err != nil {
+	if r.spool.file, err = air.NewScratch(o.Dir); err != nil {
 		r.Close()
 		return nil, err
 	}
@@ -111,7 +115,7 @@ func NewReceiver(ctx context.Context, o Options) (r *Receiver, err error) {
 func (r *Receiver) Close() {
 	r.stop()
 	if r.spool.file != nil {
-		r.spool.file.close()
+		r.spool.file.Remove()
 	}
 	if r.dir.Close(); r.temporary {
 		os.RemoveAll(r.dir.Name())
@@ -124,7 +128,7 @@ func (r *Receiver) take(at time.Time, payload []byte) {
 		return
 	}
 	p, err := flute.ParsePacket(payload)
-	if err == nil && (r.own != nil && p.TSI != r.own.tsi || p.Tuning.Tuners > maxTuners) {
+	if err == nil && (r.own != nil && p.TSI != r.own.tsi || p.Tuning.Tuners > air.MaxTuners) {
 		err = flute.ErrForeign
 	}
 	if err != nil {
@@ -186,12 +190,12 @@ func (r *Receiver) disown(s *session) {
 // steer joins and leaves groups as a packet says. Any session can start the tuners,
 // but only the receiver's own can move them, so a stray packet cannot leave it deaf.
 func (r *Receiver) steer(s *session, p *flute.Packet) error {
-	if len(r.dial.stays) == 0 || s == r.own && r.dial.tsi != s.tsi {
-		old := len(r.dial.stays)
-		r.dial = newDial(p)
-		for i := range max(old, len(r.dial.stays)) {
+	if len(r.tuning.stays) == 0 || s == r.own && r.tuning.tsi != s.tsi {
+		old := len(r.tuning.stays)
+		r.tuning = newTuning(p)
+		for i := range max(old, len(r.tuning.stays)) {
 			channel := i + 1
-			if i >= len(r.dial.stays) {
+			if i >= len(r.tuning.stays) {
 				channel = 0
 			}
 			if err := r.tune(i, channel); err != nil {
@@ -199,10 +203,10 @@ func (r *Receiver) steer(s *session, p *flute.Packet) error {
 			}
 		}
 	}
-	if s.tsi != r.dial.tsi || !r.dial.ends(p.Tuning) || s != r.own {
+	if s.tsi != r.tuning.tsi || !r.tuning.ends(p.Tuning) || s != r.own {
 		return nil
 	}
-	tuner, to := r.dial.move(p.Tuning.Channel)
+	tuner, to := r.tuning.move(p.Tuning.Channel)
 	if to != p.Tuning.Channel { // what it sent meanwhile was not lost
 		delete(s.streams, streamID{to, false})
 		delete(s.streams, streamID{to, true})

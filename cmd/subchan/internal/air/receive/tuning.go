@@ -1,10 +1,10 @@
-package air
+package receive
 
 import "github.com/subchan/subchan/core/flute"
 
-// A dial says which channels a limited receiver takes. It goes by the slots that
+// A tuning says which channels a limited receiver takes. It goes by the slots that
 // packets state, and not by a clock, so delay and jitter cannot cut a stay short.
-type dial struct {
+type tuning struct {
 	tsi      uint32
 	channels uint16
 	stays    []stay // by tuner; none until a packet says that the receiver is limited
@@ -17,8 +17,8 @@ type stay struct {
 	first   uint32
 }
 
-func newDial(p *flute.Packet) dial {
-	d := dial{p.TSI, p.Tuning.Channels, make([]stay, p.Tuning.Tuners)}
+func newTuning(p *flute.Packet) tuning {
+	d := tuning{p.TSI, p.Tuning.Channels, make([]stay, p.Tuning.Tuners)}
 	for i := range d.stays {
 		d.stays[i].channel = uint16(i + 1)
 	}
@@ -26,7 +26,7 @@ func newDial(p *flute.Packet) dial {
 }
 
 // takes reports whether a tuner is on the channel.
-func (d *dial) takes(channel int) bool {
+func (d *tuning) takes(channel int) bool {
 	if len(d.stays) == 0 {
 		return channel == 1
 	}
@@ -34,7 +34,7 @@ func (d *dial) takes(channel int) bool {
 }
 
 // ends notes a packet, and reports whether it is the last of a stay.
-func (d *dial) ends(t flute.Tuning) bool {
+func (d *tuning) ends(t flute.Tuning) bool {
 	if !d.takes(int(t.Channel)) {
 		return false
 	}
@@ -47,7 +47,7 @@ func (d *dial) ends(t flute.Tuning) bool {
 
 // move takes a tuner from a channel to its next. After its last it starts over, for
 // whatever was lost.
-func (d *dial) move(from uint16) (tuner int, to uint16) {
+func (d *tuning) move(from uint16) (tuner int, to uint16) {
 	tuner = int(from-1) % len(d.stays)
 	if to = uint16(tuner + 1); int(from)+len(d.stays) <= int(d.channels) {
 		to = from + uint16(len(d.stays))

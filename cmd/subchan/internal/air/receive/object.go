@@ -1,4 +1,4 @@
-package air
+package receive
 
 import (
 	"bufio"
@@ -12,6 +12,8 @@ import (
 	"path"
 	"path/filepath"
 	"time"
+
+	"github.com/subchan/subchan/cmd/subchan/internal/air"
 
 	"github.com/subchan/subchan/core/flute"
 )
@@ -58,7 +60,7 @@ func (o *object) locate(id symbolID, length int64) (block int64, ok bool) {
 		return 0, false
 	}
 	first, symbols := source.Span(block)
-	if place >= symbols || length != symbolLength(e, first+place, o.pageSize) {
+	if place >= symbols || length != air.SymbolLength(e, first+place, o.pageSize) {
 		return 0, false
 	}
 	block, _ = repair.Find(first + place)
@@ -77,12 +79,12 @@ var errChecksum = errors.New("the checksum fails")
 
 // deliver writes the object under a hidden name, and gives it its own only if it is
 // whole and its checksum holds. It returns how many symbols it had to rebuild.
-func (o *object) deliver(ctx context.Context, dir *os.Root, from *spool, c *coder) (rebuilt int64, err error) {
+func (o *object) deliver(ctx context.Context, dir *os.Root, from *spool, c *air.Coder) (rebuilt int64, err error) {
 	name, hidden := filepath.FromSlash(o.entry.Name), ".subchan-"+rand.Text()
 	place := filepath.Join(dir.Name(), name)
 	f, err := dir.OpenFile(hidden, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 	if err != nil {
-		return 0, cannotWrite(place, err)
+		return 0, air.CannotWrite(place, err)
 	}
 	defer func() {
 		if err != nil {
@@ -100,7 +102,7 @@ func (o *object) deliver(ctx context.Context, dir *os.Root, from *spool, c *code
 		rebuilt += n
 	}
 	if err := errors.Join(w.Flush(), f.Close()); err != nil {
-		return 0, cannotWrite(place, err)
+		return 0, air.CannotWrite(place, err)
 	}
 	if !bytes.Equal(sum.Sum(nil), o.entry.MD5[:]) {
 		return 0, errChecksum
@@ -108,37 +110,37 @@ func (o *object) deliver(ctx context.Context, dir *os.Root, from *spool, c *code
 	if err = dir.MkdirAll(filepath.FromSlash(path.Dir(o.entry.Name)), 0o777); err == nil {
 		err = dir.Rename(hidden, name)
 	}
-	return rebuilt, cannotWrite(place, err)
+	return rebuilt, air.CannotWrite(place, err)
 }
 
 // assemble writes one repair block's source symbols, and rebuilds those that never
 // came. It leaves errors in writing for the caller's Flush to find.
-func (o *object) assemble(w io.Writer, block int64, from *spool, c *coder) (rebuilt int64, err error) {
+func (o *object) assemble(w io.Writer, block int64, from *spool, c *air.Coder) (rebuilt int64, err error) {
 	blocks, source := flute.RepairBlocks(o.entry.Source, o.pageSize), flute.SourceBlocks(o.entry.Source)
 	first, length := blocks.Span(block)
-	c.reset(length, o.entry.Repair/blocks.Count, o.pageSize)
-	for i := range int64(len(c.symbols)) {
+	c.Reset(length, o.entry.Repair/blocks.Count, o.pageSize)
+	for i := range int64(len(c.Symbols)) {
 		id := symbolID{uint16(block), uint16(i - length), true}
 		if i < length {
 			sourceBlock, place := source.Find(first + i)
 			id = symbolID{uint16(sourceBlock), uint16(place), false}
 		}
 		if held, ok := o.symbols[id]; !ok {
-			c.symbols[i] = c.symbols[i][:0]
+			c.Symbols[i] = c.Symbols[i][:0]
 			if i < length {
 				rebuilt++
 			}
-		} else if err := from.read(c.symbols[i], held); err != nil {
+		} else if err := from.read(c.Symbols[i], held); err != nil {
 			return 0, err
 		}
 	}
 	if rebuilt > 0 {
-		if err := c.decode(); err != nil {
+		if err := c.Decode(); err != nil {
 			return 0, err
 		}
 	}
 	for i := range length {
-		_, _ = w.Write(c.symbols[i][:symbolLength(o.entry, first+i, o.pageSize)])
+		_, _ = w.Write(c.Symbols[i][:air.SymbolLength(o.entry, first+i, o.pageSize)])
 	}
 	return rebuilt, nil
 }

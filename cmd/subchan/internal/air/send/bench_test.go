@@ -1,4 +1,4 @@
-package air
+package send_test
 
 import (
 	"math/big"
@@ -9,16 +9,19 @@ import (
 
 	"golang.org/x/net/ipv4"
 
+	"github.com/subchan/subchan/cmd/subchan/internal/air/airtest"
 	"github.com/subchan/subchan/cmd/subchan/internal/air/link"
+	"github.com/subchan/subchan/cmd/subchan/internal/air/receive"
+	"github.com/subchan/subchan/cmd/subchan/internal/air/send"
 	"github.com/subchan/subchan/core/flute"
 	"github.com/subchan/subchan/core/layout"
 )
 
 // busy returns a sender of one file on five channels with no idle slot. Each has
 // some 400 subchannels, so that it reads in many places by turns, as for a real plan.
-func busy(b *testing.B, size, packetsPerSecond int64) *Sender {
+func busy(b *testing.B, size, packetsPerSecond int64) *send.Sender {
 	const channels = 5
-	broadcast := carousel(b, flute.Profile{PageSize: flute.DefaultPageSize(0, false)}, channels, channels, fileItem(b, size))
+	broadcast := airtest.Carousel(b, flute.Profile{PageSize: flute.DefaultPageSize(0, false)}, channels, channels, airtest.FileItem(b, size))
 	broadcast.Slot = big.NewRat(channels, packetsPerSecond)
 	for c, tree := range broadcast.Trees {
 		var subchannels []layout.Tree
@@ -30,7 +33,7 @@ func busy(b *testing.B, size, packetsPerSecond int64) *Sender {
 		}
 		broadcast.Trees[c] = layout.Node(subchannels...)
 	}
-	return newSender(b, broadcast)
+	return airtest.NewSender(b, broadcast)
 }
 
 // BenchmarkSend compares the sender's packet rate on loopback with that of a loop that
@@ -39,17 +42,17 @@ func BenchmarkSend(b *testing.B) {
 	const packets = 2_000_000
 	s := busy(b, 400e6, 1e6)
 	sink, err := net.ListenUDP("udp4", &net.UDPAddr{IP: net.IPv4(127, 0, 0, 1)})
-	check(b, err)
+	airtest.Check(b, err)
 	defer sink.Close()
 	conn, err := net.ListenUDP("udp4", nil)
-	check(b, err)
+	airtest.Check(b, err)
 	defer conn.Close()
 	to := link.Address{AddrPort: sink.LocalAddr().(*net.UDPAddr).AddrPort()}
 	transmitter, err := s.Transmitter(to, 1, "")
-	check(b, err)
+	airtest.Check(b, err)
 	defer transmitter.Close()
 
-	socket, batch := ipv4.NewPacketConn(conn), make([]ipv4.Message, maxWrite)
+	socket, batch := ipv4.NewPacketConn(conn), make([]ipv4.Message, send.MaxWrite)
 	for i := range batch {
 		batch[i] = ipv4.Message{Buffers: [][]byte{make([]byte, 1452)}, Addr: sink.LocalAddr()}
 	}
@@ -58,14 +61,14 @@ func BenchmarkSend(b *testing.B) {
 		start, written := time.Now(), 0
 		for written < packets {
 			n, err := socket.WriteBatch(batch, 0)
-			check(b, err)
+			airtest.Check(b, err)
 			written += n
 		}
 		bare = max(bare, float64(written)/time.Since(start).Seconds())
 
 		start = time.Now()
-		sent, err := s.Send(b.Context(), transmitter, Transmission{To: to, For: packets * time.Microsecond})
-		check(b, err)
+		sent, err := s.Send(b.Context(), transmitter, send.Transmission{To: to, For: packets * time.Microsecond})
+		airtest.Check(b, err)
 		ours = max(ours, float64(sent.Packets)/time.Since(start).Seconds())
 	}
 	b.ReportMetric(ours, "packets/s")
@@ -87,25 +90,25 @@ func BenchmarkMemory(b *testing.B) {
 	measure := func(size int64) (sending, receiving float64) {
 		before := heap()
 		s := busy(b, size, 5000)
-		nearly := Transmission{To: group, Start: noon, For: s.Longest * 49 / 100}
-		_, err := s.Send(b.Context(), writerFunc(func(batch []link.Datagram) {
-			if sending == 0 && batch[0].At.After(noon.Add(nearly.For*9/10)) {
+		nearly := send.Transmission{To: airtest.Group, Start: airtest.Noon, For: s.Longest * 49 / 100}
+		_, err := s.Send(b.Context(), airtest.WriterFunc(func(batch []link.Datagram) {
+			if sending == 0 && batch[0].At.After(airtest.Noon.Add(nearly.For*9/10)) {
 				sending = heap() - before
 			}
 		}), nearly)
-		check(b, err)
+		airtest.Check(b, err)
 
 		before = heap()
-		r, err := NewReceiver(b.Context(), Options{})
-		check(b, err)
+		r, err := receive.New(b.Context(), receive.Options{})
+		airtest.Check(b, err)
 		defer r.Close()
-		_, err = s.Send(b.Context(), writerFunc(func(batch []link.Datagram) {
+		_, err = s.Send(b.Context(), airtest.WriterFunc(func(batch []link.Datagram) {
 			for _, d := range batch {
-				r.hear(d.At, d.Payload)
+				r.Hear(d.At, d.Payload)
 			}
 		}), nearly)
-		check(b, err)
-		return sending, (heap() - before) / float64(r.spool.end)
+		airtest.Check(b, err)
+		return sending, (heap() - before) / float64(size)
 	}
 	for b.Loop() {
 		least, _ := measure(small)

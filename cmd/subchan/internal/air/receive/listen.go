@@ -1,4 +1,4 @@
-package air
+package receive
 
 import (
 	"context"
@@ -7,12 +7,13 @@ import (
 	"net/netip"
 	"time"
 
+	"github.com/subchan/subchan/cmd/subchan/internal/air"
+
 	"github.com/subchan/subchan/cmd/subchan/internal/air/link"
 )
 
 // Listen starts to receive from the network, on the named interface if that is not "".
 func (r *Receiver) Listen(from link.Address, device string) error {
-	r.run = r.running.Go
 	r.tune = func(i, channel int) error {
 		if i > 0 && !from.Addr().IsMulticast() {
 			return nil
@@ -24,13 +25,13 @@ func (r *Receiver) Listen(from link.Address, device string) error {
 			}
 			r.tuners = append(r.tuners, t)
 			r.running.Go(func() {
-				if err := t.Run(r.hear); err != nil {
-					r.end(Failure{err})
+				if err := t.Run(r.Hear); err != nil {
+					r.end(air.Failure{Err: err})
 				}
 			})
 		}
 		if err := r.tuners[i].Tune(channel); err != nil {
-			return Failure{err}
+			return air.Failure{Err: err}
 		}
 		return nil
 	}
@@ -64,7 +65,8 @@ func (r *Receiver) stop() {
 	r.running.Wait()
 }
 
-func (r *Receiver) hear(at time.Time, payload []byte) {
+// Hear takes a UDP payload that came at a time.
+func (r *Receiver) Hear(at time.Time, payload []byte) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	r.take(at, payload)
@@ -99,9 +101,9 @@ func (r *Receiver) Replay(c Capture, from link.Address, limit time.Duration) err
 		}
 		r.mu.Lock()
 		switch channel := from.Channel(d.To); {
-		case channel > 0 && r.dial.takes(channel):
+		case channel > 0 && r.tuning.takes(channel):
 			r.take(d.At, d.Payload)
-		case channel == 0 || len(r.dial.stays) > 0 && channel > int(r.dial.channels) || r.own != nil && len(r.dial.stays) == 0:
+		case channel == 0 || len(r.tuning.stays) > 0 && channel > int(r.tuning.channels) || r.own != nil && len(r.tuning.stays) == 0:
 			r.stray(d.To)
 		}
 		r.mu.Unlock()

@@ -1,4 +1,4 @@
-package air
+package receive
 
 import (
 	"bytes"
@@ -13,15 +13,16 @@ import (
 	"testing"
 	"time"
 
+	"github.com/subchan/subchan/cmd/subchan/internal/air/airtest"
 	"github.com/subchan/subchan/cmd/subchan/internal/air/link"
 	"github.com/subchan/subchan/core/flute"
 )
 
 // receiveAll replays a tape, which must give just the wanted files.
-func receiveAll(t *testing.T, recorded tape, o Options, want folder) Reception {
+func receiveAll(t *testing.T, recorded airtest.Tape, o Options, want airtest.Folder) Reception {
 	t.Helper()
 	got, files, err := replay(t, recorded, o)
-	check(t, err)
+	airtest.Check(t, err)
 	if !maps.EqualFunc(files, want, bytes.Equal) {
 		t.Fatalf("received %v\nwant %v\n%+v", files, want, got)
 	}
@@ -29,10 +30,10 @@ func receiveAll(t *testing.T, recorded tape, o Options, want folder) Reception {
 }
 
 func TestEveryArrivalGetsEverythingOnTime(t *testing.T) {
-	items, want := programme(t)
+	items, want := airtest.Programme(t)
 	for _, tuners := range []int{5, 2, 1} {
-		b := carousel(t, plain, 5, tuners, items...)
-		recorded := record(t, newSender(t, b), 2)
+		b := airtest.Carousel(t, airtest.Plain, 5, tuners, items...)
+		recorded := airtest.Record(t, airtest.NewSender(t, b), 2)
 		for arrival := 0; arrival < len(recorded)/2; arrival += len(recorded) / 20 {
 			got := receiveAll(t, recorded[arrival:], Options{}, want)
 			if got.Fault() != "" || got.Lost+got.Malformed+got.Foreign != 0 {
@@ -52,40 +53,40 @@ func TestRepairPagesMakeUpForLossInOnePass(t *testing.T) {
 	if testing.Short() {
 		size = 449 * 5000
 	}
-	s := newSender(t, carousel(t, flute.Profile{PageSize: 449, Loss: 0.05}, 1, 1, fileItem(t, size)))
+	s := airtest.NewSender(t, airtest.Carousel(t, flute.Profile{PageSize: 449, Loss: 0.05}, 1, 1, airtest.FileItem(t, size)))
 	rng, lost := rand.New(rand.NewPCG(1, 2)), int64(0)
-	recorded := slices.DeleteFunc(record(t, s, 1), func(link.Datagram) bool {
+	recorded := slices.DeleteFunc(airtest.Record(t, s, 1), func(link.Datagram) bool {
 		if rng.Float64() < 0.05 {
 			lost++
 			return true
 		}
 		return false
 	})
-	got := receiveAll(t, recorded, Options{}, folder{"guide.xml": noise(size)})
+	got := receiveAll(t, recorded, Options{}, airtest.Folder{"guide.xml": airtest.Noise(size)})
 	if got.Fault() != "" || got.Lost > lost || got.Lost < lost*9/10 || got.Repaired < lost*8/10 {
 		t.Errorf("with %d packets lost: %+v", lost, got)
 	}
 }
 
 func TestRepairPagesAloneRebuildAnObject(t *testing.T) {
-	s := newSender(t, carousel(t, flute.Profile{PageSize: 1316, Loss: flute.MaxLoss}, 1, 1, fileItem(t, 3000)))
-	recorded := slices.DeleteFunc(record(t, s, 1), func(d link.Datagram) bool {
+	s := airtest.NewSender(t, airtest.Carousel(t, flute.Profile{PageSize: 1316, Loss: flute.MaxLoss}, 1, 1, airtest.FileItem(t, 3000)))
+	recorded := slices.DeleteFunc(airtest.Record(t, s, 1), func(d link.Datagram) bool {
 		p, _ := flute.ParsePacket(d.Payload)
 		return p.TOI > 0 && !p.Repair
 	})
-	if got := receiveAll(t, recorded, Options{}, folder{"guide.xml": noise(3000)}); got.Repaired != 3 {
+	if got := receiveAll(t, recorded, Options{}, airtest.Folder{"guide.xml": airtest.Noise(3000)}); got.Repaired != 3 {
 		t.Errorf("%+v", got)
 	}
 }
 
 func TestLatenessIsReported(t *testing.T) {
-	items, want := programme(t)
-	s := newSender(t, carousel(t, plain, 1, 1, items...))
+	items, want := airtest.Programme(t)
+	s := airtest.NewSender(t, airtest.Carousel(t, airtest.Plain, 1, 1, items...))
 	// Two segments, and the guide, are lost for the first two or three cycles.
 	until := map[uint32]time.Duration{4: 2, 8: 2, 10: 3, 13: 2}
-	recorded := slices.DeleteFunc(record(t, s, 5), func(d link.Datagram) bool {
+	recorded := slices.DeleteFunc(airtest.Record(t, s, 5), func(d link.Datagram) bool {
 		p, _ := flute.ParsePacket(d.Payload)
-		return d.At.Before(noon.Add(until[p.TOI] * s.Longest))
+		return d.At.Before(airtest.Noon.Add(until[p.TOI] * s.Longest))
 	})
 	got := receiveAll(t, recorded, Options{}, want)
 	film, guide := got.Items[0], got.Items[1]
@@ -95,15 +96,15 @@ func TestLatenessIsReported(t *testing.T) {
 	}
 
 	got, files, err := replay(t, recorded[:100], Options{})
-	if check(t, err); got.Fault() != "4 of 13 files had not come by the end" || len(files) != 9 {
+	if airtest.Check(t, err); got.Fault() != "4 of 13 files had not come by the end" || len(files) != 9 {
 		t.Errorf("%s, and the folder holds %v", got.Fault(), files)
 	}
 }
 
 func TestOneItemCanBeChosen(t *testing.T) {
-	items, want := programme(t)
-	recorded := record(t, newSender(t, carousel(t, plain, 2, 2, items...)), 1)
-	if got := receiveAll(t, recorded, Options{Item: "Guide"}, folder{"Guide/guide.xml": want["Guide/guide.xml"]}); got.Fault() != "" {
+	items, want := airtest.Programme(t)
+	recorded := airtest.Record(t, airtest.NewSender(t, airtest.Carousel(t, airtest.Plain, 2, 2, items...)), 1)
+	if got := receiveAll(t, recorded, Options{Item: "Guide"}, airtest.Folder{"Guide/guide.xml": want["Guide/guide.xml"]}); got.Fault() != "" {
 		t.Error(got.Fault())
 	}
 	_, files, err := replay(t, recorded, Options{Item: "guide"})
@@ -113,15 +114,15 @@ func TestOneItemCanBeChosen(t *testing.T) {
 }
 
 func TestBadPacketsAreCountedAndSkipped(t *testing.T) {
-	items, want := programme(t)
+	items, want := airtest.Programme(t)
 	for _, tuners := range []int{3, 1} {
-		var spoiled tape
+		var spoiled airtest.Tape
 		rng := rand.New(rand.NewPCG(1, 2))
-		for _, d := range record(t, newSender(t, carousel(t, flute.Profile{PageSize: 1408, Loss: 0.01}, 3, tuners, items...)), 1) {
+		for _, d := range airtest.Record(t, airtest.NewSender(t, airtest.Carousel(t, flute.Profile{PageSize: 1408, Loss: 0.01}, 3, tuners, items...)), 1) {
 			foreign := flute.Packet{TSI: rng.Uint32(), TOI: 3, Tuning: flute.Tuning{Tuners: 1, Channels: 9, Channel: 1}}
 			for _, payload := range [][]byte{
 				append(foreign.AppendHeader(nil), "another session"...),
-				d.Payload[:rng.IntN(len(d.Payload))], d.Payload, d.Payload, noise(rng.Int64N(100)),
+				d.Payload[:rng.IntN(len(d.Payload))], d.Payload, d.Payload, airtest.Noise(rng.Int64N(100)),
 			} {
 				spoiled = append(spoiled, link.Datagram{At: d.At, To: d.To, Payload: payload})
 			}
@@ -134,53 +135,53 @@ func TestBadPacketsAreCountedAndSkipped(t *testing.T) {
 }
 
 func TestAFailedChecksumIsNeverDelivered(t *testing.T) {
-	recorded := record(t, newSender(t, carousel(t, plain, 1, 1, fileItem(t, 9000))), 3)
+	recorded := airtest.Record(t, airtest.NewSender(t, airtest.Carousel(t, airtest.Plain, 1, 1, airtest.FileItem(t, 9000))), 3)
 	i := slices.IndexFunc(recorded, func(d link.Datagram) bool { return d.Payload[15] == 1 })
 	recorded[i].Payload[100]++
-	if got := receiveAll(t, recorded[:8], Options{}, folder{}); got.Corrupt != 1 || got.Fault() == "" {
+	if got := receiveAll(t, recorded[:8], Options{}, airtest.Folder{}); got.Corrupt != 1 || got.Fault() == "" {
 		t.Errorf("%+v", got)
 	}
-	if got := receiveAll(t, recorded, Options{}, folder{"guide.xml": noise(9000)}); got.Corrupt != 1 {
+	if got := receiveAll(t, recorded, Options{}, airtest.Folder{"guide.xml": airtest.Noise(9000)}); got.Corrupt != 1 {
 		t.Errorf("%+v", got)
 	}
 }
 
 // forge returns a broadcast of one small file, whose table states a name and a length.
-func forge(name string, length int64) tape {
+func forge(name string, length int64) airtest.Tape {
 	data := []byte("forged")
 	table := flute.Table{
 		PageSize: 1408, Heading: &flute.Heading{Items: 1, Objects: 1, Due: time.Second},
 		Objects: []flute.Object{{TOI: 1, Name: name, Length: length, MD5: md5.Sum(data)}},
 	}
-	var forged tape
+	var forged airtest.Tape
 	for _, p := range []flute.Packet{{Data: table.AppendXML(nil, 0)}, {TOI: 1, Data: data}} {
-		forged = append(forged, link.Datagram{At: noon, To: group.AddrPort, Payload: append(p.AppendHeader(nil), p.Data...)})
+		forged = append(forged, link.Datagram{At: airtest.Noon, To: airtest.Group.AddrPort, Payload: append(p.AppendHeader(nil), p.Data...)})
 	}
 	return forged
 }
 
 func TestNoNameLeavesTheFolder(t *testing.T) {
-	receiveAll(t, forge("a/b c", 6), Options{}, folder{"a/b c": []byte("forged")})
+	receiveAll(t, forge("a/b c", 6), Options{}, airtest.Folder{"a/b c": []byte("forged")})
 	outside := t.TempDir()
 	dir := filepath.Join(outside, "dir")
 	for _, name := range []string{"../x", "a/../../x", filepath.Join(outside, "x"), `..\x`, "C:x", ".profile", "", "a//b", "x\x1b[2J"} {
-		if got := receiveAll(t, forge(name, 6), Options{Dir: dir}, folder{}); got.Malformed != 1 {
+		if got := receiveAll(t, forge(name, 6), Options{Dir: dir}, airtest.Folder{}); got.Malformed != 1 {
 			t.Errorf("%q: %+v", name, got)
 		}
 	}
 	if err := os.Symlink(outside, filepath.Join(dir, "link")); err != nil {
 		t.Skip(err)
 	}
-	if _, _, err := replay(t, forge("link/x", 6), Options{Dir: dir}); err == nil || len(readFolder(t, outside)) > 0 {
-		t.Errorf("got %v, and wrote %v", err, readFolder(t, outside))
+	if _, _, err := replay(t, forge("link/x", 6), Options{Dir: dir}); err == nil || len(airtest.ReadFolder(t, outside)) > 0 {
+		t.Errorf("got %v, and wrote %v", err, airtest.ReadFolder(t, outside))
 	}
 }
 
 func TestAStatedLengthTakesNoRoom(t *testing.T) {
 	for length, refused := range map[int64]int64{1e11: 0, 3e11: 1} {
-		r, err := NewReceiver(t.Context(), Options{Quota: 4e11})
-		check(t, err)
-		check(t, r.Replay(new(forge("big", length)), group, 0))
+		r, err := New(t.Context(), Options{Quota: 4e11})
+		airtest.Check(t, err)
+		airtest.Check(t, r.Replay(new(forge("big", length)), airtest.Group, 0))
 		if got := r.Reception(); r.spool.used > minCell || got.Refused != refused || got.Fault() == "" {
 			t.Errorf("a length of %d takes %d bytes: %+v", length, r.spool.used, got)
 		}
@@ -192,18 +193,18 @@ func TestAStatedLengthTakesNoRoom(t *testing.T) {
 }
 
 func TestTheQuotaBoundsTheDisk(t *testing.T) {
-	items, want := programme(t)
-	s := newSender(t, carousel(t, plain, 1, 1, items...))
-	recorded := record(t, s, 3)
+	items, want := airtest.Programme(t)
+	s := airtest.NewSender(t, airtest.Carousel(t, airtest.Plain, 1, 1, items...))
+	recorded := airtest.Record(t, s, 3)
 	if _, _, err := replay(t, recorded, Options{Quota: 80_000}); err == nil || !strings.Contains(err.Error(), "quota of 80 kB") {
 		t.Errorf("got %v", err)
 	}
 
 	// Symbols that no table will ever list do not crowd out those that one does.
-	var flood tape
+	var flood airtest.Tape
 	for toi := range uint32(2000) {
 		p := flute.Packet{TSI: s.TSI, TOI: 1000 + toi}
-		flood = append(flood, link.Datagram{At: noon, To: group.AddrPort, Payload: append(p.AppendHeader(nil), make([]byte, 1408)...)})
+		flood = append(flood, link.Datagram{At: airtest.Noon, To: airtest.Group.AddrPort, Payload: append(p.AppendHeader(nil), make([]byte, 1408)...)})
 	}
 	if got := receiveAll(t, append(flood, recorded...), Options{Quota: 500_000}, want); got.Refused < 1900 {
 		t.Errorf("%+v", got.Packets)
@@ -220,7 +221,7 @@ func TestLossIsCountedByTheGaps(t *testing.T) {
 		{[]uint32{5, 9, 7, 7, 9, 5, 4}, 2},
 		{[]uint32{5, 6, 1e9, 1e9 + 2}, 1},
 	} {
-		s := newSession(1, noon)
+		s := newSession(1, airtest.Noon)
 		for _, n := range c.numbers {
 			s.countLoss(&flute.Packet{Sequence: n})
 		}
@@ -233,23 +234,36 @@ func TestLossIsCountedByTheGaps(t *testing.T) {
 // FuzzReceiver puts two packets in the midst of a broadcast. Whatever they are, each
 // file that is delivered has the checksum of its entry, and none is left half written.
 func FuzzReceiver(f *testing.F) {
-	recorded := record(f, newSender(f, carousel(f, flute.Profile{PageSize: 512, Loss: 0.01}, 2, 1, fileItem(f, 1100))), 2)
+	recorded := airtest.Record(f, airtest.NewSender(f, airtest.Carousel(f, flute.Profile{PageSize: 512, Loss: 0.01}, 2, 1, airtest.FileItem(f, 1100))), 2)
 	for i, d := range recorded[:8] {
 		f.Add(d.Payload, recorded[i+1].Payload, uint8(i))
 	}
 	f.Fuzz(func(t *testing.T, a, b []byte, at uint8) {
 		dir := t.TempDir()
-		r, err := NewReceiver(t.Context(), Options{Dir: dir, Quota: 1e6})
-		check(t, err)
+		r, err := New(t.Context(), Options{Dir: dir, Quota: 1e6})
+		airtest.Check(t, err)
 		fuzzed := slices.Insert(slices.Clone(recorded), int(at)%len(recorded),
-			link.Datagram{At: noon, To: group.AddrPort, Payload: a}, link.Datagram{At: noon, To: group.AddrPort, Payload: b})
-		check(t, r.Replay(&fuzzed, group, 0))
+			link.Datagram{At: airtest.Noon, To: airtest.Group.AddrPort, Payload: a}, link.Datagram{At: airtest.Noon, To: airtest.Group.AddrPort, Payload: b})
+		airtest.Check(t, r.Replay(&fuzzed, airtest.Group, 0))
 		r.Close()
 		r.Reception().Document()
-		for name, data := range readFolder(t, dir) {
+		for name, data := range airtest.ReadFolder(t, dir) {
 			if o := r.own.names[name]; o == nil || o.entry.MD5 != md5.Sum(data) {
 				t.Errorf("%q was written", name)
 			}
 		}
 	})
+}
+
+// replay returns what a receiver makes of a tape.
+func replay(t testing.TB, recorded airtest.Tape, o Options) (Reception, airtest.Folder, error) {
+	t.Helper()
+	if o.Dir == "" {
+		o.Dir = t.TempDir()
+	}
+	r, err := New(t.Context(), o)
+	airtest.Check(t, err)
+	err = r.Replay(&recorded, airtest.Group, 0)
+	r.Close()
+	return r.Reception(), airtest.ReadFolder(t, o.Dir), err
 }

@@ -1,10 +1,12 @@
-package air
+package send
 
 import (
 	"math/rand/v2"
 	"net/netip"
 	"sort"
 	"time"
+
+	"github.com/subchan/subchan/cmd/subchan/internal/air"
 
 	"github.com/subchan/subchan/cmd/subchan/internal/air/link"
 	"github.com/subchan/subchan/core/flute"
@@ -91,7 +93,7 @@ func (p *packer) pack(b *batch, channel int, slot int64) {
 		block, place = (symbol-o.Source)/each, (symbol-o.Source)%each
 	} else {
 		block, place = flute.SourceBlocks(o.Source).Find(symbol)
-		length = symbolLength(o, symbol, pageSize)
+		length = air.SymbolLength(o, symbol, pageSize)
 	}
 	packet.Block, packet.Symbol = uint16(block), uint16(place)
 	p.head(d, channel, &packet)

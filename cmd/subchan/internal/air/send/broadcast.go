@@ -1,5 +1,5 @@
-// Package air puts a plan on the air as FLUTE, and receives it.
-package air
+// Package send puts a plan on the air as FLUTE.
+package send
 
 import (
 	"context"
@@ -11,6 +11,8 @@ import (
 	"os"
 	"slices"
 	"time"
+
+	"github.com/subchan/subchan/cmd/subchan/internal/air"
 
 	"github.com/subchan/subchan/core/flute"
 	"github.com/subchan/subchan/core/layout"
@@ -60,11 +62,11 @@ type Sender struct {
 	clock  clock
 	runs   [][]run // by item
 	tables int64
-	shelf  *shelf
+	files  *fileCache
 
 	// Repair symbols are coded once, into a file, since an object's pages are spread
 	// over its whole window, and every object is under way at once.
-	repairs    *scratch
+	repairs    *air.Scratch
 	repairsEnd int64
 }
 
@@ -76,14 +78,14 @@ type run struct {
 	index int64 // among the broadcast's tables
 
 	object   *flute.Object
-	piece    piece
+	body     media.Body
 	repairAt int64
 }
 
-// NewSender reads the media through, to check them against the plan and to code
+// New reads the media through, to check them against the plan and to code
 // their repair pages. The caller must close the sender.
-func NewSender(ctx context.Context, b Broadcast) (*Sender, error) {
-	s := &Sender{Broadcast: b, shelf: newShelf(maxOpenFiles)}
+func New(ctx context.Context, b Broadcast) (*Sender, error) {
+	s := &Sender{Broadcast: b, files: newFileCache(maxOpenFiles)}
 	if err := s.prepare(ctx); err != nil {
 		s.Close()
 		return nil, err
@@ -93,9 +95,9 @@ func NewSender(ctx context.Context, b Broadcast) (*Sender, error) {
 
 // Close releases the sender's files.
 func (s *Sender) Close() {
-	s.shelf.close()
+	s.files.close()
 	if s.repairs != nil {
-		s.repairs.close()
+		s.repairs.Remove()
 	}
 }
 
@@ -104,7 +106,7 @@ func (s *Sender) prepare(ctx context.Context) (err error) {
 		return err
 	}
 	if s.Profile.Loss > 0 {
-		if s.repairs, err = newScratch(os.TempDir()); err != nil {
+		if s.repairs, err = air.NewScratch(os.TempDir()); err != nil {
 			return err
 		}
 	}
@@ -116,7 +118,7 @@ func (s *Sender) prepare(ctx context.Context) (err error) {
 		}
 	}
 	hash := sha256.New()
-	var c coder
+	var c air.Coder
 	for _, runs := range s.runs {
 		for i, r := range runs {
 			if r.table != nil {
@@ -133,17 +135,15 @@ func (s *Sender) prepare(ctx context.Context) (err error) {
 // load checks an item's media, and fills in its tables.
 func (s *Sender) load(ctx context.Context, item int) error {
 	it := s.Items[item]
-	pieces := piecesOf(it)
-	if len(pieces) == 0 {
+	bodies := it.Bodies()
+	if len(bodies) == 0 {
 		return errors.New("there is only a size or a bitrate, and no media to send; plan from a playlist or a file")
 	}
-	digest, sums, err := s.shelf.digest(ctx, pieces)
+	digest, sums, err := it.Checksums(ctx)
 	switch {
 	case err != nil:
 		return err
-	case it.Digest == "":
-		return errors.New("the plan has no digest to check the media by; plan again")
-	case digest != it.Digest:
+	case it.Digest != "" && digest != it.Digest:
 		return errors.New("the media have changed since the plan was made; plan again")
 	}
 	var runs []run
@@ -158,8 +158,8 @@ func (s *Sender) load(ctx context.Context, item int) error {
 		page, s.tables = page+t.Pages, s.tables+1
 		for i := range t.Objects {
 			o := &t.Objects[i]
-			runs = append(runs, run{first: page, object: o, piece: pieces[0]})
-			o.MD5, sums, pieces = sums[0], sums[1:], pieces[1:]
+			runs = append(runs, run{first: page, object: o, body: bodies[0]})
+			o.MD5, sums, bodies = sums[0], sums[1:], bodies[1:]
 			page += o.Source + o.Repair
 			s.Longest = max(s.Longest, s.Due[item]+o.Start)
 		}
@@ -169,7 +169,7 @@ func (s *Sender) load(ctx context.Context, item int) error {
 }
 
 // code works out an object's repair symbols.
-func (s *Sender) code(ctx context.Context, c *coder, r *run) error {
+func (s *Sender) code(ctx context.Context, c *air.Coder, r *run) error {
 	o, pageSize := r.object, s.Profile.PageSize
 	if o.Repair == 0 {
 		return nil
@@ -178,18 +178,18 @@ func (s *Sender) code(ctx context.Context, c *coder, r *run) error {
 	blocks := flute.RepairBlocks(o.Source, pageSize)
 	for block := range blocks.Count {
 		first, length := blocks.Span(block)
-		c.reset(length, o.Repair/blocks.Count, pageSize)
+		c.Reset(length, o.Repair/blocks.Count, pageSize)
 		for i := range length {
-			symbol := c.symbols[i][:symbolLength(o, first+i, pageSize)]
-			if err := s.shelf.read(symbol, r.piece, (first+i)*pageSize); err != nil {
+			symbol := c.Symbols[i][:air.SymbolLength(o, first+i, pageSize)]
+			if err := s.files.read(symbol, r.body, (first+i)*pageSize); err != nil {
 				return err
 			}
 		}
-		if err := errors.Join(ctx.Err(), c.encode()); err != nil {
+		if err := errors.Join(ctx.Err(), c.Encode()); err != nil {
 			return err
 		}
-		coded := c.block.bytes[length*flute.RepairSize(pageSize):]
-		if err := s.repairs.write(coded, s.repairsEnd); err != nil {
+		coded := c.Repair()
+		if err := s.repairs.Put(coded, s.repairsEnd); err != nil {
 			return err
 		}
 		s.repairsEnd += int64(len(coded))

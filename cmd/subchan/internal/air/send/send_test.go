@@ -1,9 +1,8 @@
-package air
+package send_test
 
 import (
 	"bytes"
 	"context"
-	"math/big"
 	"os"
 	"path/filepath"
 	"slices"
@@ -12,33 +11,20 @@ import (
 	"testing/synctest"
 	"time"
 
+	"github.com/subchan/subchan/cmd/subchan/internal/air/airtest"
 	"github.com/subchan/subchan/cmd/subchan/internal/air/link"
+	"github.com/subchan/subchan/cmd/subchan/internal/air/send"
 	"github.com/subchan/subchan/core/flute"
 	"github.com/subchan/subchan/core/media"
 )
 
-var plain = flute.Profile{PageSize: 1408}
-
-func TestTheClockDoesNotDrift(t *testing.T) {
-	length := big.NewRat(1500*8*7, 38_000_001)
-	c, err := newClock(length)
-	check(t, err)
-	for n := c.next(noon); n < c.next(noon)+1e12; n += 1e10 + 1 {
-		ns := new(big.Int).Mul(length.Num(), big.NewInt(n))
-		ns.Quo(ns.Mul(ns, big.NewInt(1e9)), length.Denom())
-		if at := c.start(n); at.UnixNano() != ns.Int64() || c.next(at) != n || c.next(at.Add(1)) != n+1 {
-			t.Fatalf("slot %d starts at %d, not %d", n, at.UnixNano(), ns)
-		}
-	}
-}
-
 func TestARestartedSenderCarriesOnInPhase(t *testing.T) {
-	items, _ := programme(t)
-	b := carousel(t, flute.Profile{PageSize: 1316, Loss: 0.01}, 3, 3, items...)
-	whole := record(t, newSender(t, b), 1)
-	var rest tape
-	_, err := newSender(t, b).Send(t.Context(), &rest, Transmission{To: group, Start: noon.Add(19*slot + 1), For: 10 * slot})
-	check(t, err)
+	items, _ := airtest.Programme(t)
+	b := airtest.Carousel(t, flute.Profile{PageSize: 1316, Loss: 0.01}, 3, 3, items...)
+	whole := airtest.Record(t, airtest.NewSender(t, b), 1)
+	var rest airtest.Tape
+	_, err := airtest.NewSender(t, b).Send(t.Context(), &rest, send.Transmission{To: airtest.Group, Start: airtest.Noon.Add(19*airtest.Slot + 1), For: 10 * airtest.Slot})
+	airtest.Check(t, err)
 	if len(rest) != 15 {
 		t.Fatalf("10 slots hold %d packets", len(rest))
 	}
@@ -49,33 +35,29 @@ func TestARestartedSenderCarriesOnInPhase(t *testing.T) {
 	}
 }
 
-type writerFunc func([]link.Datagram)
-
-func (f writerFunc) Write(batch []link.Datagram) (int, error) { f(batch); return 0, nil }
-
 func TestASenderKeepsTimeOrSaysThatItDidNot(t *testing.T) {
-	s := newSender(t, carousel(t, plain, 1, 1, fileItem(t, 9000)))
+	s := airtest.NewSender(t, airtest.Carousel(t, airtest.Plain, 1, 1, airtest.FileItem(t, 9000)))
 	for hitch, want := range map[time.Duration]string{0: "", time.Second: "fell behind, by up to 998ms", 3 * time.Second: "skipped 3s"} {
 		synctest.Test(t, func(t *testing.T) {
 			var late []time.Duration
 			start := time.Now()
-			sent, err := s.Send(t.Context(), writerFunc(func(batch []link.Datagram) {
+			sent, err := s.Send(t.Context(), airtest.WriterFunc(func(batch []link.Datagram) {
 				for _, d := range batch {
 					late = append(late, time.Since(d.At))
 				}
 				if len(late) == 10 {
 					time.Sleep(hitch)
 				}
-			}), Transmission{To: group, Start: start, For: 4 * time.Second, Paced: true})
-			check(t, err)
+			}), send.Transmission{To: airtest.Group, Start: start, For: 4 * time.Second, Paced: true})
+			airtest.Check(t, err)
 			if slices.Min(late) != 0 || late[len(late)-1] != 0 || time.Since(start) != 4*time.Second {
 				t.Errorf("after a hitch of %v, the last packet is %v late", hitch, late[len(late)-1])
 			}
-			if missing := time.Duration(2000-len(late)) * 2 * slot; missing != sent.Skipped || slices.Max(late) > maxLag {
+			if missing := time.Duration(2000-len(late)) * 2 * airtest.Slot; missing != sent.Skipped || slices.Max(late) > send.MaxLag {
 				t.Errorf("after a hitch of %v, %v are missing, and %v skipped", hitch, missing, sent.Skipped)
 			}
 			var text strings.Builder
-			check(t, sent.Document().WriteText(&text, false))
+			airtest.Check(t, sent.Document().WriteText(&text, false))
 			if !strings.Contains(text.String(), want) || strings.Contains(text.String(), "behind") != (hitch > 0) {
 				t.Errorf("after a hitch of %v: %s", hitch, &text)
 			}
@@ -84,14 +66,14 @@ func TestASenderKeepsTimeOrSaysThatItDidNot(t *testing.T) {
 }
 
 func TestATableIsRenewedUnderAFreshIDBeforeItExpires(t *testing.T) {
-	items, _ := programme(t)
-	s := newSender(t, carousel(t, plain, 1, 1, items...))
+	items, _ := airtest.Programme(t)
+	s := airtest.NewSender(t, airtest.Carousel(t, airtest.Plain, 1, 1, items...))
 	owners := map[uint32][2]int64{}
-	wrap := time.Unix(1<<32-ntpEpoch, 0)
+	wrap := time.Unix(1<<32-send.NTPEpoch, 0)
 	for at := wrap.Add(-100 * time.Hour); at.Before(wrap.Add(100 * time.Hour)); at = at.Add(time.Hour) {
-		for table := range s.tables {
-			id, expires := s.edition(table, at)
-			if left := int32(expires - uint32(at.Unix()+ntpEpoch)); left < 24*3600 || id >= flute.TableIDs {
+		for table := range s.Tables() {
+			id, expires := s.Edition(table, at)
+			if left := int32(expires - uint32(at.Unix()+send.NTPEpoch)); left < 24*3600 || id >= flute.TableIDs {
 				t.Fatalf("at %v, ID %d has %d s left", at, id, left)
 			}
 			owner := [2]int64{table, int64(expires)}
@@ -104,7 +86,7 @@ func TestATableIsRenewedUnderAFreshIDBeforeItExpires(t *testing.T) {
 }
 
 func TestMediaThatHaveChangedAreRefused(t *testing.T) {
-	altered := noise(9000)
+	altered := airtest.Noise(9000)
 	altered[8999]++
 	for want, change := range map[string]func(path string) error{
 		"have changed since":    func(path string) error { return os.WriteFile(path, altered, 0o600) },
@@ -112,34 +94,34 @@ func TestMediaThatHaveChangedAreRefused(t *testing.T) {
 		"shorter than the 9000": func(path string) error { return os.Truncate(path, 8999) },
 		"cannot read":           os.Remove,
 	} {
-		it := fileItem(t, 9000)
-		b := carousel(t, plain, 1, 1, it)
-		check(t, change(filepath.Join(it.Dir, it.File)))
-		if _, err := NewSender(t.Context(), b); err == nil || !strings.Contains(err.Error(), want) {
+		it := airtest.FileItem(t, 9000)
+		b := airtest.Carousel(t, airtest.Plain, 1, 1, it)
+		airtest.Check(t, change(filepath.Join(it.Dir, it.File)))
+		if _, err := send.New(t.Context(), b); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}
-	b := carousel(t, plain, 1, 1, media.Item{Name: "Clock", Size: 188, Every: time.Second})
-	if _, err := NewSender(t.Context(), b); err == nil || !strings.Contains(err.Error(), "no media to send") {
+	b := airtest.Carousel(t, airtest.Plain, 1, 1, media.Item{Name: "Clock", Size: 188, Every: time.Second})
+	if _, err := send.New(t.Context(), b); err == nil || !strings.Contains(err.Error(), "no media to send") {
 		t.Errorf("got %v", err)
 	}
 }
 
 func TestAFileThatShrinksOnTheAirStopsTheSender(t *testing.T) {
-	it := fileItem(t, 9000)
-	s := newSender(t, carousel(t, plain, 1, 1, it))
-	check(t, os.Truncate(filepath.Join(it.Dir, it.File), 10))
-	if _, err := s.Send(t.Context(), new(tape), Transmission{To: group, Start: noon}); err == nil || !strings.Contains(err.Error(), "shorter") {
+	it := airtest.FileItem(t, 9000)
+	s := airtest.NewSender(t, airtest.Carousel(t, airtest.Plain, 1, 1, it))
+	airtest.Check(t, os.Truncate(filepath.Join(it.Dir, it.File), 10))
+	if _, err := s.Send(t.Context(), new(airtest.Tape), send.Transmission{To: airtest.Group, Start: airtest.Noon}); err == nil || !strings.Contains(err.Error(), "shorter") {
 		t.Errorf("got %v", err)
 	}
 }
 
 func TestAnEndlessSenderStopsWithItsContext(t *testing.T) {
-	s := newSender(t, carousel(t, plain, 1, 1, fileItem(t, 9000)))
+	s := airtest.NewSender(t, airtest.Carousel(t, airtest.Plain, 1, 1, airtest.FileItem(t, 9000)))
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
-	sent, err := s.Send(ctx, writerFunc(func([]link.Datagram) { cancel() }), Transmission{To: group, Start: noon})
-	if err == nil || sent.Packets != maxWrite {
+	sent, err := s.Send(ctx, airtest.WriterFunc(func([]link.Datagram) { cancel() }), send.Transmission{To: airtest.Group, Start: airtest.Noon})
+	if err == nil || sent.Packets != send.MaxWrite {
 		t.Errorf("it sent %d packets, and ended with %v", sent.Packets, err)
 	}
 }

@@ -1,4 +1,4 @@
-package air
+package send
 
 import (
 	"errors"
@@ -6,11 +6,10 @@ import (
 	"math"
 	"time"
 
+	"github.com/subchan/subchan/cmd/subchan/internal/air"
+
 	"github.com/subchan/subchan/core/plan"
 )
-
-// maxTuners bounds the sockets that a broadcast can make a receiver open.
-const maxTuners = 256
 
 // FromPlan returns the broadcast of a plan that has been found valid.
 func FromPlan(p *plan.Plan) (Broadcast, error) {
@@ -33,8 +32,8 @@ func FromPlan(p *plan.Plan) (Broadcast, error) {
 		return b, nil
 	}
 
-	if b.Tuners = p.Tuners; b.Tuners > maxTuners {
-		return b, fmt.Errorf("the plan's receiver has %d tuners, and at most %d can be steered", b.Tuners, maxTuners)
+	if b.Tuners = p.Tuners; b.Tuners > air.MaxTuners {
+		return b, fmt.Errorf("the plan's receiver has %d tuners, and at most %d can be steered", b.Tuners, air.MaxTuners)
 	}
 	for i, c := range p.Channels {
 		var free int64 // when the channel's tuner can turn to it

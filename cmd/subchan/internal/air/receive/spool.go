@@ -1,7 +1,9 @@
-package air
+package receive
 
 import (
 	"fmt"
+
+	"github.com/subchan/subchan/cmd/subchan/internal/air"
 
 	"github.com/subchan/subchan/cmd/subchan/internal/input"
 	"github.com/subchan/subchan/cmd/subchan/internal/render"
@@ -15,7 +17,7 @@ const minCell = 512
 // A spool keeps symbols on disk in the order that they come, and reuses the room of
 // those that are released. So it grows with what arrives, whatever length is stated.
 type spool struct {
-	file *scratch
+	file *air.Scratch
 
 	end         int64
 	free        map[int64][]int64 // offsets, by the size of the cell
@@ -35,7 +37,7 @@ func (s *spool) put(symbol []byte) (cell, error) {
 	if err != nil {
 		return 0, err
 	}
-	return cell(offset<<16 | int64(len(symbol))), s.file.write(symbol, offset)
+	return cell(offset<<16 | int64(len(symbol))), s.file.Put(symbol, offset)
 }
 
 func (s *spool) allot(size int64) (int64, error) {
@@ -50,7 +52,7 @@ func (s *spool) allot(size int64) (int64, error) {
 // charge takes bytes from the quota, or gives them back.
 func (s *spool) charge(bytes int64) error {
 	if s.used += bytes; s.used > s.quota {
-		return Failure{fmt.Errorf("the broadcast needs more than the quota of %s of disk; raise --quota", render.Size(float64(s.quota)))}
+		return air.Failure{Err: fmt.Errorf("the broadcast needs more than the quota of %s of disk; raise --quota", render.Size(float64(s.quota)))}
 	}
 	return nil
 }
@@ -58,7 +60,7 @@ func (s *spool) charge(bytes int64) error {
 // read copies a symbol to the start of b. It alone may run beside other calls.
 func (s *spool) read(b []byte, c cell) error {
 	if _, err := s.file.ReadAt(b[:c.length()], c.offset()); err != nil {
-		return Failure{fmt.Errorf("cannot read the buffer back: %w", input.WithoutPath(err))}
+		return air.Failure{Err: fmt.Errorf("cannot read the buffer back: %w", input.WithoutPath(err))}
 	}
 	return nil
 }

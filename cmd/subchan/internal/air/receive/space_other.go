@@ -1,5 +1,5 @@
 //go:build !(linux || darwin || freebsd || windows)
 
-package air
+package receive
 
 func freeSpace(string) (int64, bool) { return 0, false }

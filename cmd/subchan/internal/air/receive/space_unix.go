@@ -1,6 +1,6 @@
 //go:build linux || darwin || freebsd
 
-package air
+package receive
 
 import "golang.org/x/sys/unix"
 

@@ -1,9 +1,11 @@
-package air
+package send
 
 import (
 	"context"
 	"sync/atomic"
 	"time"
+
+	"github.com/subchan/subchan/cmd/subchan/internal/air"
 
 	"github.com/subchan/subchan/cmd/subchan/internal/air/link"
 )
@@ -73,7 +75,7 @@ func (p *pacer) write(ctx context.Context, batch []link.Datagram) error {
 		}
 		dropped, err := p.w.Write(batch[:n])
 		if err != nil {
-			return Failure{err}
+			return air.Failure{Err: err}
 		}
 		p.count(batch[:n], dropped)
 		batch = batch[n:]

@@ -1,4 +1,4 @@
-package air
+package send
 
 import (
 	"errors"

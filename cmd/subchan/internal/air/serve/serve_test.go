@@ -1,4 +1,4 @@
-package air
+package serve
 
 import (
 	"bytes"
@@ -10,24 +10,27 @@ import (
 	"testing/synctest"
 	"time"
 
+	"github.com/subchan/subchan/cmd/subchan/internal/air/airtest"
 	"github.com/subchan/subchan/cmd/subchan/internal/air/link"
+	"github.com/subchan/subchan/cmd/subchan/internal/air/receive"
+	"github.com/subchan/subchan/cmd/subchan/internal/air/send"
 	"github.com/subchan/subchan/core/flute"
 )
 
-func get(r *Receiver, method, target string) *httptest.ResponseRecorder {
+func get(r *receive.Receiver, method, target string) *httptest.ResponseRecorder {
 	w := httptest.NewRecorder()
-	r.ServeHTTP(w, httptest.NewRequest(method, target, nil))
+	Handler(r).ServeHTTP(w, httptest.NewRequest(method, target, nil))
 	return w
 }
 
 func TestTheServerGivesOnlyWhatWasReceived(t *testing.T) {
-	items, want := programme(t)
+	items, want := airtest.Programme(t)
 	dir := t.TempDir()
-	check(t, os.WriteFile(filepath.Join(dir, "private.txt"), []byte("private"), 0o600))
-	r, err := NewReceiver(t.Context(), Options{Dir: dir})
-	check(t, err)
+	airtest.Check(t, os.WriteFile(filepath.Join(dir, "private.txt"), []byte("private"), 0o600))
+	r, err := receive.New(t.Context(), receive.Options{Dir: dir})
+	airtest.Check(t, err)
 	defer r.Close()
-	check(t, r.Replay(new(record(t, newSender(t, carousel(t, plain, 1, 1, items...)), 1)), group, 0))
+	airtest.Check(t, r.Replay(new(airtest.Record(t, airtest.NewSender(t, airtest.Carousel(t, airtest.Plain, 1, 1, items...)), 1)), airtest.Group, 0))
 
 	for target, status := range map[string]int{
 		"/The%20Film/4.ts": 200, "/": 200, "/index.m3u8": 302,
@@ -50,13 +53,12 @@ func TestTheServerGivesOnlyWhatWasReceived(t *testing.T) {
 }
 
 func TestTheServerHoldsARequestUntilItCanBePlayed(t *testing.T) {
-	items, _ := programme(t)
-	s := newSender(t, carousel(t, plain, 1, 1, items[0]))
+	items, _ := airtest.Programme(t)
+	s := airtest.NewSender(t, airtest.Carousel(t, airtest.Plain, 1, 1, items[0]))
 	synctest.Test(t, func(t *testing.T) {
-		r, err := NewReceiver(t.Context(), Options{})
-		check(t, err)
+		r, err := receive.New(t.Context(), receive.Options{})
+		airtest.Check(t, err)
 		defer r.Close()
-		r.run = r.running.Go
 		start, answers := time.Now(), map[string]chan time.Duration{}
 		for _, name := range []string{"/index.m3u8", "/10.ts", "/gap.ts", "/11.ts"} {
 			answer := make(chan time.Duration, 1)
@@ -66,14 +68,14 @@ func TestTheServerHoldsARequestUntilItCanBePlayed(t *testing.T) {
 				answer <- time.Since(start)
 			}()
 		}
-		_, err = s.Send(t.Context(), writerFunc(func(batch []link.Datagram) {
+		_, err = s.Send(t.Context(), airtest.WriterFunc(func(batch []link.Datagram) {
 			for _, d := range batch { // the last segment is lost for a second
 				if p, _ := flute.ParsePacket(d.Payload); p.TOI != 12 || time.Since(start) > time.Second {
-					r.hear(d.At, d.Payload)
+					r.Hear(d.At, d.Payload)
 				}
 			}
-		}), Transmission{To: group, Start: start, For: 2 * time.Second, Paced: true})
-		check(t, err)
+		}), send.Transmission{To: airtest.Group, Start: start, For: 2 * time.Second, Paced: true})
+		airtest.Check(t, err)
 		wait := s.Due[0]
 		if at := <-answers["/index.m3u8"]; at != wait {
 			t.Errorf("the playlist comes after %v, but the wait is %v", at, wait)
@@ -92,7 +94,7 @@ func TestTheServerIsOnLoopbackUnlessToldOtherwise(t *testing.T) {
 		"8080": "127.0.0.1:8080", ":0": "127.0.0.1:0", "localhost:80": "127.0.0.1:80",
 		"0.0.0.0:80": "0.0.0.0:80", "[::1]:80": "[::1]:80", "": "", "example.com:80": "", "99999": "",
 	} {
-		if got, err := ServerAddress(text); (err != nil) != (want == "") || err == nil && got.String() != want {
+		if got, err := ParseAddress(text); (err != nil) != (want == "") || err == nil && got.String() != want {
 			t.Errorf("%q is %v, %v", text, got, err)
 		}
 	}

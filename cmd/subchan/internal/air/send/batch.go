@@ -1,4 +1,4 @@
-package air
+package send
 
 import (
 	"slices"
@@ -103,7 +103,7 @@ func (b *batch) gather() error {
 
 func (b *batch) read(into []byte, from *want) error {
 	if !from.repair {
-		return b.shelf.read(into, from.run.piece, from.at)
+		return b.files.read(into, from.run.body, from.at)
 	}
 	_, err := b.repairs.ReadAt(into, from.run.repairAt+from.at)
 	return err

@@ -1,0 +1,111 @@
+// Package serve hands what a receiver has to players, over HTTP.
+package serve
+
+import (
+	"fmt"
+	"io/fs"
+	"net"
+	"net/http"
+	"net/netip"
+	"net/url"
+	"path"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/subchan/subchan/cmd/subchan/internal/air/receive"
+)
+
+// mediaTypes are those that players need. All else is served as plain bytes, so that
+// a browser runs nothing that a broadcast sends.
+var mediaTypes = map[string]string{
+	".m3u8": "application/vnd.apple.mpegurl", ".m3u": "application/vnd.apple.mpegurl",
+	".mp4": "video/mp4", ".m4s": "video/mp4", ".m4a": "audio/mp4", ".aac": "audio/aac",
+	".ts": "video/mp2t", ".vtt": "text/vtt",
+}
+
+// defaultPlaylist leads to a lone title, for a player that is started before any name is known.
+const defaultPlaylist = "index.m3u8"
+
+// ParseAddress reads where to serve. A port alone is on loopback.
+func ParseAddress(text string) (netip.AddrPort, error) {
+	literal := strings.TrimPrefix(strings.TrimPrefix(text, "localhost:"), ":")
+	if !strings.Contains(literal, ":") {
+		literal = "127.0.0.1:" + literal
+	}
+	address, err := netip.ParseAddrPort(literal)
+	if err != nil {
+		return address, fmt.Errorf("%.60q is not a port, or an IP address and a port, such as 127.0.0.1:8080", text)
+	}
+	return address, nil
+}
+
+// Start starts an HTTP server. It returns the URL for a player, and a function that stops it.
+func Start(r *receive.Receiver, address netip.AddrPort) (location string, stop func(), err error) {
+	listener, err := net.ListenTCP("tcp", net.TCPAddrFromAddrPort(address))
+	if err != nil {
+		return "", nil, err
+	}
+	server := &http.Server{Handler: Handler(r), ReadHeaderTimeout: 10 * time.Second, IdleTimeout: time.Minute}
+	go func() { _ = server.Serve(listener) }() // it ends only by Close
+	return fmt.Sprintf("http://%s/%s", listener.Addr(), defaultPlaylist), func() { server.Close() }, nil
+}
+
+// Handler gives the objects that a receiver has delivered, and holds a request until
+// its object can be played.
+func Handler(r *receive.Receiver) http.Handler { return server{r} }
+
+type server struct{ receiver *receive.Receiver }
+
+func (s server) ServeHTTP(w http.ResponseWriter, req *http.Request) {
+	w.Header().Set("X-Content-Type-Options", "nosniff")
+	w.Header().Set("Access-Control-Allow-Origin", "*") // for players in web pages
+	name := strings.TrimPrefix(req.URL.Path, "/")
+	switch {
+	case req.Method != http.MethodGet && req.Method != http.MethodHead:
+		w.Header().Set("Allow", "GET, HEAD")
+		http.Error(w, "only GET and HEAD are allowed", http.StatusMethodNotAllowed)
+		return
+	case name != "" && !fs.ValidPath(name):
+		http.NotFound(w, req)
+		return
+	}
+
+	if name != "" && name != defaultPlaylist {
+		s.serveFile(w, req, name)
+		return
+	}
+	entries := s.receiver.Entries(req.Context())
+	titles := slices.DeleteFunc(slices.Clone(entries), func(e receive.Entry) bool { return !e.Title })
+	switch {
+	case slices.ContainsFunc(entries, func(e receive.Entry) bool { return e.Path == name }):
+		s.serveFile(w, req, name)
+	case len(titles) == 1 && (name == defaultPlaylist || len(entries) == 1):
+		http.Redirect(w, req, urlOf(titles[0].Path), http.StatusFound)
+	case len(entries) > 0 && name == "":
+		w.Header().Set("Content-Type", "text/plain; charset=utf-8")
+		for _, e := range entries {
+			fmt.Fprintln(w, urlOf(e.Path))
+		}
+	default:
+		http.NotFound(w, req)
+	}
+}
+
+func urlOf(name string) string { return (&url.URL{Path: "/" + name}).EscapedPath() }
+
+func (s server) serveFile(w http.ResponseWriter, req *http.Request, name string) {
+	f, err := s.receiver.Open(req.Context(), name)
+	if err != nil {
+		http.NotFound(w, req)
+		return
+	}
+	defer f.Close()
+	kind, known := mediaTypes[strings.ToLower(path.Ext(name))]
+	if !known {
+		kind = "application/octet-stream"
+	}
+	w.Header().Set("Content-Type", kind)
+	w.Header().Set("Cache-Control", "no-cache") // the next broadcast uses the same names
+	http.ServeContent(w, req, "", time.Time{}, f)
+}
