@@ -11,6 +11,7 @@ import (
 	"math/big"
 	"slices"
 
+	"github.com/subchan/subchan/core/internal/tuning"
 	"github.com/subchan/subchan/core/layout"
 	"github.com/subchan/subchan/core/window"
 )
@@ -102,6 +103,7 @@ func (rules Rules) Judge(trees []layout.Tree, receiver Receiver) (*Report, error
 	r := &Report{Channels: make([]Channel, len(trees)), name: rules.Name}
 	var (
 		meter  gapMeter
+		tuners = tuning.Chain{Tuners: receiver.Tuners, Handover: receiver.Handover}
 		runs   = make([][]layout.Run, len(trees))
 		byTree = make([][]Gap, len(trees))
 	)
@@ -116,7 +118,7 @@ func (rules Rules) Judge(trees []layout.Tree, receiver Receiver) (*Report, error
 			return nil, fmt.Errorf("channel %d: %w", i+1, err)
 		}
 		r.Channels[i] = Channel{Depth: tree.Depth(), cycles: cycles}
-		r.survey(i, gaps, receiver)
+		r.listen(i, r.survey(i, gaps), receiver, &tuners)
 		byTree[i] = gaps
 		for _, run := range runs[i] {
 			r.Used += float64(run.Last-run.First+1) / float64(run.Period)
@@ -144,11 +146,10 @@ func (rules Rules) Judge(trees []layout.Tree, receiver Receiver) (*Report, error
 	return r, nil
 }
 
-// survey fills in channel i from the gaps of its own pages, and labels those
-// with the channel.
-func (r *Report) survey(i int, gaps []Gap, receiver Receiver) {
+// survey fills in channel i from the gaps of its own pages, labels those with the
+// channel, and returns the longest.
+func (r *Report) survey(i int, gaps []Gap) (longest Gap) {
 	c := &r.Channels[i]
-	var longest Gap
 	for j := range gaps {
 		g := &gaps[j]
 		g.Channel = i + 1
@@ -160,7 +161,7 @@ func (r *Report) survey(i int, gaps []Gap, receiver Receiver) {
 	if len(gaps) > 0 {
 		c.First, c.Last = gaps[0].First, gaps[len(gaps)-1].Last
 	}
-	r.listen(i, longest, receiver)
+	return longest
 }
 
 // Valid reports whether there is no fault.

@@ -3,6 +3,7 @@ package evaluate
 import (
 	"slices"
 
+	"github.com/subchan/subchan/core/internal/tuning"
 	"github.com/subchan/subchan/core/layout"
 )
 
@@ -46,13 +47,10 @@ func (rx Receiver) pools(channels int) bool {
 
 // listen settles when channel i is taken, and checks that this is long enough
 // for the page with its longest gap.
-func (r *Report) listen(i int, longest Gap, receiver Receiver) {
+func (r *Report) listen(i int, longest Gap, receiver Receiver, tuners *tuning.Chain) {
 	in := &r.Channels[i].Listen
 	if len(receiver.Listen) == 0 {
-		if k := receiver.Tuners; k > 0 && i >= k {
-			in.Start = min(r.Channels[i-k].Listen.Stop, layout.MaxPeriod)
-		}
-		in.Stop = in.Start + longest.Slots + receiver.Handover
+		in.Start, in.Stop = tuners.Take(longest.Slots)
 		return
 	}
 	switch given := receiver.Listen[i]; {

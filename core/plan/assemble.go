@@ -2,10 +2,8 @@ package plan
 
 import (
 	"cmp"
-	"context"
 	"fmt"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/subchan/subchan/core/media"
@@ -13,18 +11,17 @@ import (
 )
 
 // assemble makes an answer into a plan, and has it judged as a whole.
-func (c *contest) assemble(q sizing.Question, a *sizing.Answer) (*Plan, error) {
-	h, _ := a.Outcome.Record.(*heat)
+func assemble(q sizing.Question, a *sizing.Answer) (*Plan, error) {
 	if a.Trees == nil {
-		return nil, noLayout(a, h)
+		return nil, noLayout(a)
 	}
 	p := &Plan{
-		Policy: c.policy, Question: a.Unknown, Proof: a.Proof, Shortfall: a.Shortfall, Notes: a.Notes,
-		Unsynchronized: c.unsynchronized, Tuners: a.Tuners, ReceiverBandwidth: a.ReceiverBandwidth, SpareChannels: a.Channels - len(a.Trees),
+		Policy: q.Receiver.Policy, Question: a.Unknown, Proof: a.Proof, Shortfall: a.Shortfall, Notes: a.Notes,
+		Unsynchronized: q.Link.Unsynchronized, Tuners: a.Tuners, ReceiverBandwidth: a.ReceiverBandwidth, SpareChannels: a.Channels - len(a.Trees),
 		Spare: a.Spare, Transport: a.Transport, Loss: a.Loss, Figures: Figures{Bandwidth: a.Bandwidth},
 	}
 	p.carry(q, a)
-	for i, round := range a.Source.Record.(*heat).best().rounds {
+	for i, round := range rounds(recordOf(a.Source).Best()) {
 		p.Channels = append(p.Channels, Channel{Round: round, Tree: a.Trees[i]})
 	}
 	report, err := p.Evaluate()
@@ -37,7 +34,7 @@ func (c *contest) assemble(q sizing.Question, a *sizing.Answer) (*Plan, error) {
 	if len(a.Listed) > 0 {
 		p.PageBound = a.Problem.Windows.PageBound(a.Channels) // of the whole list, not of what fits
 	}
-	p.record(a, h)
+	p.record(a)
 	return p, nil
 }
 
@@ -66,78 +63,11 @@ func (p *Plan) carry(q sizing.Question, a *sizing.Answer) {
 	}
 }
 
-// record adds the account of the contest, and keeps of its proofs those that bear on
-// the question.
-func (p *Plan) record(a *sizing.Answer, h *heat) {
-	source, isPartial := a.Source.Record.(*heat), len(a.Listed) > 0 && a.Shortfall != ""
-	for i := range p.Channels {
-		ch := &p.Channels[i]
-		if source != h || h.best().Whole {
-			ch.Candidates = []Candidate{{Strategy: ch.Strategy, Pages: ch.Pages, Proven: ch.Proven && source == h}}
-		}
-		switch {
-		case isPartial:
-			ch.Proven = p.Proof == sizing.Proven
-		case a.Unknown != sizing.MostPages:
-			ch.Proven = p.Proof.Holds()
-		}
-	}
-	if len(h.entries) > 1 {
-		for _, e := range h.entries {
-			p.Entries = append(p.Entries, e.Entry)
-		}
-		p.Entries[h.winner].Winner = true
-	}
-	if h.winner > 0 || source != h {
-		p.Rounds = h.entries[0].rounds
-	}
-	if !a.Problem.Windows.IsFinite() && p.SpareChannels > 0 && p.Shortfall == "" {
-		clauses := []string{fmt.Sprint("No strategy gave a layout for channel ", len(p.Channels)+1)}
-		for _, last := range h.lastWords() {
-			if last.Declined != "" {
-				clauses = append(clauses, last.Strategy+": "+last.Declined)
-			}
-		}
-		p.Shortfall = strings.Join(clauses, "; ") + "."
-	}
-}
-
-// noLayout returns the error for an answer with no trees. h is nil if no contest was held.
-func noLayout(a *sizing.Answer, h *heat) error {
+// noLayout returns the error for an answer with no trees.
+func noLayout(a *sizing.Answer) error {
 	none := &NoLayoutError{Reason: a.Fault}
-	if h != nil {
-		none.Candidates = h.lastWords()
+	if o := recordOf(a.Outcome); o != nil {
+		none.Candidates = candidates(o.Last())
 	}
 	return none
-}
-
-// lastWords returns the last answer of each entrant.
-func (h *heat) lastWords() []Candidate {
-	var last []Candidate
-	for _, a := range h.entries[0].answers {
-		last = slices.DeleteFunc(last, func(c Candidate) bool { return c.Strategy == a.Strategy })
-		last = append(last, a.Candidate)
-	}
-	return last
-}
-
-// measureReference answers a question about one video with the reference alone. It
-// returns nil if that is what the plan did, or if the reference gives no plan in time.
-func (c *contest) measureReference(ctx context.Context, q sizing.Question) *Reference {
-	if len(c.reference) == 0 || len(q.Items) > 0 || q.Link.Transport != "" || slices.Equal(labels(c.entrants), labels(c.reference)) && len(c.perChannel) == 0 {
-		return nil
-	}
-	alone := c.among(c.reference)
-	alone.perChannel, alone.maxDepth = nil, 0
-	a, err := sizing.Solve(ctx, q, alone, c.effort)
-	if err != nil || a.Trees == nil || ctx.Err() != nil {
-		return nil
-	}
-	pages := a.Outcome.Pages
-	r := &Reference{Strategy: c.reference[0].Label, Channels: len(a.Trees), FirstWindow: a.FirstWindows[0], Pages: pages}
-	if a.Unknown == sizing.LeastBandwidth {
-		r.Bandwidth = a.Bandwidth
-	}
-	r.MaxWaitSeconds = a.Time(float64(r.FirstWindow), max(pages, int64(len(a.Listed))))
-	return r
 }

@@ -1,5 +1,5 @@
-// Package plan runs the contest between strategies on behalf of package sizing, and
-// makes of its answer a plan, which is also the plan file.
+// Package plan is the planner's front door. A Planner takes a sizing.Question and gives a
+// Plan, whose JSON encoding is the plan file.
 package plan
 
 import (
@@ -162,75 +162,6 @@ type Channel struct {
 
 	// Listen says when a receiver with limited tuners takes the channel.
 	Listen *evaluate.Interval `json:"listen,omitempty"`
-}
-
-// A Round is the outcome of the contest for one channel.
-type Round struct {
-	// Strategy is the winner's label.
-	Strategy string `json:"strategy"`
-
-	// Pages counts the channel's pages, which lie from FirstPage to LastPage.
-	Pages     int64 `json:"pages"`
-	FirstPage int64 `json:"first_page"`
-	LastPage  int64 `json:"last_page"`
-
-	// FirstWindow is the window of FirstPage, less the wait for the channel's start.
-	FirstWindow int64 `json:"first_window"`
-
-	// Degree is the number of children of the tree's root.
-	Degree int64 `json:"degree"`
-	Depth  int   `json:"depth"`
-
-	// Proven says, where the most pages were asked for, that nothing in the winner's
-	// family holds more on this channel. Where a list of windows does not all fit, it says
-	// that no schedule at all does. For any other question it follows the plan's Proof.
-	Proven bool `json:"proven"`
-
-	Candidates []Candidate `json:"candidates"`
-}
-
-// A Candidate is one strategy's answer, as judged by the evaluator.
-type Candidate struct {
-	Strategy string `json:"strategy"`
-	Pages    int64  `json:"pages"`
-	Proven   bool   `json:"proven"`
-	Note     string `json:"note,omitempty"`
-
-	// Claimed says that a foreign strategy calls its answer proven, and that no
-	// other answer to the same request is better.
-	Claimed bool `json:"claimed,omitempty"`
-
-	// Declined says why the strategy gave no layout, and Error how it failed.
-	Declined string `json:"declined,omitempty"`
-	Error    string `json:"error,omitempty"`
-}
-
-// An Entry is one way to fill all the channels.
-type Entry struct {
-	// Whole marks one strategy's proposal for all channels at once. In other
-	// entries, Strategies competed for each channel in turn.
-	Strategies []string `json:"strategies"`
-	Whole      bool     `json:"whole"`
-
-	Pages  int64 `json:"pages"`
-	Winner bool  `json:"winner"`
-
-	// A whole proposal has these as a Candidate does.
-	Note     string `json:"note,omitempty"`
-	Declined string `json:"declined,omitempty"`
-	Error    string `json:"error,omitempty"`
-}
-
-// A Reference is what the planner's reference strategy alone makes of the goal.
-type Reference struct {
-	Strategy       string  `json:"strategy"`
-	Channels       int     `json:"channels"`
-	FirstWindow    int64   `json:"first_window"`
-	Pages          int64   `json:"pages"`
-	MaxWaitSeconds float64 `json:"max_wait_seconds,omitempty"`
-
-	// Bandwidth is given where the least was asked for.
-	Bandwidth int64 `json:"bandwidth_bps,omitempty"`
 }
 
 // Trees returns each channel's layout.

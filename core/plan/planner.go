@@ -3,11 +3,13 @@ package plan
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"maps"
 	"slices"
 	"strings"
 
+	"github.com/subchan/subchan/core/internal/contest"
 	"github.com/subchan/subchan/core/policy"
 	"github.com/subchan/subchan/core/sizing"
 	"github.com/subchan/subchan/core/strategy"
@@ -128,109 +130,46 @@ func (p Planner) Answer(ctx context.Context, q sizing.Question) (*Plan, error) {
 	var reference *Reference
 	givesPages := setup.FirstWindows[0] > 0 || setup.Slot() != nil
 	if givesPages {
-		reference = c.measureReference(ctx, q)
+		reference = measureReference(ctx, c, q)
 	}
-	answer, err := sizing.Solve(ctx, q, c, c.effort)
+	answer, err := sizing.Solve(ctx, q, forSizing{c}, p.Effort)
 	if err != nil {
 		return nil, err
 	}
-	plan, err := c.assemble(q, answer)
+	plan, err := assemble(q, answer)
 	if err != nil {
 		return nil, err
 	}
 	if ctx.Err() != nil {
 		plan.Notes = append(plan.Notes, "Time ran out, so some searches gave their best so far.")
-	} else if plan.Standings = c.standings(ctx, answer); !givesPages {
-		reference = c.measureReference(ctx, q.Settled(answer))
+	} else if plan.Standings = candidates(recordOf(answer.Outcome).Standings(ctx)); !givesPages {
+		reference = measureReference(ctx, c, q.WithPagesOf(answer.Setup))
 	}
-	if plan.Advice = sizing.Advise(ctx, q, answer, c); cancelled(ctx) {
+	if plan.Advice = sizing.Advise(ctx, q, answer, forSizing{c}); errors.Is(ctx.Err(), context.Canceled) {
 		return nil, ctx.Err()
 	}
-	plan.Reference, plan.Failures = reference, c.failures.sorted()
+	plan.Reference, plan.Failures = reference, candidates(c.Failures.Sorted())
 	return plan, nil
 }
 
-func (p Planner) newContest(q sizing.Question, setup sizing.Setup) (*contest, error) {
-	c := &contest{
-		policy: q.Receiver.Policy, unsynchronized: q.Link.Unsynchronized, effort: p.Effort, maxDepth: p.MaxDepth, progress: p.Progress,
-		perChannel: map[int][]entrant{}, failures: failures{},
+// measureReference answers a question about one video with the reference alone. It
+// returns nil if that is what the plan did, or if the reference gives no plan in time.
+func measureReference(ctx context.Context, c *contest.Contest, q sizing.Question) *Reference {
+	isPlan := slices.Equal(contest.Labels(c.Contenders), contest.Labels(c.Reference)) && len(c.PerChannel) == 0
+	if len(c.Reference) == 0 || len(q.Items) > 0 || q.Link.Transport != "" || isPlan {
+		return nil
 	}
-	all, err := enter(p.Contenders, c.policy, Strategies)
-	if err != nil {
-		return nil, err
+	alone := c.Among(c.Reference)
+	alone.PerChannel, alone.MaxDepth = nil, 0
+	a, err := sizing.Solve(ctx, q, forSizing{alone}, c.Effort)
+	if err != nil || a.Trees == nil || ctx.Err() != nil {
+		return nil
 	}
-	c.entrants = slices.DeleteFunc(slices.Clone(all), func(e entrant) bool { return e.Reserve })
-	if p.Effort >= strategy.High || !slices.ContainsFunc(c.entrants, entrant.isEligible) {
-		c.entrants = all
-	} else if p.Effort == strategy.Normal && len(c.entrants) < len(all) {
-		c.withReserves = all
+	pages := a.Outcome.Pages
+	r := &Reference{Strategy: c.Reference[0].Label, Channels: len(a.Trees), FirstWindow: a.FirstWindows[0], Pages: pages}
+	if a.Unknown == sizing.LeastBandwidth {
+		r.Bandwidth = a.Bandwidth
 	}
-	for _, channel := range slices.Sorted(maps.Keys(p.PerChannel)) {
-		if channel < 1 {
-			return nil, sizing.Errorf("%s names channel %d, but channels count from 1", PerChannel, channel)
-		}
-		if given := q.Link.Channels; given > 0 && channel > given {
-			return nil, sizing.Errorf("%s names channel %d, but %s is %d", PerChannel, channel, sizing.Channels, given)
-		}
-		if q.Link.Bandwidth > 0 && channel > setup.Channels {
-			return nil, sizing.Errorf("%s names channel %d, but %s is cut into %d; give %s", PerChannel, channel, sizing.Bandwidth, setup.Channels, sizing.Channels)
-		}
-		if c.perChannel[channel], err = enter(p.PerChannel[channel], c.policy, PerChannel); err != nil {
-			return nil, err
-		}
-	}
-	if r := p.Reference; r.Strategy != nil && r.Strategy.Describe().Serves(c.policy) {
-		if c.reference, err = enter([]Contender{r}, c.policy, Strategies); err != nil {
-			return nil, err
-		}
-	}
-	return c, checkLabels(slices.Concat(append(slices.Collect(maps.Values(c.perChannel)), all, c.reference)...))
-}
-
-// checkLabels refuses different entrants under one label, who would share answers.
-func checkLabels(entrants []entrant) error {
-	known := map[string]entrant{}
-	for _, e := range entrants {
-		if other, ok := known[e.Label]; ok && (other.Name != e.Name || !maps.Equal(other.Contender.Options, e.Contender.Options)) {
-			return fmt.Errorf("two different contenders have the label %q", e.Label)
-		}
-		known[e.Label] = e
-	}
-	return nil
-}
-
-// An entrant is a contender that is ready to be asked: it has a label and
-// resolved options.
-type entrant struct {
-	Contender
-	strategy.Description
-
-	// ineligible says why it cannot serve the problem, if it cannot.
-	ineligible string
-}
-
-func (e entrant) isEligible() bool { return e.ineligible == "" }
-
-// enter readies contenders, of which at least one must be eligible.
-func enter(contenders []Contender, start policy.Policy, setting sizing.Setting) ([]entrant, error) {
-	if len(contenders) == 0 {
-		return nil, sizing.Errorf("%s names no strategy", setting)
-	}
-	var entrants []entrant
-	for _, c := range contenders {
-		e := entrant{Contender: c, Description: c.Strategy.Describe()}
-		var err error
-		if e.Contender.Options, err = e.Resolve(c.Options); err != nil {
-			return nil, err
-		}
-		e.Label = c.String()
-		if !e.Serves(start) {
-			e.ineligible = fmt.Sprintf("serves only the %s policy", e.Policies[0])
-		}
-		entrants = append(entrants, e)
-	}
-	if e := entrants[0]; !slices.ContainsFunc(entrants, entrant.isEligible) {
-		return nil, sizing.Errorf("%s: %s %s; set %s to that, or name another strategy", setting, e.Label, e.ineligible, sizing.Policy)
-	}
-	return entrants, nil
+	r.MaxWaitSeconds = a.Time(float64(r.FirstWindow), max(pages, int64(len(a.Listed))))
+	return r
 }

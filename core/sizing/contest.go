@@ -38,6 +38,10 @@ type Problem struct {
 
 	// LastResort says that no other windows will do, so nothing should go untried.
 	LastResort bool
+
+	// Probe says that the problem is one step of a search, so that the contest may end as
+	// soon as it is plain about how many pages fit.
+	Probe bool
 }
 
 // An Outcome is the best that a contest found.

@@ -156,14 +156,22 @@ func (q Question) withoutLink(s Setup) Question {
 	return q
 }
 
-// Settled returns the question with the pages that an answer picked for it.
-func (q Question) Settled(a *Answer) Question {
+// WithPagesOf returns the question with the pages that were picked for a setup, if it
+// leaves them open.
+func (q Question) WithPagesOf(s Setup) Question {
 	switch {
 	case q.Pages.Size > 0 || q.Pages.Duration > 0 || q.Pages.FirstWindow > 0 || len(q.Pages.Windows) > 0:
-	case a.PageSize > 0:
-		q.Pages.Size = a.PageSize
+	case s.PageSize > 0:
+		q.Pages.Size = s.PageSize
+	case s.PageDuration > 0:
+		q.Pages.Duration = s.PageDuration
 	default:
-		q.Pages.FirstWindow = a.FirstWindows[0]
+		q.Pages.FirstWindow = s.FirstWindows[0]
 	}
 	return q
 }
+
+// Settled returns the question with the pages that an answer picked for it.
+//
+// Deprecated: Use WithPagesOf.
+func (q Question) Settled(a *Answer) Question { return q.WithPagesOf(a.Setup) }

@@ -1,0 +1,138 @@
+// Package contest takes windows and gives trees. It asks strategies for layouts, has the
+// evaluator judge them, and keeps those that hold the most pages.
+//
+// A Contender is a strategy with its options, and a Candidate is its judged answer to one
+// request. A Round picks the best candidate for one channel. An Entry is one way to fill
+// all the channels: a chain of rounds, or one contender's layouts for all of them at once.
+// The Outcome of a Problem holds every entry, and the winner among them.
+package contest
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"sync"
+
+	"github.com/subchan/subchan/core/policy"
+	"github.com/subchan/subchan/core/strategy"
+	"github.com/subchan/subchan/core/window"
+)
+
+// fewTuners is the most tuners with which a fuller channel can delay later ones by
+// enough that a weaker strategy does better alone.
+const fewTuners = 8
+
+// A Contest is the contenders and the rules that hold for every problem.
+type Contest struct {
+	Contenders []Contender
+
+	// WithReserves, if it is not nil, replaces Contenders where a last resort does not fit.
+	WithReserves []Contender
+
+	// PerChannel gives some channels, counted from 1, contenders of their own.
+	PerChannel map[int][]Contender
+
+	// Reference has at most one contender. Whoever it beats has no claim to a proof.
+	Reference []Contender
+
+	Policy         policy.Policy
+	Unsynchronized bool
+	Effort         strategy.Effort
+	MaxDepth       int // 0 for any
+	Progress       func(step string)
+
+	// Failures collects each contender's first failure. It must not be nil.
+	Failures Failures
+}
+
+// A Problem is what is to be laid out. Its fields are those of sizing.Problem.
+type Problem struct {
+	Windows          window.Sequence
+	Channels, Tuners int
+	Handover         int64
+	Effort           strategy.Effort
+
+	InTurn, Regular, LastResort, Probe bool
+}
+
+func (p Problem) limitsTuners(channels int) bool { return p.Tuners > 0 && p.Tuners < channels }
+
+func (p Problem) hasFewTuners() bool { return p.limitsTuners(p.Channels) && p.Tuners <= fewTuners }
+
+// Hold lays out as many of a problem's pages as the contenders can.
+func (c *Contest) Hold(ctx context.Context, p Problem) *Outcome {
+	o := &Outcome{contest: c, problem: p, asked: newCache()}
+	o.run(ctx)
+	if p.LastResort && c.WithReserves != nil && p.Effort == c.Effort && !o.isFinal() {
+		o.contest = c.Among(c.WithReserves)
+		o.run(ctx)
+	}
+	o.Trees, o.Proof = o.Best().trees(), o.proof()
+	o.release()
+	return o
+}
+
+// Rivals returns contests among fewer contenders, which can fit a problem although this
+// one misses a slightly easier one. With few tuners those are the baseline's strategies,
+// together and each alone.
+func (c *Contest) Rivals(p Problem) (rivals []*Contest) {
+	if !p.hasFewTuners() {
+		return nil
+	}
+	for _, team := range c.teams(p)[1:] {
+		if !slices.ContainsFunc(team, func(m Contender) bool { return !m.Baseline }) {
+			rivals = append(rivals, c.Among(team))
+		}
+	}
+	return rivals
+}
+
+// Among returns the same contest between other contenders.
+func (c *Contest) Among(team []Contender) *Contest {
+	other := *c
+	other.Contenders, other.WithReserves = team, nil
+	return &other
+}
+
+// teams returns the sets of contenders that each fill the channels in turn: all of
+// them, the baseline and, where a fuller channel can delay later ones, each alone.
+func (c *Contest) teams(p Problem) [][]Contender {
+	teams := [][]Contender{c.Contenders}
+	add := func(member func(Contender) bool) {
+		team := filter(c.Contenders, member)
+		if len(team) > 0 && !slices.ContainsFunc(teams, func(t []Contender) bool { return slices.Equal(Labels(t), Labels(team)) }) {
+			teams = append(teams, team)
+		}
+	}
+	if p.Channels > 1 { // on one channel, all together are never worse than some
+		add(func(m Contender) bool { return m.Baseline })
+	}
+	if p.hasFewTuners() {
+		for _, one := range c.Contenders {
+			add(func(m Contender) bool { return m.Label == one.Label && m.IsEligible() })
+		}
+	}
+	return teams
+}
+
+func filter[T any](items []T, keep func(T) bool) []T {
+	return slices.DeleteFunc(slices.Clone(items), func(item T) bool { return !keep(item) })
+}
+
+// cancelled reports whether nobody wants an outcome any more. Past a mere deadline,
+// the contest goes on with what the strategies have so far.
+func cancelled(ctx context.Context) bool { return errors.Is(ctx.Err(), context.Canceled) }
+
+// together maps items through f, all at once.
+func together[T, R any](items []T, f func(T) R) []R {
+	results := make([]R, len(items))
+	var wg sync.WaitGroup
+	for i, item := range items[min(1, len(items)):] {
+		wg.Go(func() { results[i+1] = f(item) })
+	}
+	if len(items) > 0 {
+		results[0] = f(items[0])
+	}
+	wg.Wait()
+	return results
+}

@@ -1,0 +1,190 @@
+package contest
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/subchan/subchan/core/evaluate"
+	"github.com/subchan/subchan/core/internal/tuning"
+	"github.com/subchan/subchan/core/layout"
+	"github.com/subchan/subchan/core/strategy"
+	"github.com/subchan/subchan/core/window"
+)
+
+// An Entry is one way to fill the channels.
+type Entry struct {
+	Team []string // the contenders' labels
+
+	// Whole says that the team's one contender gave all the layouts at once.
+	Whole bool
+
+	Pages  int64
+	Rounds []Round // one for each channel that is used
+
+	// Candidates holds all that went into the entry, those of a round with no winner too.
+	Candidates []Candidate
+
+	layouts []layout.Tree // a chain's each count their pages from 1
+	yields  bool          // some layout is from a contender that yields
+}
+
+// A Round is the contest for one channel. In a whole entry it has only its winner.
+type Round struct {
+	Winner     Verdict
+	Candidates []Verdict
+
+	// FirstPage is the channel's first, and FirstWindow that page's window, less the wait
+	// for a tuner.
+	FirstPage, FirstWindow int64
+
+	Degree int64
+	Depth  int
+}
+
+func (e *Entry) beats(other *Entry) bool {
+	switch {
+	case e.Pages != other.Pages:
+		return e.Pages > other.Pages
+	case len(e.Rounds) != len(other.Rounds):
+		return len(e.Rounds) < len(other.Rounds)
+	}
+	return other.yields && !e.yields
+}
+
+// trees returns the layouts, with the pages numbered throughout.
+func (e *Entry) trees() []layout.Tree {
+	trees := slices.Clone(e.layouts)
+	for i, round := range e.Rounds {
+		if round.FirstPage > 1 {
+			trees[i] = trees[i].Shift(round.FirstPage - 1)
+		}
+	}
+	return trees
+}
+
+// chain fills the channels in turn, each with the team's best layout unless it has
+// contenders of its own. It ends early if the pages run out or nobody gives a layout.
+func (o *Outcome) chain(ctx context.Context, team []Contender, perChannel map[int][]Contender) *Entry {
+	var (
+		p        = o.problem
+		e        = &Entry{Team: Labels(team)}
+		tuners   = tuning.Chain{Tuners: p.Tuners, Handover: p.Handover}
+		sendings int64
+	)
+	for channel := 1; channel <= p.Channels && e.Pages < p.Windows.Len() && !cancelled(ctx); channel++ {
+		rest := p.Windows.Drop(e.Pages)
+		if rest = rest.WithFirst(rest.First() - tuners.Start()); rest.First() < 1 {
+			break
+		}
+		if progress := o.contest.Progress; progress != nil {
+			progress(fmt.Sprintf("first window %d, channel %d", p.Windows.First(), channel))
+		}
+		rivals, pinned := perChannel[channel]
+		if !pinned {
+			rivals = team
+		}
+		ask := func(c Contender) Candidate {
+			return o.admit(o.asked.get(ctx, c, e.Pages, o.request(rest, 1)), sendings)
+		}
+		candidates := together(rivals, ask)
+		best := pick(candidates)
+		o.refute(candidates, best, ask)
+		if e.Candidates = append(e.Candidates, candidates...); best.Pages == 0 {
+			break
+		}
+		e.add(best, candidates, rest.First())
+		tuners.Take(best.longestGap)
+		sendings += best.sendings
+	}
+	return e
+}
+
+// add appends a round to a chain.
+func (e *Entry) add(best Candidate, all []Candidate, firstWindow int64) {
+	round := Round{Winner: best.Verdict, FirstPage: e.Pages + 1, FirstWindow: firstWindow, Degree: best.degree, Depth: best.depth}
+	for _, c := range all {
+		round.Candidates = append(round.Candidates, c.Verdict)
+	}
+	e.Rounds, e.layouts = append(e.Rounds, round), append(e.layouts, best.trees...)
+	e.Pages, e.yields = e.Pages+best.Pages, e.yields || best.from.Yields
+}
+
+// whole asks one contender for all the channels at once.
+func (o *Outcome) whole(ctx context.Context, c Contender) *Entry {
+	var a Candidate
+	switch p := o.problem; {
+	case len(o.contest.PerChannel) > 0:
+		a = c.none("some channels have strategies of their own")
+	case p.limitsTuners(p.Channels):
+		a = c.none("the receiver cannot take all channels at once")
+	default:
+		a = o.admit(o.asked.get(ctx, c, 0, o.request(p.Windows, p.Channels)), 0)
+	}
+	if reference := o.contest.Reference; a.Claimed && len(reference) > 0 {
+		a.Claimed = a.Pages >= o.chain(ctx, reference, nil).Pages
+	}
+	return &Entry{
+		Team: []string{c.Label}, Whole: true, Pages: a.Pages, Rounds: slices.Repeat([]Round{{Winner: a.Verdict}}, a.channels),
+		Candidates: []Candidate{a}, layouts: a.trees, yields: c.Yields,
+	}
+}
+
+func (o *Outcome) request(windows window.Sequence, channels int) strategy.Request {
+	return strategy.Request{
+		Windows: windows, Channels: channels, Policy: o.contest.Policy, Unsynchronized: o.contest.Unsynchronized, Effort: o.problem.Effort,
+	}
+}
+
+// admit returns a candidate, or a refusal in its place if its trees are of a kind that is
+// not wanted, or cannot join layouts that already take so many sendings to judge.
+func (o *Outcome) admit(a Candidate, sendings int64) Candidate {
+	var why string
+	tooLong := sendings+a.sendings > evaluate.MaxSendings
+	switch limit := o.contest.MaxDepth; {
+	case limit > 0 && a.depth > limit:
+		why, tooLong = fmt.Sprintf("its tree has %d levels, and the limit is %d", a.depth, limit), false
+	case o.problem.Regular && a.sendings > 0:
+		why, tooLong = "some of its pages keep no fixed period, which these items need", false
+	case tooLong:
+		why = fmt.Sprintf("with the channels before it, its repeated pages take more than %d transmissions to come round, "+
+			"which is the limit", evaluate.MaxSendings)
+	default:
+		return a
+	}
+	refused := Candidate{Verdict: Verdict{Strategy: a.Strategy, Declined: why, Refused: true}, from: a.from, work: a.work}
+	if tooLong && a.from.Foreign { // the protocol states that limit
+		refused.Verdict = Verdict{Strategy: a.Strategy, Error: why}
+	}
+	return refused
+}
+
+// pick returns the candidate with the most pages, then one that does not yield, then the
+// shallowest, then the first.
+func pick(candidates []Candidate) (best Candidate) {
+	for _, a := range candidates {
+		switch {
+		case a.Pages != best.Pages:
+			if a.Pages > best.Pages {
+				best = a
+			}
+		case a.from.Yields != best.from.Yields:
+			if best.from.Yields {
+				best = a
+			}
+		case a.depth < best.depth:
+			best = a
+		}
+	}
+	return best
+}
+
+// refute drops each claim of proof that the best candidate beats, or the reference's does.
+func (o *Outcome) refute(candidates []Candidate, best Candidate, ask func(Contender) Candidate) {
+	reference := o.contest.Reference
+	for i, a := range candidates {
+		if a.Claimed && (a.Pages < best.Pages || len(reference) > 0 && a.Pages < ask(reference[0]).Pages) {
+			candidates[i].Claimed = false
+		}
+	}
+}
