@@ -12,7 +12,7 @@ import (
 const (
 	// maxName and maxDepth bound a path's elements, in bytes and in number.
 	maxName  = 255
-	maxDepth = 8
+	maxDepth = 32
 
 	// maxFolder keeps an item's folder short, since every entry repeats it.
 	maxFolder = 48
@@ -56,7 +56,7 @@ func safeName(text string) string {
 // folder that it is joined to.
 func safePath(path string) bool {
 	for name := range strings.SplitSeq(path, "/") {
-		if len(name) > maxName || name != safeName(name) {
+		if len(name) > maxName || name != safeName(name) && name != media.WellKnown {
 			return false
 		}
 	}

@@ -1,66 +1,134 @@
 package media
 
 import (
-	"errors"
 	"fmt"
 	"io/fs"
-	"net/url"
 	"os"
 	"path"
 	"path/filepath"
 	"slices"
 	"strings"
+	"unicode/utf8"
 )
 
-// A folder is where a playlist's URIs lead from.
-type folder struct {
-	// root is the folder of the playlist that a player opens first. sub is the way
-	// from there, with slashes, and is empty for that playlist itself.
-	root, sub string
-}
+// maxEntries is the most files and folders in a folder.
+const maxEntries = 500_000
 
-// name returns the path from the root of a file in f.
-func (f folder) name(file string) string {
-	if f.sub == "" || filepath.IsAbs(filepath.FromSlash(file)) {
-		return file
-	}
-	return path.Join(f.sub, file)
-}
+// WellKnown is the one hidden name that is carried, for web sites publish it (RFC 8615).
+const WellKnown = ".well-known"
 
-// path returns where to open a file that is named from the root.
-func (f folder) path(name string) string {
-	if name = filepath.FromSlash(name); filepath.IsAbs(name) {
-		return name
+// ReadFolder returns an item with the Dir, Files and Size of all that is in a folder, at
+// any depth. It follows a link only to something else in the folder, and passes over
+// hidden files, devices and pipes. leftOut says in sentences what it passed over.
+func ReadFolder(dir string) (it Item, leftOut []string, err error) {
+	r := folderReader{item: Item{Dir: dir}, skipped: map[string][]string{}}
+	if r.root, err = realPath(dir); err == nil {
+		err = r.read("", []string{r.root})
 	}
-	return filepath.Join(f.root, name)
-}
-
-func isURL(uri string) bool { return strings.Contains(uri, "://") || strings.HasPrefix(uri, "//") }
-
-// stat returns the whole of the file behind a URI, which errors call a noun.
-// Encoders differ on whether they escape names, so the name as written is tried first.
-func (f folder) stat(noun, uri string) (Extent, error) {
-	bare, _, _ := strings.Cut(uri, "?")
-	if isURL(bare) {
-		return Extent{}, fmt.Errorf("the %s %.200q is a URL; download the video and use local paths", noun, uri)
+	if err != nil {
+		return Item{}, nil, err
 	}
-	names := []string{uri, bare}
-	if u, err := url.Parse(bare); err == nil && u.Path != "" {
-		names = append(names, u.Path)
-	}
-	for _, name := range slices.Compact(append(names, strings.ReplaceAll(bare, `\`, "/"))) {
-		switch info, err := os.Stat(f.path(f.name(name))); {
-		case errors.Is(err, fs.ErrNotExist), err != nil && name != bare: // a query can be too long for a name
-		case err != nil:
-			return Extent{}, err
-		case !info.Mode().IsRegular():
-			return Extent{}, fmt.Errorf("the %s %.200q is not a file", noun, uri)
-		default:
-			return Extent{File: f.name(name), Length: info.Size()}, nil
+	for _, why := range []string{skipHidden, skipOutward, skipBroken, skipSpecial} {
+		if names := r.skipped[why]; names != nil {
+			leftOut = append(leftOut, fmt.Sprintf("%s has %s, which are left out: %s", dir, why, some(names)))
 		}
 	}
-	if name := variable.FindString(bare); name != "" {
-		return Extent{}, fmt.Errorf("the variable %.40s in %.200q has no value; define it with #EXT-X-DEFINE, or plan the master playlist that does", name, uri)
+	return r.item, leftOut, nil
+}
+
+// The reasons to pass over a name.
+const (
+	skipHidden  = "hidden files"
+	skipOutward = "links that lead out of it"
+	skipBroken  = "links that lead nowhere or in a circle"
+	skipSpecial = "devices, pipes or sockets"
+)
+
+type folderReader struct {
+	item    Item
+	root    string // a real path
+	entries int
+	skipped map[string][]string // by reason
+}
+
+// read adds what is in the folder of a name. trail has the real path of each folder on
+// the way to it, and its own last.
+func (r *folderReader) read(name string, trail []string) error {
+	dir := trail[len(trail)-1]
+	entries, err := os.ReadDir(dir)
+	if r.entries += len(entries); err != nil {
+		return err
+	} else if r.entries > maxEntries {
+		return fmt.Errorf("it holds more than the limit of %d files and folders", maxEntries)
 	}
-	return Extent{}, fmt.Errorf("the %s %.200q is missing from %q", noun, uri, f.path(f.sub))
+	for _, entry := range entries {
+		child := path.Join(name, entry.Name())
+		switch target, info, why, err := r.resolve(dir, entry); {
+		case err != nil:
+			return err
+		case why != "":
+			r.skipped[why] = append(r.skipped[why], child)
+		case !utf8.ValidString(child):
+			return fmt.Errorf("the name %.200q is not UTF-8; rename it", child)
+		case info.IsDir() && slices.ContainsFunc(trail, func(above string) bool { return contains(target, above) }):
+			r.skipped[skipBroken] = append(r.skipped[skipBroken], child)
+		case info.IsDir():
+			if err := r.read(child, append(trail, target)); err != nil {
+				return err
+			}
+		default:
+			r.item.Files = append(r.item.Files, Extent{File: child, Length: info.Size()})
+			r.item.Size = min(r.item.Size+min(info.Size(), MaxBytes), MaxBytes+1)
+		}
+	}
+	return nil
+}
+
+// resolve returns the real path of a file or a folder in dir, or else why it is passed over.
+func (r *folderReader) resolve(dir string, entry fs.DirEntry) (target string, info fs.FileInfo, why string, err error) {
+	if strings.HasPrefix(entry.Name(), ".") && entry.Name() != WellKnown {
+		return "", nil, skipHidden, nil
+	}
+	if target = filepath.Join(dir, entry.Name()); entry.Type()&fs.ModeSymlink != 0 {
+		if target, _ = filepath.EvalSymlinks(target); target == "" {
+			return "", nil, skipBroken, nil
+		} else if !contains(r.root, target) {
+			return "", nil, skipOutward, nil
+		}
+	}
+	if info, err = os.Stat(target); err == nil && !info.IsDir() && !info.Mode().IsRegular() {
+		why = skipSpecial
+	}
+	return target, info, why, err
+}
+
+// checkFolder checks that Files are whole, distinct, within Dir, and as large as Size.
+func (it Item) checkFolder() error {
+	if it.File != "" {
+		return badItem("folder", "an item is a file or a folder; keep one")
+	}
+	left, seen := it.Size, make(map[string]bool, len(it.Files))
+	for _, f := range it.Files {
+		if !fs.ValidPath(f.File) || seen[f.File] || f.Offset != 0 || f.Length < 0 {
+			return badItem("folder", "%.200q is not a whole file with a path of its own in the folder", f.File)
+		}
+		seen[f.File], left = true, max(left-f.Length, -1)
+	}
+	if left != 0 {
+		return badItem("size", "the folder's files do not add up to the size of %d bytes; leave size out", it.Size)
+	}
+	return nil
+}
+
+// some quotes the first few names, and counts the rest.
+func some(names []string) string {
+	const most = 3
+	var quoted []string
+	for _, name := range names[:min(len(names), most)] {
+		quoted = append(quoted, fmt.Sprintf("%.200q", name))
+	}
+	if len(names) > most {
+		return fmt.Sprintf("%s and %d more", strings.Join(quoted, ", "), len(names)-most)
+	}
+	return strings.Join(quoted, ", ")
 }

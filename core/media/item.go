@@ -94,4 +94,4 @@ func (it Item) Extents() []Extent {
 func (it Item) IsTitle() bool { return it.Every == 0 }
 
 // Path returns where to open File, or the file of one of Files or Parts.
-func (it Item) Path(file string) string { return folder{root: it.Dir}.path(file) }
+func (it Item) Path(file string) string { return pathFrom(it.Dir, file) }

@@ -72,6 +72,7 @@ func TestAMasterIsPlannedWithItsSound(t *testing.T) {
 		`Variant 2 of 3 is planned: "high/index.m3u8", 1280x720, up to 3000 kbit/s.`,
 		`Audio: "English, stereo" (en-GB); left out: "Français" (fr).`,
 		`Subtitles: none; left out: "Deutsch" (de).`,
+		`Not carried: key frames for seeking.`,
 		`The video is encrypted, and its key file "high/k.bin" is not carried.`,
 	}; !slices.Equal(p.Tracks, want) {
 		t.Errorf("it says %q\nwant %q", p.Tracks, want)
@@ -83,7 +84,7 @@ func TestAMasterIsPlannedWithItsSound(t *testing.T) {
 	}
 	const head = "#EXTM3U\n#EXT-X-VERSION:7\n"
 	if want := []media.Playlist{{
-		Name: "index.m3u8", Text: head + `#EXT-X-MEDIA:TYPE=AUDIO,GROUP-ID="a",NAME="English, stereo",LANGUAGE="en-GB",DEFAULT=YES,AUTOSELECT=YES,URI="audio1.m3u8"
+		Name: "index.m3u8", Text: head + `#EXT-X-MEDIA:TYPE=AUDIO,GROUP-ID="a",NAME="English, stereo",LANGUAGE="en-GB",DEFAULT=YES,URI="audio1.m3u8"
 #EXT-X-MEDIA:TYPE=CLOSED-CAPTIONS,GROUP-ID="c",NAME="CC",INSTREAM-ID="CC1"
 #EXT-X-STREAM-INF:BANDWIDTH=3000000,RESOLUTION=1280x720,AUDIO="a",CLOSED-CAPTIONS="c",CODECS="avc1.64001f,mp4a.40.2"
 video1.m3u8
@@ -157,6 +158,27 @@ func TestTracksCanBeChosen(t *testing.T) {
 	}
 	_, err := read(finished("#EXTINF:8,", "low.ts"), dir, media.Choice{Audio: "fr"})
 	coretest.WantError(t, err, "this is no master playlist")
+}
+
+func TestServedTracksAreOnOrOffAsInTheSource(t *testing.T) {
+	dir := programme(t)
+	const more = `#EXT-X-MEDIA:TYPE=SUBTITLES,GROUP-ID="s",NAME="Signs",DEFAULT=NO,FORCED=YES,URI="low.m3u8"
+#EXT-X-START:TIME-OFFSET=0
+#EXT-X-SESSION-DATA:DATA-ID="title",VALUE="A film"
+`
+	for choice, want := range map[media.Choice][]string{
+		{Subtitles: "de"}: {`LANGUAGE="de",URI="subtitles1.m3u8"`},
+		{Audio: "all"}:    {`LANGUAGE="fr",URI="audio1.m3u8"`, `DEFAULT=YES,URI="audio2.m3u8"`},
+		{Audio: "fr"}:     {`LANGUAGE="fr",DEFAULT=YES`},
+		{}:                {`DEFAULT=NO,FORCED=YES,URI="subtitles1.m3u8"`, "#EXT-X-START:TIME-OFFSET=0\n", `VALUE="A film"`},
+	} {
+		served := coretest.Must(read(master+more, dir, choice)).Playlists[0].Text
+		for _, text := range want {
+			if !strings.Contains(served, text) || strings.Count(served, "DEFAULT=YES") != 1 {
+				t.Errorf("%+v serves\n%swant %s, and one default", choice, served, text)
+			}
+		}
+	}
 }
 
 // checkServed reads a programme again from its served playlists, which must give

@@ -4,13 +4,25 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"net/url"
 	"os"
 	"path"
 	"slices"
-	"strings"
 	"time"
+
+	"github.com/subchan/subchan/core/internal/hls"
 )
+
+// A Choice picks the tracks of a master playlist. Letter case does not count, and
+// what is empty takes the default.
+type Choice struct {
+	// Variant is "best", the default, or "lowest", by bandwidth; or a variant's number
+	// from 1, its resolution as 1280x720 or 720p, or its URI.
+	Variant string
+
+	// Audio and Subtitles are "default", "all" or "none", or languages and names with
+	// commas between them.
+	Audio, Subtitles string
+}
 
 // A Programme is all that a player needs of a playlist.
 type Programme struct {
@@ -20,14 +32,15 @@ type Programme struct {
 	// time goes to the part before it or, at the very start, to the one after.
 	Parts []Part
 
-	// Playlists are as an Item's. Only a key's URI names anything that is not carried.
+	// Playlists are as an Item's. Only the URIs of keys and interstitials name anything
+	// that is not carried.
 	Playlists []Playlist
 
 	// Files are the paths of the playlists, segments and keys that were found.
 	Files []string
 
 	// Tracks says in sentences what was taken and what was left out. Warnings are
-	// signs that the video may not be whole.
+	// signs that the video may not be whole, or that it takes files from outside its folder.
 	Tracks, Warnings []string
 }
 
@@ -46,15 +59,15 @@ func ParsePlaylist(name string, text []byte, dir string) ([]Part, error) {
 // of each chosen track's. Errors begin with a playlist's name and, where one is at
 // fault, the line.
 func ReadProgramme(name string, text []byte, dir string, choice Choice, open func(path string) ([]byte, error)) (Programme, error) {
-	s, err := newSource(name, text, folder{root: dir}, nil, nil)
+	list, err := hls.Parse(name, text)
 	if err != nil {
 		return Programme{}, err
 	}
 	var p Programme
-	if s.has("#EXT-X-STREAM-INF") {
-		err = p.readMaster(s, choice, open)
+	if list.IsMaster() {
+		err = p.readMaster(list, base{root: dir}, hls.Choice(choice), open)
 	} else {
-		err = p.readSingle(s, choice)
+		err = p.readSingle(list, base{root: dir}, hls.Choice(choice))
 	}
 	if err != nil {
 		return Programme{}, err
@@ -65,122 +78,118 @@ func ReadProgramme(name string, text []byte, dir string, choice Choice, open fun
 	return p, nil
 }
 
-func (p *Programme) readSingle(s *source, c Choice) error {
-	if c.Variant != "" && !among(c.Variant, "best", "lowest", "default", "1") || c.Audio != "" && !among(c.Audio, "default", "all") ||
-		c.Subtitles != "" && !among(c.Subtitles, "default", "all", "none") {
-		return fmt.Errorf("%s: this is no master playlist, so it has no tracks to choose from", s.name)
+func (p *Programme) readSingle(list *hls.Playlist, from base, choice hls.Choice) error {
+	if !choice.FitsOneTrack() {
+		return fmt.Errorf("%s: this is no master playlist, so it has no tracks to choose from", list.Name)
 	}
-	t, err := readTrack(s)
+	t, err := readTrack(list, from)
 	if err != nil {
 		return err
 	}
-	p.merge([]*track{t})
-	p.Playlists = []Playlist{{entryName, t.served()}}
+	p.merge(t)
+	p.describe(list.Name, t)
+	p.Playlists = []Playlist{{entryName, t.Text()}}
 	return nil
 }
 
-func (p *Programme) readMaster(s *source, choice Choice, open func(string) ([]byte, error)) error {
-	m, err := readMaster(s)
+func (p *Programme) readMaster(list *hls.Playlist, from base, choice hls.Choice, open func(string) ([]byte, error)) error {
+	master, err := list.Master()
 	if err != nil {
 		return err
 	}
-	selected, err := m.selectBy(choice)
+	selected, err := master.Select(choice)
 	if err != nil {
 		return err
 	}
-	var (
-		tracks []*track
-		names  = map[string]string{}
-	)
-	p.Playlists = []Playlist{{Name: entryName}}
-	for _, kind := range []string{"VIDEO", audio, subtitles} {
-		streams := selected.chosen[kind]
-		if kind == "VIDEO" {
-			streams = []stream{selected.picture}
-		}
-		for i, r := range streams {
-			if r.uri == "" || names[r.uri] != "" {
-				continue
-			}
-			t, err := m.openTrack(r, open)
-			if err != nil {
-				return err
-			}
-			names[r.uri] = fmt.Sprintf("%s%d.m3u8", strings.ToLower(kind), i+1)
-			tracks, p.Playlists = append(tracks, t), append(p.Playlists, Playlist{Name: names[r.uri]})
+	links := selected.Links()
+	tracks := make([]*track, len(links))
+	for i, link := range links {
+		if tracks[i], err = openTrack(list, link, from, open); err != nil {
+			return err
 		}
 	}
 	// The tracks that were left out are the user's files all the same.
-	for _, r := range slices.Concat(m.variants, m.renditions) {
-		if file, err := m.stat("track", r.uri); err == nil {
-			p.Files = append(p.Files, m.path(file.File))
+	for _, uri := range master.URIs() {
+		if file, err := from.stat("track", uri); err == nil {
+			p.Files = append(p.Files, pathFrom(from.root, file.File))
 		}
 	}
-	p.Tracks = selected.sentences()
-	p.merge(slices.Concat(tracks[1:], tracks[:1]))
-	p.Playlists[0].Text = selected.served(names)
+	p.Tracks, p.Warnings = selected.Sentences(), list.Warnings()
+	p.merge(slices.Concat(tracks[1:], tracks[:1])...)
+	p.describe(list.Name, tracks...)
+	p.Playlists = []Playlist{{entryName, selected.Text()}}
 	for i, t := range tracks {
-		p.Playlists[1+i].Text = t.served()
+		p.Playlists = append(p.Playlists, Playlist{links[i].Name, t.Text()})
 	}
 	return nil
 }
 
-func (m master) openTrack(r stream, open func(string) ([]byte, error)) (*track, error) {
-	file, err := m.stat("master playlist's track", r.uri)
+func openTrack(master *hls.Playlist, link hls.Link, from base, open func(string) ([]byte, error)) (*track, error) {
+	file, err := from.stat("master playlist's track", link.URI)
 	if err != nil {
-		return nil, m.errorAt(r.at, err)
+		return nil, master.ErrorAt(link.Line, err)
 	}
-	text, err := open(m.path(file.File))
+	name := pathFrom(from.root, file.File)
+	text, err := open(name)
 	if err != nil {
-		return nil, m.errorAt(r.at, err)
+		return nil, master.ErrorAt(link.Line, err)
 	}
-	_, rawQuery, _ := strings.Cut(r.uri, "?")
-	query, _ := url.ParseQuery(rawQuery) // what is malformed defines nothing
-	s, err := newSource(m.path(file.File), text, folder{m.root, path.Dir(file.File)}, m.variables, query)
+	list, err := master.ParseLinked(link, name, text)
 	if err != nil {
 		return nil, err
 	}
-	if s.has("#EXT-X-STREAM-INF") {
-		return nil, m.errorAt(r.at, errors.New("this track is itself a master playlist; plan that one"))
+	if list.IsMaster() {
+		return nil, master.ErrorAt(link.Line, errors.New("this track is itself a master playlist; plan that one"))
 	}
-	return readTrack(s)
+	t, err := readTrack(list, base{from.root, path.Dir(file.File)})
+	if err == nil {
+		t.files = append(t.files, name)
+	}
+	return t, err
 }
 
-// merge makes the tracks' pieces the programme's parts, and gives each its index.
-// Where they start together, the tracks keep their order.
-func (p *Programme) merge(tracks []*track) {
+// merge makes the tracks' pieces the programme's parts, and has the tracks call them
+// by their names. Where they start together, the tracks keep their order.
+func (p *Programme) merge(tracks ...*track) {
 	var (
-		pieces []*piece
-		keys   []string
+		pieces []piece
 		end    time.Duration
 	)
 	for _, t := range tracks {
-		for i := range t.pieces {
-			pieces = append(pieces, &t.pieces[i])
-		}
-		end, keys = max(end, t.length), append(keys, t.keys...)
-		p.Files, p.Warnings = append(p.Files, t.files...), append(p.Warnings, t.doubts()...)
+		pieces, end = append(pieces, t.pieces...), max(end, t.Length)
 	}
-	rank := func(x *piece) int {
+	rank := func(x piece) int {
 		if x.leads {
 			return 0
 		}
 		return 1
 	}
-	slices.SortStableFunc(pieces, func(a, b *piece) int { return cmp.Or(cmp.Compare(a.start, b.start), rank(a)-rank(b)) })
+	slices.SortStableFunc(pieces, func(a, b piece) int { return cmp.Or(cmp.Compare(a.start(), b.start()), rank(a)-rank(b)) })
 
 	p.Parts = make([]Part, len(pieces))
 	var start time.Duration
 	for i, x := range pieces {
 		next := end
 		if i+1 < len(pieces) {
-			next = pieces[i+1].start
+			next = pieces[i+1].start()
 		}
-		if x.part, p.Parts[i].Extent = i, x.Extent; next > x.start || i+1 == len(pieces) {
+		if p.Parts[i] = partOf(x.Extent); next > x.start() || i+1 == len(pieces) {
 			p.Parts[i].Duration, start = next-start, next
 		}
+		x.entry.URI = PartName(i, p.Parts[i])
 	}
+}
 
+// describe lists the files of a playlist's tracks, and says what its user should know of them.
+func (p *Programme) describe(name string, tracks ...*track) {
+	var carried, keys []string
+	for _, t := range tracks {
+		carried, keys = append(carried, t.files...), append(keys, t.keys...)
+		p.Files, p.Warnings = slices.Concat(p.Files, t.files, t.keyFiles), append(p.Warnings, t.Warnings()...)
+	}
+	if files := outside(tracks[0].root, carried); len(files) > 0 {
+		p.Warnings = append(p.Warnings, fmt.Sprintf("%s would broadcast files from outside its folder: %s", name, some(files)))
+	}
 	slices.Sort(keys)
 	if keys = slices.Compact(keys); len(keys) == 1 {
 		p.Tracks = append(p.Tracks, fmt.Sprintf("The video is encrypted, and its key file %.80q is not carried.", keys[0]))

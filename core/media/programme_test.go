@@ -1,6 +1,7 @@
 package media_test
 
 import (
+	"fmt"
 	"os"
 	"path/filepath"
 	"slices"
@@ -139,6 +140,59 @@ func TestWhatMayBeMissingIsSaid(t *testing.T) {
 		p := coretest.Must(read(text, dir, media.Choice{}))
 		if got := strings.Join(slices.Concat(p.Tracks, p.Warnings), "\n"); !strings.Contains(got, want) || want == "" && got != "" {
 			t.Errorf("%q says %q; want %q", text, got, want)
+		}
+	}
+}
+
+func TestServedPlaylistsKeepWhatPlayersHeed(t *testing.T) {
+	const kept = `#EXT-X-START:TIME-OFFSET=2.5,PRECISE=YES
+#EXT-X-PROGRAM-DATE-TIME:2020-02-29T12:00:00Z
+#EXTINF:2,The opening
+%s
+#EXT-X-DATERANGE:ID="1",START-DATE="2020-02-29T12:00:02Z",SCTE35-OUT=0xFC30
+#EXT-X-CUE-OUT:2
+#EXTINF:2,
+%s
+#EXT-X-CUE-IN
+`
+	p := coretest.Must(read(finished("#EXT-X-SERVER-CONTROL:CAN-BLOCK-RELOAD=YES", fmt.Sprintf(kept, "a.ts", "b.ts")), folder(t), media.Choice{}))
+	if want := "VOD\n" + fmt.Sprintf(kept, "0.ts", "1.ts") + "#EXT-X-ENDLIST\n"; !strings.HasSuffix(p.Playlists[0].Text, want) {
+		t.Errorf("it serves\n%swant\n%s", p.Playlists[0].Text, want)
+	}
+	if len(p.Warnings) != 1 || !strings.Contains(p.Warnings[0], "may wait longer") {
+		t.Errorf("of a start part of the way in, it says %q", p.Warnings)
+	}
+}
+
+func TestPartsAreNamedWithoutTheirQueries(t *testing.T) {
+	for file, want := range map[string]string{
+		"a.ts?token=x": "0.ts", "a.m4s?t=ab.cd.ef&n=1": "0.m4s", "why?.ts": "0.ts", "a?b": "0", "a.t:s": "0.bin", "a.": "0.bin",
+	} {
+		dir := t.TempDir()
+		write(t, dir, map[string]string{file: "x"})
+		p := coretest.Must(read(finished("#EXTINF:2,", file), dir, media.Choice{}))
+		if got := media.PartName(0, p.Parts[0]); got != want || !strings.Contains(p.Playlists[0].Text, "\n"+want+"\n") {
+			t.Errorf("%s is sent as %s, in\n%swant %s", file, got, p.Playlists[0].Text, want)
+		}
+	}
+}
+
+func TestFilesFromOutsideTheFolderAreNamed(t *testing.T) {
+	top := coretest.Must(filepath.EvalSymlinks(t.TempDir()))
+	dir, private := filepath.Join(top, "film"), filepath.Join(top, "private.ts")
+	write(t, top, map[string]string{"private.ts": "x", "film/a.ts": "a"})
+	for name, target := range map[string]string{"out.ts": private, "up": top, "in.ts": "a.ts"} {
+		if err := os.Symlink(target, filepath.Join(dir, name)); err != nil {
+			t.Skip(err)
+		}
+	}
+	for uri, outside := range map[string]bool{
+		private: true, "../private.ts": true, "%2e%2e/private.ts": true, "out.ts": true, "up/private.ts": true,
+		"in.ts": false, "../film/a.ts": false, filepath.Join(dir, "a.ts"): false,
+	} {
+		said := strings.Join(coretest.Must(read(finished("#EXTINF:2,", uri), dir, media.Choice{})).Warnings, "")
+		if strings.Contains(said, fmt.Sprintf("outside its folder: %q", private)) != outside || !outside && said != "" {
+			t.Errorf("of %s it says %q", uri, said)
 		}
 	}
 }

@@ -40,18 +40,13 @@ func (it Item) Validate() error {
 	hasParts := len(it.Parts) > 0
 	title := firstGiven(given{"playlist", hasParts || len(it.Playlists) > 0}, given{"duration", it.Duration > 0}, given{"bitrate", it.Bitrate > 0},
 		given{"max_wait", it.MaxWait > 0}, given{"weight", it.Weight > 0}, given{"preload", it.Preload > 0})
-	table := firstGiven(given{"every", it.Every > 0}, given{"file", it.File != ""}, given{"size", it.Size > 0}, given{"min_gap", it.MinGap > 0})
+	table := firstGiven(given{"rate", it.Rate != Frequency{}}, given{"every", it.Every > 0}, given{"file", it.File != ""},
+		given{"folder", len(it.Files) > 0}, given{"size", it.Size > 0}, given{"min_gap", it.MinGap > 0}, given{"section", it.Section > 0})
 	switch constant := firstGiven(given{"duration", it.Duration > 0}, given{"bitrate", it.Bitrate > 0}); {
 	case title != "" && table != "":
 		return badItem(title, "%s is for a title, but %s is for a table or a file; keep one", title, table)
-	case table != "" && it.Every == 0:
-		return badItem("every", "every is missing; a table or a file needs it, to say how often it is sent")
-	case table != "" && it.Size == 0:
-		return badItem("size", "size is missing; a table needs a size or a file")
-	case table != "" && it.MinGap >= it.Every:
-		return badItem("min_gap", "min_gap must be less than every, but %v is not less than %v", it.MinGap, it.Every)
 	case table != "":
-		return nil
+		return it.checkTable()
 	case hasParts && constant != "":
 		return badItem(constant, "the playlist gives the %s; keep one", constant)
 	case hasParts && (Video{Parts: it.Parts}).Length() == 0:
@@ -60,6 +55,24 @@ func (it Item) Validate() error {
 		return badItem("duration", "a title needs a duration and a bitrate, or a playlist; a table needs every, and a size or a file")
 	case it.MaxWait > 0 && it.Weight > 0:
 		return badItem("weight", "a title has a max_wait, or else a share of the link by weight; keep one")
+	}
+	return nil
+}
+
+func (it Item) checkTable() error {
+	switch {
+	case it.Rate != Frequency{} && it.Every != it.Rate.Period():
+		return badItem("rate", "rate and every both say how often it is sent, and they differ; keep one")
+	case it.Every == 0:
+		return badItem("every", "every is missing; a table or a file needs it, to say how often it is sent")
+	case it.Size == 0:
+		return badItem("size", "size is missing; a table needs a size, a file or a folder")
+	case it.MinGap >= it.Every:
+		return badItem("min_gap", "min_gap must be less than every, but %v is not less than %v", it.MinGap, it.Every)
+	case it.Section > 0 && it.MinGap == 0:
+		return badItem("section", "section says where min_gap applies, but there is no min_gap")
+	case len(it.Files) > 0:
+		return it.checkFolder()
 	}
 	return nil
 }
@@ -102,6 +115,8 @@ func (it Item) checkRanges() error {
 		return badItem("name", "the name is over the limit of %d bytes", MaxName)
 	case it.Size < 0 || it.Size > MaxBytes:
 		return badItem("size", "size must be from 0 to %d bytes", int64(MaxBytes))
+	case it.Section < 0 || it.Section > MaxBytes:
+		return badItem("section", "section must be from 0 to %d bytes", int64(MaxBytes))
 	case it.Bitrate < 0 || it.Bitrate > MaxBytes:
 		return badItem("bitrate", "bitrate must be from 0 to %d bit/s", int64(MaxBytes))
 	case float64(it.Bitrate)/8*it.Duration.Seconds() > MaxBytes:

@@ -1,5 +1,5 @@
-// Package media turns a real video, given by its length or by an HLS playlist,
-// into pages and their windows.
+// Package media describes what a link carries: titles, tables, files and folders. It
+// reads them from HLS playlists and from disk, and cuts a video into pages with windows.
 package media
 
 import (
@@ -11,6 +11,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/subchan/subchan/core/internal/hls"
 	"github.com/subchan/subchan/core/window"
 )
 
@@ -35,6 +36,10 @@ type Video struct {
 type Part struct {
 	Extent
 	Duration time.Duration `json:"duration_ns"`
+
+	// Extension is that of the part's name on the air, where its file's will not do,
+	// as with a download that was saved as "a.ts?token=x".
+	Extension string `json:"extension,omitempty"`
 }
 
 // An Extent is a range of bytes in a file, whose path is relative to the playlist.
@@ -46,11 +51,11 @@ type Extent struct {
 
 // Limits that keep the sums over a video far from overflow.
 const (
-	// MaxDuration is the longest video, wait or page.
-	MaxDuration = 100_000 * time.Hour
+	// MaxDuration is the longest video, wait or page: 100,000 hours.
+	MaxDuration = hls.MaxDuration
 
-	// MaxBytes is the largest video or page.
-	MaxBytes = 1 << 50
+	// MaxBytes is the largest video or page: 2⁵⁰ bytes.
+	MaxBytes = hls.MaxBytes
 )
 
 // Validate reports the first value that is negative or past a limit.

@@ -1,4 +1,9 @@
-package media
+// Package hls reads and writes the playlists of HTTP Live Streaming, RFC 8216. It
+// works on their text alone, and leaves the files that they name to its caller.
+//
+// A playlist is read as players read it: spaces and the case of tags do not count, and
+// a tag that has no bearing on bytes or times is passed on unchecked.
+package hls
 
 import (
 	"errors"
@@ -13,12 +18,11 @@ import (
 // maxExpansion bounds the bytes that variables add to one playlist.
 const maxExpansion = 16 << 20
 
-// A source is the text of one playlist, which RFC 8216 defines. It is read as
-// players read it: spaces and the case of tags do not count, and a tag that has no
-// bearing on bytes or times is passed over unchecked.
-type source struct {
-	name string
-	folder
+// A Playlist is the lines of a master playlist or of a media playlist.
+type Playlist struct {
+	// Name begins every error.
+	Name string
+
 	lines     []line
 	variables map[string]string
 }
@@ -29,13 +33,29 @@ type line struct {
 	tag, value string
 }
 
-// newSource splits a playlist into lines, and replaces its variables. It may take
-// those from the master playlist that names it, and from the URI that does so.
-func newSource(name string, text []byte, in folder, imports map[string]string, query url.Values) (*source, error) {
-	s := &source{name: name, folder: in, variables: map[string]string{}}
+func (l line) text() string {
+	if l.value == "" {
+		return l.tag + "\n"
+	}
+	return l.tag + ":" + l.value + "\n"
+}
+
+// Parse splits UTF-8 text into lines, and replaces its variables.
+func Parse(name string, text []byte) (*Playlist, error) { return parse(name, text, nil, nil) }
+
+// ParseLinked is Parse for a playlist that p links to. It may take variables from p,
+// and from the link's query.
+func (p *Playlist) ParseLinked(link Link, name string, text []byte) (*Playlist, error) {
+	_, rawQuery, _ := strings.Cut(link.URI, "?")
+	query, _ := url.ParseQuery(rawQuery) // what is malformed defines nothing
+	return parse(name, text, p.variables, query)
+}
+
+func parse(name string, text []byte, imports map[string]string, query url.Values) (*Playlist, error) {
+	p := &Playlist{Name: name, variables: map[string]string{}}
 	room := maxExpansion
 	expand := func(reference string) string {
-		value, defined := s.variables[reference[2:len(reference)-1]]
+		value, defined := p.variables[reference[2:len(reference)-1]]
 		if room -= len(value); !defined || room < 0 {
 			return reference // which matters only if it is in a file's name
 		}
@@ -43,23 +63,23 @@ func newSource(name string, text []byte, in folder, imports map[string]string, q
 	}
 	for l := range split(text) {
 		switch {
-		case len(s.lines) == 0 && l.tag != "#EXTM3U":
-			return nil, s.errorAt(l, errors.New("this is not an HLS playlist, which begins with #EXTM3U"))
+		case len(p.lines) == 0 && l.tag != "#EXTM3U":
+			return nil, p.ErrorAt(l.number, errors.New("this is not an HLS playlist, which begins with #EXTM3U"))
 		case l.tag == "#EXT-X-DEFINE":
-			s.define(parseAttributes(l.value), imports, query)
+			p.define(parseAttributes(l.value), imports, query)
 		case strings.Contains(l.value, "{$"):
 			if l.value = variable.ReplaceAllStringFunc(l.value, expand); room < 0 {
-				return nil, s.errorAt(l, fmt.Errorf("variables expand to more than the limit of %d bytes", maxExpansion))
+				return nil, p.ErrorAt(l.number, fmt.Errorf("variables expand to more than the limit of %d bytes", maxExpansion))
 			}
 		}
 		if l.tag == "" || strings.HasPrefix(l.tag, "#EXT") {
-			s.lines = append(s.lines, l)
+			p.lines = append(p.lines, l)
 		}
 	}
-	if len(s.lines) == 0 {
+	if len(p.lines) == 0 {
 		return nil, fmt.Errorf("%s: the playlist is empty", name)
 	}
-	return s, nil
+	return p, nil
 }
 
 // split yields the lines of text that are not blank.
@@ -86,30 +106,43 @@ var (
 	attribute = regexp.MustCompile(`([\w-]+)\s*=\s*("[^"]*"|[^,"]*)`)
 )
 
-func (s *source) define(a attributes, imports map[string]string, query url.Values) {
+func (p *Playlist) define(a attributes, imports map[string]string, query url.Values) {
 	if value, ok := imports[a.get("IMPORT")]; ok {
-		s.variables[a.get("IMPORT")] = value
+		p.variables[a.get("IMPORT")] = value
 	} else if name := a.get("QUERYPARAM"); query.Has(name) && !strings.ContainsAny(query.Get(name), "\"\r\n") {
-		s.variables[name] = query.Get(name)
+		p.variables[name] = query.Get(name)
 	} else if name := a.get("NAME"); name != "" {
-		s.variables[name] = a.get("VALUE")
+		p.variables[name] = a.get("VALUE")
 	}
 }
 
-func (s *source) errorAt(l line, err error) error {
-	return fmt.Errorf("%s:%d: %w", s.name, l.number, err)
+// ErrorAt gives an error its place.
+func (p *Playlist) ErrorAt(line int, err error) error {
+	return fmt.Errorf("%s:%d: %w", p.Name, line, err)
 }
 
+// IsMaster reports whether p lists playlists, and not segments.
+func (p *Playlist) IsMaster() bool { return p.has("#EXT-X-STREAM-INF") }
+
+// IsURL reports whether a URI names a server.
+func IsURL(uri string) bool {
+	uri, _, _ = strings.Cut(uri, "?")
+	return strings.Contains(uri, "://") || strings.HasPrefix(uri, "//")
+}
+
+// Undefined returns the first variable in a URI that Parse had no value for, or "".
+func Undefined(uri string) string { return variable.FindString(uri) }
+
 // find returns the first line with a tag.
-func (s *source) find(tag string) (line, bool) {
-	if i := slices.IndexFunc(s.lines, func(l line) bool { return l.tag == tag }); i >= 0 {
-		return s.lines[i], true
+func (p *Playlist) find(tag string) (line, bool) {
+	if i := slices.IndexFunc(p.lines, func(l line) bool { return l.tag == tag }); i >= 0 {
+		return p.lines[i], true
 	}
 	return line{}, false
 }
 
-func (s *source) has(tag string) bool {
-	_, found := s.find(tag)
+func (p *Playlist) has(tag string) bool {
+	_, found := p.find(tag)
 	return found
 }
 

@@ -1,4 +1,4 @@
-package media
+package hls
 
 import (
 	"cmp"
@@ -11,16 +11,14 @@ import (
 	"golang.org/x/text/language"
 )
 
-// A Choice picks the tracks of a master playlist. Letter case does not count, and
-// what is empty takes the default.
-type Choice struct {
-	// Variant is "best", the default, or "lowest", by bandwidth; or a variant's number
-	// from 1, its resolution as 1280x720 or 720p, or its URI.
-	Variant string
+// A Choice picks the tracks of a master playlist, in the words of media.Choice.
+type Choice struct{ Variant, Audio, Subtitles string }
 
-	// Audio and Subtitles are "default", "all" or "none", or languages and names with
-	// commas between them.
-	Audio, Subtitles string
+// FitsOneTrack reports whether a choice makes sense with no master playlist.
+func (c Choice) FitsOneTrack() bool {
+	return (c.Variant == "" || among(c.Variant, "best", "lowest", "default", "1")) &&
+		(c.Audio == "" || among(c.Audio, "default", "all")) &&
+		(c.Subtitles == "" || among(c.Subtitles, "default", "all", "none"))
 }
 
 // A stream is a variant or a rendition. A rendition with no URI is within the
@@ -32,24 +30,25 @@ type stream struct {
 	number int // of a variant
 }
 
-// A master is a playlist of playlists.
-type master struct {
-	*source
+// A Master is a playlist of playlists.
+type Master struct {
+	*Playlist
 	variants, renditions []stream
 }
 
-func readMaster(s *source) (master, error) {
-	m := master{source: s}
+// Master reads a playlist of which IsMaster is true.
+func (p *Playlist) Master() (Master, error) {
+	m := Master{Playlist: p}
 	var open line
-	for _, l := range s.lines {
+	for _, l := range p.lines {
 		switch {
 		case l.tag == "#EXT-X-MEDIA":
 			a := parseAttributes(l.value)
 			m.renditions = append(m.renditions, stream{attributes: a, uri: a.get("URI"), at: l})
 		case l.tag == "#EXTINF":
-			return m, s.errorAt(l, errors.New("a master playlist lists playlists, but this is a segment"))
+			return m, p.ErrorAt(l.number, errors.New("a master playlist lists playlists, but this is a segment"))
 		case l.tag == "#EXT-X-STREAM-INF" && open.tag != "":
-			return m, s.errorAt(open, errNoPlaylist)
+			return m, p.ErrorAt(open.number, errNoPlaylist)
 		case l.tag == "#EXT-X-STREAM-INF":
 			open = l
 		case l.tag == "" && open.tag != "":
@@ -58,12 +57,22 @@ func readMaster(s *source) (master, error) {
 		}
 	}
 	if open.tag != "" {
-		return m, s.errorAt(open, errNoPlaylist)
+		return m, p.ErrorAt(open.number, errNoPlaylist)
 	}
 	return m, nil
 }
 
 var errNoPlaylist = errors.New("no playlist follows this #EXT-X-STREAM-INF")
+
+// URIs returns those of all variants and renditions.
+func (m Master) URIs() (uris []string) {
+	for _, s := range slices.Concat(m.variants, m.renditions) {
+		uris = append(uris, s.uri)
+	}
+	return uris
+}
+
+func (v stream) isDefault() bool { return v.is("DEFAULT", "YES") }
 
 func (v stream) bandwidth() int64 {
 	n, _ := strconv.ParseInt(v.get("BANDWIDTH"), 10, 64)
@@ -76,7 +85,7 @@ func (v stream) height() string {
 }
 
 // variant returns the variant that text chooses.
-func (m master) variant(text string) (stream, error) {
+func (m Master) variant(text string) (stream, error) {
 	byBandwidth := func(a, b stream) int { return cmp.Compare(a.bandwidth(), b.bandwidth()) }
 	pictures := filter(m.variants, func(v stream) bool { return !v.soundOnly() })
 	if len(pictures) == 0 {
@@ -93,32 +102,33 @@ func (m master) variant(text string) (stream, error) {
 	}); len(found) > 0 {
 		return slices.MaxFunc(found, byBandwidth), nil
 	}
-	return stream{}, fmt.Errorf("%s has no variant %.40q; choose best, lowest or one of:\n  %s", m.name, text,
+	return stream{}, fmt.Errorf("%s has no variant %.40q; choose best, lowest or one of:\n  %s", m.Name, text,
 		list(m.variants, "\n  ", func(v stream) string { return fmt.Sprintf("%d: %s", v.number, v.describe()) }))
 }
 
 // group returns a variant's renditions of one kind, such as AUDIO.
-func (m master) group(v stream, kind string) []stream {
+func (m Master) group(v stream, kind string) []stream {
 	return filter(m.renditions, func(r stream) bool { return r.is("TYPE", kind) && r.get("GROUP-ID") == v.get(kind) })
 }
 
 // choose returns the renditions of one kind that text chooses for a variant.
-func (m master) choose(v stream, kind, text string) ([]stream, error) {
+func (m Master) choose(v stream, kind, text string) ([]stream, error) {
 	group := m.group(v, kind)
 	switch strings.ToLower(text) {
 	case "none", "no", "off", "false":
 		return nil, nil
 	case "all":
 		if len(group) > maxRenditions {
-			return nil, fmt.Errorf("%s has more %s tracks than the limit of %d", m.name, strings.ToLower(kind), maxRenditions)
+			return nil, fmt.Errorf("%s has more %s tracks than the limit of %d", m.Name, strings.ToLower(kind), maxRenditions)
 		}
 		return group, nil
 	case "", "default":
-		// A player shows subtitles only where they are the default, but always has sound.
-		if kind != audio {
-			group = filter(group, func(r stream) bool { return r.is("DEFAULT", "YES") })
+		if kind == audio {
+			return preferred(group), nil
 		}
-		return preferred(group), nil
+		// Unasked, a player shows only the default subtitles and those that are forced.
+		forced := filter(group, func(r stream) bool { return r.is("FORCED", "YES") && !r.isDefault() })
+		return slices.Concat(preferred(filter(group, stream.isDefault)), forced[:min(len(forced), maxRenditions)]), nil
 	}
 	wanted := []string{text}
 	if len(matching(group, text)) == 0 {
@@ -129,9 +139,9 @@ func (m master) choose(v stream, kind, text string) ([]stream, error) {
 		found := preferred(matching(group, strings.TrimSpace(name)))
 		switch {
 		case len(group) == 0:
-			return nil, fmt.Errorf("%s has no separate %s for variant %d, so %.40q cannot be chosen", m.name, strings.ToLower(kind), v.number, name)
+			return nil, fmt.Errorf("%s has no separate %s for variant %d, so %.40q cannot be chosen", m.Name, strings.ToLower(kind), v.number, name)
 		case len(found) == 0:
-			return nil, fmt.Errorf("%s has no %s %.40q; choose all, none or from %s", m.name, strings.ToLower(kind), name, list(group, ", ", stream.label))
+			return nil, fmt.Errorf("%s has no %s %.40q; choose all, none or from %s", m.Name, strings.ToLower(kind), name, list(group, ", ", stream.label))
 		case !slices.ContainsFunc(chosen, func(r stream) bool { return r.at == found[0].at }):
 			chosen = append(chosen, found[0])
 		}
