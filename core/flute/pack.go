@@ -54,6 +54,16 @@ type Heading struct {
 	// Due is a title's wait, or a file's deadline. Pack leaves room for it, and the
 	// sender fills it in.
 	Due time.Duration
+
+	// The rest is sent only if it is not 0. Leave is how long a limited receiver must
+	// pause between two channels, and Storage the most bytes that it holds of a title.
+	Leave   time.Duration
+	Storage int64
+
+	// Opening counts the first objects of a title, which a receiver holds beforehand.
+	// They come within OpeningDue.
+	Opening    int64
+	OpeningDue time.Duration
 }
 
 // An Object is a playlist, a part or a file. A title's objects are its playlists and

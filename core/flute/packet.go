@@ -45,6 +45,11 @@ type Packet struct {
 	Tuning        Tuning // zero, unless the receiver is limited
 	Data          []byte
 
+	// Length is that of the whole object, for one that no table lists, and otherwise 0.
+	// SymbolLength is then that of all its symbols but the last.
+	Length       int64
+	SymbolLength uint16
+
 	// A Beacon has nothing but its header. It carries Tuning while a channel is idle.
 	Beacon bool
 }
@@ -68,10 +73,10 @@ func (p *Packet) AppendHeader(b []byte) []byte {
 	b = append(b, lctVersion, lctFields, 0, codepoint)
 	b = be.AppendUint32(be.AppendUint32(be.AppendUint32(b, p.Sequence), p.TSI), p.TOI)
 	if p.TOI == 0 && !p.Beacon {
-		b = be.AppendUint32(b, extFDT<<24|1<<20|p.TableID) // FLUTE version 1
-		b = be.AppendUint64(b, extFTI<<56|4<<48|uint64(len(p.Data)))
-		b = be.AppendUint32(b, uint32(len(p.Data))) // one symbol holds it all
-		b = be.AppendUint32(b, maxSourceBlock)
+		b = be.AppendUint32(b, extFDT<<24|1<<20|p.TableID)            // FLUTE version 1
+		b = appendLengths(b, int64(len(p.Data)), uint16(len(p.Data))) // one symbol holds it all
+	} else if p.Length > 0 {
+		b = appendLengths(b, p.Length, p.SymbolLength)
 	}
 	if t := p.Tuning; t.Tuners > 0 {
 		b = append(b, extTuning, tuningHeader/4)
@@ -85,6 +90,13 @@ func (p *Packet) AppendHeader(b []byte) []byte {
 	return be.AppendUint16(be.AppendUint16(b, p.Block), p.Symbol)
 }
 
+// appendLengths appends EXT_FTI.
+func appendLengths(b []byte, object int64, symbol uint16) []byte {
+	be := binary.BigEndian
+	b = be.AppendUint64(b, extFTI<<56|4<<48|uint64(object))
+	return be.AppendUint32(be.AppendUint32(b, uint32(symbol)), maxSourceBlock)
+}
+
 // Why a packet or a table is refused.
 var (
 	ErrMalformed = errors.New("malformed")
@@ -96,8 +108,9 @@ func ParsePacket(b []byte) (Packet, error) {
 	if len(b) < 4 || b[0]&0xf0 != lctVersion {
 		return Packet{}, ErrMalformed
 	}
-	// The last two flags announce the end of a session or an object, and add no field.
-	if b[0] != lctVersion || b[1]&^3 != lctFields || b[3] != compactNoCode && b[3] != compactFEC {
+	// The low bits add no field: the PSI in the first byte, and in the second two that
+	// are reserved and two that announce an end. RFC 5651 has a receiver ignore them.
+	if b[0]&^3 != lctVersion || b[1]&^0xf != lctFields || b[3] != compactNoCode && b[3] != compactFEC {
 		return Packet{}, ErrForeign
 	}
 	be, end := binary.BigEndian, 4*int(b[2])
@@ -128,8 +141,10 @@ func (p *Packet) readExtensions(b []byte) error {
 		switch {
 		case b[0] == extFDT && p.TOI == 0:
 			p.TableID, named = be.Uint32(b)%TableIDs, true
-		case b[0] == extFTI && size == 16:
+		case b[0] == extFTI && size == 16 && p.TOI == 0:
 			whole = be.Uint64(b)%(1<<48) == uint64(len(p.Data))
+		case b[0] == extFTI && size == 16 && be.Uint64(b)%(1<<48) > 0:
+			p.Length, p.SymbolLength = int64(be.Uint64(b)%(1<<48)), be.Uint16(b[10:])
 		case b[0] == extTuning && size == tuningHeader:
 			t := Tuning{be.Uint16(b[2:]), be.Uint16(b[4:]), be.Uint16(b[6:]), be.Uint32(b[8:]), be.Uint32(b[12:])}
 			if t.Tuners == 0 || t.Tuners > t.Channels || t.Channel == 0 || t.Channel > t.Channels {

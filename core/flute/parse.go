@@ -17,15 +17,19 @@ import (
 const maxMillis = int64(media.MaxDuration / time.Millisecond)
 
 type instance struct {
-	XMLName xml.Name `xml:"FDT-Instance"`
-	Item    string   `xml:",attr"`
-	Items   int64    `xml:",attr"`
-	Objects int64    `xml:",attr"`
-	Wait    int64    `xml:",attr"`
-	Every   int64    `xml:",attr"`
-	Starts  string   `xml:",attr"`
-	Repair  string   `xml:",attr"`
-	Files   []entry  `xml:"File"`
+	XMLName    xml.Name `xml:"FDT-Instance"`
+	Item       string   `xml:",attr"`
+	Items      int64    `xml:",attr"`
+	Objects    int64    `xml:",attr"`
+	Wait       int64    `xml:",attr"`
+	Every      int64    `xml:",attr"`
+	Leave      int64    `xml:",attr"`
+	Storage    int64    `xml:",attr"`
+	Opening    int64    `xml:",attr"`
+	OpeningDue int64    `xml:",attr"`
+	Starts     string   `xml:",attr"`
+	Repair     string   `xml:",attr"`
+	Files      []entry  `xml:"File"`
 }
 
 type entry struct {
@@ -85,12 +89,14 @@ func (in instance) table() (Table, error) {
 		return t, nil
 	}
 	if in.Items < 0 || in.Items > MaxObjects || in.Objects < int64(len(in.Files)) || in.Objects > MaxObjects ||
-		min(in.Wait, in.Every) != 0 || max(in.Wait, in.Every) > maxMillis {
+		min(in.Wait, in.Every) != 0 || max(in.Wait, in.Every, in.Leave, in.OpeningDue) > maxMillis ||
+		min(in.Leave, in.Storage, in.Opening, in.OpeningDue) < 0 || in.Opening > in.Objects {
 		return Table{}, fmt.Errorf("the heading of item %q is out of range", in.Item)
 	}
 	t.Heading = &Heading{
 		Name: in.Item, Title: in.Every == 0, Items: in.Items, Objects: in.Objects,
-		Due: time.Duration(in.Wait+in.Every) * time.Millisecond,
+		Due: time.Duration(in.Wait+in.Every) * time.Millisecond, Leave: time.Duration(in.Leave) * time.Millisecond,
+		Storage: in.Storage, Opening: in.Opening, OpeningDue: time.Duration(in.OpeningDue) * time.Millisecond,
 	}
 	return t, nil
 }
@@ -135,4 +141,10 @@ func numbers(name, list string, files int) ([]int64, error) {
 		values[i] = int64(v)
 	}
 	return values, nil
+}
+
+// Folder returns the name of the folder in which a receiver can safely put the objects
+// of an item that has a session of its own.
+func Folder(item string) string {
+	return safeName(strings.ToValidUTF8(item[:min(len(item), maxName)], ""))
 }

@@ -35,6 +35,29 @@ func TestATableOutOfRangeIsRefused(t *testing.T) {
 	}
 }
 
+func TestOptionalAttributesAreSentWhereTheyFit(t *testing.T) {
+	table := sampleTable
+	table.Heading = &Heading{Title: true, Items: 1, Objects: 2, Leave: time.Second, Storage: 7, Opening: 1, OpeningDue: time.Hour}
+	full := table.AppendFullXML(nil, 0)
+	if got, err := ParseTable(full); err != nil || *got.Heading != *table.Heading || strings.Count(string(full), "Content-Length") != 2 {
+		t.Errorf("%s reads back as %+v, %v", full, got.Heading, err)
+	}
+	for table.PageSize = minPageSize; table.PageSize < 999; table.PageSize++ {
+		if size := int64(len(table.AppendFullXML(nil, 0))); table.Fit(table.Objects) == 2 && tableHeader+size > table.PageSize {
+			t.Fatalf("a table of %d bytes is sent in a page of %d", size, table.PageSize)
+		}
+	}
+}
+
+func TestReservedBitsAreIgnored(t *testing.T) {
+	want := Packet{TSI: 2, TOI: 3, Data: []byte("source")}
+	b := append(want.AppendHeader(nil), want.Data...)
+	b[0], b[1] = b[0]|3, b[1]|0xc
+	if got, err := ParsePacket(b); err != nil || !reflect.DeepEqual(got, want) {
+		t.Errorf("got %+v, %v", got, err)
+	}
+}
+
 func FuzzParseTable(f *testing.F) {
 	f.Add(sampleTable.AppendXML(nil, 0))
 	f.Fuzz(func(t *testing.T, text []byte) {
@@ -60,6 +83,7 @@ func FuzzParsePacket(f *testing.F) {
 		{TOI: 1, Repair: true, Tuning: tuning, Data: []byte("repair")},
 		{TableID: TableIDs - 1, Tuning: tuning, Data: []byte("table")},
 		{Beacon: true, Tuning: tuning},
+		{TOI: 1 << 31, Length: 9000, SymbolLength: 8, Data: []byte("unlisted")},
 	} {
 		b := append(p.AppendHeader(nil), p.Data...)
 		if got, err := ParsePacket(b); err != nil || !reflect.DeepEqual(got, p) {

@@ -6,6 +6,7 @@ import (
 	"encoding/xml"
 	"math"
 	"net/url"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -23,10 +24,31 @@ const (
 // AppendXML appends the table as an FDT instance, which expires at a time in NTP
 // seconds. Every byte here is repeated some 70 times as often as a byte of the media,
 // so the attributes that FLUTE lacks are lists on the instance, not one on each file.
-func (t Table) AppendXML(b []byte, expires uint32) []byte {
+func (t Table) AppendXML(b []byte, expires uint32) []byte { return t.appendXML(b, expires, false) }
+
+// AppendFullXML is AppendXML with the standard attributes that only some receivers
+// need, if the table's packet has room for them.
+func (t Table) AppendFullXML(b []byte, expires uint32) []byte {
+	if full := t.appendXML(b, expires, true); tableHeader+int64(len(full)-len(b)) <= t.PageSize {
+		return full
+	}
+	return t.AppendXML(b, expires)
+}
+
+// Fit returns how many of the objects the table could list in one packet.
+func (t Table) Fit(objects []Object) int {
+	n, _ := t.fit(objects, slices.ContainsFunc(objects, func(o Object) bool { return o.Repair > 0 }))
+	return n
+}
+
+func (t Table) appendXML(b []byte, expires uint32, full bool) []byte {
 	b = append(b, `<?xml version="1.0"?><FDT-Instance xmlns="`+namespace+`"`...)
 	b = appendNumber(b, "Expires", int64(expires))
 	b = appendNumber(b, "FEC-OTI-Maximum-Source-Block-Length", maxSourceBlock)
+	if full {
+		b = appendNumber(b, "FEC-OTI-FEC-Encoding-ID", compactNoCode)
+		b = appendNumber(b, "FEC-OTI-Encoding-Symbol-Length", t.PageSize)
+	}
 	if h := t.Heading; h != nil {
 		b = appendText(b, "Item", h.Name)
 		b = appendNumber(b, "Items", h.Items)
@@ -36,6 +58,10 @@ func (t Table) AppendXML(b []byte, expires uint32) []byte {
 		} else {
 			b = appendNumber(b, "Every", millis(h.Due))
 		}
+		b = appendUnlessZero(b, "Leave", millis(h.Leave))
+		b = appendUnlessZero(b, "Storage", h.Storage)
+		b = appendUnlessZero(b, "Opening", h.Opening)
+		b = appendUnlessZero(b, "OpeningDue", millis(h.OpeningDue))
 	}
 	var starts, repairs []int64
 	var last, repair int64
@@ -49,7 +75,9 @@ func (t Table) AppendXML(b []byte, expires uint32) []byte {
 	}
 	b = append(b, '>')
 	for _, o := range t.Objects {
-		b = t.appendEntry(b, o)
+		if b = t.appendEntry(b, o); full {
+			b = append(appendNumber(bytes.TrimSuffix(b, []byte("/>")), "Content-Length", o.Length), "/>"...)
+		}
 	}
 	return append(b, "</FDT-Instance>"...)
 }
@@ -105,6 +133,13 @@ func appendNumber(b []byte, name string, values ...int64) []byte {
 		b = strconv.AppendInt(b, v, 10)
 	}
 	return append(b, '"')
+}
+
+func appendUnlessZero(b []byte, name string, value int64) []byte {
+	if value == 0 {
+		return b
+	}
+	return appendNumber(b, name, value)
 }
 
 func appendText(b []byte, name, text string) []byte {

@@ -35,6 +35,9 @@ type Item struct {
 	File  string   `json:"file,omitempty"`
 	Files []Extent `json:"files,omitempty"`
 
+	// MaxSize is the room that a service keeps for a file or a folder that may grow.
+	MaxSize int64 `json:"max_size,omitempty"`
+
 	// Each of a table's pages is sent at least once in any span of Every. MinGap is
 	// the least time from the end of one of them to the start of the next.
 	Every  time.Duration `json:"every_ns,omitempty"`

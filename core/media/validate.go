@@ -41,7 +41,8 @@ func (it Item) Validate() error {
 	title := firstGiven(given{"playlist", hasParts || len(it.Playlists) > 0}, given{"duration", it.Duration > 0}, given{"bitrate", it.Bitrate > 0},
 		given{"max_wait", it.MaxWait > 0}, given{"weight", it.Weight > 0}, given{"preload", it.Preload > 0})
 	table := firstGiven(given{"rate", it.Rate != Frequency{}}, given{"every", it.Every > 0}, given{"file", it.File != ""},
-		given{"folder", len(it.Files) > 0}, given{"size", it.Size > 0}, given{"min_gap", it.MinGap > 0}, given{"section", it.Section > 0})
+		given{"folder", len(it.Files) > 0}, given{"size", it.Size > 0}, given{"min_gap", it.MinGap > 0}, given{"section", it.Section > 0},
+		given{"max_size", it.MaxSize > 0})
 	switch constant := firstGiven(given{"duration", it.Duration > 0}, given{"bitrate", it.Bitrate > 0}); {
 	case title != "" && table != "":
 		return badItem(title, "%s is for a title, but %s is for a table or a file; keep one", title, table)
@@ -115,6 +116,8 @@ func (it Item) checkRanges() error {
 		return badItem("name", "the name is over the limit of %d bytes", MaxName)
 	case it.Size < 0 || it.Size > MaxBytes:
 		return badItem("size", "size must be from 0 to %d bytes", int64(MaxBytes))
+	case it.MaxSize < 0 || it.MaxSize > MaxBytes:
+		return badItem("max_size", "max_size must be from 0 to %d bytes", int64(MaxBytes))
 	case it.Section < 0 || it.Section > MaxBytes:
 		return badItem("section", "section must be from 0 to %d bytes", int64(MaxBytes))
 	case it.Bitrate < 0 || it.Bitrate > MaxBytes:

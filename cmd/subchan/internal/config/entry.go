@@ -54,6 +54,7 @@ var itemKeys = []*itemKey{
 	{"max_wait", ofItem(quantity.Duration, func(it *media.Item) *time.Duration { return &it.MaxWait })},
 	{"weight", ofItem(quantity.Ratio, func(it *media.Item) *float64 { return &it.Weight })},
 	{"size", ofItem(quantity.Bytes, func(it *media.Item) *int64 { return &it.Size })},
+	{"max_size", ofItem(quantity.Bytes, func(it *media.Item) *int64 { return &it.MaxSize })},
 	{name: "file"},
 	{"every", ofItem(quantity.Duration, func(it *media.Item) *time.Duration { return &it.Every })},
 	{"min_gap", ofItem(orZero, func(it *media.Item) *time.Duration { return &it.MinGap })},
