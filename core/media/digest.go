@@ -20,16 +20,16 @@ type Body struct {
 	Text           string
 }
 
-// Bodies returns an item's playlists and then its parts, or else its file. An item that
+// Bodies returns an item's playlists and then its parts, or else its files. An item that
 // is only a size or a bitrate has none.
 func (it Item) Bodies() []Body {
-	switch {
-	case !it.IsTitle() && it.File != "":
-		return []Body{{Path: it.Path(it.File), Length: it.Size}}
-	case !it.IsTitle() || len(it.Parts) == 0:
-		return nil
-	}
 	var bodies []Body
+	for _, file := range it.Extents() {
+		bodies = append(bodies, Body{Path: it.Path(file.File), Length: file.Length})
+	}
+	if len(it.Parts) == 0 {
+		return bodies
+	}
 	for _, list := range it.Playlists {
 		bodies = append(bodies, Body{Text: list.Text, Length: int64(len(list.Text))})
 	}

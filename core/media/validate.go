@@ -63,13 +63,15 @@ func (it Item) Validate() error {
 func (it Item) checkTable() error {
 	switch {
 	case it.Rate != Frequency{} && it.Every != it.Rate.Period():
-		return badItem("rate", "rate and every both say how often it is sent, and they differ; keep one")
+		return badItem("rate", "every must be the period of the rate, which is %v", it.Rate.Period())
 	case it.Every == 0:
 		return badItem("every", "every is missing; a table or a file needs it, to say how often it is sent")
 	case it.Size == 0:
 		return badItem("size", "size is missing; a table needs a size, a file or a folder")
 	case it.MinGap >= it.Every:
 		return badItem("min_gap", "min_gap must be less than every, but %v is not less than %v", it.MinGap, it.Every)
+	case it.MaxSize > 0 && it.MaxSize < it.Size:
+		return badItem("max_size", "it has %d bytes, which is more than its max_size of %d", it.Size, it.MaxSize)
 	case it.Section > 0 && it.MinGap == 0:
 		return badItem("section", "section says where min_gap applies, but there is no min_gap")
 	case len(it.Files) > 0:

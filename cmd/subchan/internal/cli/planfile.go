@@ -49,14 +49,15 @@ func readPlan(cmd *cobra.Command, path string) (*plan.Plan, error) {
 // mediaOf returns the paths of the files that a plan's items are in.
 func mediaOf(p *plan.Plan) (paths []string) {
 	for _, it := range p.Items {
-		names := []string{it.File}
+		var names []string
+		for _, file := range it.Extents() {
+			names = append(names, file.File)
+		}
 		for _, part := range it.Parts {
 			names = append(names, part.File)
 		}
 		for _, name := range slices.Compact(names) {
-			if name != "" {
-				paths = append(paths, it.Path(name))
-			}
+			paths = append(paths, it.Path(name))
 		}
 	}
 	return paths
@@ -71,7 +72,7 @@ func relocate(p *plan.Plan, path string) error {
 	}
 	for i := 0; err == nil && i < len(p.Items); i++ {
 		it := &p.Items[i]
-		if it.File == "" && len(it.Parts) == 0 {
+		if len(it.Extents())+len(it.Parts) == 0 {
 			it.Dir = ""
 			continue
 		}

@@ -16,8 +16,8 @@ type column struct {
 	unit  string
 }
 
-// withUnit matches "every (ms)", "size [bytes]", "bitrate_kbps" and "duration in min".
-var withUnit = regexp.MustCompile(`^(.+?)(?:[ _]?[(\[](?:in )?(.*)[)\]]|(?:[ _]in)?[ _]([^ _]+))$`)
+// withUnit matches "every (ms)", "size [bytes]", "bitrate_kbps", "duration in min" and "every/us".
+var withUnit = regexp.MustCompile(`^(.+?)(?:[ _]?[(\[](?:in )?(.*)[)\]]|(?:(?:[ _]in)?[ _]| ?/ ?\(?)([^ _/)][^ _)]*)\)?)$`)
 
 // letters returns what counts in a heading: "Max Wait" and "maxWait" are max_wait.
 func letters(heading string) string {
@@ -50,8 +50,8 @@ func columnHeaded(heading string) column {
 	switch key, unit := keyHeaded(m[1]), m[2]+m[3]; {
 	case key.takes(unit):
 		return column{key: key, unit: unit}
-	case key != nil && key.name == "size" && m[2] != "":
-		return column{key: key, unit: unit} // a bare size would otherwise pass for bytes
+	case key != nil && slices.Contains([]string{"size", "max_size", "section", "rate"}, key.name) && m[2] != "":
+		return column{key: key, unit: unit} // a bare number would otherwise pass for bytes or hertz
 	case m[2] != "":
 		return column{key: key}
 	}
@@ -60,7 +60,8 @@ func columnHeaded(heading string) column {
 
 // takes reports whether k is a key, and its numbers can have a unit.
 func (k *itemKey) takes(unit string) bool {
-	return k != nil && k.set != nil && !strings.ContainsFunc(unit, unicode.IsDigit) && unit != "" && k.set(&media.Item{}, "1 "+unit) == nil
+	return k != nil && k.set != nil && !strings.ContainsFunc(strings.TrimPrefix(unit, "1/"), unicode.IsDigit) && unit != "" &&
+		k.set(&media.Item{}, "1 "+unit) == nil
 }
 
 // nearHeading returns the key that an unknown heading is likely meant for, or "".

@@ -22,7 +22,7 @@ func (c *Config) readArgument(ctx context.Context, from Sources) (map[string]any
 	switch strings.ToLower(filepath.Ext(from.Path)) {
 	case ".m3u8", ".m3u":
 		kind = input.Playlist
-	case ".csv", ".tsv", ".xlsx", ".xls", ".ods":
+	case ".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods":
 		kind = input.Items
 	}
 	file, err := c.read(ctx, kind, from.Path, from.Stdin)

@@ -53,11 +53,14 @@ var itemKeys = []*itemKey{
 	{name: "subtitles"},
 	{"max_wait", ofItem(quantity.Duration, func(it *media.Item) *time.Duration { return &it.MaxWait })},
 	{"weight", ofItem(quantity.Ratio, func(it *media.Item) *float64 { return &it.Weight })},
-	{"size", ofItem(quantity.Bytes, func(it *media.Item) *int64 { return &it.Size })},
-	{"max_size", ofItem(quantity.Bytes, func(it *media.Item) *int64 { return &it.MaxSize })},
+	{"size", ofItem(quantity.PaddedBytes, func(it *media.Item) *int64 { return &it.Size })},
 	{name: "file"},
+	{name: "folder"},
+	{"max_size", ofItem(quantity.Bytes, func(it *media.Item) *int64 { return &it.MaxSize })},
 	{"every", ofItem(quantity.Duration, func(it *media.Item) *time.Duration { return &it.Every })},
+	{"rate", ofItem(quantity.Frequency, func(it *media.Item) *media.Frequency { return &it.Rate })},
 	{"min_gap", ofItem(orZero, func(it *media.Item) *time.Duration { return &it.MinGap })},
+	{"section", ofItem(quantity.PaddedBytes, func(it *media.Item) *int64 { return &it.Section })},
 }
 
 func ofItem[T any](parse func(string) (T, error), field func(*media.Item) *T) func(*media.Item, string) error {
@@ -87,7 +90,7 @@ func itemKeyNames() []string {
 func (r *reader) entries(n *yaml.Node) []entry {
 	switch list := r.visit(n); {
 	case list.Kind != yaml.SequenceNode:
-		r.faults.add(r.place(n), `%s must be a list, with "- " before each item, or the path of a CSV file`, Items)
+		r.faults.add(r.place(n), `%s must be a list, with "- " before each item, or the path of a CSV file or a workbook`, Items)
 		return nil
 	case len(list.Content) == 0:
 		r.faults.add(r.place(n), "%s is an empty list", Items)

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
@@ -95,7 +96,20 @@ func (c *Config) completeItem(ctx context.Context, it *media.Item, e entry) erro
 		return &media.ItemError{Key: "name", Problem: fmt.Sprintf("the name %.40q has a control character", name)}
 	}
 	it.Name = cmp.Or(name, fmt.Sprint("item ", len(c.Items)+1))
-	if file.text != "" {
+	if it.Every > 0 && it.Rate.Count > 0 {
+		return &media.ItemError{Key: "rate", Problem: "rate and every both say how often it is sent; keep one"}
+	}
+	it.Every = cmp.Or(it.Every, it.Rate.Period())
+	if folder := e.find("folder"); folder.text != "" {
+		if err := c.readFolder(it, folder); err != nil {
+			return &media.ItemError{Key: "folder", Problem: err.Error()}
+		}
+		absolute, _ := filepath.Abs(it.Dir) // "." has a name too
+		it.Name = cmp.Or(name, shorten(filepath.Base(absolute)))
+	}
+	if file.text != "" && len(it.Files) > 0 {
+		return &media.ItemError{Key: "file", Problem: "an item is a file or a folder; keep one"}
+	} else if file.text != "" {
 		if err := c.statFile(it, file); err != nil {
 			return &media.ItemError{Key: "file", Problem: err.Error()}
 		}
@@ -133,8 +147,10 @@ func (c *Config) statFile(it *media.Item, file word) error {
 	switch {
 	case err != nil:
 		return fmt.Errorf("cannot read %.200q: %w", path, input.WithoutPath(err))
+	case info.IsDir():
+		return fmt.Errorf("%.200q is not a file; give it as folder", path)
 	case !info.Mode().IsRegular():
-		return fmt.Errorf("%.200q is not a file; give each file an item of its own", path)
+		return fmt.Errorf("%.200q is not a file", path)
 	case info.Size() == 0:
 		return fmt.Errorf("%.200q is empty", path)
 	case it.Size != 0 && it.Size != info.Size():
@@ -144,5 +160,29 @@ func (c *Config) statFile(it *media.Item, file word) error {
 	if filepath.IsAbs(file.text) {
 		it.Dir, it.File = filepath.Dir(path), filepath.Base(path)
 	}
+	return nil
+}
+
+// readFolder gives an item the files of a folder.
+func (c *Config) readFolder(it *media.Item, folder word) error {
+	path := c.locate(folder)
+	if info, err := os.Stat(path); err == nil && !info.IsDir() {
+		return fmt.Errorf("%.200q is not a folder; give it as file", path)
+	}
+	read, leftOut, err := media.ReadFolder(path)
+	if failed, ok := errors.AsType[*fs.PathError](err); ok {
+		path = failed.Path
+	}
+	switch {
+	case err != nil:
+		return fmt.Errorf("cannot read %.200q: %w", path, input.WithoutPath(err))
+	case read.Size == 0:
+		return errors.New(strings.Join(append([]string{fmt.Sprintf("%.200q has no bytes to send", path)}, leftOut...), "; "))
+	}
+	it.Dir, it.Files, it.Size = read.Dir, read.Files, cmp.Or(it.Size, read.Size)
+	for _, f := range it.Files {
+		c.Inputs = append(c.Inputs, it.Path(f.File))
+	}
+	c.Notices = append(c.Notices, leftOut...)
 	return nil
 }

@@ -106,6 +106,33 @@ items:
 	}
 }
 
+func TestHeadingsGiveUnits(t *testing.T) {
+	enterFolder(t)
+	timed := media.Item{Name: "item 1", Size: 2, Every: 125 * time.Microsecond}
+	rated := timed
+	rated.Rate = media.Frequency{Count: 8000, Seconds: 1}
+	for text, want := range map[string]media.Item{
+		"size/bits,every/us\n16,125":     timed,
+		"Size / B,Every / (µs)\n2,125":   timed,
+		"size (bits),rate (Hz)\n12,8000": rated,
+		"size_bit;rate/kHz\n16;8,0":      rated,
+		"size,rate\nbytes,1/s\n2,8000":   rated,
+		"size,rate in Hz\n2,16000/2":     rated,
+	} {
+		if c, err := loadFile(t, "a.csv", text); err != nil || !reflect.DeepEqual(c.Items, []media.Item{want}) {
+			t.Errorf("%q gives %+v, %v", text, c.Items, err)
+		}
+	}
+}
+
+func TestAColumnInAnotherSensePlaysNoPart(t *testing.T) {
+	enterFolder(t)
+	c, err := loadFile(t, "a.csv", "name,folder,size,every,rate,section\na,Drama,188,1s,1504 bit/s,4\nb,Drama,188,1s,,News\n")
+	if err != nil || !reflect.DeepEqual(c.Items[0], media.Item{Name: "a", Size: 188, Every: time.Second}) || len(c.Notices) != 3 {
+		t.Errorf("it gives %+v, %q, %v", c.Items, c.Notices, err)
+	}
+}
+
 func TestACodePageIsNeverGuessedSilently(t *testing.T) {
 	enterFolder(t)
 	const text = "name;size;every\n\xcc\xe8\xf0;188;1s\n"
@@ -153,7 +180,9 @@ func TestAnItemsFaultNamesItsPlace(t *testing.T) {
 		"name,size,every\na,1,1s\nTotal:,1,1s":    "a.csv: row 3: this looks like a row of totals",
 		"size,every\n":                            "a.csv: no item follows the header in row 1",
 		"a,188,1s\n":                              "a.csv: no row is a header",
-		"PK\x03\x04":                              "a.csv: cannot read the list of items: it is a workbook",
+		"PK\x03\x04":                              "a.csv: it is no .xlsx workbook",
+		"\xd0\xcf\x11\xe0":                        "a.csv: cannot read the list of items: it is an .xls workbook",
+		"size,rate (rpm)\n1,60":                   `a.csv: row 2, column B (rate): "60 rpm" is not a rate`,
 
 		"items: []":                                         "a.yaml:1:8: items is an empty list",
 		"items: {size: 1}":                                  "a.yaml:1:8: items must be a list",
@@ -166,6 +195,12 @@ func TestAnItemsFaultNamesItsPlace(t *testing.T) {
 		"items: [{size: 1, every: 1s, weight: 2}]":          "a.yaml:1:38: weight is for a title, but every is for a table",
 		"items: [{size: 1, every: 1s, audio: fr}]":          "a.yaml:1:37: audio chooses among a playlist's tracks",
 		"items: [{file: guide.xml, size: 1, every: 1s}]":    "has 6 bytes, but size says 1",
+		"items: [{size: 1, every: 1s, rate: 1}]":            "a.yaml:1:36: rate and every both say",
+		"items: [{size: 1, every: 1s, section: 1}]":         "there is no min_gap",
+		"items: [{folder: gone, every: 1s}]":                "a.yaml:1:18: cannot read",
+		"items: [{folder: empty, every: 1s}]":               "is not a folder",
+		"items: [{folder: film, file: empty, every: 1s}]":   "a file or a folder; keep one",
+		"items: [{folder: film, size: 1, every: 1s}]":       "do not add up",
 		"items: [{file: gone, every: 1s}]":                  "a.yaml:1:16: cannot read",
 		"items: [{file: film, every: 1s}]":                  "is not a file",
 		"items: [{file: empty, every: 1s}]":                 "is empty",
@@ -202,7 +237,7 @@ func FuzzItems(f *testing.F) {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
-		if headings := letters(strings.ReplaceAll(text, "\x00", "")); strings.Contains(headings, "file") || strings.Contains(headings, "playlist") {
+		if headings := letters(strings.ReplaceAll(text, "\x00", "")); strings.Contains(headings, "file") || strings.Contains(headings, "folder") || strings.Contains(headings, "playlist") {
 			t.Skip("it would read a file that the fuzzer picks")
 		}
 		flags := pflag.NewFlagSet("test", pflag.ContinueOnError)

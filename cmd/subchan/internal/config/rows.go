@@ -10,6 +10,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"unicode"
 	"unicode/utf8"
 
 	"github.com/subchan/subchan/cmd/subchan/internal/input"
@@ -17,7 +18,7 @@ import (
 	"github.com/subchan/subchan/core/media"
 )
 
-// readSheet returns the entries of a CSV file.
+// readSheet returns the entries of a CSV file or a workbook.
 func (c *Config) readSheet(ctx context.Context, path string, stdin io.Reader) iter.Seq[entry] {
 	none := slices.Values([]entry(nil))
 	file, at, err := c.open(ctx, Items, input.Items, path, stdin)
@@ -28,16 +29,23 @@ func (c *Config) readSheet(ctx context.Context, path string, stdin io.Reader) it
 		c.faults.add(at, "%v", err)
 		return none
 	}
-	s, err := sheet.Read(file.Text, func(heading string) bool { return columnHeaded(heading).key != nil }, media.MaxItems)
+	read, data := sheet.Read, file.Text
+	if file.Workbook != nil {
+		read, data = sheet.ReadWorkbook, file.Workbook
+	}
+	s, err := read(data, func(heading string) bool { return columnHeaded(heading).key != nil }, media.MaxItems)
 	switch {
 	case errors.Is(err, sheet.ErrNoHeader):
-		err = fmt.Errorf("%w; a CSV file of items needs one, with headings from %s", err, strings.Join(itemKeyNames(), ", "))
+		err = fmt.Errorf("%w; a list of items needs one, with headings from %s", err, strings.Join(itemKeyNames(), ", "))
 	case err == nil && len(s.Rows) == 0:
 		err = fmt.Errorf("no item follows the header in row %d", s.Header.Number)
 	}
 	if err != nil {
 		c.faults.add(place{source: file.Name}, "%v", err)
 		return none
+	}
+	if len(s.Others) > 0 {
+		c.Notices = append(c.Notices, fmt.Sprintf("%s has several sheets of items; %.40q is read, and not %.200s", file.Name, s.Name, strings.Join(s.Others, ", ")))
 	}
 	r := sheetReader{Config: c, Sheet: s, name: file.Name, guessed: file.IsLegacy() && c.codePage == nil}
 	if !r.readHeader() {
@@ -63,6 +71,9 @@ type sheetReader struct {
 
 	// guessed says that the code page is a guess, of which the user has yet to hear.
 	guessed bool
+
+	// passedOver has the keys that the user has been told play no part in some row.
+	passedOver []string
 }
 
 func (r *sheetReader) at(row sheet.Row, col column) place {
@@ -148,6 +159,9 @@ func (r *sheetReader) entry(row sheet.Row) entry {
 	}
 	for _, col := range r.columns {
 		at := r.at(row, col)
+		if r.isRemark(row, col) {
+			continue
+		}
 		text, err := r.text(col, row.Cell(col.index), at)
 		if err != nil {
 			e.faulty, text = true, ""
@@ -158,11 +172,36 @@ func (r *sheetReader) entry(row sheet.Row) entry {
 	return e
 }
 
+// isRemark reports whether a cell is there for some other use. Lists often have a folder,
+// a rate or a section in another sense, so those count only where a row has need of them.
+func (r *sheetReader) isRemark(row sheet.Row, col column) bool {
+	has := func(keys ...string) bool {
+		return slices.ContainsFunc(r.columns, func(c column) bool { return slices.Contains(keys, c.key.name) && !isBlank(row.Cell(c.index)) })
+	}
+	var why string
+	switch name, text := col.key.name, row.Cell(col.index); {
+	case isBlank(text):
+	case name == "folder" && has("size", "file", "duration", "playlist"):
+		why = "the row says what the item holds"
+	case name == "rate" && has("every", "duration", "playlist"):
+		why = "the row has every, or is a title"
+	case name == "section" && !has("min_gap"):
+		why = "the row has no min_gap"
+	case name == "section" && !unicode.IsDigit(rune(text[0])):
+		why = "it is not a size"
+	}
+	if why != "" && !slices.Contains(r.passedOver, col.key.name) {
+		r.passedOver = append(r.passedOver, col.key.name)
+		r.Notices = append(r.Notices, fmt.Sprintf("%v plays no part, since %s; the same goes for any row like it", r.at(row, col), why))
+	}
+	return why != ""
+}
+
 var (
-	bareNumber = regexp.MustCompile(`^[\d._]+$`)
+	bareNumber = regexp.MustCompile(`^[\d._]+(/\d+)?$`)
 
 	// wholeUnit matches a count of bytes or bits, which has no fraction.
-	wholeUnit = regexp.MustCompile(`(?i)^[\d.,]+ ?(b|bytes?|bps|bits?/s)?$`)
+	wholeUnit = regexp.MustCompile(`(?i)^[\d.,]+ ?(b|bytes?|bits?|bps|bits?/s)?$`)
 )
 
 // isBlank reports whether a cell is empty, or has only a dash to say so.
@@ -190,7 +229,7 @@ func (r *sheetReader) text(col column, text string, at place) (string, error) {
 		}
 		return text
 	}
-	counts := col.key.name == "size" || col.key.name == "bitrate"
+	counts := slices.Contains([]string{"size", "max_size", "section", "bitrate"}, col.key.name)
 	whole := counts && strings.ContainsAny(text, ".,") && wholeUnit.MatchString(unitAdded(strings.ReplaceAll(text, ",", ".")))
 	text, err := r.numbers.Plain(text, whole)
 	return unitAdded(text), err

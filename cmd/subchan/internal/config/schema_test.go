@@ -74,7 +74,7 @@ func TestTheSchemaAcceptsWhatTheLoaderDoes(t *testing.T) {
 							item += `"` + other + `": ` + value + ", "
 						}
 					}
-					if k != "playlist" && k != "file" {
+					if k != "playlist" && k != "file" && k != "folder" {
 						try(item+`"`+k+`": %s}]}`, []string{`null`, `""`, `-1`, `2`, `0.5`, `"1/2"`, `"2h"`, `"4Mbps"`, `"1 kB"`})
 					}
 				}

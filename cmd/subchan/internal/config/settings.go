@@ -174,7 +174,7 @@ var settings = []setting{{
 	set:   into(filled, func(c *Config) *string { return &c.choice.Subtitles }),
 }, {
 	key: Items, flag: "items",
-	usage: "carry the titles and tables in a CSV `FILE`",
+	usage: "carry the items in a CSV or .xlsx `FILE`",
 	set:   into(filled, func(c *Config) *string { return &c.itemsPath }),
 }, {
 	key: ItemsEncoding, flag: "items-encoding",

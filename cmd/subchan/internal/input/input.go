@@ -42,6 +42,9 @@ type File struct {
 	Name, Dir string
 	Text      []byte
 
+	// Workbook has the bytes of a list of items that is an archive, and so has no Text.
+	Workbook []byte
+
 	// legacy is the file's bytes, if they are in no encoding of Unicode.
 	legacy []byte
 }
@@ -69,7 +72,9 @@ func Read(ctx context.Context, kind Kind, path string, stdin io.Reader) (File, e
 	case <-ctx.Done():
 		return file, ctx.Err()
 	case r := <-done:
-		if r.err == nil {
+		if r.err == nil && kind == Items && bytes.HasPrefix(r.data, []byte("PK\x03\x04")) {
+			file.Workbook = r.data
+		} else if r.err == nil {
 			r.err = file.decode(r.data)
 		}
 		if errors.Is(r.err, errVideo) {
@@ -102,8 +107,8 @@ func (k Kind) read(path string, r io.Reader) ([]byte, error) {
 		return nil, err
 	case k != Plan && isVideo(path, head):
 		return nil, errVideo
-	case k == Items && (bytes.HasPrefix(head, []byte("PK\x03\x04")) || bytes.HasPrefix(head, []byte("\xd0\xcf\x11\xe0"))):
-		return nil, errors.New("it is a workbook or an archive; save the sheet as CSV")
+	case k == Items && bytes.HasPrefix(head, []byte("\xd0\xcf\x11\xe0")):
+		return nil, errors.New("it is an .xls workbook, or has a password; save the sheet as a plain .xlsx or as CSV")
 	case size > k.limit:
 		return nil, tooLarge
 	case len(head) < headSize:

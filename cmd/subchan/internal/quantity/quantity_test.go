@@ -7,6 +7,8 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/subchan/subchan/core/media"
 )
 
 // check holds a parser to what it must read, and to the cause it must give for
@@ -67,8 +69,9 @@ func TestDuration(t *testing.T) {
 
 func TestBytes(t *testing.T) {
 	check(t, Bytes,
-		map[string]int64{"16KiB": 16384, "16 KiB": 16384, "16kib": 16384, "16 kB": 16000, "1316": 1316, "188 bytes": 188, "1.5MiB": 3 << 19},
-		map[string]string{"16K": "ambiguous", "64.000 B": "ambiguous", "16kb": "ambiguous", "1,5 KiB": "ambiguous", "0.5": "whole number of bytes", "0 B": "above zero", "big": "not a size"})
+		map[string]int64{"16KiB": 16384, "16 KiB": 16384, "16kib": 16384, "16 kB": 16000, "1316": 1316, "188 bytes": 188, "1.5MiB": 3 << 19, "16 bits": 2, "2kbit": 250},
+		map[string]string{"16K": "ambiguous", "64.000 B": "ambiguous", "16kb": "ambiguous", "1,5 KiB": "ambiguous", "0.5": "whole number of bytes", "0 B": "above zero", "big": "not a size", "12 bit": "whole number of bytes", "16b": "bit for bits"})
+	check(t, PaddedBytes, map[string]int64{"1 bit": 1, "12 bits": 2, "16bit": 2, "3": 3}, map[string]string{"1.5 bits": "whole number of bits"})
 }
 
 func TestRate(t *testing.T) {
@@ -77,7 +80,17 @@ func TestRate(t *testing.T) {
 			"5Mbps": 5e6, "5 Mbit/s": 5e6, "5mbps": 5e6, "5000 kb/s": 5e6, "625 kB/s": 5e6, "2.5 Mbps": 25e5, "1 Mibit/s": 1 << 20, "800 bps": 800,
 			"4000k": 4e6, "4000K": 4e6, "4.5M": 45e5, "4mbit": 4e6,
 		},
-		map[string]string{"5000000": "no unit", "5m": "no unit", "5MBps": "ambiguous", "2,5 Mbps": "ambiguous", "5 MiB": "not a rate"})
+		map[string]string{"5000000": "no unit", "5m": "no unit", "5MBps": "ambiguous", "2,5 Mbps": "ambiguous", "5 MiB": "not a rate",
+			"9600 baud": "so give 7680bps, or 6981bps with a parity bit", "115.2kBd": "so give 92160bps"})
+}
+
+func TestFrequency(t *testing.T) {
+	check(t, Frequency,
+		map[string]media.Frequency{
+			"50": {Count: 50, Seconds: 1}, "24 kHz": {Count: 24000, Seconds: 1}, "0.2hz": {Count: 1, Seconds: 5}, "1.5MHz": {Count: 1_500_000, Seconds: 1},
+			"30000/1001 Hz": {Count: 30000, Seconds: 1001}, "100 mHz": {Count: 1, Seconds: 10}, "3/s": {Count: 3, Seconds: 1}, "31/s": {Count: 31, Seconds: 1},
+		},
+		map[string]string{"0 Hz": "out of range", "2000 MHz": "out of range", "1/0": "not a rate", "4Mbps": "bitrate", "1,5 Hz": "ambiguous", "1s": "not a rate"})
 }
 
 func TestPercent(t *testing.T) {

@@ -1,6 +1,7 @@
 package quantity
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"math/big"
@@ -46,6 +47,8 @@ func Duration(text string) (time.Duration, error) {
 	switch {
 	case number.MatchString(text):
 		return 0, fmt.Errorf("%q has no unit; write %[2]ss, %[2]smin or %[2]sh", text, text)
+	case strings.HasSuffix(strings.ToLower(text), "hz"):
+		return 0, fmt.Errorf("%.40q is not a time; an item takes it as rate, in place of every", text)
 	case shortClock.MatchString(text):
 		return 0, fmt.Errorf("%.40q is ambiguous, for it can be hours and minutes or minutes and seconds; write H:MM:SS", text)
 	}
@@ -96,8 +99,13 @@ func Percent(text string, most int64) (float64, error) {
 	return share, nil
 }
 
-// Bytes reads a size, such as 16KiB, 16 kB or 1316. A kB is 1000 bytes.
-func Bytes(text string) (int64, error) {
+// Bytes reads a size, such as 16KiB, 16 kB, 1316 or 64 bits. A kB is 1000 bytes.
+func Bytes(text string) (int64, error) { return size(text, false) }
+
+// PaddedBytes is Bytes, but rounds bits up to whole bytes.
+func PaddedBytes(text string) (int64, error) { return size(text, true) }
+
+func size(text string, pad bool) (int64, error) {
 	text = tidy(text)
 	value, prefixed, unit := scaled(text)
 	switch lower := strings.ToLower(unit); {
@@ -106,8 +114,16 @@ func Bytes(text string) (int64, error) {
 		return 0, fmt.Errorf("%.40q is ambiguous, for a point can mark decimals or thousands; give the bytes with no point", text)
 	case unit == "B", lower == "byte", lower == "bytes", unit == "" && !prefixed, unit == "b" && strings.ContainsAny(text, "iI"):
 		return whole(text, value, "bytes", media.MaxBytes)
+	case lower == "bit", lower == "bits":
+		bits, err := whole(text, value, "bits", 8*media.MaxBytes)
+		if err == nil && bits%8 != 0 && !pad {
+			return 0, fmt.Errorf("%.40q is not a whole number of bytes", text)
+		}
+		return (bits + 7) / 8, err
+	case unit == "b" && !prefixed:
+		return 0, fmt.Errorf("%.40q is ambiguous; write B for bytes, or bit for bits", text)
 	case unit == "" || unit == "b":
-		return 0, fmt.Errorf("%.40q is ambiguous; write kB for 1000 bytes, or KiB for 1024", text)
+		return 0, fmt.Errorf("%.40q is ambiguous; write kB for 1000 bytes, KiB for 1024, or kbit for 1000 bits", text)
 	}
 	return 0, notA(text, "a size such as 16KiB or 1316 B")
 }
@@ -125,12 +141,39 @@ func Rate(text string) (int64, error) {
 		fallthrough
 	case unit == "bps", unit == "b/s", lower == "bit/s", lower == "bits/s", lower == "bit", unit == "" && prefixed && !milli:
 		return whole(text, value, "bits per second", media.MaxBytes)
+	case lower == "baud", lower == "bauds", lower == "bd":
+		baud, _ := value.Float64()
+		return 0, fmt.Errorf("%.40q counts framing bits, which carry no data; on a serial line with one start bit and one stop bit (8N1) "+
+			"8 bits in 10 are data, so give %.0fbps, or %.0fbps with a parity bit too", text, math.Floor(baud*8/10), math.Floor(baud*8/11))
 	case unit == "":
 		return 0, fmt.Errorf("%.40q has no unit; write a rate as 5Mbps or 5 Mbit/s", text)
 	case lower == "bps", lower == "b/s":
 		return 0, fmt.Errorf("%.40q is ambiguous; write Mbit/s for bits, or MB/s for bytes", text)
 	}
 	return 0, notA(text, "a rate such as 5Mbps or 5 Mbit/s")
+}
+
+var frequency = regexp.MustCompile(`^(` + numeral + `)(?: ?/ ?(` + numeral + `))?(?: ?([kKMm]?)(?i:hz)| ?/s| 1/s)?$`)
+
+// Frequency reads a rate in hertz exactly, such as 50, 24 kHz, 0.2Hz or 30000/1001 Hz.
+func Frequency(text string) (media.Frequency, error) {
+	text = tidy(text)
+	m := frequency.FindStringSubmatch(text)
+	if _, err := Rate(text); m == nil && err == nil {
+		return media.Frequency{}, fmt.Errorf("%.40q is not in Hz; a title's bits per second are its bitrate", text)
+	} else if m == nil || exact(cmp.Or(m[2], "1")).Sign() == 0 {
+		return media.Frequency{}, notA(text, "a rate such as 50Hz, 24 kHz or 1/3 Hz")
+	}
+	hertz := exact(m[1] + map[string]string{"m": "e-3", "k": "e3", "K": "e3", "M": "e6"}[m[3]])
+	hertz.Quo(hertz, exact(cmp.Or(m[2], "1")))
+	f := media.Frequency{Count: hertz.Num().Int64(), Seconds: hertz.Denom().Int64()}
+	switch {
+	case !hertz.Num().IsInt64() || !hertz.Denom().IsInt64():
+		return media.Frequency{}, fmt.Errorf("%.40q has too many digits", text)
+	case f.Period() == 0:
+		return media.Frequency{}, fmt.Errorf("%.40q is out of range; give from once in %.0f hours to once a nanosecond", text, media.MaxDuration.Hours())
+	}
+	return f, nil
 }
 
 // scaled splits text into a value, with its prefix applied, and a unit. The value

@@ -1,5 +1,5 @@
-// Package sheet reads a table from CSV, as spreadsheets and people save it: with any
-// usual separator, with empty rows, and with anything at all above its header.
+// Package sheet reads a table from CSV or from a workbook, as spreadsheets and people save
+// it: with any usual separator, with empty rows, and with anything at all above its header.
 package sheet
 
 import (
@@ -21,6 +21,17 @@ type Row struct {
 	Cells  []string
 }
 
+func newRow(number int, cells []string) Row {
+	for len(cells) > 0 && strings.TrimSpace(cells[len(cells)-1]) == "" {
+		cells = cells[:len(cells)-1]
+	}
+	row := Row{number, make([]string, len(cells))}
+	for i, cell := range cells {
+		row.Cells[i] = strings.Join(strings.Fields(cell), " ")
+	}
+	return row
+}
+
 // Cell returns the cell in a column, counted from 0.
 func (r Row) Cell(column int) string {
 	if column < len(r.Cells) {
@@ -33,6 +44,10 @@ func (r Row) Cell(column int) string {
 type Sheet struct {
 	Header Row
 	Rows   []Row
+
+	// In a workbook the sheet has a Name, and Others are the later sheets with a header.
+	Name   string
+	Others []string
 
 	separator rune
 }
@@ -78,33 +93,39 @@ func Read(text []byte, isHeading func(string) bool, maxRows int) (*Sheet, error)
 		best int
 	)
 	for _, separator := range separators {
-		if header, headings := findHeader(text, separator, isHeading); headings > best {
+		if header, headings := findHeader(rows(text, separator), isHeading, separator == ' '); headings > best {
 			s.Header, s.separator, best = header, separator, headings
 		}
 	}
 	if best == 0 {
 		return nil, ErrNoHeader
 	}
-	for row, err := range rows(text, s.separator) {
+	return &s, s.collect(rows(text, s.separator), maxRows)
+}
+
+// collect keeps the rows that follow the header.
+func (s *Sheet) collect(rows iter.Seq2[Row, error], maxRows int) error {
+	for row, err := range rows {
 		switch {
 		case err != nil:
-			return nil, err
+			return err
 		case row.Number <= s.Header.Number, slices.Equal(row.Cells, s.Header.Cells), isComment(row):
 		case len(s.Rows) == maxRows:
-			return nil, &Error{row.Number, fmt.Sprintf("there are more rows than the limit of %d", maxRows)}
+			return &Error{row.Number, fmt.Sprintf("there are more rows than the limit of %d", maxRows)}
 		default:
 			s.Rows = append(s.Rows, row)
 		}
 	}
-	return &s, nil
+	return nil
 }
 
-// findHeader returns the header that a separator gives, and how many headings it has.
-func findHeader(text []byte, separator rune, isHeading func(string) bool) (header Row, most int) {
+// findHeader returns the header among rows, and how many headings it has. Where the
+// cells are words, all must be headings, or a title might pass for the header.
+func findHeader(rows iter.Seq2[Row, error], isHeading func(string) bool, words bool) (header Row, most int) {
 	seen := 0
-	for row, err := range rows(text, separator) {
+	for row, err := range rows {
 		if err != nil {
-			break // the separator is another, or Read will meet this again
+			break // the separator is another, or collect will meet this again
 		}
 		headings := 0
 		for _, cell := range row.Cells {
@@ -112,8 +133,7 @@ func findHeader(text []byte, separator rune, isHeading func(string) bool) (heade
 				headings++
 			}
 		}
-		// The words of a title are no header, though some may be headings.
-		if headings > most && (separator != ' ' || headings == len(row.Cells)) {
+		if headings > most && (!words || headings == len(row.Cells)) {
 			header, most = row, headings
 		}
 		if seen++; most >= 2 || seen == headerRows {
@@ -149,10 +169,9 @@ func rows(text []byte, separator rune) iter.Seq2[Row, error] {
 				return
 			}
 			line, _ := r.FieldPos(0)
-			row, before := Row{line - inCells, make([]string, len(record))}, inCells
-			for i, cell := range record {
+			row, before := newRow(line-inCells, record), inCells
+			for _, cell := range record {
 				inCells += strings.Count(cell, "\n")
-				row.Cells[i] = strings.Join(strings.Fields(cell), " ")
 			}
 			// A stray quote is harmless, unless it has swallowed the rows that follow.
 			if inCells > before {
@@ -160,9 +179,6 @@ func rows(text []byte, separator rune) iter.Seq2[Row, error] {
 					yield(Row{}, &Error{row.Number, `a quote (") opens a cell here, and none closes it`})
 					return
 				}
-			}
-			for len(row.Cells) > 0 && row.Cells[len(row.Cells)-1] == "" {
-				row.Cells = row.Cells[:len(row.Cells)-1]
 			}
 			if len(row.Cells) > 0 && !yield(row, nil) {
 				return

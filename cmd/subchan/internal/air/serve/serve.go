@@ -2,13 +2,13 @@
 package serve
 
 import (
+	"cmp"
 	"fmt"
 	"io/fs"
 	"net"
 	"net/http"
 	"net/netip"
 	"net/url"
-	"path"
 	"slices"
 	"strings"
 	"time"
@@ -16,16 +16,10 @@ import (
 	"github.com/subchan/subchan/cmd/subchan/internal/air/receive"
 )
 
-// mediaTypes are those that players need. All else is served as plain bytes, so that
-// a browser runs nothing that a broadcast sends.
-var mediaTypes = map[string]string{
-	".m3u8": "application/vnd.apple.mpegurl", ".m3u": "application/vnd.apple.mpegurl",
-	".mp4": "video/mp4", ".m4s": "video/mp4", ".m4a": "audio/mp4", ".aac": "audio/aac",
-	".ts": "video/mp2t", ".vtt": "text/vtt",
-}
-
 // defaultPlaylist leads to a lone title, for a player that is started before any name is known.
 const defaultPlaylist = "index.m3u8"
+
+const methods = "GET, HEAD, OPTIONS"
 
 // ParseAddress reads where to serve. A port alone is on loopback.
 func ParseAddress(text string) (netip.AddrPort, error) {
@@ -60,11 +54,19 @@ type server struct{ receiver *receive.Receiver }
 func (s server) ServeHTTP(w http.ResponseWriter, req *http.Request) {
 	w.Header().Set("X-Content-Type-Options", "nosniff")
 	w.Header().Set("Access-Control-Allow-Origin", "*") // for players in web pages
+	w.Header().Set("Access-Control-Expose-Headers", "Accept-Ranges, Content-Range")
 	name := strings.TrimPrefix(req.URL.Path, "/")
 	switch {
+	case req.Method == http.MethodOptions: // a browser asks before a player sends headers of its own
+		w.Header().Set("Allow", methods)
+		w.Header().Set("Access-Control-Allow-Methods", methods)
+		w.Header().Set("Access-Control-Allow-Headers", cmp.Or(req.Header.Get("Access-Control-Request-Headers"), "*"))
+		w.Header().Set("Access-Control-Max-Age", "3600")
+		w.WriteHeader(http.StatusNoContent)
+		return
 	case req.Method != http.MethodGet && req.Method != http.MethodHead:
-		w.Header().Set("Allow", "GET, HEAD")
-		http.Error(w, "only GET and HEAD are allowed", http.StatusMethodNotAllowed)
+		w.Header().Set("Allow", methods)
+		http.Error(w, "the methods are "+methods, http.StatusMethodNotAllowed)
 		return
 	case name != "" && !fs.ValidPath(name):
 		http.NotFound(w, req)
@@ -101,11 +103,7 @@ func (s server) serveFile(w http.ResponseWriter, req *http.Request, name string)
 		return
 	}
 	defer f.Close()
-	kind, known := mediaTypes[strings.ToLower(path.Ext(name))]
-	if !known {
-		kind = "application/octet-stream"
-	}
-	w.Header().Set("Content-Type", kind)
+	setType(w.Header(), name)
 	w.Header().Set("Cache-Control", "no-cache") // the next broadcast uses the same names
 	http.ServeContent(w, req, "", time.Time{}, f)
 }

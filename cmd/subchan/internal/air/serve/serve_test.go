@@ -41,7 +41,7 @@ func TestTheServerGivesOnlyWhatWasReceived(t *testing.T) {
 		}
 	}
 	if w := get(r, "GET", "/Guide/guide.xml"); !bytes.Equal(w.Body.Bytes(), want["Guide/guide.xml"]) ||
-		w.Header().Get("Content-Type") != "application/octet-stream" {
+		w.Header().Get("Content-Type") != "application/xml" || w.Header().Get("Content-Security-Policy") != "sandbox" {
 		t.Errorf("the guide comes with %v", w.Header())
 	}
 	if list := get(r, "GET", "/").Body.String(); list != "/The%20Film/index.m3u8\n/Guide/guide.xml\n" {
@@ -49,6 +49,28 @@ func TestTheServerGivesOnlyWhatWasReceived(t *testing.T) {
 	}
 	if status := get(r, "PUT", "/Guide/guide.xml").Code; status != http.StatusMethodNotAllowed {
 		t.Errorf("PUT has status %d", status)
+	}
+}
+
+func TestMediaTypes(t *testing.T) {
+	for name, want := range map[string]string{
+		"0.webvtt": "text/vtt", "0.MP3": "audio/mpeg", "0.ac3": "audio/ac3", "0.cmfv": "video/mp4", "0.cmfa": "audio/mp4",
+		"site/main.css": "text/css", "a.exe": "application/octet-stream", "mp3": "application/octet-stream",
+	} {
+		h := http.Header{}
+		if setType(h, name); h.Get("Content-Type") != want {
+			t.Errorf("%s is served as %s; want %s", name, h.Get("Content-Type"), want)
+		}
+	}
+}
+
+func TestAPreflightIsAnsweredAtOnce(t *testing.T) {
+	w, req := httptest.NewRecorder(), httptest.NewRequest(http.MethodOptions, "/0.ts", nil)
+	req.Header.Set("Access-Control-Request-Headers", "range, authorization")
+	Handler(nil).ServeHTTP(w, req)
+	if h := w.Header(); w.Code != http.StatusNoContent || h.Get("Access-Control-Allow-Origin") != "*" ||
+		h.Get("Access-Control-Allow-Headers") != "range, authorization" {
+		t.Errorf("it has status %d, and %v", w.Code, h)
 	}
 }
 
