@@ -101,7 +101,7 @@ video1.m3u8
 4.mp4
 #EXT-X-ENDLIST
 `}, {
-		Name: "audio1.m3u8", Text: head + `#EXT-X-TARGETDURATION:3
+		Name: "audio1.m3u8", Text: head + `#EXT-X-TARGETDURATION:4
 #EXT-X-PLAYLIST-TYPE:VOD
 #EXT-X-MAP:URI="0.mp4"
 #EXTINF:3,
@@ -178,6 +178,13 @@ func TestServedTracksAreOnOrOffAsInTheSource(t *testing.T) {
 				t.Errorf("%+v serves\n%swant %s, and one default", choice, served, text)
 			}
 		}
+	}
+}
+
+func TestAnAttributeThatPlayersMustKnowRaisesTheVersion(t *testing.T) {
+	text := strings.Replace(master, "1280x720,", `1280x720,REQ-VIDEO-LAYOUT="CH-STEREO",`, 1)
+	if served := coretest.Must(read(text, programme(t), media.Choice{})).Playlists[0].Text; !strings.Contains(served, "#EXT-X-VERSION:12\n") {
+		t.Errorf("it serves\n%s", served)
 	}
 }
 

@@ -88,7 +88,7 @@ func (p *Programme) readSingle(list *hls.Playlist, from base, choice hls.Choice)
 	}
 	p.merge(t)
 	p.describe(list.Name, t)
-	p.Playlists = []Playlist{{entryName, t.Text()}}
+	p.Playlists = []Playlist{{entryName, t.Text(0)}}
 	return nil
 }
 
@@ -118,8 +118,15 @@ func (p *Programme) readMaster(list *hls.Playlist, from base, choice hls.Choice,
 	p.merge(slices.Concat(tracks[1:], tracks[:1])...)
 	p.describe(list.Name, tracks...)
 	p.Playlists = []Playlist{{entryName, selected.Text()}}
+	// All playlists must state one target duration, but those of subtitles may state a longer one.
+	var target time.Duration
 	for i, t := range tracks {
-		p.Playlists = append(p.Playlists, Playlist{links[i].Name, t.Text()})
+		if !links[i].IsSubtitles {
+			target = max(target, t.Longest())
+		}
+	}
+	for i, t := range tracks {
+		p.Playlists = append(p.Playlists, Playlist{links[i].Name, t.Text(target)})
 	}
 	return nil
 }

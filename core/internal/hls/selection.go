@@ -33,15 +33,17 @@ type Link struct {
 
 	// Name is what Text calls that playlist.
 	Name string
+
+	IsSubtitles bool
 }
 
 // Links returns those to the selected tracks, each once, and the variant's first.
 func (s Selection) Links() []Link {
-	links := []Link{{s.picture.uri, s.picture.at.number, "video1.m3u8"}}
+	links := []Link{{s.picture.uri, s.picture.at.number, "video1.m3u8", false}}
 	for _, kind := range []string{audio, subtitles} {
 		for i, r := range s.chosen[kind] {
 			if r.uri != "" && !slices.ContainsFunc(links, func(l Link) bool { return l.URI == r.uri }) {
-				links = append(links, Link{r.uri, r.at.number, fmt.Sprintf("%s%d.m3u8", strings.ToLower(kind), i+1)})
+				links = append(links, Link{r.uri, r.at.number, fmt.Sprintf("%s%d.m3u8", strings.ToLower(kind), i+1), kind == subtitles})
 			}
 		}
 	}
@@ -118,7 +120,6 @@ func (s Selection) Text() string {
 		names[link.URI] = link.Name
 	}
 	var text strings.Builder
-	text.WriteString(header)
 	for _, l := range s.lines {
 		if !slices.Contains([]string{"", "#EXT-X-MEDIA", "#EXT-X-STREAM-INF"}, l.tag) && !slices.Contains(restated, l.tag) && extra(l) == "" {
 			text.WriteString(l.text())
@@ -150,5 +151,8 @@ func (s Selection) Text() string {
 		fmt.Fprintf(&text, "#EXT-X-MEDIA:%s\n", r.without("URI"))
 	}
 	fmt.Fprintf(&text, "#EXT-X-STREAM-INF:%s\n%s\n", variant, names[s.picture.uri])
-	return text.String()
+	if strings.Contains(text.String(), ",REQ-") || strings.Contains(text.String(), ":REQ-") {
+		return header(requiredVersion) + text.String()
+	}
+	return header(oldestVersion) + text.String()
 }

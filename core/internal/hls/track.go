@@ -213,17 +213,19 @@ func parseRange(text string) (_ *Range, hasOffset bool, err error) {
 	return span, hasOffset, err
 }
 
-// Text returns the playlist that plays as the track does, if each entry's URI names
-// just its bytes.
-func (t *Track) Text() string {
-	var (
-		text    strings.Builder
-		longest time.Duration
-	)
+// Longest returns the duration of the longest segment.
+func (t *Track) Longest() (longest time.Duration) {
 	for _, e := range t.Entries {
 		longest = max(longest, e.Duration)
 	}
-	fmt.Fprintf(&text, "%s#EXT-X-TARGETDURATION:%.0f\n#EXT-X-PLAYLIST-TYPE:VOD\n", header, math.Ceil(longest.Seconds()))
+	return longest
+}
+
+// Text returns the playlist that plays as the track does, if each entry's URI names
+// just its bytes. It states a target duration of at least target.
+func (t *Track) Text(target time.Duration) string {
+	var text strings.Builder
+	fmt.Fprintf(&text, "%s#EXT-X-TARGETDURATION:%.0f\n#EXT-X-PLAYLIST-TYPE:VOD\n", header(oldestVersion), math.Ceil(max(target, t.Longest()).Seconds()))
 	for _, tag := range []string{"#EXT-X-MEDIA-SEQUENCE", "#EXT-X-DISCONTINUITY-SEQUENCE"} {
 		if n := t.number(tag); n > 0 {
 			fmt.Fprintf(&text, "%s:%d\n", tag, n)
@@ -252,5 +254,11 @@ func (e Entry) text() string {
 	return text
 }
 
-// header states a version that has every tag that the package writes.
-const header = "#EXTM3U\n#EXT-X-VERSION:7\n"
+// The versions of the protocol that a written playlist states. The later one keeps off
+// players that would pass over an attribute which begins with REQ-.
+const (
+	oldestVersion   = 7
+	requiredVersion = 12
+)
+
+func header(version int) string { return fmt.Sprintf("#EXTM3U\n#EXT-X-VERSION:%d\n", version) }
