@@ -43,6 +43,17 @@ func TestConformance(t *testing.T) {
 	}
 }
 
+func TestOptionsThatAreLeftOutTakeTheirDefaults(t *testing.T) {
+	recursive, req := builtIn("recursive").Strategy, strategy.Request{Windows: window.Harmonic(100), Channels: 1}
+	if _, report, err := evaluate.Strategy(t.Context(), recursive, req); err != nil || report.Pages != 158 {
+		t.Errorf("recursive gives %+v, %v", report, err)
+	}
+	req.Options = strategy.Options{"depth": "3"}
+	if _, _, err := evaluate.Strategy(t.Context(), recursive, req); err == nil {
+		t.Error("an unknown option is no error")
+	}
+}
+
 func TestCountsEqualTheEvaluators(t *testing.T) {
 	// A dense range, one with holes, lone values and a repeat each take their own path.
 	firstWindows := through(3, size(400, 100))

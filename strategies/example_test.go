@@ -5,13 +5,15 @@ import (
 	"fmt"
 	"log"
 
-	"github.com/subchan/subchan/core/plan"
+	"github.com/subchan/subchan/core/sizing"
 	"github.com/subchan/subchan/strategies"
 )
 
-func ExamplePlanner() {
-	goal := plan.Goal{FirstWindow: 5, Channels: 1}
-	best, err := strategies.Planner(goal).Plan(context.Background(), goal)
+// A question states what is known, and leaves the rest zero. This one gives page 1's
+// window and the channels, and so asks for the most pages.
+func ExamplePlannerFor() {
+	question := sizing.Question{Pages: sizing.Pages{FirstWindow: 5}, Link: sizing.Link{Channels: 1}}
+	best, err := strategies.PlannerFor(question).Answer(context.Background(), question)
 	if err != nil {
 		log.Fatal(err)
 	}

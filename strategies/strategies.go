@@ -11,6 +11,7 @@ import (
 	"github.com/subchan/subchan/core/sizing"
 	"github.com/subchan/subchan/core/strategy"
 	"github.com/subchan/subchan/strategies/carousels"
+	"github.com/subchan/subchan/strategies/classic"
 	"github.com/subchan/subchan/strategies/cycle"
 	"github.com/subchan/subchan/strategies/fdpb"
 	"github.com/subchan/subchan/strategies/forest"
@@ -33,8 +34,20 @@ var builtIns = []plan.Contender{
 	{Strategy: weave.New(), Yields: true, Reserve: true},
 }
 
-// All returns every built-in strategy as a contender with its default options.
+// All returns every built-in search as a contender with its default options.
 func All() []plan.Contender { return slices.Clone(builtIns) }
+
+// Classics returns the well-known protocols, the weakest first. They are for
+// comparisons, and no planner has them unless it is given them.
+func Classics() []plan.Contender {
+	return []plan.Contender{
+		{Strategy: classic.Staggered(), AtOnce: true},
+		{Strategy: classic.Skyscraper(), AtOnce: true},
+		{Strategy: classic.Fast()},
+		{Strategy: classic.Pagoda(), AtOnce: true},
+		{Strategy: classic.RFS(), AtOnce: true},
+	}
+}
 
 // Planner is PlannerFor a goal.
 func Planner(goal plan.Goal) plan.Planner { return PlannerFor(goal.Question()) }

@@ -10,6 +10,7 @@ import (
 	"github.com/subchan/subchan/core/strategy"
 	"github.com/subchan/subchan/plugins/host"
 	"github.com/subchan/subchan/plugins/sdk"
+	"github.com/subchan/subchan/strategies/classic"
 	"github.com/subchan/subchan/strategies/forest"
 )
 
@@ -21,7 +22,7 @@ type fake struct {
 
 func (f fake) Describe() strategy.Description {
 	return strategy.Description{
-		Name: f.name, Summary: "=a <b>fake</b> \x1b[2J", MultiChannel: f.name == "whole",
+		Name: f.name, Summary: "=a <b>fake</b> \x1b[2J", MultiChannel: f.name == "whole" || f.name == "shy",
 		Options: []strategy.Option{{Name: "fewer", Summary: "pages to leave out", Kind: strategy.Int, Default: "0", Max: 5}},
 	}
 }
@@ -54,6 +55,27 @@ func fakePlugins() map[string]func() {
 		}},
 		{"liar", func(_ context.Context, req strategy.Request) (strategy.Proposal, error) {
 			return carousel(req, 3*req.Windows.First())
+		}},
+		{"pagoda", func(_ context.Context, req strategy.Request) (strategy.Proposal, error) {
+			return carousel(req, req.Windows.First())
+		}},
+		{"shy", func(ctx context.Context, req strategy.Request) (strategy.Proposal, error) {
+			if req.Channels > 2 {
+				return strategy.Proposal{}, strategy.Decline("too many channels")
+			}
+			return classic.Fast().Propose(ctx, req)
+		}},
+		// It goes wrong at a first window of 18, and crashes at 20.
+		{"tiring", func(_ context.Context, req strategy.Request) (strategy.Proposal, error) {
+			m := req.Windows.First()
+			fmt.Println("thinking about", m, os.Getenv("MOOD"), "\x1b[2J")
+			switch m {
+			case 18:
+				return carousel(req, m+2)
+			case 20:
+				os.Exit(9)
+			}
+			return carousel(req, m)
 		}},
 		{"whole", forest.New().Propose},
 		{"crash", func(context.Context, strategy.Request) (strategy.Proposal, error) {

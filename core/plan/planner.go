@@ -37,6 +37,10 @@ type Contender struct {
 	// its tree. That suits long tables, which are shallow but not simple.
 	Yields bool
 
+	// AtOnce says that the strategy's rule spans its channels, so that asking it for one
+	// after another would make it some other strategy. It must be MultiChannel.
+	AtOnce bool
+
 	// Foreign says that the strategy is not known to be right about its proofs, as
 	// a plugin is not. What it calls proven is recorded as its claim.
 	Foreign bool

@@ -85,6 +85,9 @@ func (o *Outcome) chain(ctx context.Context, team []Contender, perChannel map[in
 			rivals = team
 		}
 		ask := func(c Contender) Candidate {
+			if c.AtOnce && p.Channels > 1 && !pinned {
+				return c.none("it lays out all its channels at once")
+			}
 			return o.admit(o.asked.get(ctx, c, e.Pages, o.request(rest, 1)), sendings)
 		}
 		candidates := together(rivals, ask)

@@ -63,7 +63,7 @@ func (o *Outcome) enter(ctx context.Context) []*Entry {
 		makers = append(makers, func() *Entry { return o.chain(ctx, team, o.contest.PerChannel) })
 	}
 	for _, c := range o.contest.Contenders {
-		if !o.problem.InTurn && c.Description.MultiChannel && o.problem.Channels > 1 {
+		if (!o.problem.InTurn || c.AtOnce) && c.Description.MultiChannel && o.problem.Channels > 1 {
 			makers = append(makers, func() *Entry { return o.whole(ctx, c) })
 		}
 	}
@@ -132,7 +132,7 @@ func (o *Outcome) Standings(ctx context.Context) []Verdict {
 	}
 	defer o.asked.release(o.contest.Failures)
 	return together(team, func(c Contender) Verdict {
-		i := slices.IndexFunc(o.Entries, func(e *Entry) bool { return e.Whole && e.Team[0] == c.Label && e.Pages > 0 })
+		i := slices.IndexFunc(o.Entries, func(e *Entry) bool { return e.Whole && e.Team[0] == c.Label && (e.Pages > 0 || c.AtOnce) })
 		if i >= 0 {
 			return o.Entries[i].Candidates[0].Verdict
 		}
@@ -146,10 +146,17 @@ func (o *Outcome) Standings(ctx context.Context) []Verdict {
 	})
 }
 
-// Last returns each contender's last verdict in the first entry.
+// Last returns each contender's last verdict in the first entry or, if it takes no part
+// there, in its own.
 func (o *Outcome) Last() []Verdict {
 	var last []Verdict
-	for _, c := range o.Entries[0].Candidates {
+	candidates := slices.Clone(o.Entries[0].Candidates)
+	for _, e := range o.Entries {
+		if e.Whole && e.Candidates[0].from.AtOnce {
+			candidates = append(candidates, e.Candidates[0])
+		}
+	}
+	for _, c := range candidates {
 		last = slices.DeleteFunc(last, func(v Verdict) bool { return v.Strategy == c.Strategy })
 		last = append(last, c.Verdict)
 	}

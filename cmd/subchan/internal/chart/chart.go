@@ -3,6 +3,8 @@
 package chart
 
 import (
+	"cmp"
+	"fmt"
 	"io"
 	"regexp"
 
@@ -10,6 +12,7 @@ import (
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 	"gonum.org/v1/plot/vg/vgimg"
+	"gonum.org/v1/plot/vg/vgpdf"
 )
 
 // A Format is a kind of picture, named as its files' extension is.
@@ -19,6 +22,7 @@ type Format string
 const (
 	SVG Format = "svg"
 	PNG Format = "png"
+	PDF Format = "pdf"
 )
 
 // A Chart is panels, one above the other. Its text must be free of control
@@ -34,6 +38,8 @@ type Chart struct {
 
 	// Draw, if it is given, adds whatever is no panel.
 	Draw func(*Sheet)
+
+	width float64 // of a file, or 0 for Wide
 }
 
 // A Panel is one pair of axes, with its legend.
@@ -88,23 +94,51 @@ const (
 	Narrow = 320
 )
 
-const dpi = 144
+const (
+	dpi = 144
+
+	// columnWidth is about that of the text in a paper, so that a lone panel's labels
+	// stay legible there.
+	columnWidth = 500
+)
 
 // Write draws the chart as a file.
 func (c Chart) Write(w io.Writer, format Format) error {
 	const margin = 14
-	s := c.sheet(Wide - 2*margin)
-	if format == PNG {
-		canvas := vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(Wide, vg.Length(s.Y+2*margin)), vgimg.UseDPI(dpi))}
-		s.paint(canvas, margin)
-		_, err := canvas.WriteTo(w)
+	width := cmp.Or(c.width, Wide)
+	s := c.sheet(width - 2*margin)
+	var canvas vg.CanvasWriterTo
+	switch height := vg.Length(s.Y + 2*margin); format {
+	case PNG:
+		canvas = vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(vg.Length(width), height), vgimg.UseDPI(dpi))}
+	case PDF:
+		canvas = pdfCanvas{vgpdf.New(vg.Length(width), height)}
+	default:
+		svg, err := s.svg(margin)
+		if err == nil {
+			_, err = w.Write(svg)
+		}
 		return err
 	}
-	svg, err := s.svg(margin)
-	if err == nil {
-		_, err = w.Write(svg)
-	}
+	s.paint(canvas, margin)
+	_, err := canvas.WriteTo(w)
 	return err
+}
+
+// Only returns one of the chart's panels, counted from 1, with no title or notes. What
+// Draw adds counts as the last panel.
+func (c Chart) Only(panel int) (Chart, error) {
+	count := len(c.Panels)
+	if c.Draw != nil {
+		count++
+	}
+	switch {
+	case panel < 1 || panel > count:
+		return Chart{}, fmt.Errorf("the chart has no panel %d; its last is %d", panel, count)
+	case panel > len(c.Panels):
+		return Chart{Draw: c.Draw, width: columnWidth}, nil
+	}
+	return Chart{Panels: c.Panels[panel-1 : panel], width: columnWidth}, nil
 }
 
 // Inline returns the chart as an element of a web page. Its spots are measured in

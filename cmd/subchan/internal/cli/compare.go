@@ -27,7 +27,7 @@ windows and a summary for more; CSV and JSON always give every figure.`,
   subchan compare -m 1..10000 --depth 1..5 --chart depths.svg
   subchan compare -c 1..8 --duration 2h -s fdpb -s forest --chart wait.png
   subchan compare --items tables.csv`)
-	c := compareCommand{addSearchFlags(cmd, config.Depth, config.Free, config.Groups), newDestination(cmd, render.HTML).withChart("the comparison")}
+	c := compareCommand{addSearchFlags(cmd, config.Depth, config.Free, config.Groups, config.Classics), newDestination(cmd, render.HTML).withChart("the comparison")}
 	cmd.RunE = c.run
 	return cmd
 }
@@ -47,10 +47,10 @@ func (c compareCommand) run(cmd *cobra.Command, args []string) error {
 	defer cancel()
 	summary := compare.NewSummary(comparison)
 	main := c.out.records(compare.Columns, func(records render.Records) error {
-		return cfg.Explain(c.gather(ctx, summary, func(row compare.Row) error { return compare.WriteRow(records, row) }))
+		return cfg.Explain(c.gather(ctx, summary, compare.RowWriter(records)))
 	})
 	if !c.out.isStream() {
-		if err := c.gather(ctx, summary, func(compare.Row) error { return nil }); err != nil {
+		if err := c.gather(ctx, summary, func(*compare.Row) error { return nil }); err != nil {
 			return cfg.Explain(err)
 		}
 		main = c.out.document(summary.Document())
@@ -75,10 +75,10 @@ func cutShort(s *compare.Summary) error {
 
 // gather runs a summary's comparison, and passes each row on as it comes. What is done
 // when time runs out is kept.
-func (c compareCommand) gather(ctx context.Context, summary *compare.Summary, emit func(compare.Row) error) error {
+func (c compareCommand) gather(ctx context.Context, summary *compare.Summary, emit func(*compare.Row) error) error {
 	bar := c.out.showProgress("comparing", int64(summary.Cells()), c.out.isStream())
 	summary.Progress = bar.add
-	err := summary.Run(ctx, func(row compare.Row) error {
+	err := summary.Run(ctx, func(row *compare.Row) error {
 		summary.Add(row)
 		return emit(row)
 	})

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"os"
 	"path/filepath"
 	"slices"
@@ -15,6 +16,7 @@ import (
 	"github.com/subchan/subchan/cmd/subchan/internal/config"
 	"github.com/subchan/subchan/cmd/subchan/internal/input"
 	"github.com/subchan/subchan/cmd/subchan/internal/output"
+	"github.com/subchan/subchan/cmd/subchan/internal/quantity"
 	"github.com/subchan/subchan/cmd/subchan/internal/render"
 )
 
@@ -25,18 +27,34 @@ type destination struct {
 
 	format      render.Format
 	path, chart string
+
+	// panel is the only one of the chart's to be drawn, or 0 for the whole chart.
+	panel     int64
+	panelText string
 }
 
+// The formats of programs and of the terminal, and the further ones of a Document.
+var (
+	plainFormats = []render.Format{render.Text, render.JSON, render.CSV}
+	paperFormats = []render.Format{render.Markdown, render.LaTeX}
+)
+
+// newDestination is for a command whose result is a Document.
 func newDestination(cmd *cobra.Command, more ...render.Format) *destination {
-	d := &destination{cmd: cmd, formats: append([]render.Format{render.Text, render.JSON, render.CSV}, more...)}
-	cmd.Flags().StringVar((*string)(&d.format), "format", "", "the `FORMAT`: "+strings.Join(names(d.formats), ", "))
+	return newDestinationIn(cmd, slices.Concat(plainFormats, more, paperFormats))
+}
+
+func newDestinationIn(cmd *cobra.Command, formats []render.Format) *destination {
+	d := &destination{cmd: cmd, formats: formats}
+	cmd.Flags().StringVar((*string)(&d.format), "format", "", "`TYPE`: "+strings.Join(names(d.formats), ", "))
 	cmd.Flags().StringVarP(&d.path, "output", "o", "", "write to `FILE`; its extension implies a format")
 	complete(cmd, "format", d.formats)
 	return d
 }
 
 func (d *destination) withChart(what string) *destination {
-	d.cmd.Flags().StringVar(&d.chart, "chart", "", "draw "+what+" in `FILE`.svg or .png")
+	d.cmd.Flags().StringVar(&d.chart, "chart", "", "draw "+what+": `FILE`.svg, .png, .pdf")
+	d.cmd.Flags().StringVar(&d.panelText, "panel", "", "chart only panel `N`, with no title or notes")
 	return d
 }
 
@@ -46,26 +64,28 @@ func extension(path string) string {
 
 func isPicture(path string) bool {
 	format := chart.Format(extension(path))
-	return format == chart.SVG || format == chart.PNG
+	return format == chart.SVG || format == chart.PNG || format == chart.PDF
 }
 
 // check settles the format, and makes sure that the files can be written, and that
 // none of them is one of the inputs. It may be called again, with more inputs.
 func (d *destination) check(inputs ...string) (err error) {
-	switch implied := render.Format(extension(d.path)); {
+	switch implied := render.FormatOf(extension(d.path)); {
 	case d.cmd.Flags().Changed("format"):
 		if d.format, err = config.Choose(string(d.format), d.formats); err != nil {
 			return inFlag("format", err)
 		}
 	case slices.Contains(d.formats, implied):
 		d.format = implied
-	case implied == render.HTML || isPicture(d.path):
+	case isPicture(d.path):
 		return fmt.Errorf("--output: this command writes no %s there; use --chart for a picture, or give --format", implied)
+	case implied == render.HTML || slices.Contains(paperFormats, implied):
+		return fmt.Errorf("--output: this command writes no %s; give --format, or another extension", implied)
 	default:
 		d.format = render.Text
 	}
-	if d.cmd.Flags().Changed("chart") && !isPicture(d.chart) {
-		return fmt.Errorf("--chart: %q must end in .svg or .png", d.chart)
+	if err := d.checkChart(); err != nil {
+		return err
 	}
 	if output.Collide(d.chart, d.path) {
 		return fmt.Errorf("--chart and --output both name %s", d.path)
@@ -79,6 +99,18 @@ func (d *destination) check(inputs ...string) (err error) {
 		}
 	}
 	return nil
+}
+
+func (d *destination) checkChart() (err error) {
+	switch flags := d.cmd.Flags(); {
+	case flags.Changed("chart") && !isPicture(d.chart):
+		return fmt.Errorf("--chart: %q must end in .svg, .png or .pdf", d.chart)
+	case flags.Changed("panel") && d.chart == "":
+		return errors.New("--panel picks a part of the chart, so give --chart too")
+	case flags.Changed("panel"):
+		d.panel, err = quantity.Int(d.panelText, 1, math.MaxInt32)
+	}
+	return inFlag("panel", err)
 }
 
 // content writes a command's main result.
@@ -115,7 +147,7 @@ func (d *destination) records(columns []string, fill func(render.Records) error)
 	}
 }
 
-// A result can be written in each of the three common formats.
+// A result can be written for people and for programs.
 type result interface {
 	Document() *render.Document
 	WriteJSON(io.Writer) error
@@ -133,10 +165,15 @@ func (d *destination) result(r result) content {
 	return d.document(r.Document())
 }
 
-// document is doc as a web page or as text.
+// document is doc in the chosen format.
 func (d *destination) document(doc *render.Document) content {
-	if d.format == render.HTML {
+	switch d.format {
+	case render.HTML:
 		return doc.WriteHTML
+	case render.Markdown:
+		return doc.WriteMarkdown
+	case render.LaTeX:
+		return doc.WriteLaTeX
 	}
 	if output.IsStdout(d.path) {
 		doc.Width = render.Width(d.cmd.OutOrStdout())
@@ -147,6 +184,10 @@ func (d *destination) document(doc *render.Document) content {
 
 func (d *destination) writeChart(draw func() (chart.Chart, error)) error {
 	c, err := draw()
+	if err == nil && d.panel > 0 {
+		c, err = c.Only(int(d.panel))
+		err = inFlag("panel", err)
+	}
 	if err != nil {
 		return err
 	}

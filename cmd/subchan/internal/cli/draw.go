@@ -28,7 +28,7 @@ func newDrawFlag(cmd *cobra.Command) *drawFlag {
 func (f *drawFlag) check(out *destination) (err error) {
 	switch {
 	case f.text == "":
-	case out.format != render.Text:
+	case out.isStream() || out.format == render.HTML:
 		err = errors.New("it is for the table format; a web page has trees already")
 	case !strings.EqualFold(f.text, "all"):
 		f.channels, err = quantity.Set(f.text, plan.MaxChannels)

@@ -19,17 +19,17 @@ var commonFlags = map[string]string{
 // flagGroups sorts the other flags by what they describe. A flag joins a group by its
 // name, in every command that has it.
 var flagGroups = []struct{ heading, names string }{
-	{"What is compared", "free groups classics suite against"},
+	{"What is compared", "free groups classics suite instance against"},
 	{"What is carried", "duration bitrate playlist variant audio subtitles preload items items-encoding"},
 	{"The link", "channels bandwidth channel-rate synchronized spare transport loss outage"},
 	{"The receiver", "max-wait policy receiver-bandwidth tuners receiver-storage receiver-kind leave-time"},
 	{"Pages", "page-size page-duration whole first-window windows keep-order"},
 	{"A service that changes on the air", "service reserve keep"},
 	{"The search", "strategy depth effort timeout"},
-	{"Plugins", "plugin plugin-dir plugin-timeout isolate"},
+	{"Plugins", "plugin plugin-dir plugin-timeout plugin-output plugin-env isolate"},
 	{"The network", "interface ttl tsi source"},
 	{"Running unattended", "follow quota key trust metrics"},
-	{"Output", "output format chart draw explain"},
+	{"Output", "output format chart panel draw save explain"},
 }
 
 // groupFlagsInHelp has the help of every command with commonFlags list its flags by group.

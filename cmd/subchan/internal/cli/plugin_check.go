@@ -57,7 +57,7 @@ func check(out *destination, contender plan.Contender) error {
 		FirstWindows: []int64{1, 9, 21, 51, 128, 1000}, ChannelCounts: []int64{1},
 		Contenders: []plan.Contender{contender}, Flat: strategies.PlannerFor(sizing.Question{}).Reference,
 	})
-	if err := scores.Run(ctx, func(row compare.Row) error { scores.Add(row); return nil }); err != nil {
+	if err := scores.Run(ctx, func(row *compare.Row) error { scores.Add(row); return nil }); err != nil {
 		return err
 	}
 	bar.stop()

@@ -14,9 +14,10 @@ func newPluginServe() *cobra.Command {
 	cmd := newCommand("serve NAME", "Serve a built-in strategy as a plugin",
 		"subchan runs this itself for --isolate.",
 		"  subchan plan -m 9 --isolate")
-	cmd.ValidArgs = names(strategies.All())
+	builtIns := append(strategies.All(), strategies.Classics()...)
+	cmd.ValidArgs = names(builtIns)
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
-		builtIn, err := config.Choose(args[0], strategies.All())
+		builtIn, err := config.Choose(args[0], builtIns)
 		if err != nil {
 			return fmt.Errorf("the built-in strategy %w", err)
 		}

@@ -26,7 +26,7 @@ of items their names and times. Its table leaves out idle slots; CSV has them.`,
 	c := &scheduleCommand{}
 	cmd.Flags().StringVar(&c.from, "from", "0", "the first `SLOT`")
 	cmd.Flags().StringVar(&c.slots, "slots", "24", "list `N` slots")
-	c.out = newDestination(cmd)
+	c.out = newDestinationIn(cmd, plainFormats)
 	cmd.RunE = c.run
 	return cmd
 }

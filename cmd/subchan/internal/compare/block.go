@@ -1,7 +1,6 @@
 package compare
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"runtime"
@@ -9,35 +8,51 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/subchan/subchan/core/plan"
-	"github.com/subchan/subchan/core/policy"
-	"github.com/subchan/subchan/core/sizing"
+	"github.com/subchan/subchan/core/window"
 )
 
 // A block is some consecutive rows.
 type block struct {
 	Comparison
 	columns      []plan.Contender
-	measure      *measure
 	firstWindows []int64
+
+	// like has a row for each channel count, if the block is counted. The others differ
+	// from those only by their first windows.
+	like []Row
 }
 
-func (b block) run(ctx context.Context, emit func(Row) error) error {
-	counted := b.count(ctx)
+func (b *block) run(ctx context.Context, emit func(*Row) error) error {
+	counted := make([]*counts, len(b.columns))
+	if !b.IsFew() && b.isPlain() {
+		for _, channels := range b.ChannelCounts {
+			row, err := newRow(b.At(b.firstWindows[0], channels))
+			if err != nil {
+				return err
+			}
+			b.like = append(b.like, row)
+		}
+		for i, contender := range b.columns {
+			counted[i] = b.count(ctx, contender)
+		}
+	}
 
 	// What was not counted is planned on all cores, a batch of rows at a time. Flat
 	// goes first, so that slower searches cannot use up the time of every gain's base.
 	total, cores := len(b.firstWindows)*len(b.ChannelCounts), runtime.GOMAXPROCS(0)
-	batch, flat := 8*cores, b.flatColumn()
+	batch := 8 * cores
+	_, flat := b.WithFlat()
 	if b.IsFew() {
 		batch = total
 	}
+	rows := make([]Row, batch)
 	for first := 0; first < total; first += batch {
-		rows := make([]Row, min(batch, total-first))
+		rows = rows[:min(batch, total-first)]
 		for i := range rows {
-			var err error
-			if rows[i], err = b.begin(ctx, first+i); err != nil {
+			if err := b.begin(ctx, &rows[i], first+i); err != nil {
 				return err
 			}
+			rows[i].Cells = make([]Cell, len(b.columns))
 		}
 		var group errgroup.Group
 		group.SetLimit(cores)
@@ -48,7 +63,8 @@ func (b block) run(ctx context.Context, emit func(Row) error) error {
 				continue
 			}
 			group.Go(func() (err error) {
-				row.Cells[column], err = b.plan(ctx, b.columns[column], row)
+				defer b.done(1)
+				row.Cells[column], err = row.Answer(ctx, b.columns[column], b.Effort)
 				return err
 			})
 		}
@@ -60,10 +76,9 @@ func (b block) run(ctx context.Context, emit func(Row) error) error {
 		} else if ctx.Err() != nil && !b.IsFew() {
 			return ErrTimeout
 		}
-		for _, row := range rows {
-			row.judge(b.measure)
-			row.Flat, row.Cells = row.Cells[flat], row.Cells[:len(b.Contenders)]
-			if err := emit(row); err != nil {
+		for i := range rows {
+			rows[i].Finish(flat, len(b.Contenders))
+			if err := emit(&rows[i]); err != nil {
 				return err
 			}
 		}
@@ -71,71 +86,20 @@ func (b block) run(ctx context.Context, emit func(Row) error) error {
 	return nil
 }
 
-// begin returns a row with empty cells. Where the question leaves the pages open, it
-// has those that a plan by all the contenders picks: each alone would pick its own,
-// and come about equally near the floor.
-func (b block) begin(ctx context.Context, index int) (Row, error) {
-	q := b.At(b.firstWindows[index/len(b.ChannelCounts)], b.ChannelCounts[index%len(b.ChannelCounts)])
-	row, err := b.newRow(q)
-	if err != nil || row.FirstWindow > 0 || row.setup.PageSize > 0 || row.setup.PageDuration > 0 {
-		return row, err
+// begin sets a row to the block's at an index, with no cells.
+func (b *block) begin(ctx context.Context, row *Row, index int) (err error) {
+	m, position := b.firstWindows[index/len(b.ChannelCounts)], index%len(b.ChannelCounts)
+	if b.like == nil {
+		*row, err = NewRow(ctx, b.At(m, b.ChannelCounts[position]), plan.Planner{Contenders: b.columns, Effort: b.Effort})
+		return err
 	}
-	p, err := plan.Planner{Contenders: b.columns, Effort: b.Effort}.Answer(ctx, q)
-	if _, none := errors.AsType[*plan.NoLayoutError](err); none {
-		return row, nil // each contender will give its reason
-	} else if err != nil {
-		return row, err
-	}
-	picked, err := p.Setup()
-	if err != nil {
-		return row, err
-	}
-	return b.newRow(q.Settled(&sizing.Answer{Setup: picked}))
+	*row = b.like[position]
+	row.FirstWindow, row.question.Pages.FirstWindow, row.setup.FirstWindows = m, m, []int64{m}
+	row.PageBound = window.Harmonic(m).PageBound(row.setup.Channels)
+	return nil
 }
 
-// PolicyFor returns the policy that a contender runs under: the question's, or its
-// own if it does not serve that.
-func PolicyFor(contender plan.Contender, q sizing.Question) policy.Policy {
-	d, p := contender.Strategy.Describe(), cmp.Or(q.Receiver.Policy, policy.FixedDelay)
-	if !d.Serves(p) {
-		return d.Policies[0]
-	}
-	return p
-}
-
-// plan has one contender answer a row's question alone, with every tree judged.
-func (b block) plan(ctx context.Context, contender plan.Contender, row *Row) (Cell, error) {
-	defer b.done(1)
-	q := row.question
-	q.Receiver.Policy = PolicyFor(contender, q)
-	cell := row.blank(contender.String(), q.Receiver.Policy)
-	p, err := plan.Planner{Contenders: []plan.Contender{contender}, Effort: b.Effort}.Answer(ctx, q)
-	if none, ok := errors.AsType[*plan.NoLayoutError](err); ok {
-		if none.Reason != nil {
-			cell.Declined = none.Reason.Error()
-		}
-		for _, c := range none.Candidates {
-			cell.Declined, cell.Error = cmp.Or(c.Declined, cell.Declined), c.Error
-		}
-		return cell, nil
-	} else if _, ok := errors.AsType[*sizing.Error](err); ok {
-		cell.Declined = err.Error() // the question is valid, but not under this policy
-		return cell, nil
-	} else if err != nil {
-		return cell, err
-	}
-	for _, failure := range p.Failures {
-		cell.Error = failure.Error
-	}
-	if p.Shortfall != "" && len(p.Listed) == 0 { // part of a list is still an answer
-		cell.Declined = p.Shortfall
-		return cell, nil
-	}
-	cell.fill(p)
-	return cell, nil
-}
-
-func (b block) done(cells int) {
+func (b *block) done(cells int) {
 	if b.Progress != nil {
 		b.Progress(cells)
 	}

@@ -31,6 +31,7 @@ func (s *Summary) Chart() chart.Chart {
 	if s.lastRow().Bound > 0 {
 		c.Notes = slices.Insert(c.Notes, 0, s.measure.condition(s.lastRow()))
 	}
+	c.Notes = append(c.Notes, s.inTurnNotes()...)
 	for i, note := range c.Notes {
 		c.Notes[i] = render.Clean(note)
 	}
@@ -43,7 +44,7 @@ func (s *Summary) bars() chart.Chart {
 	longest, label := row.Bound, m.name+" (% of the bound)"
 	if m.isCost && s.HasPlan() {
 		// One hopeless plan must not shrink all the other bars to nothing.
-		best, cut := row.Cells[row.winners(m)[0]].Figure, []string(nil)
+		best, cut := row.Cells[row.Winners()[0]].Figure, []string(nil)
 		for i, cell := range row.Cells {
 			if cell.Figure > longestBar*best {
 				cut = append(cut, s.rivals[i].name)
@@ -60,7 +61,7 @@ func (s *Summary) bars() chart.Chart {
 		r := s.rivals[i]
 		bar := chart.Bar{Name: render.Clean(r.name), Caption: "no plan"}
 		if cell.Pages > 0 {
-			bar.Value, bar.Caption = 100*cell.Figure/longest, m.say(cell.Figure)
+			bar.Value, bar.Caption = 100*cell.Figure/longest, cell.or(m.say(cell.Figure))
 		}
 		if r.hasAbove() && cell.Pages > 0 && row.Cells[r.above].Pages > 0 {
 			bar.Caption += fmt.Sprintf(" (%s on depth %d)", cell.Against(row.Cells[r.above]), s.rivals[r.above].depth)

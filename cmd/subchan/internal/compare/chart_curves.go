@@ -121,7 +121,7 @@ func merged(series []chart.Series) (distinct []chart.Series) {
 func (s *Summary) againstWindows() chart.Chart {
 	c := chart.Chart{Title: render.Capital(s.measure.name) + " " + s.scope(len(s.ChannelCounts)-1)}
 	if len(s.ChannelCounts) > 1 {
-		c.Notes = append(c.Notes, "Fewer channels are in the tables only.")
+		c.Notes = append(c.Notes, "The chart is of the most channels. The tables also give the other numbers of channels.")
 	}
 	if len(s.stretches) < s.Done {
 		c.Notes = append(c.Notes, "Where first windows crowd together, each point is an average over several.")

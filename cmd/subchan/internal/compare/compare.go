@@ -57,36 +57,34 @@ func (c Comparison) At(firstWindow, channels int64) sizing.Question {
 }
 
 // Cells returns how many cells Run reports to Progress.
-func (c Comparison) Cells() int { return len(c.FirstWindows) * len(c.ChannelCounts) * len(c.columns()) }
-
-// columns returns the contenders and then Flat, unless it is one of them.
-func (c Comparison) columns() []plan.Contender {
-	if c.flatColumn() < len(c.Contenders) {
-		return c.Contenders
-	}
-	return append(slices.Clone(c.Contenders), c.Flat)
+func (c Comparison) Cells() int {
+	columns, _ := c.WithFlat()
+	return len(c.FirstWindows) * len(c.ChannelCounts) * len(columns)
 }
 
-func (c Comparison) flatColumn() int {
-	if i := slices.IndexFunc(c.Contenders, func(k plan.Contender) bool { return k.String() == c.Flat.String() }); i >= 0 {
-		return i
+// WithFlat returns the contenders and then Flat, unless it is one of them, and its index.
+func (c Comparison) WithFlat() (columns []plan.Contender, flat int) {
+	if i := slices.IndexFunc(c.Contenders, func(k plan.Contender) bool { return Spec(k) == Spec(c.Flat) }); i >= 0 {
+		return c.Contenders, i
 	}
-	return len(c.Contenders)
+	return append(slices.Clone(c.Contenders), c.Flat), len(c.Contenders)
 }
 
-// Run passes every row to emit, by first window and then by channel count. Past
-// ctx's deadline searches give their best so far, and a long range ends early
-// with ErrTimeout.
-func (c Comparison) Run(ctx context.Context, emit func(Row) error) error {
-	columns := c.columns()
-	measure, err := c.measure()
-	if err != nil {
-		return err
-	}
+// Spec returns a contender's strategy and options, whatever its label.
+func Spec(c plan.Contender) string {
+	c.Label = ""
+	return c.String()
+}
+
+// Run passes every row to emit, by first window and then by channel count. A row is
+// overwritten once emit returns, but its cells are not. Past ctx's deadline searches
+// give their best so far, and a long range ends early with ErrTimeout.
+func (c Comparison) Run(ctx context.Context, emit func(*Row) error) error {
+	columns, _ := c.WithFlat()
 	for rest := c.FirstWindows; len(rest) > 0; {
 		size := int(min(max(3*rest[0], smallestBlock), largestBlock))
 		size = min(size, len(rest), max(1, blockCells/len(columns)/len(c.ChannelCounts)))
-		b := block{Comparison: c, columns: columns, measure: measure, firstWindows: rest[:size]}
+		b := block{Comparison: c, columns: columns, firstWindows: rest[:size]}
 		if err := b.run(ctx, emit); err != nil {
 			return err
 		}

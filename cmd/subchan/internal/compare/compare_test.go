@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"math"
 	"math/rand/v2"
 	"reflect"
@@ -44,7 +45,7 @@ func rows(t *testing.T, c Comparison) []Row {
 		done atomic.Int64
 	)
 	c.Progress = func(cells int) { done.Add(int64(cells)) }
-	if err := c.Run(t.Context(), func(row Row) error { all = append(all, row); return nil }); err != nil {
+	if err := c.Run(t.Context(), func(row *Row) error { all = append(all, *row); return nil }); err != nil {
 		t.Fatal(err)
 	}
 	if done.Load() != int64(c.Cells()) {
@@ -69,7 +70,10 @@ func TestCountedRowsEqualEvaluatedOnes(t *testing.T) {
 	}
 	c.Flat.Strategy = treesOnly{c.Flat.Strategy}
 	for i, evaluated := range rows(t, c) {
-		if !reflect.DeepEqual(counted[i], evaluated) {
+		for j := range evaluated.Cells {
+			evaluated.Cells[j].Depth = counted[i].Cells[j].Depth // which takes a tree
+		}
+		if evaluated.Flat.Depth = 0; !reflect.DeepEqual(counted[i], evaluated) {
 			t.Fatalf("counted   %+v\nevaluated %+v", counted[i].Cells, evaluated.Cells)
 		}
 		if m, channels := int64(i/2+1), int(c.ChannelCounts[i%2]); evaluated.Flat.FirstWindow != m || evaluated.Flat.Channels != channels {
@@ -82,7 +86,7 @@ func TestSummaryOfThePapersSweep(t *testing.T) {
 	s := NewSummary(newComparison(100_000, []int64{1},
 		plan.Contender{Strategy: fdpb.New()}, plan.Contender{Strategy: fdpb.New(), Options: strategy.Options{"search": "paper"}}))
 	var pages int64
-	if err := s.Run(t.Context(), func(row Row) error { s.Add(row); pages += row.Cells[0].Pages; return nil }); err != nil {
+	if err := s.Run(t.Context(), func(row *Row) error { s.Add(row); pages += row.Cells[0].Pages; return nil }); err != nil {
 		t.Fatal(err)
 	}
 	best, paper := s.tallies[0][0], s.tallies[0][1]
@@ -99,7 +103,7 @@ func TestPastTheDeadline(t *testing.T) {
 	defer cancel()
 	for last, want := range map[int64]error{Few: nil, 1000: ErrTimeout} {
 		var planned int64
-		err := newComparison(last, []int64{1}, plan.Contender{Strategy: recursive.New()}).Run(ctx, func(row Row) error {
+		err := newComparison(last, []int64{1}, plan.Contender{Strategy: recursive.New()}).Run(ctx, func(row *Row) error {
 			planned += min(1, row.Cells[0].Pages)
 			return nil
 		})
@@ -113,7 +117,7 @@ func summarize(t *testing.T, c Comparison) *Summary {
 	t.Helper()
 	s := NewSummary(c)
 	for _, row := range rows(t, c) {
-		s.Add(row)
+		s.Add(&row)
 	}
 	return s
 }
@@ -232,7 +236,18 @@ func BenchmarkDepths(b *testing.B) {
 	}
 	for b.Loop() {
 		s := NewSummary(c)
-		if err := s.Run(b.Context(), func(row Row) error { s.Add(row); return nil }); err != nil {
+		if err := s.Run(b.Context(), func(row *Row) error { s.Add(row); return nil }); err != nil {
+			b.Fatal(err)
+		}
+	}
+}
+
+// BenchmarkLongRange is "compare -m 1..100000 -s fdpb --format csv".
+func BenchmarkLongRange(b *testing.B) {
+	for b.Loop() {
+		c := newComparison(100_000, []int64{1}, plan.Contender{Strategy: fdpb.New()})
+		s, write := NewSummary(c), RowWriter(render.NewRecords(io.Discard, render.CSV, Columns...))
+		if err := c.Run(b.Context(), func(row *Row) error { s.Add(row); return write(row) }); err != nil {
 			b.Fatal(err)
 		}
 	}

@@ -2,6 +2,7 @@ package compare
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"github.com/subchan/subchan/core/content"
@@ -24,25 +25,15 @@ type counts struct {
 
 // isPlain reports whether every row asks what a strategy.Counter answers: the most
 // pages of an endless video, for a receiver that takes all channels on one clock.
-func (b block) isPlain() bool {
+func (b *block) isPlain() bool {
 	q := b.At(b.firstWindows[0], b.ChannelCounts[0])
 	s, err := q.Setup()
 	return err == nil && s.IsHarmonic() && s.Slot() == nil && !s.Limited && s.Spare != content.Idle &&
 		q.Link.Bandwidth == 0 && !q.Link.Unsynchronized && len(q.Items) == 0
 }
 
-// count returns each column's counts, or nil for one that must be planned.
-func (b block) count(ctx context.Context) []*counts {
-	all := make([]*counts, len(b.columns))
-	if !b.IsFew() && b.isPlain() {
-		for i, contender := range b.columns {
-			all[i] = b.countFor(ctx, contender)
-		}
-	}
-	return all
-}
-
-func (b block) countFor(ctx context.Context, contender plan.Contender) *counts {
+// count returns a contender's counts, or nil if it must be planned.
+func (b *block) count(ctx context.Context, contender plan.Contender) *counts {
 	counter, ok := contender.Strategy.(strategy.Counter)
 	if !ok {
 		return nil
@@ -92,6 +83,7 @@ func (c *counts) cell(row *Row, index int) Cell {
 	}
 	longest, mean := c.policy.Wait(cell.FirstWindow)
 	cell.MaxWait, cell.MeanWait, cell.BoundWait = s.Time(longest, cell.Pages), s.Time(mean, cell.Pages), s.Time(longest, cell.PageBound)
-	cell.UsedRate = float64(cell.Bandwidth)
+	cell.UsedRate, cell.Filled = float64(cell.Bandwidth), ByChannel
+	cell.Waste = math.Round(1e9*max(0, 1-window.Harmonic(cell.FirstWindow).Take(cell.Pages).Density()/float64(cell.Channels))) / 1e9
 	return cell
 }

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/subchan/subchan/core/plan"
 )
@@ -40,6 +41,7 @@ func rivalsOf(contenders []plan.Contender) []rival {
 	for i, c := range contenders {
 		r := &rivals[i]
 		switch r.level, r.name, r.above = levelOf(c), c.String(), -1; {
+		case !strings.HasPrefix(strings.ToLower(r.name), c.Strategy.Describe().Name+":"): // the user's own label
 		case r.free:
 			r.name = fmt.Sprint("free depth ", r.depth)
 		case r.depth > 0:

@@ -64,9 +64,8 @@ func signed(change float64) string {
 	return render.Signed(render.Tidy(change))
 }
 
-// measure returns that of all the rows, or the fault in the first one's question.
-func (c Comparison) measure() (*measure, error) {
-	q := c.At(c.FirstWindows[0], c.ChannelCounts[0])
+// measureOf returns the measure of a question, or its fault.
+func measureOf(q sizing.Question) (*measure, error) {
 	unknown, err := q.Unknown()
 	tables := len(slices.DeleteFunc(slices.Clone(q.Items), media.Item.IsTitle))
 	switch {
@@ -115,10 +114,10 @@ func (m *measure) nearnessTitle() string {
 
 // pageBound lowers the page bound to what the floor of a limited receiver allows.
 func pageBound(r *Row) float64 {
-	s := r.setup
-	if !s.IsLimited() || !s.IsHarmonic() {
+	if !r.setup.IsLimited() || !r.setup.IsHarmonic() {
 		return float64(r.PageBound)
 	}
+	s := r.setup
 	// A wait of m slots is m/pages of the video, whatever its length.
 	const rounding = 1 + 1e-9
 	s.Items = []media.Item{{Duration: time.Second}}
@@ -147,7 +146,7 @@ func (m *measure) condition(r *Row) string {
 	case m == mostPages || r.hasPagesWait() && r.setup.Slot() == nil:
 		return fmt.Sprintf("No schedule with the same first window and channels%s beats the bound.", receiver)
 	case r.hasPagesWait():
-		return fmt.Sprintf("No schedule with the same pages and link%s beats the bound with a wait of whole slots.", receiver)
+		return fmt.Sprintf("With pages this long, no schedule on the same link%s gives a shorter wait than the bound.", receiver)
 	}
 	return fmt.Sprintf("No broadcast on the same link%s beats the bound, whatever its pages.", receiver)
 }

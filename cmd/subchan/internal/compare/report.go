@@ -23,6 +23,9 @@ func (s *Summary) Document() *render.Document {
 		for i := range s.ChannelCounts {
 			s.sweep(d, i)
 		}
+		for _, note := range s.inTurnNotes() {
+			d.Line("%s", note)
+		}
 	case len(s.Rows) > 1:
 		s.fewRows(d)
 	case s.hasBothKinds():
@@ -46,6 +49,55 @@ func (s *Summary) Document() *render.Document {
 	return d
 }
 
+// inTurnNotes says which figures are not of a strategy's answer for all channels at once,
+// although it can give one.
+func (s *Summary) inTurnNotes() (notes []string) {
+	var better []string
+	for i, r := range s.rivals {
+		switch t := s.total(i); {
+		case t.inTurn == 0:
+		case !s.IsFew():
+			notes = append(notes, fmt.Sprintf("In %d of its %s, %s was asked for one channel at a time; the column \"filled\" of the CSV says which.",
+				t.inTurn, render.Count(t.plans, "plan"), r.name))
+		case t.notAtOnce != "":
+			notes = append(notes, fmt.Sprintf("%s %s was asked for one channel at a time%s. It gave no layout for all at once: %s.",
+				InTurnMark, r.name, s.whereInTurn(i), strings.TrimSuffix(t.notAtOnce, ".")))
+		default:
+			better = append(better, r.name+s.whereInTurn(i))
+		}
+	}
+	if better != nil {
+		notes = append(notes, InTurnMark+" Did better when asked for one channel at a time than for all at once: "+strings.Join(better, "; ")+".")
+	}
+	return notes
+}
+
+// whereInTurn names the rows in which a contender's cell is InTurn, if there are several rows.
+func (s *Summary) whereInTurn(contender int) string {
+	var rows []string
+	for i := range s.Rows {
+		if s.Rows[i].Cells[contender].InTurn {
+			rows = append(rows, s.title(&s.Rows[i]))
+		}
+	}
+	if len(s.Rows) == 1 {
+		return ""
+	}
+	return " (" + strings.Join(rows, ", ") + ")"
+}
+
+// title tells a row from the others.
+func (s *Summary) title(row *Row) string {
+	var parts []string
+	if len(s.FirstWindows) > 1 {
+		parts = append(parts, fmt.Sprint("m=", row.FirstWindow))
+	}
+	if len(s.ChannelCounts) > 1 {
+		parts = append(parts, fmt.Sprint("c=", row.question.Link.Channels))
+	}
+	return strings.Join(parts, " ")
+}
+
 // lastRow returns the row that has the most channels.
 func (s *Summary) lastRow() *Row { return &s.Rows[len(s.Rows)-1] }
 
@@ -60,7 +112,10 @@ func (s *Summary) headline() string {
 			tied++
 		}
 	}
-	who := s.rivals[best].name
+	who, isFlat := s.rivals[best].name, Spec(s.Contenders[best]) == Spec(s.Flat)
+	if isFlat && tallies[best].plans > 0 {
+		who += " (flat subchannels)"
+	}
 	switch {
 	case tallies[best].plans == 0:
 		return "No strategy gave a plan " + where
@@ -75,7 +130,10 @@ func (s *Summary) headline() string {
 	if len(s.FirstWindows) == 1 {
 		results = append(results, s.measure.say(s.lastRow().Cells[best].Figure))
 	}
-	return who + " " + where + ": " + strings.Join(append(results, s.overFlat(tallies[best].overFlat.change)), ", ")
+	if !isFlat {
+		results = append(results, s.overFlat(tallies[best].overFlat.change))
+	}
+	return strings.TrimSuffix(who+" "+where+": "+strings.Join(results, ", "), ": ")
 }
 
 // overFlat puts a contender's change from flat in words.
@@ -89,15 +147,15 @@ func (s *Summary) overFlat(change mean) string {
 	direction := "more"
 	switch {
 	case change.n == 0:
-		return "where flat has no plan"
+		return "where flat subchannels give no plan"
 	case render.Tidy(change.value()) == 0:
-		return average + "the same as flat"
+		return average + "the same as flat subchannels"
 	case change.value() < 0 && s.measure.isCost:
 		direction = "less"
 	case change.value() < 0:
 		direction = "fewer"
 	}
-	return fmt.Sprintf("%s%s %s%s than flat", average, render.Percent(math.Abs(change.value())), direction, noun)
+	return fmt.Sprintf("%s%s %s%s than flat subchannels", average, render.Percent(math.Abs(change.value())), direction, noun)
 }
 
 // scope returns the condition of the figures on the channel count at a position.
@@ -173,6 +231,8 @@ func (s *Summary) proofs() (lines []string) {
 	var proven, claimed, open []string
 	for i, r := range s.rivals {
 		switch t := s.total(i); {
+		case t.failure != "":
+			open = append(open, r.name)
 		case t.plans == 0:
 		case t.proven == t.plans:
 			proven = append(proven, r.name)
@@ -211,7 +271,8 @@ func (s *Summary) showsFloor() bool {
 
 // showsStaggered reports whether every row's wait can be set beside a staggered broadcast's.
 func (s *Summary) showsStaggered() bool {
-	return len(s.Rows) > 1 && s.measure == longestWait && s.Question.Link.Bandwidth == 0 && s.lastRow().setup.IsHarmonic() && s.lastRow().staggered() > 0
+	return !s.has(func(r rival) bool { return r.name == "staggered" }) &&
+		len(s.Rows) > 1 && s.measure == longestWait && s.Question.Link.Bandwidth == 0 && s.lastRow().setup.IsHarmonic() && s.lastRow().staggered() > 0
 }
 
 // mixesPolicies reports whether mean waits tell the contenders apart.

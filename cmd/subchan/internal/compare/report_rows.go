@@ -3,7 +3,6 @@ package compare
 import (
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/subchan/subchan/cmd/subchan/internal/render"
 	"github.com/subchan/subchan/core/sizing"
@@ -31,18 +30,17 @@ func ofPlans(title string, value func(*Row, Cell) string) column {
 // figures returns the column of the measure, in which the best stand out.
 func (s *Summary) figures() column {
 	m := s.measure
-	known := func(bound float64) string {
-		if bound == 0 {
-			return ""
-		}
-		return m.formatBound(bound)
-	}
-	c := column{title: m.name, bound: func(row *Row) string { return known(row.Bound) }, value: func(row *Row, i int) any {
+	c := column{title: m.name, bound: (*Row).ShownBound, value: func(row *Row, i int) any {
 		cell := row.Cells[i]
-		return render.Cell{Text: cell.or(m.format(cell.Figure)), Marked: slices.Contains(row.winners(m), i)}
+		return render.Cell{Text: row.Shown(&cell), Marked: slices.Contains(row.Winners(), i)}
 	}}
 	if s.showsFloor() {
-		c.floor = func(row *Row) string { return known(row.Floor) }
+		c.floor = func(row *Row) string {
+			if row.Floor == 0 {
+				return ""
+			}
+			return m.formatBound(row.Floor)
+		}
 	}
 	return c
 }
@@ -74,6 +72,14 @@ func (s *Summary) details() (columns []column) {
 		}))
 	}
 	return columns
+}
+
+// trees returns the columns that describe a plan's layouts.
+func (s *Summary) trees() []column {
+	return []column{
+		ofPlans("depth", func(_ *Row, c Cell) string { return fmt.Sprint(c.Depth) }),
+		ofPlans("waste", func(_ *Row, c Cell) string { return render.Percent(c.Waste) }),
+	}
 }
 
 // steps returns the column of each level's change from the one above it.
@@ -132,8 +138,9 @@ func newTable(d *render.Document, first string, columns []column) *render.Table 
 
 // oneRow adds a line for each contender.
 func (s *Summary) oneRow(d *render.Document) {
-	columns := slices.Concat([]column{s.figures(), s.steps(), againstFlat(), s.nearness()}, s.details())
+	columns := slices.Concat([]column{s.figures(), s.steps(), againstFlat(), s.nearness()}, s.details(), s.trees())
 	t := newTable(d, "strategy", columns)
+	t.Notes = s.inTurnNotes()
 	for i, r := range s.rivals {
 		line := []any{render.Words(r.name)}
 		for _, c := range columns {
@@ -156,8 +163,9 @@ func (s *Summary) sideBySide(d *render.Document) {
 	}
 	slices.Sort(depths)
 
-	d.Heading("%s at each depth (* is best)", render.Capital(s.measure.name))
+	d.Heading("%s at each depth%s", render.Capital(s.measure.name), render.BestIsMarked)
 	t := newTable(d, "depth", columns)
+	t.Notes = s.inTurnNotes()
 	for _, depth := range slices.Compact(depths) {
 		line := []any{render.Words(fmt.Sprint(depth))}
 		for j, c := range columns {
@@ -175,7 +183,8 @@ func (s *Summary) sideBySide(d *render.Document) {
 
 // fewRows adds a table for each column, with the rows side by side.
 func (s *Summary) fewRows(d *render.Document) {
-	t, last := s.grid(d, s.figures(), render.Capital(s.measure.name)+" (* is best)"), s.lastRow()
+	t, last := s.grid(d, s.figures(), render.Capital(s.measure.name)+render.BestIsMarked), s.lastRow()
+	t.Notes = s.inTurnNotes()
 	if s.showsStaggered() {
 		t.Row(s.across("staggered", func(row *Row) any { return sizing.Above(row.staggered()) })...)
 	}
@@ -198,15 +207,8 @@ func (s *Summary) fewRows(d *render.Document) {
 // grid adds one column's values for every row. It leaves out contenders that have none.
 func (s *Summary) grid(d *render.Document, c column, heading string) *render.Table {
 	columns := slices.Repeat([]column{c}, len(s.Rows))
-	for i, row := range s.Rows {
-		var parts []string
-		if len(s.FirstWindows) > 1 {
-			parts = append(parts, fmt.Sprint("m=", row.FirstWindow))
-		}
-		if len(s.ChannelCounts) > 1 {
-			parts = append(parts, fmt.Sprint("c=", row.question.Link.Channels))
-		}
-		columns[i].title = strings.Join(parts, " ")
+	for i := range s.Rows {
+		columns[i].title = s.title(&s.Rows[i])
 	}
 	d.Heading("%s", heading)
 	t := newTable(d, "strategy", columns)
@@ -240,7 +242,7 @@ func (s *Summary) items(d *render.Document) {
 	if waits == nil {
 		return
 	}
-	d.Heading("Each title's wait, and each table's longest gap")
+	d.Heading("Each title's wait, and the longest gap of each table or file")
 	t := d.Table(titles...)
 	for i, it := range s.Question.Items {
 		line := []any{render.Words(it.Name), ""}

@@ -1,6 +1,8 @@
 package compare
 
 import (
+	"context"
+	"errors"
 	"slices"
 
 	"github.com/subchan/subchan/cmd/subchan/internal/render"
@@ -9,9 +11,6 @@ import (
 	"github.com/subchan/subchan/core/policy"
 	"github.com/subchan/subchan/core/sizing"
 )
-
-// namedItems is the most items that a comparison shows one by one.
-const namedItems = 20
 
 // A Row is one question, and what each contender made of it.
 type Row struct {
@@ -25,41 +24,47 @@ type Row struct {
 	// of any size. Each is 0 if it is not known.
 	Bound, Floor float64
 
+	measure  *measure
 	question sizing.Question
 	setup    sizing.Setup
 }
 
-// A Cell is one contender's plan, in figures. Its Pages is 0 if there is no plan.
-type Cell struct {
-	Strategy, Declined, Error string
-	Policy                    policy.Policy
-	Proof                     sizing.Proof
-
-	FirstWindow, Pages, PageBound int64
-	Channels                      int
-
-	// Figure is what the contenders are compared by.
-	Figure float64
-
-	// These are in seconds, bytes and bits per second, and 0 if they are not known.
-	MaxWait, MeanWait, BoundWait, Floor, UsedRate float64
-	PageSize, Bandwidth                           int64
-
-	// Waits holds each title's wait and each table's longest gap, if the items are few.
-	Waits []float64
+// NewRow returns a question's row, with no cells. Where the question leaves the pages
+// open, it has those that the picker's plan has: each contender alone would pick its own,
+// and come about equally near the floor.
+func NewRow(ctx context.Context, q sizing.Question, picker plan.Planner) (Row, error) {
+	row, err := newRow(q)
+	if err != nil || row.FirstWindow > 0 || row.setup.PageSize > 0 || row.setup.PageDuration > 0 {
+		return row, err
+	}
+	p, err := picker.Answer(ctx, q)
+	if _, none := errors.AsType[*plan.NoLayoutError](err); none {
+		return row, nil // each contender will give its reason
+	} else if err != nil {
+		return row, err
+	}
+	picked, err := p.Setup()
+	if err != nil {
+		return row, err
+	}
+	return newRow(q.WithPagesOf(picked))
 }
 
 // newRow works out what is the same for all of a question's cells.
-func (b block) newRow(q sizing.Question) (Row, error) {
+func newRow(q sizing.Question) (Row, error) {
+	m, err := measureOf(q)
+	if err != nil {
+		return Row{}, err
+	}
 	s, err := q.Setup()
 	if err != nil {
 		return Row{}, err
 	}
-	if b.measure == leastLink { // each contender finds its own
+	if m == leastLink { // each contender finds its own
 		s.Channels, s.Bandwidth = q.Link.Channels, 0
 	}
-	r := Row{Cells: make([]Cell, len(b.columns)), FirstWindow: s.FirstWindows[0], question: q, setup: s}
-	if b.measure != leastLink && s.IsSingle() {
+	r := Row{measure: m, FirstWindow: s.FirstWindows[0], question: q, setup: s}
+	if m != leastLink && s.IsSingle() {
 		r.Floor = render.Round(s.Floor(), 10) // as a plan has it
 	}
 	if r.FirstWindow > 0 && (s.IsHarmonic() || len(s.Listed) > 0 || s.Slot() != nil) {
@@ -78,30 +83,10 @@ func (r *Row) blank(label string, p policy.Policy) Cell {
 	}
 }
 
-func (c *Cell) fill(p *plan.Plan) {
-	c.FirstWindow, c.Pages, c.PageBound, c.Channels = p.FirstWindow, p.Pages, p.PageBound, len(p.Channels)+p.SpareChannels
-	c.MaxWait, c.MeanWait, c.BoundWait, c.Floor = p.MaxWaitSeconds, p.MeanWaitSeconds, p.BoundWaitSeconds, p.FloorWaitSeconds
-	c.PageSize, c.Bandwidth, c.UsedRate = p.Video.PageSize, p.Bandwidth, p.UsedRate
-
-	// Where the question is whether pages fit, a plan proves that they do, and no one
-	// family can prove that they do not.
-	switch {
-	case p.Question == sizing.Fit && p.MaxWaitSeconds > 0:
-		c.Proof = sizing.Proven
-	case p.Shortfall == "" || p.Proof == sizing.Proven:
-		c.Proof = p.Proof
-	}
-	if len(p.Items) <= namedItems {
-		for _, it := range p.Items {
-			c.Waits = append(c.Waits, it.MaxWaitSeconds)
-		}
-	}
-}
-
-// judge gives the row its figures and its bound, and drops each plugin's claim of
-// proof that another cell beats.
-func (r *Row) judge(m *measure) {
-	var best float64
+// Finish gives the row its figures and its bound, and drops each plugin's claim of proof
+// that another cell beats. It takes Flat from among the cells, and keeps so many of them.
+func (r *Row) Finish(flat, keep int) {
+	m, best := r.measure, 0.0
 	for i := range r.Cells {
 		if c := &r.Cells[i]; c.Pages > 0 {
 			if c.Figure = m.of(c); m.beats(c.Figure, best) {
@@ -115,11 +100,47 @@ func (r *Row) judge(m *measure) {
 		}
 	}
 	r.Bound = m.bound(r)
+	r.Flat, r.Cells = r.Cells[flat], r.Cells[:keep]
 }
 
-// winners returns the indexes of the cells that no other beats.
-func (r *Row) winners(m *measure) (winners []int) {
-	var best float64
+// Measure names what the cells' figures are.
+func (r *Row) Measure() string { return r.measure.name }
+
+// Beats reports whether one figure is better than another. Any is better than 0, which
+// stands for no plan.
+func (r *Row) Beats(figure, other float64) bool { return r.measure.beats(figure, other) }
+
+// Format returns a figure with its unit, if it has one.
+func (r *Row) Format(figure float64) string { return r.measure.format(figure) }
+
+// Shown returns a cell's figure as a table has it, or why it has none.
+func (r *Row) Shown(c *Cell) string { return c.or(r.Format(c.Figure)) }
+
+// ShownBound returns the bound as a table has it, or nothing if none is known.
+func (r *Row) ShownBound() string {
+	if r.Bound == 0 {
+		return ""
+	}
+	return r.measure.formatBound(r.Bound)
+}
+
+// Share returns how near a figure comes to a better one, from 0 for no plan to 1.
+func (r *Row) Share(figure, better float64) float64 {
+	switch {
+	case figure == 0 || better == 0:
+		return 0
+	case r.measure.isCost:
+		return better / figure
+	}
+	return figure / better
+}
+
+// Listed returns the number of windows that the question lists, if it lists them.
+func (r *Row) Listed() int64 { return int64(len(r.setup.Listed)) }
+
+// Winners returns the indexes of the cells that no other beats.
+func (r *Row) Winners() (winners []int) {
+	m, best := r.measure, 0.0
 	for i := range r.Cells {
 		if figure := r.Cells[i].Figure; m.beats(figure, best) {
 			best, winners = figure, append(winners[:0], i)
@@ -149,36 +170,9 @@ func (r *Row) pagesWait() float64 {
 // staggered returns the longest wait when each channel repeats the whole video, and
 // their starts are evenly spread. It is 0 if the channels have some other rate.
 func (r *Row) staggered() float64 {
-	q, s := r.question, r.setup
+	q, s := &r.question, &r.setup
 	if len(q.Items) > 0 || !s.IsHarmonic() && (q.Video.Bitrate > 0 || q.Link.Bandwidth > 0 || s.Transport != "") {
 		return 0
 	}
 	return content.Length(s.Items[0]).Seconds() / float64(s.Channels)
-}
-
-// Score returns the cell's pages, or why it has none.
-func (c Cell) Score() string {
-	return c.or(whole(float64(c.Pages)))
-}
-
-// or returns text if the cell has a plan, and else a dash or its failure.
-func (c Cell) or(text string) string {
-	switch {
-	case c.Error != "":
-		return "failed"
-	case c.Pages == 0:
-		return "-"
-	}
-	return text
-}
-
-// change returns by what share c's figure is above another's.
-func (c Cell) change(from Cell) float64 { return c.Figure/from.Figure - 1 }
-
-// Against returns that share with its sign, or a dash unless both have a plan.
-func (c Cell) Against(other Cell) string {
-	if c.Pages == 0 || other.Pages == 0 {
-		return "-"
-	}
-	return signed(c.change(other))
 }

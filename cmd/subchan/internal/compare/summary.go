@@ -54,6 +54,11 @@ type tally struct {
 	// overBound is of each figure's ratio to the bound, and waitSlots of mean waits.
 	overBound, waitSlots mean
 
+	// inTurn counts the plans for which a strategy that can fill all channels at once was
+	// asked for one at a time, and notAtOnce is the first of its reasons to decline the former.
+	inTurn    int
+	notAtOnce string
+
 	// The first of each.
 	declined, failure string
 }
@@ -88,7 +93,7 @@ func (m mean) value() float64 { return m.sum / float64(max(1, m.n)) }
 // NewSummary returns an empty summary of a comparison.
 func NewSummary(c Comparison) *Summary {
 	s := &Summary{Comparison: c, rivals: rivalsOf(c.Contenders)}
-	s.measure, _ = c.measure() // Run reports a bad question
+	s.measure, _ = measureOf(c.At(c.FirstWindows[0], c.ChannelCounts[0])) // Run reports a bad question
 	for range c.ChannelCounts {
 		s.tallies = append(s.tallies, make([]tally, len(c.Contenders)))
 	}
@@ -96,28 +101,28 @@ func NewSummary(c Comparison) *Summary {
 }
 
 // Add takes in the next row.
-func (s *Summary) Add(row Row) {
+func (s *Summary) Add(row *Row) {
 	if !s.IsFew() {
 		s.Rows = s.Rows[:0]
 	}
-	s.Rows = append(s.Rows, row)
+	s.Rows = append(s.Rows, *row)
 	position := s.rows % len(s.ChannelCounts)
 	if len(s.FirstWindows) == 1 {
-		s.extend(&row, float64(s.ChannelCounts[position]))
+		s.extend(row, float64(s.ChannelCounts[position]))
 	} else if position == len(s.ChannelCounts)-1 {
-		s.extend(&row, float64(row.FirstWindow))
+		s.extend(row, float64(row.FirstWindow))
 	}
 	s.rows++
 	s.Done = s.rows / len(s.ChannelCounts)
 
 	for i := range row.Cells {
 		t := &s.tallies[position][i]
-		t.add(s.measure, &row, row.Cells[i])
+		t.add(s.measure, row, &row.Cells[i])
 		if last := s.last(i); last >= 0 {
-			t.overLast.add(s.measure, row.Cells[i], row.Cells[last])
+			t.overLast.add(s.measure, &row.Cells[i], &row.Cells[last])
 		}
 	}
-	winners := row.winners(s.measure)
+	winners := row.Winners()
 	for _, i := range winners {
 		t := &s.tallies[position][i]
 		if t.wins++; len(winners) == 1 {
@@ -134,7 +139,7 @@ func (s *Summary) last(i int) int {
 	return i - 1
 }
 
-func (t *tally) add(m *measure, row *Row, c Cell) {
+func (t *tally) add(m *measure, row *Row, c *Cell) {
 	t.declined, t.failure = cmp.Or(t.declined, c.Declined), cmp.Or(t.failure, c.Error)
 	if c.Pages == 0 {
 		return
@@ -144,15 +149,18 @@ func (t *tally) add(m *measure, row *Row, c Cell) {
 	} else if c.Proof != "" {
 		t.proven++
 	}
+	if c.InTurn {
+		t.inTurn, t.notAtOnce = t.inTurn+1, cmp.Or(t.notAtOnce, c.NotAtOnce)
+	}
 	if row.Bound > 0 {
 		t.overBound.add(c.Figure / row.Bound)
 	}
 	_, slots := c.Policy.Wait(c.FirstWindow)
 	t.waitSlots.add(slots)
-	t.overFlat.add(m, c, row.Flat)
+	t.overFlat.add(m, c, &row.Flat)
 }
 
-func (g *margin) add(m *measure, c, other Cell) {
+func (g *margin) add(m *measure, c, other *Cell) {
 	if c.Pages == 0 || other.Pages == 0 {
 		return
 	}
@@ -186,24 +194,26 @@ func (s *Summary) extend(row *Row, x float64) {
 	}
 	last := &s.stretches[len(s.stretches)-1]
 	last.x.add(x)
-	for i, c := range row.Cells {
+	for i := range row.Cells {
+		c := &row.Cells[i]
 		if c.Pages > 0 && row.Bound > 0 {
 			last.overBound[i].add(c.Figure / row.Bound)
 		}
 		if c.Pages > 0 && row.Flat.Pages > 0 {
-			last.overFlat[i].add(c.change(row.Flat))
+			last.overFlat[i].add(c.change(&row.Flat))
 		}
 		if r := s.rivals[i]; c.Pages > 0 && r.hasAbove() && row.Cells[r.above].Pages > 0 {
-			last.overAbove[i].add(c.change(row.Cells[r.above]))
+			last.overAbove[i].add(c.change(&row.Cells[r.above]))
 		}
 	}
 }
 
-// total returns a contender's plans, proofs and first excuses on all channel counts.
+// total returns a contender's plans, proofs and first reasons on all channel counts.
 func (s *Summary) total(contender int) (sum tally) {
 	for _, tallies := range s.tallies {
 		t := tallies[contender]
 		sum.plans, sum.proven, sum.claimed = sum.plans+t.plans, sum.proven+t.proven, sum.claimed+t.claimed
+		sum.inTurn, sum.notAtOnce = sum.inTurn+t.inTurn, cmp.Or(sum.notAtOnce, t.notAtOnce)
 		sum.declined, sum.failure = cmp.Or(sum.declined, t.declined), cmp.Or(sum.failure, t.failure)
 	}
 	return sum

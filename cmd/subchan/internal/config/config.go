@@ -74,7 +74,8 @@ type Config struct {
 	codePage       input.CodePage
 	ranges         bool
 	depths, groups []int64
-	free, isolate  bool
+	free, classics bool
+	isolate        bool
 	pluginTimeout  time.Duration
 	given          map[Key]value
 	faults         Faults

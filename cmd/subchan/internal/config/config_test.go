@@ -101,6 +101,10 @@ func TestFaultsNameThePlaceAndTheCause(t *testing.T) {
 		"video: {page_size: 1}":                      `1:9: unknown key "video.page_size"; did you mean "page_size"?`,
 		"vidoe: &v {duration: 2h}":                   `1:1: unknown key "vidoe"; did you mean "video"?`,
 		"plugin: ./program":                          "1:1: unknown key \"plugin\"; a config never names a program",
+		"windows: [512, 1,024]":                      `1:16: windows: "1,024" is ambiguous`,
+		"depth: 2x3":                                 "repeats a number",
+		"per_channel: {1-2: fdpb, 2: cycle}":         "1:26: duplicate key: channel 2 is given twice",
+		"per_channel: {3-1: fdpb}":                   "1:15: a key of per_channel is a channel's number, a range or a list: the range 3..1 goes backwards",
 		"channels: 9.5":                              `1:11: channels: "9.5" is not a whole number`,
 		"channels: 1,5":                              `1:11: channels: "1,5" is ambiguous`,
 		"channels: 1..5":                             "1:11: channels: this command takes one number",
@@ -261,7 +265,7 @@ func FuzzSpecs(f *testing.F) {
 			t.Errorf("%q gives neither a strategy nor a fault", text)
 		}
 		for _, s := range specs {
-			if again := parseSpecs(word{text: s.label}, &faults); fmt.Sprint(again) != fmt.Sprint([]spec{s}) {
+			if again := parseSpecs(word{text: s.typed}, &faults); fmt.Sprint(again) != fmt.Sprint([]spec{s}) {
 				t.Errorf("%q gives %v, and then %v", text, s, again)
 			}
 		}

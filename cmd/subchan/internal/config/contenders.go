@@ -4,14 +4,13 @@ import (
 	"cmp"
 	"fmt"
 	"maps"
-	"math"
 	"os"
 	"slices"
 	"strconv"
 	"strings"
 	"time"
+	"unicode/utf8"
 
-	"github.com/subchan/subchan/cmd/subchan/internal/quantity"
 	"github.com/subchan/subchan/cmd/subchan/internal/roster"
 	"github.com/subchan/subchan/core/plan"
 	"github.com/subchan/subchan/core/strategy"
@@ -20,6 +19,9 @@ import (
 const (
 	// maxContenders is the most strategies in one list.
 	maxContenders = 100
+
+	// longestLabel is in characters.
+	longestLabel = 60
 
 	// depthOption is the option by which a strategy takes a limit on its trees' levels,
 	// and deepest the largest such limit.
@@ -72,7 +74,8 @@ func (c *Config) named() []spec {
 }
 
 // Contenders returns the strategies that the user named or, if there are none,
-// those of the defaults. A plugin that was given by path takes part either way.
+// those of the defaults. A plugin that was given by path takes part either way, and
+// so do the classics, if they are asked for.
 func (c *Config) Contenders(from *roster.Roster, defaults []plan.Contender) []plan.Contender {
 	if c.free && !c.Has(Depth) {
 		c.faults.add(c.given[Free].at, "it adds free placement at each depth that is compared, so give --depth too, as in --depth 1..5")
@@ -88,7 +91,18 @@ func (c *Config) Contenders(from *roster.Roster, defaults []plan.Contender) []pl
 			specs = append(specs, spec{name: word{text: e.Name}})
 		}
 	}
-	return c.resolve(from, specs)
+	contenders := c.resolve(from, specs)
+	if !c.classics {
+		return contenders
+	}
+	classics, err := from.Classics()
+	if err != nil {
+		c.faults.add(c.given[Classics].at, "%v", err)
+	}
+	classics = slices.DeleteFunc(classics, func(classic plan.Contender) bool {
+		return slices.ContainsFunc(contenders, func(named plan.Contender) bool { return strings.EqualFold(named.Label, classic.Label) })
+	})
+	return append(classics, contenders...)
 }
 
 // PerChannel returns the contenders of the channels that have their own.
@@ -104,21 +118,24 @@ func (c *Config) shorthand(key Key, name, optionName string, values []int64) []s
 	var specs []spec
 	at := c.given[key].at
 	for _, n := range values[:min(len(values), maxContenders+1)] {
-		specs = append(specs, spec{name: word{name, at}, options: []option{{word{optionName, at}, word{strconv.FormatInt(n, 10), at}}}})
+		specs = append(specs, spec{name: word{name, at}, options: []option{{word{optionName, at}, []word{{strconv.FormatInt(n, 10), at}}}}})
 	}
 	return specs
 }
 
 func (c *Config) resolve(from *roster.Roster, specs []spec) []plan.Contender {
-	if len(specs) > maxContenders {
-		c.faults.add(specs[0].name.at, "more strategies are named than the limit of %d", maxContenders)
-		return nil
-	}
 	var contenders []plan.Contender
 	for _, s := range specs {
-		contender, ok := c.contender(from, s)
-		if ok && !slices.ContainsFunc(contenders, func(other plan.Contender) bool { return other.Label == contender.Label }) {
-			contenders = append(contenders, contender)
+		for _, next := range c.contenders(from, s) {
+			if i := slices.IndexFunc(contenders, func(other plan.Contender) bool { return other.Label == next.Label }); i < 0 {
+				contenders = append(contenders, next)
+			} else if !isSame(contenders[i], next) {
+				c.faults.add(cmp.Or(s.label.at, s.name.at), "two different strategies have the label %q", next.Label)
+			}
+		}
+		if max(len(specs), len(contenders)) > maxContenders {
+			c.faults.add(specs[0].name.at, "more strategies are named than the limit of %d", maxContenders)
+			return nil
 		}
 	}
 	return contenders
@@ -151,11 +168,12 @@ func (s spec) unknown(from *roster.Roster) string {
 	return fmt.Sprintf("unknown strategy %.40q; %s", s.name.text, mend)
 }
 
-func (c *Config) contender(from *roster.Roster, s spec) (plan.Contender, bool) {
+// contenders returns those that a spec stands for: several if it sweeps an option.
+func (c *Config) contenders(from *roster.Roster, s spec) []plan.Contender {
 	entry := s.find(from)
 	if entry == nil {
 		c.faults.add(s.name.at, "%s", s.unknown(from))
-		return plan.Contender{}, false
+		return nil
 	}
 	if s.sha256.text != "" && entry.Source == roster.BuiltIn {
 		c.faults.add(s.sha256.at, "%s is built in, so there is no file for a sha256 to pin", entry.Name)
@@ -163,76 +181,40 @@ func (c *Config) contender(from *roster.Roster, s spec) (plan.Contender, bool) {
 	contender, err := entry.Contender()
 	if err != nil {
 		c.faults.add(cmp.Or(s.sha256.at, s.name.at), "%v", err)
-		return plan.Contender{}, false
+		return nil
 	}
-	if _, broken := contender.Strategy.(roster.Broken); !broken { // its options are unknown
-		d := contender.Strategy.Describe()
-		if contender.Options = c.options(d, s.options); c.limitDepth(d, contender.Options) {
-			s.label = ""
+	d := contender.Strategy.Describe()
+	if c.takeLabel(&s, d); roster.IsBroken(contender) { // its options are unknown
+		s.options = nil
+	}
+	var all []plan.Contender
+	sweep := c.sweep(d, s.options)
+	for _, set := range sweep.sets {
+		contender.Options, contender.Label = set, s.typed
+		if c.limitDepth(d, set) || len(sweep.swept) > 0 {
+			contender.Label = ""
 		}
-	}
-	contender.Label = cmp.Or(s.label, contender.String())
-	return contender, true
-}
-
-// limitDepth lowers a strategy's depthOption to MaxDepth, and reports whether it had to.
-// The planner holds strategies with no such option to the limit, by refusing deeper trees.
-func (c *Config) limitDepth(d strategy.Description, options strategy.Options) bool {
-	i := slices.IndexFunc(d.Options, func(o strategy.Option) bool { return o.Name == depthOption && o.Kind == strategy.Int })
-	if c.MaxDepth == 0 || i < 0 {
-		return false
-	}
-	own, err := strconv.Atoi(cmp.Or(options[depthOption], d.Options[i].Default))
-	if err == nil && own <= c.MaxDepth {
-		return false
-	}
-	limit, err := d.Options[i].Parse(strconv.Itoa(c.MaxDepth))
-	if err == nil {
-		options[depthOption] = limit
-	}
-	return err == nil
-}
-
-// options checks the options given to a strategy, and puts them in canonical form.
-func (c *Config) options(d strategy.Description, given []option) strategy.Options {
-	var known []string
-	for _, o := range d.Options {
-		known = append(known, o.Name)
-	}
-	options := strategy.Options{}
-	for _, o := range given {
-		i := slices.Index(known, o.name.text)
-		if _, repeated := options[o.name.text]; repeated {
-			c.faults.add(o.name.at, "option %s of %s is given twice", o.name.text, d.Name)
-		} else if i < 0 {
-			c.faults.add(o.name.at, "%s has no option %.40q; %s", d.Name, o.name.text, Suggest(o.name.text, known))
-		} else if value, err := optionValue(d.Options[i], o.value.text); err != nil {
-			c.faults.add(o.value.at, "option %s of %s: %v", o.name.text, d.Name, err)
-		} else {
-			options[o.name.text] = value
+		if s.label.text != "" {
+			contender.Label = sweep.label(s.label.text, set)
 		}
+		contender.Label = contender.String()
+		all = append(all, contender)
 	}
-	return options
+	return all
 }
 
-// optionValue reads a value as freely as any other setting's.
-func optionValue(o strategy.Option, text string) (_ string, err error) {
-	switch o.Kind {
-	case strategy.Int:
-		var n int64
-		n, err = quantity.Int(text, math.MinInt64, math.MaxInt64)
-		text = fmt.Sprint(n)
-	case strategy.Float:
-		text, err = quantity.Decimal(text)
-	case strategy.Bool:
-		var b bool
-		b, err = quantity.Bool(text)
-		text = fmt.Sprint(b)
-	case strategy.Choice:
-		text, err = Choose(text, o.Choices)
+// takeLabel moves a label from among a spec's options, and checks it.
+func (c *Config) takeLabel(s *spec, d strategy.Description) {
+	i := slices.IndexFunc(s.options, func(o option) bool { return o.name.text == labelOption && len(o.values) == 1 })
+	if i >= 0 && s.label.text == "" && !slices.ContainsFunc(d.Options, func(o strategy.Option) bool { return o.Name == labelOption }) {
+		s.label, s.options = s.options[i].values[0], slices.Delete(slices.Clone(s.options), i, i+1)
 	}
-	if err != nil {
-		return "", err
+	if n := utf8.RuneCountInString(s.label.text); s.label.at.source != "" && (n == 0 || n > longestLabel) {
+		c.faults.add(s.label.at, "a label has from 1 to %d characters", longestLabel)
 	}
-	return o.Parse(text)
+}
+
+// isSame reports whether two contenders would give the same answers.
+func isSame(a, b plan.Contender) bool {
+	return a.Strategy.Describe().Name == b.Strategy.Describe().Name && maps.Equal(a.Options, b.Options)
 }

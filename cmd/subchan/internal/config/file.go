@@ -2,13 +2,13 @@ package config
 
 import (
 	"encoding/hex"
+	"regexp"
 	"slices"
 	"strings"
 
 	"gopkg.in/yaml.v3"
 
 	"github.com/subchan/subchan/cmd/subchan/internal/input"
-	"github.com/subchan/subchan/cmd/subchan/internal/quantity"
 	"github.com/subchan/subchan/core/plan"
 )
 
@@ -92,7 +92,11 @@ func (r *reader) value(key word, n *yaml.Node) value {
 			r.faults.add(r.place(n), "%s is an empty list", key.text)
 		}
 		for _, item := range items {
-			if w, ok := r.scalar(item, key.text); ok {
+			w, ok := r.scalar(item, key.text)
+			if n := len(v.words); ok && n > 0 && splitsThousands(v.words[n-1], w) {
+				r.faults.add(v.words[n-1].at, "%s: \"%s,%s\" is ambiguous, for commas separate numbers here; write %[2]s_%[3]s for one number",
+					key.text, v.words[n-1].text, w.text)
+			} else if ok {
 				v.words = append(v.words, w)
 			}
 		}
@@ -104,16 +108,27 @@ func (r *reader) value(key word, n *yaml.Node) value {
 	return v
 }
 
+// dashedRange matches a range as plans print those of channels and pages: 1-2.
+var dashedRange = regexp.MustCompile(`(\d) *[-–] *(\d)`)
+
 func (r *reader) perChannel(n *yaml.Node) map[int][]spec {
 	pinned := map[int][]spec{}
 	for _, f := range r.fields(n, string(PerChannel)) {
-		channel, err := quantity.Int(f.key.text, 1, plan.MaxChannels)
-		if _, repeated := pinned[int(channel)]; err != nil {
-			r.faults.add(f.key.at, "a key of %s is a channel's number: %v", PerChannel, err)
-		} else if repeated {
-			r.faults.add(f.key.at, "duplicate key: channel %d is given twice", channel)
-		} else if pinned[int(channel)] = r.specs(f.value); isNull(f.value) {
-			r.faults.add(f.key.at, "channel %d names no strategy", channel)
+		channels, err := distinct(dashedRange.ReplaceAllString(f.typed, "$1..$2"), plan.MaxChannels)
+		if err != nil {
+			r.faults.add(f.key.at, "a key of %s is a channel's number, a range or a list: %v", PerChannel, err)
+			continue
+		}
+		specs := r.specs(f.value)
+		for _, channel := range channels {
+			if _, repeated := pinned[int(channel)]; repeated {
+				r.faults.add(f.key.at, "duplicate key: channel %d is given twice", channel)
+				break
+			}
+			pinned[int(channel)] = specs
+		}
+		if isNull(f.value) {
+			r.faults.add(f.key.at, "channel %s names no strategy", f.typed)
 		}
 	}
 	return pinned
@@ -148,6 +163,8 @@ func (r *reader) spec(n *yaml.Node) []spec {
 		switch f.key.text {
 		case "name":
 			s.name, _ = r.scalar(f.value, "name")
+		case labelOption:
+			s.label, _ = r.scalar(f.value, labelOption)
 		case "sha256":
 			var ok bool
 			s.sha256, ok = r.scalar(f.value, "sha256")
@@ -156,12 +173,10 @@ func (r *reader) spec(n *yaml.Node) []spec {
 			}
 		case "options":
 			for _, o := range r.fields(f.value, "options") {
-				if w, ok := r.scalar(o.value, "option "+o.key.text); ok {
-					s.options = append(s.options, option{o.key, w})
-				}
+				s.options = append(s.options, r.option(o)...)
 			}
 		default:
-			r.faults.add(f.key.at, "unknown key %.40q in a strategy; %s", f.key.text, Suggest(f.key.text, []string{"name", "options", "sha256"}))
+			r.faults.add(f.key.at, "unknown key %.40q in a strategy; %s", f.key.text, Suggest(f.key.text, []string{"name", "options", labelOption, "sha256"}))
 		}
 	}
 	if s.name.text != "" {
@@ -171,4 +186,22 @@ func (r *reader) spec(n *yaml.Node) []spec {
 		r.faults.add(r.place(n), "this strategy has no name")
 	}
 	return nil
+}
+
+// option reads an option's value, or a list of values to sweep. It returns none if
+// there is no value.
+func (r *reader) option(f field) []option {
+	o, items := option{name: f.key}, r.items(f.value)
+	if len(items) == 0 {
+		r.faults.add(r.place(f.value), "option %s is an empty list", f.key.text)
+	}
+	for _, item := range items {
+		if w, ok := r.scalar(item, "option "+f.key.text); ok {
+			o.values = append(o.values, w)
+		}
+	}
+	if o.values == nil {
+		return nil
+	}
+	return []option{o}
 }

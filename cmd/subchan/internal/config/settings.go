@@ -51,6 +51,7 @@ const (
 const (
 	Depth         Key = "depth"
 	Free          Key = "free"
+	Classics      Key = "classics"
 	Groups        Key = "groups"
 	MaxDepth      Key = "max_depth"
 	Variant       Key = "video.variant"
@@ -92,7 +93,9 @@ var settings = []setting{{
 }, {
 	key: Windows, flag: "windows", many: true,
 	usage: "every page's window, as a `LIST`: 4,5,5,7x3",
-	set:   func(c *Config, text string) error { return addSeries(&c.Pages.Windows, text, window.Max) },
+	set: func(c *Config, text string) error {
+		return addSeries(&c.Pages.Windows, quantity.Series, text, window.Max)
+	},
 }, {
 	key: KeepOrder, flag: "keep-order",
 	usage: "number the pages of --windows as typed",
@@ -111,11 +114,15 @@ var settings = []setting{{
 }, {
 	key: Depth, flag: "depth", many: true,
 	usage: "add trees of each depth in a `RANGE`: 1..5",
-	set:   func(c *Config, text string) error { return addSeries(&c.depths, text, window.Max) },
+	set:   func(c *Config, text string) error { return addSeries(&c.depths, distinct, text, window.Max) },
 }, {
 	key: Free, flag: "free", notInFile: true,
 	usage: "add free placement of pages at each --depth",
 	set:   into(quantity.Bool, func(c *Config) *bool { return &c.free }),
+}, {
+	key: Classics, flag: "classics", notInFile: true,
+	usage: "add the classic protocols, from staggered to rfs",
+	set:   into(quantity.Bool, func(c *Config) *bool { return &c.classics }),
 }, {
 	key: MaxDepth, flag: "depth",
 	usage: "split a channel into at most `D` levels",
@@ -130,7 +137,7 @@ var settings = []setting{{
 }, {
 	key: Groups, flag: "groups", many: true,
 	usage: "add grouped:groups=G for each G in a `RANGE`",
-	set:   func(c *Config, text string) error { return addSeries(&c.groups, text, window.Max) },
+	set:   func(c *Config, text string) error { return addSeries(&c.groups, distinct, text, window.Max) },
 }, {
 	key: PerChannel,
 }, {
@@ -260,7 +267,7 @@ func filled(text string) (string, error) {
 // addNumbers reads a series where the command takes one, and one number elsewhere.
 func (c *Config) addNumbers(to *[]int64, text string, most int64) error {
 	if c.ranges {
-		return addSeries(to, text, most)
+		return addSeries(to, distinct, text, most)
 	}
 	if len(*to) > 0 || strings.Contains(text, "..") {
 		return errors.New("this command takes one number; compare takes lists and ranges")
@@ -270,11 +277,21 @@ func (c *Config) addNumbers(to *[]int64, text string, most int64) error {
 	return err
 }
 
-func addSeries(to *[]int64, text string, most int64) error {
+// distinct reads a series in which a repeat would count for nothing. There 2x3 is refused,
+// since whatever was meant by it, it was not 2.
+func distinct(text string, most int64) ([]int64, error) {
+	series, err := quantity.Series(text, most)
+	if err == nil && strings.ContainsAny(text, "xX*×") {
+		return nil, fmt.Errorf("%.40q repeats a number, which only a list of windows can; write a list as 2,4 and a range as 1..5", text)
+	}
+	return series, err
+}
+
+func addSeries(to *[]int64, read func(string, int64) ([]int64, error), text string, most int64) error {
 	if len(*to) > quantity.MaxSeries {
 		return nil // that has been reported
 	}
-	series, err := quantity.Series(text, most)
+	series, err := read(text, most)
 	if *to = append(*to, series...); len(*to) > quantity.MaxSeries {
 		return fmt.Errorf("the list stands for more than the limit of %d numbers", quantity.MaxSeries)
 	}

@@ -13,12 +13,21 @@ type spec struct {
 	options []option
 	sha256  word
 
-	// label is the text that a flag or a variable gave. What a file gives is
-	// labelled in one spelling, however it was written, and a path by its strategy.
-	label string
+	// label is the user's own name for the contender. Without one it goes by typed, the
+	// text that a flag or a variable gave. What a file gives is named in one spelling,
+	// however it was written, and a path by its strategy.
+	label word
+	typed string
 }
 
-type option struct{ name, value word }
+// An option has several values, or a range, if it is swept.
+type option struct {
+	name   word
+	values []word
+}
+
+// labelOption gives a label in the short form, unless the strategy has such an option.
+const labelOption = "label"
 
 // isPath reports whether the name is the path of a plugin.
 func (s spec) isPath() bool { return hasFolder(s.name.text) }
@@ -51,9 +60,9 @@ func parseSpecs(w word, faults *Faults) []spec {
 		if !isOption || strings.Contains(head, ":") {
 			var name string
 			name, assignment, isOption = strings.Cut(item, ":")
-			specs = append(specs, spec{name: word{name, w.at}, label: item})
+			specs = append(specs, spec{name: word{name, w.at}, typed: item})
 		} else if len(specs) > 0 {
-			specs[len(specs)-1].label += "," + item
+			specs[len(specs)-1].typed += "," + item
 		}
 		if !isOption {
 			continue
@@ -64,7 +73,7 @@ func parseSpecs(w word, faults *Faults) []spec {
 			return nil
 		}
 		last := &specs[len(specs)-1]
-		last.options = append(last.options, option{word{fold(name), w.at}, word{value, w.at}})
+		last.options = append(last.options, option{word{fold(name), w.at}, []word{{value, w.at}}})
 	}
 	if len(specs) == 0 {
 		faults.add(w.at, "the strategy's name is empty")
@@ -73,7 +82,7 @@ func parseSpecs(w word, faults *Faults) []spec {
 	}
 	for i := range specs {
 		if w.at.inFile() || specs[i].isPath() {
-			specs[i].label = ""
+			specs[i].typed = ""
 		}
 	}
 	return specs

@@ -78,9 +78,11 @@ func (w *walker) items(n *yaml.Node) []*yaml.Node {
 	return []*yaml.Node{n}
 }
 
-// A field is a key, folded, and its value.
+// A field is a key and its value. The key is folded, which suits a name; typed is for
+// one that is not a name, in which "-" and "_" differ.
 type field struct {
 	key   word
+	typed string
 	value *yaml.Node
 }
 
@@ -106,14 +108,15 @@ func (w *walker) merge(n *yaml.Node, what string, depth int) []field {
 		seen        = map[string]place{}
 	)
 	for pair := range slices.Chunk(n.Content, 2) {
-		key, ok := w.scalar(pair[0], "a key")
-		key.text = fold(key.text)
+		key, ok := w.key(pair[0])
+		typed := key.text
+		key.text = fold(typed)
 		if first, repeated := seen[key.text]; ok && repeated {
 			w.duplicate(key, first)
 		} else if ok {
 			seen[key.text] = key.at
 			if key.text != "<<" {
-				own = append(own, field{key, pair[1]})
+				own = append(own, field{key, typed, pair[1]})
 				continue
 			}
 			for _, source := range w.items(pair[1]) {
@@ -127,6 +130,29 @@ func (w *walker) merge(n *yaml.Node, what string, depth int) []field {
 		}
 	}
 	return own
+}
+
+// key returns the text of a key. A list, such as [1, 3], is its items with commas between.
+func (w *walker) key(n *yaml.Node) (word, bool) {
+	if n.Kind != yaml.SequenceNode || len(n.Content) == 0 {
+		return w.scalar(n, "a key")
+	}
+	var texts []string
+	for _, item := range n.Content {
+		part, ok := w.scalar(item, "a part of a key")
+		if !ok {
+			return word{}, false
+		}
+		texts = append(texts, part.text)
+	}
+	return word{strings.Join(texts, ", "), w.place(n)}, true
+}
+
+// splitsThousands reports whether two neighbours in a list were likely typed as one
+// number, as in [512, 1,024].
+func splitsThousands(before, after word) bool {
+	return before.at.line == after.at.line && before.at.column+len(before.text)+len(",") == after.at.column &&
+		len(after.text) == 3 && after.text[0] == '0'
 }
 
 func (w *walker) duplicate(key word, first place) {

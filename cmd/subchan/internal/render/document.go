@@ -1,5 +1,6 @@
-// Package render writes results: a Document for people, as text or HTML, and
-// Records for programs, as CSV or JSON. Whatever text it is given stays text.
+// Package render writes results: a Document for people, as text, HTML, Markdown
+// or LaTeX, and Records for programs, as CSV or JSON. Whatever text it is given
+// stays text.
 package render
 
 import (
@@ -24,6 +25,7 @@ type block struct {
 	Heading string
 	Lines   []string // each wrapped on its own
 	Drawing []string // the lines of a tree
+	Command string
 	Table   *Table
 	Chart   *chart.Chart
 }
@@ -45,6 +47,9 @@ func (d *Document) Line(format string, args ...any) {
 // Drawing adds lines that keep their indent, and the branches drawn in it.
 func (d *Document) Drawing(lines []string) { d.blocks = append(d.blocks, block{Drawing: lines}) }
 
+// Command adds a command for the reader to copy, which is never wrapped.
+func (d *Document) Command(text string) { d.blocks = append(d.blocks, block{Command: text}) }
+
 // Chart adds a chart, which only HTML shows.
 func (d *Document) Chart(c chart.Chart) { d.blocks = append(d.blocks, block{Chart: &c}) }
 
@@ -62,6 +67,9 @@ func (d *Document) Table(titles ...string) *Table {
 type Table struct {
 	Titles []string
 	Rows   [][]Cell
+
+	// Notes explain marks in the cells, and so go wherever the table goes.
+	Notes []string
 }
 
 // A Cell is one value in a table.
@@ -99,6 +107,9 @@ func (t *Table) has(column int, is func(Cell) bool) bool {
 	}
 	return false
 }
+
+// isWords reports whether a column is aligned to the left.
+func (t *Table) isWords(column int) bool { return t.has(column, func(c Cell) bool { return c.Words }) }
 
 // DropEmpty removes the columns that have nothing in any row.
 func (t *Table) DropEmpty() {

@@ -22,7 +22,7 @@ type column struct {
 }
 
 func (t *Table) measure(index int) column {
-	c := column{Index: index, Words: t.has(index, func(c Cell) bool { return c.Words })}
+	c := column{Index: index, Words: t.isWords(index)}
 	title := Clean(t.Titles[index])
 	c.full, c.least = uniseg.StringWidth(title), longestWord(title)
 	for _, row := range t.Rows {

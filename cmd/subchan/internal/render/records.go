@@ -1,11 +1,12 @@
 package render
 
 import (
-	"encoding/csv"
+	"bufio"
 	"fmt"
 	"io"
 	"strconv"
 	"strings"
+	"unicode"
 )
 
 // A Format is a way to write a result.
@@ -17,7 +18,23 @@ const (
 	JSON Format = "json"
 	CSV  Format = "csv"
 	HTML Format = "html"
+
+	Markdown Format = "markdown"
+	LaTeX    Format = "latex"
 )
+
+// FormatOf returns the format that a file's extension, in lower case, stands for.
+func FormatOf(extension string) Format {
+	switch extension {
+	case "md":
+		return Markdown
+	case "tex":
+		return LaTeX
+	case "htm":
+		return HTML
+	}
+	return Format(extension)
+}
 
 // Records streams rows for programs to read. A value is a string, a bool, a
 // number, or nil where there is none.
@@ -32,30 +49,57 @@ func NewRecords(w io.Writer, format Format, columns ...string) Records {
 	if format == JSON {
 		return &jsonRecords{w: w, columns: columns}
 	}
-	r := &csvRecords{w: csv.NewWriter(w), fields: make([]string, len(columns))}
-	_ = r.w.Write(columns) // an error stays, for the next call to return
+	r := &csvRecords{w: bufio.NewWriter(w), last: make([]csvText, len(columns))}
+	r.w.WriteString(strings.Join(columns, ",") + "\n") // an error stays, for the next call to return
 	return r
 }
 
+// csvRecords writes what encoding/csv would, but makes no string of a number and does not
+// scan a column's text again while it repeats. Those took most of a long comparison's time.
 type csvRecords struct {
-	w      *csv.Writer
-	fields []string
+	w    *bufio.Writer
+	line []byte
+	last []csvText
 }
+
+// A csvText is some text, and the field that stands for it.
+type csvText struct{ text, field string }
 
 func (r *csvRecords) Write(values ...any) error {
+	line := r.line[:0]
 	for i, v := range values {
-		r.fields[i] = plain(v)
-		if _, isText := v.(string); isText && IsFormula(r.fields[i]) {
-			r.fields[i] = "'" + r.fields[i]
+		switch v := v.(type) {
+		case nil:
+		case string:
+			if r.last[i].text != v {
+				r.last[i] = csvText{v, csvField(v)}
+			}
+			line = append(line, r.last[i].field...)
+		case int64:
+			line = strconv.AppendInt(line, v, 10)
+		case float64:
+			line = strconv.AppendFloat(line, v, 'f', -1, 64)
+		default:
+			line = append(line, plain(v)...)
 		}
+		line = append(line, ',')
 	}
-	return r.w.Write(r.fields)
+	line[len(line)-1], r.line = '\n', line
+	_, err := r.w.Write(line)
+	return err
 }
 
-func (r *csvRecords) Close() error {
-	r.w.Flush()
-	return r.w.Error()
+func csvField(text string) string {
+	if text = Clean(text); IsFormula(text) {
+		text = "'" + text
+	}
+	if strings.ContainsAny(text, `,"`) || strings.TrimLeftFunc(text, unicode.IsSpace) != text {
+		return `"` + strings.ReplaceAll(text, `"`, `""`) + `"`
+	}
+	return text
 }
+
+func (r *csvRecords) Close() error { return r.w.Flush() }
 
 // IsFormula reports whether a spreadsheet would take text for a formula.
 func IsFormula(text string) bool { return strings.IndexAny(strings.TrimSpace(text), "=+-@") == 0 }
@@ -66,6 +110,10 @@ func plain(v any) string {
 		return ""
 	case string:
 		return Clean(v)
+	case bool:
+		return strconv.FormatBool(v)
+	case int:
+		return strconv.Itoa(v)
 	case int64:
 		return strconv.FormatInt(v, 10)
 	case float64:

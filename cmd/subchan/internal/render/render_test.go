@@ -1,6 +1,7 @@
 package render
 
 import (
+	"encoding/csv"
 	"encoding/json"
 	"encoding/xml"
 	"errors"
@@ -128,13 +129,15 @@ func TestTextStaysText(t *testing.T) {
 
 	outputs := map[string]string{}
 	for name, write := range map[string]func(io.Writer) error{
-		"text":    func(w io.Writer) error { return d.WriteText(w, false) },
-		"html":    d.WriteHTML,
-		"svg":     func(w io.Writer) error { return picture.Write(w, chart.SVG) },
-		"csv":     func(w io.Writer) error { return records(NewRecords(w, CSV, "name")) },
-		"rows":    func(w io.Writer) error { return records(NewRecords(w, JSON, "name")) },
-		"json":    func(w io.Writer) error { return WriteJSON(w, hostile) },
-		"columns": func(w io.Writer) error { return records(NewColumns(w, []string{"name"}, []int{0})) },
+		"text":     func(w io.Writer) error { return d.WriteText(w, false) },
+		"html":     d.WriteHTML,
+		"markdown": d.WriteMarkdown,
+		"latex":    d.WriteLaTeX,
+		"svg":      func(w io.Writer) error { return picture.Write(w, chart.SVG) },
+		"csv":      func(w io.Writer) error { return records(NewRecords(w, CSV, "name")) },
+		"rows":     func(w io.Writer) error { return records(NewRecords(w, JSON, "name")) },
+		"json":     func(w io.Writer) error { return WriteJSON(w, hostile) },
+		"columns":  func(w io.Writer) error { return records(NewColumns(w, []string{"name"}, []int{0})) },
 	} {
 		var out strings.Builder
 		if err := write(&out); err != nil {
@@ -153,5 +156,49 @@ func TestTextStaysText(t *testing.T) {
 	var parsed struct{ Rows []struct{ Name string } }
 	if err := json.Unmarshal([]byte(outputs["rows"]), &parsed); err != nil || parsed.Rows[0].Name != hostile {
 		t.Errorf("JSON changed the text: %v, %v", parsed, err)
+	}
+}
+
+func TestTablesForAPaper(t *testing.T) {
+	d := &Document{Answer: "a_b leads by 5%"}
+	d.Heading("Pages%s", BestIsMarked)
+	table := d.Table("strategy", "gain")
+	table.Row(Words(`[a_b|c] & \x{$#^~<--`), Cell{Text: "-5%", Marked: true})
+	table.Notes = []string{"† 3µs"}
+	d.Line("1. not a list")
+	var markdown, latex strings.Builder
+	if err := errors.Join(d.WriteMarkdown(&markdown), d.WriteLaTeX(&latex)); err != nil {
+		t.Fatal(err)
+	}
+	for _, want := range []string{"| :-- | --: |\n" + `| \[a\_b\|c\] \& \\x{\$\#^\~\<-- | **-5%** |`, "\n† 3µs\n", `1\. not a list`} {
+		if !strings.Contains(markdown.String(), want) {
+			t.Errorf("no %s in\n%s", want, &markdown)
+		}
+	}
+	for _, want := range []string{
+		`\caption{Pages (the best in bold)}`, `\begin{tabular}{lr}`, `$^\dagger$ 3$\mu$s`, "\n% 1. not a list\n",
+		`{[}a\_b\textbar{}c{]} \& \textbackslash{}x\{\$\#\textasciicircum{}\textasciitilde{}\textless{}-{}-{} & \textbf{$-$5\%} \\`,
+	} {
+		if !strings.Contains(latex.String(), want) {
+			t.Errorf("no %s in\n%s", want, &latex)
+		}
+	}
+}
+
+func TestCSVReadsBack(t *testing.T) {
+	var out strings.Builder
+	records, texts := NewRecords(&out, CSV, "text", "n", "x"), []string{"a", "a", "", ` b`, `c,"d"`, "é"}
+	for _, text := range texts {
+		_ = records.Write(text, int64(-3), 0.5) // Close reports any error
+	}
+	err := records.Close()
+	read, readErr := csv.NewReader(strings.NewReader(out.String())).ReadAll()
+	if err := errors.Join(err, readErr); err != nil {
+		t.Fatal(err)
+	}
+	for i, text := range texts {
+		if !slices.Equal(read[i+1], []string{text, "-3", "0.5"}) {
+			t.Errorf("%q reads back as %q", text, read[i+1])
+		}
 	}
 }

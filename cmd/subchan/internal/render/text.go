@@ -44,8 +44,10 @@ func (d *Document) WriteText(w io.Writer, styled bool) error {
 	write(Wrap(d.Answer, width), true)
 	blocks := slices.DeleteFunc(slices.Clone(d.blocks), func(b block) bool { return b.Chart != nil })
 	for i, b := range blocks {
-		// A heading holds on to what follows it, and the answer to its first lines.
-		if i == 0 && b.Lines == nil || i > 0 && blocks[i-1].Heading == "" {
+		// A heading holds on to what follows it, the answer to its first lines, and a
+		// command to the lines on both sides.
+		isHeld := b.Command != "" || i > 0 && (blocks[i-1].Heading != "" || blocks[i-1].Command != "" && b.Lines != nil)
+		if !isHeld && (i > 0 || b.Lines == nil) {
 			out.WriteString("\n")
 		}
 		write(Wrap(b.Heading, width), true)
@@ -57,6 +59,12 @@ func (d *Document) WriteText(w io.Writer, styled bool) error {
 		}
 		if b.Table != nil {
 			write(b.Table.lines(width), false)
+			for _, note := range b.Table.Notes {
+				write(Wrap(note, width), false)
+			}
+		}
+		if b.Command != "" {
+			write([]string{gutter + Clean(b.Command)}, false)
 		}
 	}
 	_, err := io.WriteString(w, out.String())

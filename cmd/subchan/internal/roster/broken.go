@@ -3,6 +3,7 @@ package roster
 import (
 	"context"
 
+	"github.com/subchan/subchan/core/plan"
 	"github.com/subchan/subchan/core/strategy"
 )
 
@@ -19,4 +20,10 @@ func (b Broken) Describe() strategy.Description { return strategy.Description{Na
 // Propose returns the error from the start.
 func (b Broken) Propose(context.Context, strategy.Request) (strategy.Proposal, error) {
 	return strategy.Proposal{}, b.Err
+}
+
+// IsBroken reports whether a contender is a plugin that did not start.
+func IsBroken(c plan.Contender) bool {
+	_, broken := c.Strategy.(Broken)
+	return broken
 }

@@ -15,6 +15,7 @@ import (
 
 	"github.com/subchan/subchan/cmd/subchan/internal/input"
 	"github.com/subchan/subchan/core/plan"
+	"github.com/subchan/subchan/core/strategy"
 	"github.com/subchan/subchan/plugins/host"
 	"github.com/subchan/subchan/strategies"
 )
@@ -43,11 +44,12 @@ type Options struct {
 
 // A Roster is the strategies of one run. The caller must Close it.
 type Roster struct {
-	ctx     context.Context
-	options Options
-	entries []*Entry
-	given   map[string]*Entry // by the path that the user gave
-	running []*host.Plugin
+	ctx      context.Context
+	options  Options
+	entries  []*Entry
+	classics []*Entry          // even those whose names plugins have taken
+	given    map[string]*Entry // by the path that the user gave
+	running  []*host.Plugin
 }
 
 // An Entry is one strategy.
@@ -69,7 +71,10 @@ type Entry struct {
 func Open(ctx context.Context, options Options) (*Roster, error) {
 	r := &Roster{ctx: ctx, options: options, given: map[string]*Entry{}}
 	for _, builtIn := range strategies.All() {
-		r.addBuiltIn(builtIn)
+		r.entries = append(r.entries, r.builtIn(builtIn))
+	}
+	for _, classic := range strategies.Classics() {
+		r.classics = append(r.classics, r.builtIn(classic))
 	}
 	err := r.addPrograms()
 	if err == nil && !options.NoSearch {
@@ -79,6 +84,10 @@ func Open(ctx context.Context, options Options) (*Roster, error) {
 		r.Close()
 		return nil, err
 	}
+	// A plugin may have a classic's name, and is then the one that the name stands for.
+	r.entries = slices.Insert(r.entries, len(strategies.All()), slices.DeleteFunc(slices.Clone(r.classics), func(e *Entry) bool {
+		return r.Find(e.Name) != nil
+	})...)
 	return r, nil
 }
 
@@ -119,9 +128,9 @@ func discover(given []string) ([]host.Program, error) {
 	return host.Discover(dirs...)
 }
 
-func (r *Roster) addBuiltIn(builtIn plan.Contender) {
+func (r *Roster) builtIn(builtIn plan.Contender) *Entry {
 	name := builtIn.Strategy.Describe().Name
-	r.entries = append(r.entries, &Entry{Name: name, Source: BuiltIn, Contender: sync.OnceValues(func() (plan.Contender, error) {
+	return &Entry{Name: name, Source: BuiltIn, Contender: sync.OnceValues(func() (plan.Contender, error) {
 		if !r.options.Isolate {
 			return builtIn, nil
 		}
@@ -133,7 +142,7 @@ func (r *Roster) addBuiltIn(builtIn plan.Contender) {
 		isolated := builtIn
 		isolated.Strategy = started.Strategy
 		return isolated, err
-	})})
+	})}
 }
 
 // addGiven starts a plugin that was given by path. Its file may have any name.
@@ -182,6 +191,26 @@ func (r *Roster) start(program host.Program, name string) (plan.Contender, error
 
 // Entries returns every strategy: the built-ins, then the plugins.
 func (r *Roster) Entries() []*Entry { return r.entries }
+
+// Classics returns the classic protocols with their labels, the last of them Pâris's own
+// fixed-delay pagoda.
+func (r *Roster) Classics() ([]plan.Contender, error) {
+	var all []plan.Contender
+	for _, e := range append(slices.Clone(r.classics), r.Find("fdpb")) {
+		c, err := e.Contender()
+		if err != nil {
+			return nil, err
+		}
+		if r.Find(e.Name) != e {
+			c.Label = e.Name + " (built in)"
+		} else if e.Name == "fdpb" {
+			c.Options = strategy.Options{"search": "sqrt"}
+		}
+		c.Label = c.String()
+		all = append(all, c)
+	}
+	return all, nil
+}
 
 // Find returns the strategy with a name, or nil.
 func (r *Roster) Find(name string) *Entry {
