@@ -8,12 +8,12 @@ package content
 import (
 	"errors"
 	"fmt"
-	"math"
 	"math/big"
 	"slices"
 	"time"
 
 	"github.com/subchan/subchan/core/flute"
+	"github.com/subchan/subchan/core/internal/carrier"
 	"github.com/subchan/subchan/core/media"
 	"github.com/subchan/subchan/core/window"
 )
@@ -24,6 +24,17 @@ type Transport string
 
 // FLUTE is the transport of RFC 3926.
 const FLUTE Transport = "flute"
+
+// A ReceiverKind says what a plan may count on its receivers to do. If it is empty, it is Any.
+type ReceiverKind string
+
+const (
+	// Any FLUTE receiver may drop a symbol that comes before its file table.
+	Any ReceiverKind = "any"
+
+	// Subchan is subchan's own receiver, which keeps such symbols.
+	Subchan ReceiverKind = "subchan"
+)
 
 // Spare says what becomes of the turns that no page needs. If it is empty, those of
 // tables are Idle and all others Fill.
@@ -70,7 +81,27 @@ type Spec struct {
 	Loss      float64
 	Limited   bool
 
+	// Outage is the longest break in the link to make up for. LeaveTime is how long a
+	// channel still arrives after a limited receiver has left it.
+	Outage, LeaveTime time.Duration
+	Receiver          ReceiverKind
+
+	// Lookahead, unless it is empty, holds for each item how many slots before a page is
+	// due a receiver begins to record it, or 0 if it records all from its arrival on.
+	Lookahead []int64
+
+	// PageMap, if it is not nil, states the pages of a transport.
+	PageMap *PageMap
+
 	Spare Spare
+}
+
+// A PageMap states the pages and windows that a transport makes of items, so that they do
+// not depend on how they were worked out.
+type PageMap struct {
+	// Items holds each item's, as docs/flute.md describes it.
+	Items    []string
+	Handover int64
 }
 
 // Content is items that have been cut into pages. Their windows still depend on how
@@ -83,6 +114,7 @@ type Content struct {
 	Cargo   []flute.Cargo
 
 	listed window.Sequence
+	mapped *carrier.Mapped
 }
 
 // Cut checks a spec, and cuts its items.
@@ -96,10 +128,9 @@ func Cut(spec Spec) (c Content, err error) {
 			windows = slices.Sorted(slices.Values(windows))
 		}
 		c.listed, err = window.List(windows...)
-	} else if spec.Transport == FLUTE {
-		c.Profile = flute.Profile{PageSize: spec.PageSize, Loss: spec.Loss, Limited: spec.Limited}
-		c.Cargo, err = c.Profile.Pack(spec.Items)
+		return c, err
 	}
+	err = c.pack()
 	return c, err
 }
 
@@ -115,6 +146,16 @@ func (s Spec) check() error {
 		return fmt.Errorf("unknown transport %.40q; it must be %s", s.Transport, FLUTE)
 	case s.Spare != "" && s.Spare != Idle && s.Spare != Fill:
 		return fmt.Errorf("spare is %.40q; it must be %s or %s", s.Spare, Idle, Fill)
+	case s.Receiver != "" && s.Receiver != Any && s.Receiver != Subchan:
+		return fmt.Errorf("the receiver's kind is %.40q; it must be %s or %s", s.Receiver, Any, Subchan)
+	case min(s.Outage, s.LeaveTime) < 0 || max(s.Outage, s.LeaveTime) > media.MaxDuration:
+		return fmt.Errorf("an outage or a leave time must be from 0 to %v", media.MaxDuration)
+	case s.Transport == "" && (s.Outage > 0 || s.LeaveTime > 0 || s.PageMap != nil):
+		return errors.New("an outage, a leave time or a page map needs a transport")
+	case s.PageMap != nil && len(s.PageMap.Items) != len(s.Items):
+		return fmt.Errorf("there are %d page maps for %d items", len(s.PageMap.Items), len(s.Items))
+	case slices.ContainsFunc(s.Lookahead, func(slots int64) bool { return slots < 0 || slots > window.Max }):
+		return fmt.Errorf("a lookahead must be from 0 to %d slots", int64(window.Max))
 	case s.Transport != "" && (s.PageDuration > 0 || len(s.Listed) > 0):
 		return errors.New("a transport needs pages of a given size, and no page duration or listed windows")
 	case titles > MaxTitles:
@@ -147,24 +188,10 @@ func (s Spec) video(it media.Item) media.Video {
 func (s Spec) PageBytes() int64 { return s.video(media.Item{}).PageBytes() }
 
 // WireBytes returns the bytes that a slot takes on the link.
-func (c Content) WireBytes() int64 {
-	if c.Transport == "" {
-		return c.PageBytes()
-	}
-	return c.PageSize + c.Profile.Overhead()
-}
-
-// clock returns a video that has nothing but the length of a slot.
-func (c Content) clock() media.Video {
-	v := c.video(media.Item{})
-	if c.Transport != "" {
-		v.PageSize = c.WireBytes()
-	}
-	return v
-}
+func (c Content) WireBytes() int64 { return c.PageBytes() + c.carrier().Overhead() }
 
 // Slot returns the exact length of a slot in seconds, or nil if that is not fixed.
-func (c Content) Slot() *big.Rat { return c.clock().Slot() }
+func (c Content) Slot() *big.Rat { return c.clock().Slot.Slot() }
 
 // Seconds returns how long some slots last, or 0 if that is not fixed.
 func (c Content) Seconds(slots float64) float64 {
@@ -178,19 +205,7 @@ func (c Content) Seconds(slots float64) float64 {
 }
 
 // Slots returns the whole slots in a time. Slot must not be nil.
-func (c Content) Slots(d time.Duration) int64 {
-	n, _ := c.clock().Slots(d)
-	return n
-}
-
-// slotsOver returns the fewest slots that last at least a time.
-func (c Content) slotsOver(d time.Duration) int64 {
-	n, exact := c.clock().Slots(d)
-	if !exact {
-		n++
-	}
-	return n
-}
+func (c Content) Slots(d time.Duration) int64 { return c.clock().Slots(d) }
 
 // Rate returns the bits per second of one channel, or 0 if that is not known.
 func (s Spec) Rate() float64 {
@@ -207,19 +222,13 @@ func Length(it media.Item) time.Duration {
 
 // Bytes returns an item's size, or 0 if that is not known. It saturates at
 // media.MaxBytes.
-func Bytes(it media.Item) int64 {
-	n := new(big.Int).Mul(big.NewInt(int64(it.Duration)), big.NewInt(it.Bitrate))
-	if n.Sign() > 0 {
-		const per = 8 * int64(time.Second)
-		n.Quo(n.Add(n, big.NewInt(per-1)), big.NewInt(per))
-		size, _ := n.Float64()
-		return int64(math.Min(size, media.MaxBytes))
-	}
-	size := it.Size
-	for _, p := range it.Parts {
-		size += p.Length
-	}
-	return size
+func Bytes(it media.Item) int64 { return carrier.Bytes(&it) }
+
+// Opening returns how much of a title receivers hold beforehand. That is its Preload, or
+// as many whole segments as that takes in.
+func Opening(it media.Item) (length time.Duration, bytes int64) {
+	o := carrier.OpeningOf(&it)
+	return o.Length, o.Bytes
 }
 
 // Index returns an index of an item's pages, which finds nothing if the item has no

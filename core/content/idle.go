@@ -54,7 +54,7 @@ type thinner struct {
 
 func (p *Paging) thin(trees []layout.Tree, all places) []layout.Tree {
 	t := thinner{Paging: p, all: all, repeated: repeatedPages(trees), left: maxThinned}
-	if p.IsSingle() && p.Transport == "" && !p.KeepOrder {
+	if p.isPlain() && !p.KeepOrder {
 		t.toSpell = spelledInAll
 	}
 	thinned := make([]layout.Tree, len(trees))
@@ -112,7 +112,7 @@ func (t *thinner) run(whole layout.Run, alone bool) []layout.Tree {
 	for page := from; page <= run.Last; {
 		pl, last := t.all.from(page)[0], page
 		switch {
-		case t.left == 0 || !t.idles(t.Items[pl.Item]):
+		case t.left == 0 || !t.idles(t.Items[pl.item]):
 			last = min(pl.last, run.Last)
 			fallthrough
 		case t.repeats(page, page):
@@ -120,7 +120,7 @@ func (t *thinner) run(whole layout.Run, alone bool) []layout.Tree {
 		default:
 			t.left--
 			if w = t.Demand.At(page); pl.spaced {
-				w = max(w, pl.window/pl.Pages)
+				w = max(w, pl.window/pl.size)
 			}
 			leaves = append(leaves, layout.Node(append([]layout.Tree{layout.Page(page)}, t.idle(w/run.Period-1)...)...))
 		}
@@ -136,7 +136,7 @@ func (t *thinner) allIdle(first, last int64) bool {
 		if pl.first > last {
 			break
 		}
-		if !t.idles(t.Items[pl.Item]) {
+		if !t.idles(t.Items[pl.item]) {
 			return false
 		}
 	}

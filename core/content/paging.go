@@ -3,12 +3,13 @@ package content
 import (
 	"cmp"
 	"fmt"
+	"iter"
 	"maps"
 	"slices"
 	"sort"
 	"sync"
 
-	"github.com/subchan/subchan/core/evaluate"
+	"github.com/subchan/subchan/core/internal/carrier"
 	"github.com/subchan/subchan/core/media"
 	"github.com/subchan/subchan/core/window"
 )
@@ -25,8 +26,9 @@ type Paging struct {
 	// Windows is in ascending order, whatever the order of the pages.
 	Windows window.Sequence
 
-	// Demand is what strategies are asked to lay out. It is Windows, but that the pages
-	// of an item with a minimum gap are one page, whose turns they will share.
+	// Demand is what strategies are asked to lay out. It is Windows, but that pages which
+	// must be spread evenly are one page, whose turns they will share: those of an item with
+	// a minimum gap, and bundles of them under an outage or a lookahead.
 	Demand window.Sequence
 
 	pieces func() []Piece
@@ -40,9 +42,6 @@ type Piece struct {
 	// Item counts from 0, and ItemPage, which is the first page's, from 1.
 	Item     int
 	ItemPage int64
-
-	window int64 // of every page; 0 if the piece is a whole title
-	spaced bool  // by a minimum gap
 }
 
 // Last returns the piece's last page.
@@ -56,7 +55,9 @@ func (c Content) At(firstWindows []int64) (*Paging, error) {
 	case len(c.Listed) > 0:
 		p.Windows = c.listed
 	case c.isFormula():
-		p.Windows = c.formula(c.Items[0], firstWindows[0])
+		if p.Windows = c.formula(firstWindows[0]); p.Windows.First() < 1 {
+			return p, c.errTooSoon(0)
+		}
 	default:
 		return p, p.merge()
 	}
@@ -64,60 +65,37 @@ func (c Content) At(firstWindows []int64) (*Paging, error) {
 	return p, nil
 }
 
-// Strict returns the paging with a demand that keeps every minimum gap in any layout
-// whose pages each have one leaf. It asks for more turns than an item needs where its
-// gap is over half its turn, so that Lay can choose among them.
-func (p *Paging) Strict() (*Paging, error) {
-	strict := *p
-	strict.strict = true
-	return &strict, strict.merge()
-}
-
-// turn returns the window of the demand's page for an item with a minimum gap.
-func (p *Paging) turn(item int, run window.Run) int64 {
-	turn, apart := run.Window/run.Pages, p.spacing(item)
-	if p.strict && apart > turn/2+1 {
-		turn -= apart - 1 // any period up to this has a multiple from apart to the turn
-	}
-	return max(1, turn)
-}
-
 // merge sets Windows and Demand from the items.
 func (p *Paging) merge() (err error) {
-	var (
-		pages = map[int64]int64{}    // by window
-		turns = map[int]window.Run{} // the runs that have a minimum gap, by item
-	)
-	for i, it := range p.Items {
-		var last window.Run
-		for last = range p.runs(i, p.FirstWindows[i]) {
-			if last.Window < 1 {
-				return fmt.Errorf("%s is needed sooner than any slot can bring it", p.ItemName(i))
+	pages, asked, isBundled := map[int64]int64{}, map[int64]int64{}, p.isBundled() // by window
+	for i := range p.Items {
+		for run := range p.runs(i, p.FirstWindows[i]) {
+			if run.Window < 1 {
+				return p.errTooSoon(i)
 			}
-			pages[last.Window] = min(pages[last.Window]+last.Pages, window.Max+1)
-		}
-		if it.MinGap > 0 {
-			turns[i] = last
+			if pages[run.Window] = min(pages[run.Window]+run.Pages, window.Max+1); isBundled {
+				for r := range p.requests(i, run) {
+					asked[r.Window] = min(asked[r.Window]+r.Pages, window.Max+1)
+				}
+			}
 		}
 	}
-	if p.Windows, err = sequence(pages); err != nil || len(turns) == 0 {
+	if p.Windows, err = sequence(pages); err != nil || !isBundled {
 		p.Demand = p.Windows
 		return err
 	}
-	for item, run := range turns {
-		pages[run.Window] -= run.Pages
-		pages[p.turn(item, run)]++
-	}
-	p.Demand, err = sequence(pages)
+	p.Demand, err = sequence(asked)
 	return err
+}
+
+func (s Spec) errTooSoon(item int) error {
+	return fmt.Errorf("%s is needed sooner than any slot can bring it", s.ItemName(item))
 }
 
 func sequence(pages map[int64]int64) (window.Sequence, error) {
 	runs := make([]window.Run, 0, len(pages))
 	for _, w := range slices.Sorted(maps.Keys(pages)) {
-		if pages[w] > 0 {
-			runs = append(runs, window.Run{Window: w, Pages: pages[w]})
-		}
+		runs = append(runs, window.Run{Window: w, Pages: pages[w]})
 	}
 	return window.FromRuns(runs...)
 }
@@ -126,30 +104,37 @@ func sequence(pages map[int64]int64) (window.Sequence, error) {
 // change them.
 func (p *Paging) Pieces() []Piece { return p.pieces() }
 
-func (p *Paging) number() []Piece {
-	if p.IsSingle() && p.Transport == "" {
-		return []Piece{{First: 1, Pages: p.Windows.Len(), ItemPage: 1}}
+func (p *Paging) number() (pieces []Piece) {
+	for piece := range p.byItem() {
+		pieces = append(pieces, piece)
 	}
-	var pieces []Piece
-	for i, it := range p.Items {
-		itemPage := int64(1)
-		for run := range p.runs(i, p.FirstWindows[i]) {
-			pieces = append(pieces, Piece{Pages: run.Pages, Item: i, ItemPage: itemPage, window: run.Window})
-			itemPage += run.Pages
-		}
-		pieces[len(pieces)-1].spaced = it.MinGap > 0
-	}
-	slices.SortFunc(pieces, func(a, b Piece) int {
-		if a.window != b.window {
-			return cmp.Compare(a.window, b.window)
-		}
-		return cmp.Or(cmp.Compare(a.Item, b.Item), cmp.Compare(a.ItemPage, b.ItemPage))
-	})
-	first := int64(1)
-	for i := range pieces {
-		pieces[i].First, first = first, first+pieces[i].Pages
-	}
+	slices.SortFunc(pieces, func(a, b Piece) int { return cmp.Compare(a.First, b.First) })
 	return pieces
+}
+
+// byItem yields the pieces of each item in turn, in the item's own order, with their runs. It
+// keeps none of them, which matters where a thousand titles have millions.
+func (p *Paging) byItem() iter.Seq2[Piece, carrier.Run] {
+	return func(yield func(Piece, carrier.Run) bool) {
+		if p.isPlain() {
+			yield(Piece{First: 1, Pages: p.Windows.Len(), ItemPage: 1 + p.Held(0)}, carrier.Run{})
+			return
+		}
+		next, page := map[int64]*int64{}, int64(1) // the next page of each window
+		for run := range p.Windows.Runs() {
+			next[run.Window], page = new(page), page+run.Pages
+		}
+		for i := range p.Items {
+			itemPage := 1 + p.Held(i)
+			for run := range p.runs(i, p.FirstWindows[i]) {
+				first := next[run.Window]
+				if !yield(Piece{First: *first, Pages: run.Pages, Item: i, ItemPage: itemPage}, run) {
+					return
+				}
+				*first, itemPage = *first+run.Pages, itemPage+run.Pages
+			}
+		}
+	}
 }
 
 // PiecesFrom returns the pieces from the one that holds a page on.
@@ -189,22 +174,6 @@ func (p *Paging) PageName(page int64) string {
 		return fmt.Sprintf("page %d (page %d of %s)", page, itemPage, p.ItemName(item))
 	}
 	return fmt.Sprint("page ", page)
-}
-
-// Rules returns what layouts of these pages must keep.
-func (p *Paging) Rules() evaluate.Rules {
-	rules := evaluate.Rules{Windows: p.Windows, Name: p.PageName}
-	if p.KeepOrder {
-		rules.Unsorted = p.Listed
-	}
-	if p.HasMinGap() {
-		for _, piece := range p.Pieces() {
-			if piece.spaced {
-				rules.Spacings = append(rules.Spacings, evaluate.Spacing{First: piece.First, Last: piece.Last(), Slots: p.spacing(piece.Item)})
-			}
-		}
-	}
-	return rules
 }
 
 // HasMinGap reports whether any item has a minimum gap.

@@ -103,7 +103,7 @@ func (rules Rules) Judge(trees []layout.Tree, receiver Receiver) (*Report, error
 	r := &Report{Channels: make([]Channel, len(trees)), name: rules.Name}
 	var (
 		meter  gapMeter
-		tuners = tuning.Chain{Tuners: receiver.Tuners, Handover: receiver.Handover}
+		tuners = tuning.Chain{Tuners: receiver.Tuners, Handover: receiver.Handover, Pause: receiver.Pause}
 		runs   = make([][]layout.Run, len(trees))
 		byTree = make([][]Gap, len(trees))
 	)
@@ -124,7 +124,7 @@ func (rules Rules) Judge(trees []layout.Tree, receiver Receiver) (*Report, error
 			r.Used += float64(run.Last-run.First+1) / float64(run.Period)
 		}
 	}
-	r.checkTuners(receiver.Tuners)
+	r.checkTuners(receiver.Tuners, receiver.Pause)
 
 	var shared bool
 	r.Gaps, shared = r.soonest(slices.Concat(byTree...))

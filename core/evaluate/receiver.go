@@ -26,6 +26,9 @@ type Receiver struct {
 	// Handover is the slots that a tuner takes to turn to a channel. It keeps each
 	// channel that much longer than its longest gap.
 	Handover int64
+
+	// Pause is the slots for which a channel still takes up a tuner after it is left.
+	Pause int64
 }
 
 // An Interval is a time in slots, counted from when a viewer begins to record.
@@ -68,14 +71,14 @@ func (r *Report) listen(i int, longest Gap, receiver Receiver, tuners *tuning.Ch
 // checkTuners checks that no more than tuners channels are taken at once. The
 // count can only rise when a channel starts. Of two that start together, the later is
 // the likelier to be at fault.
-func (r *Report) checkTuners(tuners int) {
+func (r *Report) checkTuners(tuners int, pause int64) {
 	if tuners == 0 {
 		return
 	}
 	for i, c := range slices.Backward(r.Channels) {
 		taken := 0
 		for _, other := range r.Channels {
-			if other.Listen.Start <= c.Listen.Start && c.Listen.Start < other.Listen.Stop {
+			if other.Listen.Start <= c.Listen.Start && c.Listen.Start < other.Listen.Stop+pause {
 				taken++
 			}
 		}

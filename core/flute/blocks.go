@@ -33,6 +33,12 @@ func RepairBlocks(symbols, pageSize int64) Blocks {
 	return Blocks{symbols, ceilDiv(symbols, min(maxRepairBlock, maxRepairBlockBytes/pageSize))}
 }
 
+// MostRepair returns the most repair symbols that an object may have. That is within
+// what the code can number, and enough for half of all packets to be lost.
+func MostRepair(symbols, pageSize int64) int64 {
+	return 4*symbols + 99*RepairBlocks(symbols, pageSize).Count
+}
+
 // RepairSize returns the length of a repair symbol. For coding, source symbols are
 // padded to it with zeros.
 func RepairSize(pageSize int64) int64 { return ceilDiv(pageSize, repairUnit) * repairUnit }

@@ -7,6 +7,8 @@ import (
 	"math"
 	"path"
 	"path/filepath"
+	"slices"
+	"sort"
 	"time"
 
 	"github.com/subchan/subchan/core/media"
@@ -85,34 +87,67 @@ type Object struct {
 // Pack returns the cargo of each item. Under loss, it adds enough repair pages and
 // copies of tables for 99% of an item's viewings to have every object in time.
 func (p Profile) Pack(items []media.Item) ([]Cargo, error) {
-	if err := p.Validate(); err != nil {
+	cargo, err := p.List(items)
+	if err != nil {
 		return nil, err
 	}
-	cargo := make([]Cargo, len(items))
-	sent, tables := 0, 0
-	for i, folder := range folders(items) {
-		it := items[i]
-		objects, err := objectsOf(it, MaxObjects-sent)
-		if err == nil {
-			for j := range objects {
-				sent++
-				objects[j].TOI, objects[j].Name = uint32(sent), folder+objects[j].Name
-			}
-			cargo[i], err = p.load(objects, &Heading{
-				Name: it.Name, Title: it.IsTitle(), Items: int64(len(items)), Objects: int64(len(objects)),
-			})
-		}
-		if err != nil {
-			if it.Name != "" {
-				err = fmt.Errorf("item %q: %w", it.Name, err)
-			}
-			return nil, err
+	tables := 0
+	for i, listed := range cargo {
+		if cargo[i], err = p.load(listed.Tables[0]); err != nil {
+			return nil, inItem(items[i], err)
 		}
 		if tables += len(cargo[i].Tables); tables > maxTables {
 			return nil, fmt.Errorf("the broadcast needs more than %d file tables; use larger pages", maxTables)
 		}
 	}
 	return cargo, nil
+}
+
+// List returns each item's objects in one table, however many packets that would take, and
+// with no repair pages. It is the part of Pack that a stored plan's page map does not state.
+func (p Profile) List(items []media.Item) ([]Cargo, error) {
+	if err := p.Validate(); err != nil {
+		return nil, err
+	}
+	cargo := make([]Cargo, len(items))
+	sent := 0
+	for i, folder := range folders(items) {
+		it := items[i]
+		objects, err := objectsOf(it, MaxObjects-sent)
+		for j := 0; err == nil && j < len(objects); j++ {
+			sent++
+			objects[j].TOI, objects[j].Name = uint32(sent), folder+objects[j].Name
+			err = objects[j].measure(p.PageSize)
+		}
+		if err != nil {
+			return nil, inItem(it, err)
+		}
+		heading := &Heading{Name: it.Name, Title: it.IsTitle(), Items: int64(len(items)), Objects: int64(len(objects))}
+		if p.Limited {
+			heading.Leave = p.LeaveTime
+		}
+		if heading.Opening = opening(it, objects); heading.Opening > 0 {
+			heading.OpeningDue = media.Video{Duration: it.Duration, Parts: it.Parts}.Length()
+		}
+		cargo[i].Tables = []Table{{Pages: 1, PageSize: p.PageSize, Objects: objects, Heading: heading}}
+	}
+	return cargo, nil
+}
+
+// opening counts a title's objects up to the first segment that is not wholly preloaded.
+func opening(it media.Item, objects []Object) int64 {
+	next := sort.Search(len(objects), func(i int) bool { return objects[i].Start > it.Preload })
+	if start := objects[next-1].Start; start > 0 {
+		return int64(sort.Search(next, func(i int) bool { return objects[i].Start >= start }))
+	}
+	return 0
+}
+
+func inItem(it media.Item, err error) error {
+	if it.Name == "" {
+		return err
+	}
+	return fmt.Errorf("item %q: %w", it.Name, err)
 }
 
 var errTooMany = fmt.Errorf("a broadcast holds at most %d segments, playlists and files", MaxObjects)
@@ -166,15 +201,12 @@ func notionalObjects(it media.Item, room int) ([]Object, error) {
 	return objects, nil
 }
 
-// load counts the pages of an item's objects, and lists them in as few tables as
+// load gives an item's objects their repair pages, and lists them in as few tables as
 // will hold them.
-func (p Profile) load(objects []Object, heading *Heading) (Cargo, error) {
+func (p Profile) load(all Table) (Cargo, error) {
+	objects, heading := all.Objects, all.Heading
 	var blocks int64
-	for i := range objects {
-		o := &objects[i]
-		if err := o.measure(p.PageSize); err != nil {
-			return Cargo{}, err
-		}
+	for _, o := range objects {
 		blocks += RepairBlocks(o.Source, p.PageSize).Count
 	}
 	g := newGuard(p.Loss, blocks)
@@ -182,10 +214,17 @@ func (p Profile) load(objects []Object, heading *Heading) (Cargo, error) {
 		objects[i].Repair = g.repair(RepairBlocks(o.Source, p.PageSize))
 	}
 
+	widest := objects // as they take most room in a table
+	if p.Outage > 0 {
+		widest = slices.Clone(objects)
+		for i, o := range widest {
+			widest[i].Repair = MostRepair(o.Source, p.PageSize)
+		}
+	}
 	var c Cargo
 	for len(objects) > 0 {
 		t := Table{PageSize: p.PageSize, Heading: heading}
-		n, need := t.fit(objects, p.Loss > 0)
+		n, need := t.fit(widest[len(widest)-len(objects):], p.HasRepair())
 		if n == 0 {
 			return Cargo{}, fmt.Errorf("a page of %d bytes is too small for the file table's entry "+
 				"for %q, which takes %d; use larger pages or shorter names", p.PageSize, objects[0].Name, need)

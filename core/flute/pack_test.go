@@ -9,6 +9,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/subchan/subchan/core/internal/erasure"
 	"github.com/subchan/subchan/core/media"
 )
 
@@ -33,7 +34,7 @@ func pack(t testing.TB, p Profile, items ...media.Item) []Cargo {
 
 func TestTheDefaultPageIsTheLargestThatFitsTheMTU(t *testing.T) {
 	for _, p := range []Profile{{}, {Loss: 0.01}, {Limited: true}, {Loss: 0.01, Limited: true}} {
-		p.PageSize = DefaultPageSize(p.Loss, p.Limited)
+		p.PageSize = p.DefaultPageSize()
 		larger := p
 		larger.PageSize++
 		if p.PageSize+p.Overhead() > 1500 || larger.PageSize+larger.Overhead() <= 1500 {
@@ -52,7 +53,7 @@ func TestTablesFitASlotAndReadBack(t *testing.T) {
 	}
 	items[0].Playlists[0].Text = ""
 	for range 60 {
-		p := Profile{600 + rng.Int64N(2000), []float64{0, 0.01, MaxLoss}[rng.IntN(3)], rng.IntN(2) == 0}
+		p := Profile{PageSize: 600 + rng.Int64N(2000), Loss: []float64{0, 0.01, MaxLoss}[rng.IntN(3)], Limited: rng.IntN(2) == 0}
 		names := map[string]bool{}
 		for _, c := range pack(t, p, items...) {
 			for _, table := range c.Tables {
@@ -83,7 +84,7 @@ func TestTablesFitASlotAndReadBack(t *testing.T) {
 
 func TestAFilmHasEightEntriesInATable(t *testing.T) {
 	it := media.Item{Duration: 2 * time.Hour, Bitrate: 2e6}
-	tables := pack(t, Profile{PageSize: DefaultPageSize(0, false)}, it)[0].Tables
+	tables := pack(t, Profile{PageSize: Profile{}.DefaultPageSize()}, it)[0].Tables
 	for i, table := range tables[1 : len(tables)-1] {
 		if len(table.Objects) < 8 {
 			t.Fatalf("table %d has %d entries", i+2, len(table.Objects))
@@ -107,7 +108,7 @@ func TestRepairIsTheLeastThatMeetsTheRisk(t *testing.T) {
 	for _, k := range []int64{1, 2, 30, 711, maxRepairBlock} {
 		for _, loss := range []float64{1e-7, 0.001, 0.01, 0.05, MaxLoss} {
 			for _, limit := range []float64{9e-3, 5e-6, 4e-9} {
-				r := leastRepair(k, loss, limit)
+				r := erasure.Repair(k, loss, limit)
 				if tail(k, r, loss) > limit || r > 0 && tail(k, r-1, loss) <= limit {
 					t.Errorf("%d symbols at loss %g and risk %g get %d repair symbols", k, loss, limit, r)
 				}

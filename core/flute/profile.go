@@ -7,6 +7,7 @@ package flute
 
 import (
 	"fmt"
+	"time"
 )
 
 const (
@@ -35,17 +36,32 @@ type Profile struct {
 
 	// Limited says that a receiver takes only some of the channels at once.
 	Limited bool
+
+	// LeaveTime is how long such a receiver pauses between two channels.
+	LeaveTime time.Duration
+
+	// Outage is the longest break that repair pages make up for. How many that takes depends
+	// on the wait, so Pack only leaves room in the file tables for their number.
+	Outage time.Duration
+}
+
+// HasRepair reports whether objects may have repair pages.
+func (p Profile) HasRepair() bool { return p.Loss > 0 || p.Outage > 0 }
+
+// DefaultPageSize returns the largest page whose packets fit a 1500-byte MTU.
+//
+// Deprecated: Use Profile.DefaultPageSize.
+func DefaultPageSize(loss float64, limited bool) int64 {
+	return Profile{Loss: loss, Limited: limited}.DefaultPageSize()
 }
 
 // DefaultPageSize returns the largest page whose packets fit a 1500-byte MTU.
-func DefaultPageSize(loss float64, limited bool) int64 {
-	return Profile{Loss: loss, Limited: limited}.largestPage(mtu - ipAndUDP)
-}
+func (p Profile) DefaultPageSize() int64 { return p.largestPage(mtu - ipAndUDP) }
 
 // largestPage returns the largest page whose packets fit a UDP payload.
 func (p Profile) largestPage(payload int64) int64 {
 	size := payload - p.header()
-	if p.Loss > 0 {
+	if p.HasRepair() {
 		size -= size % repairUnit
 	}
 	return size
@@ -71,7 +87,7 @@ func (p Profile) Validate() error {
 // is longer than a slot.
 func (p Profile) Overhead() int64 {
 	overhead := ipAndUDP + p.header()
-	if p.Loss > 0 {
+	if p.HasRepair() {
 		overhead += RepairSize(p.PageSize) - p.PageSize
 	}
 	return overhead

@@ -1,6 +1,6 @@
 package flute
 
-import "math"
+import "github.com/subchan/subchan/core/internal/erasure"
 
 // risk is the share of an item's viewings that loss may spoil.
 const risk = 0.01
@@ -40,29 +40,8 @@ func (g guard) repair(b Blocks) int64 {
 	_, longest := b.Span(0)
 	r, ok := g.repairs[longest]
 	if !ok {
-		r = leastRepair(longest, g.loss, g.blockRisk)
+		r = erasure.Repair(longest, g.loss, g.blockRisk)
 		g.repairs[longest] = r
 	}
 	return r * b.Count
-}
-
-// leastRepair returns the least r for which the chance of losing more than r of k+r
-// packets is at most limit. That is the chance of more than r losses before the kth
-// arrival, so it sums the negative binomial distribution.
-func leastRepair(k int64, loss, limit float64) int64 {
-	// The first term, (1-loss)^k, can underflow. So term and sum are kept as multiples
-	// of exp(scale).
-	const large = 1e100
-	scale := float64(k) * math.Log1p(-loss)
-	term, sum, enough := 1.0, 1.0, (1-limit)*math.Exp(-scale)
-	r := int64(0)
-	for sum < enough && term > 0 {
-		r++
-		term *= loss * float64(k+r-1) / float64(r)
-		if sum += term; sum > large {
-			term, sum, scale = term/large, sum/large, scale+math.Log(large)
-			enough = (1 - limit) * math.Exp(-scale)
-		}
-	}
-	return r
 }

@@ -80,6 +80,9 @@ func (t Tree) Degree() int64 {
 	return last.turn + last.width()
 }
 
+// IsNode reports whether the tree is a node, and not a run or idle leaves.
+func (t Tree) IsNode() bool { return t.children != nil }
+
 // Children returns a node's children, with each run as one of them. It returns
 // nil for a run or an idle leaf.
 func (t Tree) Children() []Tree { return slices.Clone(t.children) }

@@ -19,13 +19,16 @@ func assemble(q sizing.Question, a *sizing.Answer) (*Plan, error) {
 		Policy: q.Receiver.Policy, Question: a.Unknown, Proof: a.Proof, Shortfall: a.Shortfall, Notes: a.Notes,
 		Unsynchronized: q.Link.Unsynchronized, Tuners: a.Tuners, ReceiverBandwidth: a.ReceiverBandwidth, SpareChannels: a.Channels - len(a.Trees),
 		Spare: a.Spare, Transport: a.Transport, Loss: a.Loss, Figures: Figures{Bandwidth: a.Bandwidth},
+		Outage: a.Outage, ReceiverStorage: q.Receiver.Storage, ReceiverKind: a.Receiver, LeaveTime: a.LeaveTime,
 	}
-	p.carry(q, a)
+	if err := p.carry(q, a); err != nil {
+		return nil, err
+	}
 	for i, round := range rounds(recordOf(a.Source).Best()) {
 		p.Channels = append(p.Channels, Channel{Round: round, Tree: a.Trees[i]})
 	}
 	report, err := p.Evaluate()
-	if err == nil && (!p.KeepOrder || p.Shortfall == "") { // or else pages are missing, as it says
+	if err == nil && !(p.KeepOrder && a.Miss == sizing.PagesLeftOut) { // where that fault is what it says
 		err = report.Err()
 	}
 	if err != nil {
@@ -39,18 +42,14 @@ func assemble(q sizing.Question, a *sizing.Answer) (*Plan, error) {
 }
 
 // carry sets what the plan carries, in the fields of the oldest format that can say it.
-func (p *Plan) carry(q sizing.Question, a *sizing.Answer) {
+func (p *Plan) carry(q sizing.Question, a *sizing.Answer) error {
 	first, pages := a.Items[0], a.Outcome.Pages
 	p.Video = media.Video{PageDuration: a.PageDuration, PageSize: a.PageSize, ChannelRate: a.ChannelRate}
-	p.FirstWindow = cmp.Or(a.FirstWindows[0], a.Problem.Windows.First())
-	if len(q.Items) > 0 || a.Transport != "" || first.Bitrate > 0 && !a.IsHarmonic() {
-		for i, it := range a.Items {
-			if it.Name = cmp.Or(it.Name, sizing.VideoName); a.Transport == "" {
-				it.Playlists = nil
-			}
-			p.Items = append(p.Items, Item{Item: it, FirstWindow: a.FirstWindows[i]})
-		}
-		return
+	if p.FirstWindow = a.FirstWindows[0]; !first.IsTitle() {
+		p.FirstWindow = a.Problem.Windows.First()
+	}
+	if len(q.Items) > 0 || a.Transport != "" || first.Bitrate > 0 && !a.IsHarmonic() || first.Preload > 0 || a.LooksAhead() {
+		return p.carryItems(a.Setup)
 	}
 	p.Video.Duration, p.Video.Parts = first.Duration, first.Parts
 	if a.Problem.Windows.IsFinite() {
@@ -61,6 +60,31 @@ func (p *Plan) carry(q sizing.Question, a *sizing.Answer) {
 		p.Video.Duration = p.Video.Duration / time.Duration(len(p.Listed)) * time.Duration(pages)
 		p.Listed = p.Listed[:pages]
 	}
+	return nil
+}
+
+func (p *Plan) carryItems(s sizing.Setup) error {
+	for i, it := range s.Items {
+		if it.Name = cmp.Or(it.Name, sizing.VideoName); s.Transport == "" {
+			it.Playlists = nil
+		}
+		if p.Items = append(p.Items, Item{Item: it, FirstWindow: s.FirstWindows[i]}); s.LooksAhead() {
+			p.Items[i].Lookahead = s.Lookahead[i]
+		}
+	}
+	if s.Transport == "" {
+		return nil
+	}
+	paging, err := s.Paging()
+	if err != nil {
+		return err
+	}
+	m := paging.Map()
+	for i := range p.Items {
+		p.Items[i].PageMap = m.Items[i]
+	}
+	p.Handover = m.Handover
+	return nil
 }
 
 // noLayout returns the error for an answer with no trees.

@@ -1,59 +1,25 @@
 package plan
 
 import (
-	"cmp"
-	"iter"
-	"slices"
+	"math"
 
 	"github.com/subchan/subchan/core/content"
 	"github.com/subchan/subchan/core/evaluate"
+	"github.com/subchan/subchan/core/internal/digits"
+	"github.com/subchan/subchan/core/sizing"
 )
 
-// moments is how many times in a viewing the buffer is worked out for.
-const moments = 48
-
-// measureItems sets the figures of each item, and the buffer.
+// measureItems sets the figures of each item.
 func (p *Plan) measureItems(paging *content.Paging, report *evaluate.Report) {
-	if len(p.Listed) > 0 {
-		return
-	}
-	var (
-		pages = make([]int64, len(paging.Items))
-		last  = make([]int64, len(paging.Items)) // each item's longest window
-	)
-	for piece := range within(paging, 1, max(p.Pages, 1)) {
-		pages[piece.Item], last[piece.Item] = pages[piece.Item]+piece.Pages, paging.Window(piece.Last())
-	}
-	p.setBuffer(paging, report, pages, last)
 	if len(p.Items) == 0 {
 		return
 	}
-
-	used := make([]float64, len(p.Items))
-	for _, c := range p.Channels {
-		for run := range c.Tree.Runs() {
-			for piece := range within(paging, run.First, run.Last) {
-				used[piece.Item] += float64(piece.Pages) / float64(run.Period)
-			}
-		}
-	}
-	// Under a transport a receiver needs a file's entry first, and then its pages.
-	gaps, entries := make([]int64, len(p.Items)), make([]int64, len(p.Items))
-	for _, g := range report.Gaps {
-		for piece := range within(paging, g.First, g.Last) {
-			if i := piece.Item; p.Transport != "" && piece.ItemPage <= paging.Cargo[i].Tables[0].Pages {
-				entries[i] = max(entries[i], g.Slots+1)
-			} else {
-				gaps[i] = max(gaps[i], g.Slots)
-			}
-		}
-	}
-	for i := range p.Items {
-		it, slots := &p.Items[i], entries[i]+gaps[i]
+	for i, usage := range paging.Usage(p.Trees(), report) {
+		it, slots := &p.Items[i], usage.Gap
 		if it.IsTitle() {
 			slots = it.FirstWindow
 		}
-		it.Pages, it.UsedRate = pages[i], significant(used[i]*paging.Rate(), 10)
+		it.Pages, it.UsedRate = usage.Pages, tidy(usage.Channels*paging.Rate())
 		it.MaxWaitSeconds = p.SlotSeconds * float64(slots)
 		if paging.Slot() != nil {
 			it.MaxWaitSeconds = paging.Seconds(float64(slots))
@@ -61,55 +27,51 @@ func (p *Plan) measureItems(paging *content.Paging, report *evaluate.Report) {
 	}
 }
 
-// within yields the parts of pieces that lie from one page to another.
-func within(paging *content.Paging, first, last int64) iter.Seq[content.Piece] {
-	return func(yield func(content.Piece) bool) {
-		for _, piece := range paging.PiecesFrom(first) {
-			skipped := max(0, first-piece.First)
-			piece.First, piece.ItemPage, piece.Pages = piece.First+skipped, piece.ItemPage+skipped, min(piece.Last(), last)-piece.First-skipped+1
-			if piece.Pages < 1 || !yield(piece) {
-				return
-			}
+// measureBuffers sets the buffers, and finds it a fault if one may outgrow the storage.
+func (p *Plan) measureBuffers(paging *content.Paging, report *evaluate.Report) {
+	var fullest float64
+	pageBytes := p.PageBytes()
+	for i, b := range paging.Buffers(p.Trees(), report, p.Policy, p.Unsynchronized) {
+		if b.Bound == 0 {
+			continue
+		}
+		share, bytes := digits.Round(b.Bound/b.Whole, 4, math.Ceil), math.Ceil(tidy(b.Bound*pageBytes))
+		if p.BufferBoundShare, p.BufferBoundBytes = max(p.BufferBoundShare, share), max(p.BufferBoundBytes, bytes); len(p.Items) > 0 {
+			p.Items[i].BufferBoundBytes = bytes
+		}
+		if b.Mean > fullest {
+			fullest, p.BufferShare, p.BufferBytes = b.Mean, digits.Round(b.Mean/b.Whole, 3, math.Round), digits.Round(b.Mean*pageBytes, 3, math.Round)
+		}
+		if p.ReceiverStorage.Fill(b, pageBytes) > 1 && !p.missesGoal() {
+			report.Reject("a receiver may have to hold %g%% of %s, but its storage is for %s",
+				digits.Round(100*share, 4, math.Ceil), paging.ItemName(i), p.ReceiverStorage)
 		}
 	}
 }
 
-// setBuffer works out what the average viewer of each title holds at some moments: a
-// page with a gap of g slots has come within t of them with a chance of t/g.
-func (p *Plan) setBuffer(paging *content.Paging, report *evaluate.Report, pages, last []int64) {
-	type moment struct {
-		slot, played int64 // all pages up to played are done with
-		held         float64
+// setAccount divides the link among what it is spent on.
+func (p *Plan) setAccount(setup sizing.Setup, paging *content.Paging) {
+	if p.Transport == "" {
+		return
 	}
-	viewings := make([][]moment, len(pages))
-	for i, it := range paging.Items {
-		for k := int64(0); it.IsTitle() && k < moments; k++ {
-			slot := paging.FirstWindows[i] + (last[i]-paging.FirstWindows[i])/moments*k + (last[i]-paging.FirstWindows[i])%moments*k/moments
-			viewings[i] = append(viewings[i], moment{slot: slot, played: paging.Windows.Below(slot)})
-		}
-	}
-	for _, g := range report.Gaps {
-		start := report.Channels[g.Channel-1].Listen.Start
-		for piece := range within(paging, g.First, g.Last) {
-			for k := range viewings[piece.Item] {
-				m := &viewings[piece.Item][k]
-				waiting := min(piece.Pages, max(0, piece.Last()-m.played))
-				m.held += float64(waiting) * float64(max(0, min(m.slot-start, g.Slots))) / float64(g.Slots)
-			}
-		}
-	}
-	pageBytes := p.PageBytes()
-	var most float64
-	for i, viewing := range viewings {
-		if viewing == nil || pages[i] == 0 {
-			continue
-		}
-		if peak := slices.MaxFunc(viewing, func(a, b moment) int { return cmp.Compare(a.held, b.held) }).held; peak > most {
-			share := peak / float64(pages[i])
-			if p.Transport != "" { // whose own pages take room, but are no part of the title
-				share = peak * pageBytes / float64(content.Bytes(paging.Items[i]))
-			}
-			most, p.BufferShare, p.BufferBytes = peak, significant(share, 3), significant(peak*pageBytes, 3)
-		}
+	var (
+		costs   = paging.Costs()
+		payload = setup.Rate() * float64(setup.PageSize) / float64(setup.WireBytes()) // bit/s for each unit of density
+		density = paging.Windows.Density()
+		bare    = setup.Need()
+		headers = density * (setup.Rate() - payload)
+		packing = (density-costs.Repair)*payload - bare
+		link    = float64(p.Bandwidth)
+		over    = func(part, whole float64) float64 { return math.Round(part/whole*1e6) / 1e6 }
+	)
+	p.TransportCost = TransportCost{Headers: over(headers, bare), Packing: over(packing, bare), Repair: over(costs.Repair*payload, bare)}
+	p.Account = Account{
+		Content: over(bare, link), Headers: over(headers, link), Padding: over(costs.Padding*payload, link),
+		FileTables: over(max(0, packing-(costs.Padding+costs.Opening)*payload), link),
+		Openings:   over(costs.Opening*payload, link), Repair: over(costs.Repair*payload, link),
+		Unused: over(max(0, link-density*setup.Rate()), link),
 	}
 }
+
+// tidy drops the last digits of x, which differ between processors.
+func tidy(x float64) float64 { return digits.Round(x, 10, math.Round) }

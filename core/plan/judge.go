@@ -3,12 +3,9 @@ package plan
 import (
 	"cmp"
 	"math"
-	"slices"
-	"strconv"
 
 	"github.com/subchan/subchan/core/content"
 	"github.com/subchan/subchan/core/evaluate"
-	"github.com/subchan/subchan/core/layout"
 	"github.com/subchan/subchan/core/policy"
 	"github.com/subchan/subchan/core/sizing"
 )
@@ -17,10 +14,7 @@ import (
 // items' to what it finds. A plan that fails gives a report with faults; an error means
 // that it cannot be judged. A plan built by hand needs only its trees and windows.
 func (p *Plan) Evaluate() (*evaluate.Report, error) {
-	p.Format, p.Policy = max(p.Format, Format), cmp.Or(p.Policy, policy.FixedDelay)
-	if len(p.Items) > 0 || p.KeepOrder || slices.ContainsFunc(p.Trees(), layout.Tree.HasIdles) {
-		p.Format = max(p.Format, NewestFormat)
-	}
+	p.Format, p.Policy = max(p.Format, p.oldestFormat()), cmp.Or(p.Policy, policy.FixedDelay)
 	if err := p.validate(); err != nil {
 		return nil, err
 	}
@@ -32,24 +26,20 @@ func (p *Plan) Evaluate() (*evaluate.Report, error) {
 	if err != nil {
 		return nil, err
 	}
-	receiver := evaluate.Receiver{Unsynchronized: p.Unsynchronized, Tuners: setup.Tuners, Handover: setup.Handover()}
+	receiver := evaluate.Receiver{Unsynchronized: p.Unsynchronized, Tuners: setup.Tuners}
 	for _, c := range p.Channels {
 		if c.Listen != nil {
 			receiver.Listen = append(receiver.Listen, *c.Listen)
 		}
 	}
-	report, err := paging.Rules().Judge(p.Trees(), receiver)
+	report, err := paging.Judge(p.Trees(), receiver)
 	if err != nil {
 		return nil, err
 	}
-	if paging.Windows.IsFinite() {
-		report.Require(paging.Windows.Len())
-	}
 	for i := range p.Items {
 		it := &p.Items[i]
-		it.Pages, it.MaxWaitSeconds, it.UsedRate = 0, 0, 0
-		// A plan that says that it missed its goal is still a broadcast.
-		if it.MaxWait > 0 && p.Shortfall == "" && setup.Slot() != nil && it.FirstWindow > setup.Slots(it.MaxWait) {
+		it.Pages, it.MaxWaitSeconds, it.UsedRate, it.BufferBoundBytes = 0, 0, 0, 0
+		if it.MaxWait > 0 && !p.missesGoal() && setup.Slot() != nil && it.FirstWindow > setup.Slots(it.MaxWait) {
 			report.Reject("viewers of %s wait %s, but its max_wait is %s",
 				setup.ItemName(i), sizing.Above(setup.Seconds(float64(it.FirstWindow))), sizing.Above(it.MaxWait.Seconds()))
 		}
@@ -72,7 +62,7 @@ func (p *Plan) Evaluate() (*evaluate.Report, error) {
 		Waste:      math.Round(report.Waste*1e9) / 1e9, // the last digits differ between processors
 		NeedsClock: report.NeedsClock || p.Policy == policy.FixedStart,
 		Bandwidth:  setup.Bandwidth,
-		UsedRate:   significant(report.Used*setup.Rate(), 10),
+		UsedRate:   tidy(report.Used * setup.Rate()),
 	}
 	if p.KeepOrder { // the pages that fit need not be the first
 		p.Pages = 0
@@ -83,7 +73,8 @@ func (p *Plan) Evaluate() (*evaluate.Report, error) {
 	if p.Pages > 0 {
 		p.setWaits(setup, paging)
 		p.measureItems(paging, report)
-		p.setTransportCost(setup, paging)
+		p.measureBuffers(paging, report)
+		p.setAccount(setup, paging)
 	}
 	return report, nil
 }
@@ -96,7 +87,7 @@ func (p *Plan) setWaits(setup sizing.Setup, paging *content.Paging) {
 	if p.SlotSeconds = setup.Time(1, pages); p.SlotSeconds == 0 {
 		return
 	}
-	p.BoundWaitSeconds, p.FloorWaitSeconds = setup.BoundWait(p.Pages), significant(setup.Floor(), 10)
+	p.BoundWaitSeconds, p.FloorWaitSeconds = setup.BoundWait(p.Pages), tidy(setup.Floor())
 	var sum, weights float64
 	for i, it := range setup.Items {
 		if it.IsTitle() {
@@ -110,19 +101,6 @@ func (p *Plan) setWaits(setup sizing.Setup, paging *content.Paging) {
 	}
 }
 
-func (p *Plan) setTransportCost(setup sizing.Setup, paging *content.Paging) {
-	if p.Transport == "" {
-		return
-	}
-	bare, wire := setup.Need(), paging.Windows.Density()*setup.Rate()
-	payload := float64(setup.PageSize) / float64(setup.WireBytes())
-	repair := paging.RepairDensity() * setup.Rate() * payload
-	share := func(rate float64) float64 { return math.Round(rate/bare*1e6) / 1e6 }
-	p.TransportCost = TransportCost{Headers: share(wire * (1 - payload)), Packing: share(wire*payload - repair - bare), Repair: share(repair)}
-}
-
-// significant drops the last digits of x, which differ between processors.
-func significant(x float64, digits int) float64 {
-	x, _ = strconv.ParseFloat(strconv.FormatFloat(x, 'g', digits, 64), 64)
-	return x
-}
+// missesGoal reports whether the plan says that it missed its goal. It is then still a
+// broadcast, and is not held to the limits that it missed.
+func (p *Plan) missesGoal() bool { return p.Shortfall != "" }

@@ -3,22 +3,14 @@
 package plan
 
 import (
+	"time"
+
 	"github.com/subchan/subchan/core/content"
 	"github.com/subchan/subchan/core/evaluate"
 	"github.com/subchan/subchan/core/layout"
 	"github.com/subchan/subchan/core/media"
 	"github.com/subchan/subchan/core/policy"
 	"github.com/subchan/subchan/core/sizing"
-)
-
-// The versions of the plan file. A plan is written in the oldest that can hold it, so
-// that an older subchan reads all that it can judge, and refuses the rest.
-const (
-	// Format holds one video or list, on channels of the video's bitrate.
-	Format = 1
-
-	// NewestFormat adds items, transports, lists out of order and runs of idle leaves.
-	NewestFormat = 2
 )
 
 // A Plan is a broadcast: one layout per channel, and all that is needed to judge
@@ -40,6 +32,10 @@ type Plan struct {
 	Shortfall string   `json:"shortfall,omitempty"`
 	Advice    []string `json:"advice,omitempty"`
 
+	// Alternatives holds the other questions that Advice and some of Notes tell of. A plan
+	// file does not keep them.
+	Alternatives []sizing.Alternative `json:"-"`
+
 	// Notes are remarks for people on how the plan came about.
 	Notes []string `json:"notes,omitempty"`
 
@@ -52,6 +48,17 @@ type Plan struct {
 	Spare     content.Spare     `json:"spare,omitempty"`
 	Transport content.Transport `json:"transport,omitempty"`
 	Loss      float64           `json:"loss,omitempty"`
+
+	// Outage is the longest break that makes nothing late.
+	Outage time.Duration `json:"outage_ns,omitempty"`
+
+	// These are as in sizing.Receiver.
+	ReceiverStorage sizing.Storage       `json:"receiver_storage,omitzero"`
+	ReceiverKind    content.ReceiverKind `json:"receiver_kind,omitempty"`
+	LeaveTime       time.Duration        `json:"leave_time_ns,omitempty"`
+
+	// Handover is the slots that the items' page maps allow a receiver to turn to a channel.
+	Handover int64 `json:"handover_slots,omitempty"`
 
 	// VideoPages is the number of pages that must be sent. Listed, or a Video that
 	// fixes the count, overrides it. With none of them, the video is cut into as
@@ -98,11 +105,20 @@ type Item struct {
 	// FirstWindow is a title's wait in slots.
 	FirstWindow int64 `json:"first_window,omitempty"`
 
+	// Lookahead, if it is not 0, is how many slots before a page is due a receiver begins to
+	// record it. That is what keeps a receiver within its storage.
+	Lookahead int64 `json:"lookahead_slots,omitempty"`
+
+	// PageMap states the item's pages and their windows under a transport.
+	PageMap string `json:"page_map,omitempty"`
+
 	// Evaluate works out the rest. MaxWaitSeconds is a title's wait, or a table's longest
 	// gap, and UsedRate the bits per second of the item's slots.
 	Pages          int64   `json:"pages"`
 	MaxWaitSeconds float64 `json:"max_wait_seconds"`
 	UsedRate       float64 `json:"used_bps"`
+
+	BufferBoundBytes float64 `json:"buffer_bound_bytes,omitempty"`
 }
 
 // Figures are what Evaluate works out from the trees. Nothing relies on those
@@ -129,12 +145,17 @@ type Figures struct {
 	Bandwidth int64   `json:"bandwidth_bps,omitempty"`
 	UsedRate  float64 `json:"used_bps,omitempty"`
 
-	// The buffer is about the most that a viewer holds at once, as a share of the title
-	// and in bytes, for the title that takes most.
+	// No viewer holds more of a title than the buffer's bound, whenever they arrive.
+	BufferBoundShare float64 `json:"buffer_bound_share,omitempty"`
+	BufferBoundBytes float64 `json:"buffer_bound_bytes,omitempty"`
+
+	// The buffer is about the most that an average viewer holds at once, as a share of the
+	// title and in bytes, for the title that takes most.
 	BufferShare float64 `json:"buffer_share,omitempty"`
 	BufferBytes float64 `json:"buffer_bytes,omitempty"`
 
 	TransportCost TransportCost `json:"transport_cost,omitzero"`
+	Account       Account       `json:"link_account,omitzero"`
 
 	// Waste is the share of the bandwidth that the pages do not need.
 	Waste float64 `json:"waste"`
@@ -153,6 +174,26 @@ type TransportCost struct {
 	// goes to its file table.
 	Packing float64 `json:"packing"`
 	Repair  float64 `json:"repair"`
+}
+
+// An Account divides the link of a plan with a transport into shares that add up to 1.
+type Account struct {
+	// Content is the least that any broadcast of the bare items needs for the same waits.
+	Content float64 `json:"content"`
+	Headers float64 `json:"headers"`
+
+	// FileTables includes playlists, and the part of each deadline that is lost to a file
+	// table or to a segment's having to be whole before it plays.
+	FileTables float64 `json:"file_tables"`
+
+	// Padding fills each file's last page. Openings brings preloaded openings to receivers
+	// that lack them.
+	Padding  float64 `json:"padding"`
+	Openings float64 `json:"openings"`
+	Repair   float64 `json:"repair"`
+
+	// Unused is idle slots, and pages that come more often than they need to.
+	Unused float64 `json:"unused"`
 }
 
 // A Channel is one channel's layout, and the contest that chose it.

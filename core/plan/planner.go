@@ -80,6 +80,10 @@ type Planner struct {
 	// levels that leave turns idle do not count.
 	MaxDepth int
 
+	// Brief leaves out of a plan the Standings, and those Entries that its search had no
+	// need of. They can take longer than the search itself.
+	Brief bool
+
 	// Progress, if set, is told of each step. It may be called concurrently.
 	Progress func(step string)
 }
@@ -140,20 +144,39 @@ func (p Planner) Answer(ctx context.Context, q sizing.Question) (*Plan, error) {
 	if err != nil {
 		return nil, err
 	}
+	outcome := recordOf(answer.Outcome)
+	if answer.Trees != nil && !p.Brief && ctx.Err() == nil {
+		outcome.Complete(ctx)
+	}
 	plan, err := assemble(q, answer)
 	if err != nil {
 		return nil, err
 	}
 	if ctx.Err() != nil {
 		plan.Notes = append(plan.Notes, "Time ran out, so some searches gave their best so far.")
-	} else if plan.Standings = candidates(recordOf(answer.Outcome).Standings(ctx)); !givesPages {
+	} else if !p.Brief {
+		plan.Standings = candidates(outcome.Standings(ctx))
+	}
+	if !givesPages && ctx.Err() == nil {
 		reference = measureReference(ctx, c, q.WithPagesOf(answer.Setup))
 	}
-	if plan.Advice = sizing.Advise(ctx, q, answer, forSizing{c}); errors.Is(ctx.Err(), context.Canceled) {
+	if plan.tell(sizing.Alternatives(ctx, q, answer, forSizing{c})); errors.Is(ctx.Err(), context.Canceled) {
 		return nil, ctx.Err()
 	}
 	plan.Reference, plan.Failures = reference, candidates(c.Failures.Sorted())
 	return plan, nil
+}
+
+// tell adds alternatives to the advice or the notes.
+func (p *Plan) tell(alternatives []sizing.Alternative) {
+	p.Alternatives = alternatives
+	for _, a := range alternatives {
+		if a.Remedy {
+			p.Advice = append(p.Advice, a.String())
+		} else {
+			p.Notes = append(p.Notes, a.String())
+		}
+	}
 }
 
 // measureReference answers a question about one video with the reference alone. It
@@ -166,7 +189,7 @@ func measureReference(ctx context.Context, c *contest.Contest, q sizing.Question
 	alone := c.Among(c.Reference)
 	alone.PerChannel, alone.MaxDepth = nil, 0
 	a, err := sizing.Solve(ctx, q, forSizing{alone}, c.Effort)
-	if err != nil || a.Trees == nil || ctx.Err() != nil {
+	if err != nil || a.Trees == nil || a.Miss == sizing.StorageTooSmall || ctx.Err() != nil {
 		return nil
 	}
 	pages := a.Outcome.Pages

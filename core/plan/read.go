@@ -33,8 +33,8 @@ func Parse(name string, text []byte) (*Plan, error) {
 	switch {
 	case head.Format < 1:
 		return nil, fmt.Errorf(`%s: this is not a plan file, for it has no "format"; write one with "subchan plan --format json"`, name)
-	case head.Format > NewestFormat:
-		return nil, fmt.Errorf("%s: this plan file has format %d, and this version of subchan reads up to format %d; upgrade subchan", name, head.Format, NewestFormat)
+	case head.Format > Format3:
+		return nil, fmt.Errorf("%s: this plan file has format %d, and this version of subchan reads up to format %d; upgrade subchan", name, head.Format, Format3)
 	}
 
 	p := &Plan{Policy: policy.FixedDelay}
@@ -46,6 +46,7 @@ func Parse(name string, text []byte) (*Plan, error) {
 		p.FirstWindow = slices.Min(p.Listed)
 	}
 	p.Transport, p.Spare = content.Transport(strings.ToLower(string(p.Transport))), content.Spare(strings.ToLower(string(p.Spare)))
+	p.ReceiverKind = content.ReceiverKind(strings.ToLower(string(p.ReceiverKind)))
 	if err := p.check(); err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}

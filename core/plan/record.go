@@ -86,7 +86,7 @@ type Reference struct {
 // the question.
 func (p *Plan) record(a *sizing.Answer) {
 	o := recordOf(a.Outcome)
-	repacked, isPartial := recordOf(a.Source) != o, len(a.Listed) > 0 && a.Shortfall != ""
+	repacked, isPartial := recordOf(a.Source) != o, a.Miss == sizing.PagesLeftOut
 	for i := range p.Channels {
 		ch := &p.Channels[i]
 		if repacked || o.Best().Whole {
@@ -99,15 +99,15 @@ func (p *Plan) record(a *sizing.Answer) {
 			ch.Proven = p.Proof.Holds()
 		}
 	}
-	if len(o.Entries) > 1 {
+	if len(o.Entries) > 1 && o.IsComplete() {
 		for i, e := range o.Entries {
 			p.Entries = append(p.Entries, entry(e, i == o.Winner))
 		}
 	}
-	if o.Winner > 0 || repacked {
+	if (o.Winner > 0 || repacked) && o.IsComplete() {
 		p.Rounds = rounds(o.Entries[0])
 	}
-	if !a.Problem.Windows.IsFinite() && p.SpareChannels > 0 && p.Shortfall == "" {
+	if !a.Problem.Windows.IsFinite() && p.SpareChannels > 0 && a.Miss == sizing.Met {
 		clauses := []string{fmt.Sprint("No strategy gave a layout for channel ", len(p.Channels)+1)}
 		for _, last := range o.Last() {
 			if last.Declined != "" {

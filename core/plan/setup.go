@@ -24,17 +24,25 @@ func (p *Plan) Setup() (sizing.Setup, error) {
 	spec := content.Spec{
 		Listed: p.Listed, KeepOrder: p.KeepOrder && len(p.Listed) > 0, Pages: p.VideoPages, PageSize: v.PageSize, PageDuration: v.PageDuration,
 		ChannelRate: v.ChannelRate, Transport: p.Transport, Loss: p.Loss, Limited: p.Tuners > 0 || p.ReceiverBandwidth > 0, Spare: p.Spare,
+		Outage: p.Outage, LeaveTime: p.LeaveTime, Receiver: p.ReceiverKind,
 	}
 	for _, it := range p.Items {
 		spec.Items, s.FirstWindows = append(spec.Items, it.Item), append(s.FirstWindows, it.FirstWindow)
+		spec.Lookahead = append(spec.Lookahead, it.Lookahead)
 	}
 	if len(p.Items) == 0 {
 		spec.Items, s.FirstWindows = []media.Item{{Duration: v.Duration, Parts: v.Parts}}, []int64{p.FirstWindow}
 	}
-	if !spec.IsHarmonic() && len(p.Listed) == 0 && (v.Slot() == nil || v.PageBytes() == 0) {
+	if len(p.Items) > 0 && v.Slot() == nil && (spec.LooksAhead() || p.Items[0].Preload > 0) ||
+		!spec.IsHarmonic() && len(p.Listed) == 0 && (v.Slot() == nil || v.PageBytes() == 0) {
 		return s, errors.New("the size or the duration of a page is not known")
 	}
 	var err error
+	if p.Transport == content.FLUTE && v.PageDuration == 0 {
+		if spec.PageMap, err = p.pageMap(spec); err != nil {
+			return s, err
+		}
+	}
 	if s.Content, err = content.Cut(spec); err != nil {
 		return s, err
 	}
@@ -62,12 +70,11 @@ func (p *Plan) checkContent() error {
 		return nil
 	}
 	for i, it := range p.Items {
-		err := it.Validate()
-		switch {
-		case err != nil || !it.IsTitle():
-		case it.Duration > 0 && it.Bitrate == 0:
-			err = errors.New("it has a duration but no bitrate")
-		default:
+		err := it.ValidateListed()
+		if len(p.Items) == 1 && p.Transport == "" { // a title alone may have no bitrate
+			err = it.Validate()
+		}
+		if err == nil && it.IsTitle() && (it.Preload == 0 || it.FirstWindow != 0) {
 			err = inRange("first_window", it.FirstWindow)
 		}
 		if err != nil {
@@ -106,6 +113,8 @@ func (p *Plan) validate() error {
 		return errors.New("tuners cannot be negative, nor a receiver's bandwidth")
 	case p.VideoPages < 0 || p.VideoPages > MaxPages:
 		return fmt.Errorf("video_pages is %d; it must be from 0 to %d", p.VideoPages, int64(MaxPages))
+	case p.ReceiverStorage.Bytes < 0 || p.ReceiverStorage.Share < 0 || p.ReceiverStorage.Bytes > 0 && p.Video.PageBytes() == 0:
+		return errors.New("receiver_storage cannot be negative, and in bytes it needs pages of a known size")
 	case len(p.Items) > media.MaxItems:
 		return fmt.Errorf("the plan has %d items; the limit is %d", len(p.Items), media.MaxItems)
 	}

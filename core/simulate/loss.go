@@ -78,9 +78,19 @@ type fader struct {
 	good, bad spell
 
 	// Each viewer's current or next burst, counted from the next packet.
-	bursts []struct{ from, to int64 }
+	bursts []span
 	lost   []crowd
+
+	// Each viewer may also have one break of outage slots, counted in the same way.
+	outage int64
+	gaps   []span
 }
+
+type span struct{ from, to int64 }
+
+// breaks reports whether viewers have a break. Repair pages serve only a receiver that also
+// keeps symbols which come before their file table, so those viewers have one.
+func (f *fader) breaks() bool { return f != nil && f.outage > 0 }
 
 // A spell is a geometric length of at least 1. It holds the mean of the exponential that
 // gives such a length when it is rounded up.
@@ -95,20 +105,29 @@ func (s spell) draw(random *rand.Rand) int64 {
 
 // newFader takes a burst of 0 for independent losses, which are the case in which the
 // chance of a loss is the same after a loss as after a delivery.
-func newFader(loss, burst float64, viewers int, random *rand.Rand) *fader {
+func newFader(loss, burst float64, outage int64, viewers int, random *rand.Rand) *fader {
 	if burst == 0 {
 		burst = 1 / (1 - loss)
 	}
 	return &fader{
 		random: random, loss: loss, good: newSpell(burst * (1 - loss) / loss), bad: newSpell(burst),
-		bursts: make([]struct{ from, to int64 }, viewers),
+		bursts: make([]span, viewers), outage: outage, gaps: make([]span, viewers),
 	}
 }
 
-// begin starts every viewer's link afresh, at a random moment of its life.
-func (f *fader) begin() {
+// begin starts every viewer's link afresh, at a random moment of its life. Early breaks do
+// most harm, so the logarithm of a break's moment is spread evenly over a viewing.
+func (f *fader) begin(arrivals []int64, slots, channels int64) {
 	for i := 0; f != nil && i < len(f.bursts); i++ {
+		if f.outage > 0 && i < len(arrivals) {
+			from := arrivals[i] + int64(float64(f.outage)*math.Expm1(f.random.Float64()*math.Log1p(float64(slots)/float64(f.outage))))
+			f.gaps[i] = span{from * channels, (from + f.outage) * channels}
+		}
 		b := &f.bursts[i]
+		if f.loss == 0 {
+			b.from = never
+			continue
+		}
 		if b.from = 0; f.random.Float64() >= f.loss {
 			b.from = f.good.draw(f.random)
 		}
@@ -122,12 +141,18 @@ func (f *fader) next(packets int64) []crowd {
 		return nil
 	}
 	f.lost = append(f.lost[:0], make([]crowd, packets)...)
+	lose := func(viewer int, s span) {
+		for i := max(0, s.from); i < min(s.to, packets); i++ {
+			f.lost[i] |= 1 << viewer
+		}
+	}
+	for viewer, gap := range f.gaps {
+		lose(viewer, gap)
+		f.gaps[viewer] = span{gap.from - packets, gap.to - packets}
+	}
 	for viewer, b := range f.bursts {
 		for b.from < packets {
-			for i := max(0, b.from); i < min(b.to, packets); i++ {
-				f.lost[i] |= 1 << viewer
-			}
-			if b.to > packets {
+			if lose(viewer, b); b.to > packets {
 				break
 			}
 			b.from = b.to + f.good.draw(f.random)

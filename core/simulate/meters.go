@@ -71,7 +71,8 @@ func (m *bufferMeter) level(title, viewer, k int, arrival, lag int64) (slot, pag
 	if m.fixedStart {
 		lag--
 	}
-	return slot, max(0, int64(m.received[title][viewer][k])-m.items[m.titles[title]].played(slot-lag))
+	it := &m.items[m.titles[title]] // whose opening stays, for the next viewing
+	return slot, it.opening + max(0, int64(m.received[title][viewer][k])-max(0, it.played(slot-lag)-it.opening))
 }
 
 // report raises the peaks of a result to those of the last pass.

@@ -26,6 +26,9 @@ type need struct {
 	// A steady need stands for all pages of a constant bitrate, each due in its turn.
 	steady, isFileTable bool
 
+	// A viewer has met a need of the opening from the start.
+	isOpening bool
+
 	met crowd // in the pass that is under way
 }
 
@@ -36,6 +39,10 @@ type item struct {
 	isTitle bool
 	start   int64 // when a title is to play, or a table to be whole
 	pages   int64 // of its own bytes
+
+	// A viewer holds a title's first pages beforehand, and records the others only within
+	// lookahead slots of when they are due, unless that is 0.
+	opening, lookahead int64
 
 	// A title leaves the buffer at a pace, or else by exits, of which the last is its end.
 	pace  pace
@@ -97,13 +104,16 @@ func (s *show) cutItems() [][]stretch {
 		if c.isTitle, c.start = it.IsTitle(), s.FirstWindows[i]; !c.isTitle {
 			c.start = s.Slots(it.Every)
 		}
+		if i < len(s.Lookahead) {
+			c.lookahead = s.Lookahead[i]
+		}
 		switch {
 		case s.Transport != "":
-			c.packets(s.Cargo[i], content.Length(it))
+			c.packets(s.Cargo[i], it)
 		case len(s.Listed) > 0:
 			c.list()
 		case len(it.Parts) > 0:
-			c.segments(it.Parts)
+			c.segments(it.Parts, it.Preload)
 		case c.isTitle:
 			c.steady(it)
 		default:
@@ -143,8 +153,13 @@ func (c *cutter) at(t time.Duration) int64 { return c.start + c.Slots(t) }
 
 // steady makes each page due when its first byte is to play.
 func (c *cutter) steady(it media.Item) {
-	c.pace, c.item.pages = pace{whole: 1}, c.show.pages
-	if !c.IsHarmonic() {
+	if c.pace, c.item.pages = (pace{whole: 1}), c.show.pages; it.Preload > 0 && c.IsHarmonic() {
+		c.opening = c.Slots(it.Preload)
+		c.item.pages += c.opening
+	} else if !c.IsHarmonic() {
+		held := big.NewRat(int64(it.Preload), int64(time.Second))
+		held.Mul(held, big.NewRat(it.Bitrate, 8*c.PageBytes()))
+		c.opening = new(big.Int).Quo(held.Num(), held.Denom()).Int64()
 		seconds := big.NewRat(8*c.PageBytes(), it.Bitrate)
 		c.pace, c.item.pages = newPace(seconds.Quo(seconds, c.Slot())), c.pagesOf(content.Bytes(it))
 	}
@@ -172,14 +187,17 @@ func (c *cutter) list() {
 }
 
 // segments needs all of a segment's pages when it starts, and keeps them to its end.
-func (c *cutter) segments(parts []media.Part) {
+func (c *cutter) segments(parts []media.Part, preload time.Duration) {
 	var (
 		bytes int64
 		clock time.Duration
 	)
 	for _, part := range parts {
 		bytes += part.Length
-		if pages := c.pagesOf(bytes) - c.done; pages > 0 {
+		if preload > 0 && clock+part.Duration <= preload {
+			c.opening = bytes / c.PageBytes()
+			c.done = c.opening
+		} else if pages := c.pagesOf(bytes) - c.done; pages > 0 {
 			c.serve(c.need(c.at(clock), pages, none), pages)
 		}
 		if clock += part.Duration; part.Duration > 0 {
@@ -191,13 +209,20 @@ func (c *cutter) segments(parts []media.Part) {
 }
 
 // packets needs each object's table entry and all its blocks when the object starts.
-func (c *cutter) packets(cargo flute.Cargo, length time.Duration) {
-	var clock time.Duration
+func (c *cutter) packets(cargo flute.Cargo, it media.Item) {
+	var clock, openingEnd time.Duration
 	for _, table := range cargo.Tables {
-		entry := c.need(c.at(table.Objects[0].Start), 1, none)
+		for _, o := range table.Objects {
+			if o.Start <= it.Preload {
+				openingEnd = o.Start
+			}
+		}
+	}
+	for _, table := range cargo.Tables {
+		entry := c.need(c.at(max(openingEnd, table.Objects[0].Start)), 1, none)
 		c.needs[entry].isFileTable = true
 		c.serve(entry, table.Pages)
-		if c.Limited {
+		if c.Limited || c.Receiver == content.Subchan {
 			entry = none // such a receiver keeps symbols until their entry comes
 		}
 		for _, o := range table.Objects {
@@ -208,6 +233,9 @@ func (c *cutter) packets(cargo flute.Cargo, length time.Duration) {
 			for b := range blocks.Count {
 				_, pages := blocks.Span(b)
 				c.serve(c.need(c.at(o.Start), pages, entry), pages)
+				if o.Start < openingEnd {
+					c.needs[len(c.needs)-1].isOpening, c.opening = true, c.opening+pages
+				}
 			}
 			for b := range blocks.Count {
 				c.serve(first+int32(b), o.Repair/blocks.Count)
@@ -215,5 +243,5 @@ func (c *cutter) packets(cargo flute.Cargo, length time.Duration) {
 			c.item.pages += o.Source
 		}
 	}
-	c.exits = append(c.exits, exit{c.at(length), c.item.pages})
+	c.exits = append(c.exits, exit{c.at(content.Length(it)), c.item.pages})
 }

@@ -88,7 +88,9 @@ func (p *pass) seat(crowd seating) {
 	clear(p.held.words)
 	copy(p.counts, p.countdowns)
 	for i := range p.needs {
-		p.needs[i].met = 0
+		if p.needs[i].met = 0; p.needs[i].isOpening {
+			p.needs[i].met = firstOf(crowdSize)
+		}
 	}
 	for i := range p.outcomes {
 		o := &p.outcomes[i]
@@ -111,7 +113,7 @@ func (p *pass) run(ctx context.Context, crowd seating, progress func(float64)) e
 	end := p.arrivals[len(p.arrivals)-1] + p.slots
 	p.buffer.begin(end)
 	p.gaps.begin()
-	p.fader.begin()
+	p.fader.begin(p.arrivals, p.slots, int64(len(p.channels)))
 	watched := make([]*channel, 0, len(p.channels))
 	for from := int64(0); from < end; from += p.batch {
 		if err := ctx.Err(); err != nil {
@@ -183,8 +185,12 @@ func (c *channel) tune(arrivals []int64, slot int64) {
 // take gives a page to viewers who lack it, at the end of its slot.
 func (p *pass) take(page, now int64, viewers crowd) {
 	n, place := p.find(page)
-	if n.entry != none {
+	if n.entry != none && !p.fader.breaks() {
 		viewers &= p.needs[n.entry].met
+	}
+	if lookahead := p.items[n.item].lookahead; lookahead > 0 {
+		recording, _ := slices.BinarySearch(p.arrivals, now-p.due(n, place)+lookahead)
+		viewers &= firstOf(recording)
 	}
 	p.held.add(page, viewers)
 	viewers &^= n.met

@@ -40,8 +40,8 @@ func (re *replay) each(ctx context.Context, a audience, sum func()) error {
 	return nil
 }
 
-func (re *replay) withLoss(ctx context.Context, a audience, loss, burst float64) (*Loss, error) {
-	re.buffer, re.gaps, re.fader = nil, nil, newFader(loss, burst, a.crowd, re.random)
+func (re *replay) withLoss(ctx context.Context, a audience, loss, burst float64, outage int64) (*Loss, error) {
+	re.buffer, re.gaps, re.fader = nil, nil, newFader(loss, burst, outage, a.crowd, re.random)
 	l, late := &Loss{Burst: burst, Viewers: a.viewers, Late: make([]int, len(re.items))}, 0.0
 	err := re.each(ctx, a, func() {
 		for i, o := range re.outcomes {

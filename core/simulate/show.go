@@ -109,6 +109,9 @@ func (s *show) locate(own [][]stretch) error {
 		numbered[piece.Item] += last - piece.First + 1
 	}
 	for i, cuts := range own {
+		if s.Transport == "" { // which does not send the opening
+			numbered[i] += s.items[i].opening
+		}
 		if pages := cuts[len(cuts)-1].last; pages != numbered[i] {
 			return fmt.Errorf("%s takes %d pages, but the plan gives it %d", s.ItemName(i), pages, numbered[i])
 		}
@@ -143,7 +146,7 @@ func (s *show) tune(channels []plan.Channel) {
 	for _, in := range s.listen {
 		taken := 0
 		for _, other := range s.listen {
-			if other.Start <= in.Start && in.Start < other.Stop {
+			if other.Start <= in.Start && in.Start < other.Stop+s.Pause() {
 				taken++
 			}
 		}

@@ -10,8 +10,10 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"sync/atomic"
+	"time"
 
 	"github.com/subchan/subchan/core/flute"
 	"github.com/subchan/subchan/core/plan"
@@ -38,6 +40,10 @@ type Options struct {
 	// Loss is the share of packets that are lost in two more replays: one by one, and in
 	// bursts. Burst is their mean length in packets, or 0 for DefaultBurst.
 	Loss, Burst float64
+
+	// Outage, if it is not 0, adds a replay in which each viewer has one break of that length,
+	// at a moment of their own, on top of any independent Loss.
+	Outage time.Duration
 
 	// Progress, if it is not nil, is kept at how many of Steps are done.
 	Progress *atomic.Int64
@@ -81,6 +87,9 @@ type Result struct {
 	// Random and Bursty are the replays with Options.Loss. All else is without loss.
 	Random *Loss `json:"random_loss,omitempty"`
 	Bursty *Loss `json:"bursty_loss,omitempty"`
+
+	// Broken is the replay with Options.Outage.
+	Broken *Loss `json:"outage,omitempty"`
 }
 
 // An Item is what viewers saw of one title or table.
@@ -129,6 +138,8 @@ func (o Options) check() error {
 		return errors.New("the number of viewers cannot be negative")
 	case !(o.Loss >= 0 && o.Loss <= flute.MaxLoss):
 		return fmt.Errorf("the loss must be from 0 to %g%%", 100*flute.MaxLoss)
+	case o.Outage < 0:
+		return errors.New("an outage cannot be negative")
 	case !(o.Burst == 0 || o.Burst >= 1 && o.Burst <= MaxBurst):
 		return fmt.Errorf("the mean burst must be from 1 to %d packets", MaxBurst)
 	}
@@ -144,24 +155,48 @@ func Run(ctx context.Context, p *plan.Plan, options Options) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	clean, lossy := s.audience(options.Viewers), audience{}
+	outage, err := outageSlots(p, options.Outage)
+	if err != nil {
+		return nil, err
+	}
+	clean, lossy, replays := s.audience(options.Viewers), audience{}, 0.0
 	if options.Loss > 0 {
+		replays += 2
+	}
+	if outage > 0 {
+		replays++
+	}
+	if replays > 0 {
 		lossy = s.lossAudience(options.Viewers, options.Loss)
 	}
 	re := replay{
 		pass: newPass(s, max(clean.crowd, lossy.crowd)), random: rand.New(rand.NewPCG(options.Seed, 0)),
-		progress: cmp.Or(options.Progress, new(atomic.Int64)), total: s.work(clean) + 2*s.work(lossy),
+		progress: cmp.Or(options.Progress, new(atomic.Int64)), total: s.work(clean) + replays*s.work(lossy),
 	}
 	r, err := re.withoutLoss(ctx, clean)
 	if err == nil && options.Loss > 0 {
-		r.Random, err = re.withLoss(ctx, lossy, options.Loss, 0)
+		r.Random, err = re.withLoss(ctx, lossy, options.Loss, 0, 0)
 	}
 	if err == nil && options.Loss > 0 {
-		r.Bursty, err = re.withLoss(ctx, lossy, options.Loss, cmp.Or(options.Burst, DefaultBurst))
+		r.Bursty, err = re.withLoss(ctx, lossy, options.Loss, cmp.Or(options.Burst, DefaultBurst), 0)
+	}
+	if err == nil && outage > 0 {
+		r.Broken, err = re.withLoss(ctx, lossy, options.Loss, 0, outage)
 	}
 	if err != nil {
 		return nil, err
 	}
 	re.progress.Store(Steps)
 	return r, nil
+}
+
+// outageSlots returns the most slots that a break touches, as it spoils part of one at each end.
+func outageSlots(p *plan.Plan, outage time.Duration) (int64, error) {
+	switch {
+	case outage == 0:
+		return 0, nil
+	case p.SlotSeconds == 0:
+		return 0, errors.New("a break is a time, so it needs a plan whose slots have a known length")
+	}
+	return int64(min(math.Ceil(outage.Seconds()/p.SlotSeconds*(1-1e-12))+1, MaxSlots)), nil
 }

@@ -40,11 +40,11 @@ func (s solver) leastBandwidth(ctx context.Context) finding {
 	if setup.HasTitle() {
 		unit = int64(math.Pow10(max(0, int(math.Log10(float64(floor)))+1-rateDigits)))
 	}
-	k := knob{
+	k := parameter{
 		min: max(1, int64(s.Question.Link.Channels), min(floor, media.MaxBytes-1)/unit), max: media.MaxBytes / unit,
-		isExact: !setup.HasTitle() && setup.Transport == "" && !setup.HasMinGap() && setup.PageDuration == 0,
+		isExact: !setup.HasTitle() && setup.hasPlainWindows() && setup.PageDuration == 0,
 	}
-	k.guess = s.bandwidthFor(1 / closeEnough)
+	k.guess = s.bandwidthFor(1 / (1 + s.margin))
 	receiver := s.Question.Receiver.Bandwidth
 	giveUp := func() finding { return s.shortestWait(ctx, s.onBandwidth(s.Setup, hopelessLink*receiver), nil) }
 	if receiver > 0 {
@@ -55,13 +55,20 @@ func (s solver) leastBandwidth(ctx context.Context) finding {
 	}
 	var known *probe
 	if k.guess = min(k.guess/unit+1, k.max); !setup.fixesPages() {
-		setup, known = s.pagesForLimits(ctx, s.onBandwidth(setup, k.guess*unit), k.guess)
+		s = s.quickly() // as in choosePages
+		t := s.pagesForLimits(ctx, s.onBandwidth(setup, k.guess*unit))
+		if setup, k.tolerance = t.Setup, s.margin/20; t.paging != nil {
+			known = &probe{t, k.guess}
+		}
+		if receiver > 0 { // for whom the wait falls slowly as the link grows
+			k.tolerance = s.margin / 2
+		}
 	}
 	if receiver > 0 {
 		k.min = max(k.min, k.guess-k.guess/thinDoubt)
 	}
 	k.at = func(v int64) Setup { return on(setup, v*unit) }
-	f := s.turn(ctx, k, known)
+	f := s.search(ctx, k, known)
 	switch {
 	case !f.fits() && receiver > 0:
 		return giveUp()
@@ -80,21 +87,8 @@ func (p *posed) bandwidthFor(share float64) int64 {
 	if receiver == 0 {
 		return need
 	}
-	n := newNeed(first, 1)
+	n := p.need(0, 1)
 	return least(need, max(need, min(receiver*widestLink, media.MaxBytes)), need, func(link int64) bool {
-		return n.floor(float64(link), float64(receiver)) <= share*first.MaxWait.Seconds()
+		return n.floor(float64(link), float64(receiver)) <= share*(first.MaxWait.Seconds()+n.head)
 	})
-}
-
-// pagesForLimits returns the setup with the coarsest pages that meet the limits on its
-// link, and their probe as one at the given value, or else the pages that come nearest.
-func (s solver) pagesForLimits(ctx context.Context, setup Setup, value int64) (Setup, *probe) {
-	chosen, known := s.climb(ctx, rungs(setup, setup.shortestLimit(), func(s Setup, _ int64) Setup { return s.atLimits() }))
-	if chosen.slots == 0 {
-		return setup.finest(), nil
-	}
-	if known != nil {
-		known.value = value
-	}
-	return chosen.Setup, known
 }

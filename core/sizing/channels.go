@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/subchan/subchan/core/content"
 	"github.com/subchan/subchan/core/media"
 )
 
@@ -28,6 +29,9 @@ func (s solver) fewestChannels(ctx context.Context) finding {
 	case s.givesWait():
 		f = s.fewest(ctx, setup.inSlots(setup.FirstWindows[0]))
 	default:
+		if f := s.onFloorChannels(ctx); f.isPlan() && !f.isLate() {
+			return f
+		}
 		// The finest pages need the fewest channels, but not every strategy takes them.
 		f = s.quickly().fewest(ctx, setup.inSlots(plainWindow))
 		if !f.fits() || s.allows(f.Channels-1) {
@@ -54,6 +58,17 @@ func (s solver) fewestChannels(ctx context.Context) finding {
 	return shortest
 }
 
+// onFloorChannels plans a single title, with its pages left open, on the fewest channels
+// that the floor allows. That nearly always meets its limit.
+func (s solver) onFloorChannels(ctx context.Context) finding {
+	channels := int(least(1, MaxChannels, 1, func(channels int64) bool { return s.allows(int(channels)) }))
+	on := s.onChannels(s.Setup, channels)
+	if s.kind != oneTitle || on.IsLimited() || !s.allows(channels) {
+		return failure(on, errTooNarrow)
+	}
+	return s.shortestWait(ctx, on, nil)
+}
+
 // allows reports whether the floor leaves room for the deadlines on so many channels.
 func (s solver) allows(channels int) bool {
 	if channels < 1 {
@@ -65,7 +80,8 @@ func (s solver) allows(channels int) bool {
 // canMeetLimits reports whether the floor leaves room for every limit on the link.
 func (s Setup) canMeetLimits() bool {
 	if s.IsSingle() {
-		return s.Floor() <= s.Items[0].MaxWait.Seconds()
+		n := s.need(0, 1)
+		return s.leastLead(n) <= s.Items[0].MaxWait.Seconds()+n.head
 	}
 	return s.NeedForDeadlines() <= float64(s.Bandwidth)
 }
@@ -79,7 +95,8 @@ func (s Setup) NeedForDeadlines() float64 { return s.needAtLimits(1) }
 func (s Setup) needAtLimits(share float64) (bandwidth float64) {
 	for i, it := range s.Items {
 		if !isFree(it) {
-			bandwidth += s.itemNeed(i, share*it.MaxWait.Seconds())
+			opening, _ := content.Opening(it)
+			bandwidth += s.itemNeed(i, share*(it.MaxWait+opening).Seconds()-opening.Seconds())
 		}
 	}
 	return bandwidth
@@ -89,7 +106,11 @@ func (s Setup) needAtLimits(share float64) (bandwidth float64) {
 // is about m slots, and each title waiting for its limit. If that would be too many
 // pages, it has as many as it may.
 func (s Setup) inSlots(m int64) Setup {
-	if first := s.Items[0]; s.IsHarmonic() {
+	if s.Rate() == 0 && s.needsSlots() {
+		s.PageDuration = max(s.shortestLimit()/time.Duration(m), s.Items[0].Duration/MaxPages+1)
+		return s.atLimits()
+	}
+	if first := s.Items[0]; s.IsHarmonic() && !s.needsSlots() {
 		m = least(1, m, m, func(m int64) bool { return pagesForWait(m+1, first) > MaxPages })
 		s.Pages = pagesForWait(m, first)
 		return s.waiting(m)
@@ -101,7 +122,7 @@ func (s Setup) inSlots(m int64) Setup {
 func (s Setup) shortestLimit() time.Duration {
 	shortest := media.MaxDuration
 	for _, it := range s.Items {
-		shortest = min(shortest, max(it.MaxWait, it.Every))
+		shortest = min(shortest, max(it.MaxWait+it.Preload, it.Every))
 	}
 	return shortest
 }
@@ -111,7 +132,7 @@ func (s solver) fewest(ctx context.Context, setup Setup) finding {
 	setup.FirstWindows = slices.Clone(setup.FirstWindows)
 	for i, it := range setup.Items {
 		if it.IsTitle() { // a wait of one slot is the nearest to a shorter limit
-			setup.FirstWindows[i] = max(1, setup.FirstWindows[i])
+			setup.FirstWindows[i] = max(leastFirstWindow(it), setup.FirstWindows[i])
 		}
 	}
 	// Filling channels in turn stops by itself when the pages run out. Only a proposal
@@ -134,15 +155,15 @@ func (s solver) fewest(ctx context.Context, setup Setup) finding {
 			continue
 		}
 		t := s.try(ctx, on)
-		if !t.fits() && on.IsSingle() && on.Transport == "" {
-			k, m := knob{min: 1, max: on.FirstWindows[0], at: on.waiting}, on.FirstWindows[0]
+		if !t.fits() && s.kind == oneTitle && on.hasPlainWindows() && on.FirstWindows[0] > 0 {
+			k, m := parameter{min: 1, max: on.FirstWindows[0], at: on.waiting}, on.FirstWindows[0]
 			if lower := s.lookBelow(ctx, k, k.first(full, m), probe{t, m}); lower.fits() {
 				t = lower.relaxed(m)
 			}
 		}
 		if t.fits() {
 			t.Setup = s.onChannels(t.Setup, len(t.outcome.Trees))
-			if t.HasMinGap() || t.Transport != "" {
+			if !t.hasPlainWindows() {
 				proof = "" // of the windows that were chosen, and not of the deadlines
 			}
 			return finding{probe{trial: t}, proof}

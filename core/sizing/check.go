@@ -32,11 +32,8 @@ func (q Question) checkRanges() error {
 		return Errorf("%v", err)
 	}
 	for i, it := range q.Items {
-		if err := it.Validate(); err != nil {
+		if err := it.ValidateListed(); err != nil {
 			return Errorf("%s: item %d: %v", Items, i+1, err)
-		}
-		if it.Duration > 0 && it.Bitrate == 0 {
-			return Errorf("%s: item %d has a duration, and needs a bitrate too", Items, i+1)
 		}
 	}
 	return nil
@@ -60,6 +57,7 @@ var clashes = []clash{
 	{Items, Duration, "say what is carried"},
 	{Items, Playlist, "say what is carried"},
 	{Items, Bitrate, "give bitrates"},
+	{Items, Preload, "say what is preloaded"},
 	{Items, MaxWait, "give deadlines"},
 	{Items, FirstWindow, "give deadlines"},
 	{Transport, PageDuration, "settle how long a packet takes"},
@@ -73,6 +71,7 @@ func (q Question) given() map[Setting]bool {
 		FirstWindow: q.Pages.FirstWindow > 0, Windows: len(q.Pages.Windows) > 0,
 		Bandwidth: q.Link.Bandwidth > 0, ChannelRate: q.Link.ChannelRate > 0, Channels: q.Link.Channels > 0,
 		Transport: q.Link.Transport != "", Tuners: q.Receiver.Tuners > 0, ReceiverBandwidth: q.Receiver.Bandwidth > 0,
+		Preload: q.Video.Preload > 0, ReceiverStorage: q.Receiver.Storage != Storage{}, Outage: q.Link.Outage > 0,
 	}
 }
 
@@ -123,6 +122,49 @@ func (q Question) checkConflicts() error {
 	return nil
 }
 
+// checkReceiver checks the settings about storage, preloading and breaks.
+func (q Question) checkReceiver() error {
+	has, storage := q.given(), q.Receiver.Storage
+	hasLength := has[Duration] || has[Playlist] || has[Items]
+	hasBytes := has[Bitrate] || has[Playlist] || has[Items] || has[ChannelRate] || has[Bandwidth]
+	hasPages := has[PageDuration] || has[PageSize] || has[Transport]
+	for _, s := range []Setting{Preload, ReceiverStorage} {
+		switch {
+		case !has[s]:
+		case !hasLength || has[Windows]:
+			return Errorf("%s is part of a title, so it needs %s or %s, and no %s", s, Duration, Playlist, Windows)
+		case has[FirstWindow] && !hasPages:
+			return Errorf("%s cannot be planned with %s unless a page's length is given; leave that out, or give %s", s, FirstWindow, PageDuration)
+		}
+	}
+	for _, limit := range []Setting{Tuners, ReceiverBandwidth} {
+		if has[limit] && has[Outage] {
+			return Errorf("%s cannot be planned together with %s, since a receiver that has left a channel cannot wait for a lost file table", Outage, limit)
+		}
+	}
+	for i, it := range append([]media.Item{q.Video}, q.Items...) {
+		if it.Preload < 0 || it.Preload > 0 && it.Preload >= content.Length(it) {
+			name := content.Spec{Items: []media.Item{it}}.ItemName(0)
+			return Errorf("%s: the opening of %s must be shorter than the whole of it", []Setting{Preload, Items}[min(i, 1)], name)
+		}
+	}
+	switch {
+	case storage.Bytes < 0 || storage.Bytes > media.MaxBytes || !(storage.Share >= 0 && storage.Share <= 1) || storage.Bytes > 0 && storage.Share > 0:
+		return Errorf("%s must be a size, or a share from 0 to 100%%", ReceiverStorage)
+	case storage.Bytes > 0 && !hasBytes:
+		return Errorf("%s in bytes needs %s; or give it as a share, such as 25%%", ReceiverStorage, Bitrate)
+	case has[ReceiverStorage] && has[Items] && !slices.ContainsFunc(q.Items, media.Item.IsTitle):
+		return Errorf("%s is the most that is held of a title, and %s has none", ReceiverStorage, Items)
+	case has[Outage] && !has[Transport]:
+		return Errorf("%s is made up for by repair pages, so it needs %s %s", Outage, Transport, content.FLUTE)
+	case q.Receiver.LeaveTime != 0 && !has[Transport]:
+		return Errorf("%s is that of a multicast group, so it needs %s %s", LeaveTime, Transport, content.FLUTE)
+	case q.Receiver.Kind == content.Subchan && !has[Transport]:
+		return Errorf("%s is about file tables, so it needs %s %s", ReceiverKind, Transport, content.FLUTE)
+	}
+	return nil
+}
+
 // checkSize refuses a problem that has, or could have, too many pages.
 func (p *posed) checkSize() error {
 	m, channels := max(1, p.Question.Pages.FirstWindow), p.Channels
@@ -133,9 +175,9 @@ func (p *posed) checkSize() error {
 		return Errorf("%s is too large; the largest that fits is %d", FirstWindow, int64(window.Max))
 	case channels > MaxChannels:
 		return Errorf("%s is too large; the largest that fits is %d", Channels, MaxChannels)
-	case p.IsHarmonic() && !p.countsPages() && p.Rate() == 0 && pagesForWait(m, p.Items[0]) > MaxPages:
+	case p.IsHarmonic() && !p.countsPages() && p.Rate() == 0 && p.Items[0].Preload == 0 && pagesForWait(m, p.Items[0]) > MaxPages:
 		return Errorf("%s needs more than the limit of %d pages; allow a longer wait, or lower %s", MaxWait, int64(MaxPages), FirstWindow)
-	case !p.fixesPages() || len(p.Listed) > 0 || p.unknown == LeastBandwidth && p.PageSize == 0:
+	case !p.fixesPages() || p.kind == windowList || p.unknown == LeastBandwidth && p.PageSize == 0:
 	case !p.IsHarmonic() && p.PageBytes() == 0:
 		return Errorf("%s is too short to hold a byte at this rate", PageDuration)
 	case p.pageCount() > MaxPages && p.IsHarmonic():

@@ -28,6 +28,9 @@ type Problem struct {
 	Channels, Tuners int
 	Handover         int64
 
+	// Pause is the slots that a tuner rests between two channels.
+	Pause int64
+
 	Effort strategy.Effort
 
 	// InTurn fills the channels only one after another, and so uses no more than it needs.

@@ -30,6 +30,11 @@ const (
 	Policy            Setting = "policy"
 	Tuners            Setting = "receiver.tuners"
 	ReceiverBandwidth Setting = "receiver.bandwidth"
+	ReceiverStorage   Setting = "receiver.storage"
+	ReceiverKind      Setting = "receiver.kind"
+	LeaveTime         Setting = "receiver.leave_time"
+	Preload           Setting = "video.preload"
+	Outage            Setting = "outage"
 )
 
 // An Error says why a question cannot be answered as it stands.

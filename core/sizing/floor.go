@@ -9,49 +9,80 @@ import (
 	"github.com/subchan/subchan/core/media"
 )
 
-// Floor returns the least wait, in seconds, of any broadcast of the items on the
-// setup's link and for its receiver, with pages of any size. For several titles it is
-// the least weighted mean that keeps their limits. It is 0 if nothing tells.
+// Floor returns the least wait, in seconds, of any broadcast of the items on the setup's
+// link, with pages of any size. It heeds what is preloaded and the receiver's bandwidth, but
+// not its storage. For several titles it is the least weighted mean that keeps their limits,
+// where those with a limit beside others without one wait as long as it allows. It is 0 if
+// nothing tells.
 func (s Setup) Floor() float64 {
-	first := s.Items[0]
-	if len(s.Listed) > 0 || s.IsSingle() && content.Length(first) == 0 || !s.HasTitle() {
+	if len(s.Listed) > 0 || s.IsSingle() && content.Length(s.Items[0]) == 0 || !s.HasTitle() {
 		return 0
 	}
-	if !s.IsSingle() {
-		m := newMarket(s.Items, false)
-		return m.mean(m.waits(m.price(float64(s.Bandwidth))))
+	if s.reach = nil; s.IsSingle() {
+		n := s.need(0, 1)
+		return max(0, s.leastLead(n)-n.head)
 	}
-	rate := cmp.Or(s.Rate(), 1) // without one, rates are multiples of the bitrate
+	c := newCatalogue(s)
+	for i, t := range c.titles {
+		if t.pinned && s.Slot() != nil { // which is a whole number of slots
+			c.titles[i].limit = min(t.limit, max(s.Seconds(float64(s.FirstWindows[t.item])), t.limit-s.Seconds(1)))
+		}
+	}
+	return c.mean(c.waits(c.price(float64(s.Bandwidth)) * (1 + 1e-12))) // which errs towards shorter waits
+}
+
+// leastLead returns the least lead of a single title on the setup's link and for its receiver.
+func (s Setup) leastLead(n need) float64 {
+	rate := cmp.Or(s.Rate(), 1)
 	link, receiver := max(float64(s.Bandwidth), float64(s.Channels)*rate), math.Inf(1)
 	if s.ReceiverBandwidth > 0 {
 		receiver = float64(s.ReceiverBandwidth)
 	} else if s.Tuners > 0 {
 		receiver = float64(s.Tuners) * rate
 	}
-	n := newNeed(first, 1)
-	n.bitrate = cmp.Or(n.bitrate, rate)
 	return n.floor(link, receiver)
 }
 
 // lengthRatio spaces the lengths at which a playlist is set against a constant bitrate.
 const lengthRatio = 1.1
 
-// A need is the bandwidth that a title takes at the least, for each wait. A bit that
-// plays x seconds in must be sent at least once in every wait+x.
+// A need is the bandwidth that a title takes at the least. It is of the part after the
+// opening, and depends on the lead: the wait, plus the length of the opening. A bit that
+// plays x seconds into that part must be sent at least once in every lead+x.
 type need struct {
-	// A title has a length, and a bitrate or else segments.
+	// That part has a length, and a bitrate or else segments.
 	length, bitrate float64
 	segments        []segment
+
+	head, openingBits float64 // the opening's length and size
+
+	// reach caps every lead+x. It is infinite unless storage is limited.
+	reach float64
 }
 
 type segment struct{ bits, start float64 }
 
-// newNeed joins segments whose starts are within a ratio of each other, at their mean
-// start. By Jensen's inequality that can only lower the need.
-func newNeed(it media.Item, ratio float64) need {
-	n := need{length: content.Length(it).Seconds(), bitrate: float64(it.Bitrate)}
+// need returns a title's. It joins segments whose starts are within a ratio of each other,
+// at their mean start. By Jensen's inequality that can only lower the need.
+func (s Setup) need(item int, ratio float64) need {
+	it := s.Items[item]
+	opening, held := content.Opening(it)
+	n := need{
+		length: (content.Length(it) - opening).Seconds(), bitrate: cmp.Or(float64(it.Bitrate), s.Rate(), 1), // with no rate, all are multiples of the bitrate
+		head: opening.Seconds(), reach: math.Inf(1),
+	}
+	if n.openingBits = n.bitrate * n.head; len(it.Parts) > 0 {
+		n.openingBits = 8 * float64(held)
+	}
+	if s.reach != nil && s.reach[item] > 0 {
+		n.reach = s.reach[item]
+	}
 	var start, opened float64
 	for _, p := range it.Parts {
+		if held > 0 {
+			held -= p.Length
+			continue
+		}
 		bits := 8 * float64(p.Length)
 		if last := len(n.segments) - 1; last >= 0 && start <= opened*ratio {
 			joined := &n.segments[last]
@@ -65,33 +96,38 @@ func newNeed(it media.Item, ratio float64) need {
 	return n
 }
 
-func (n need) at(wait float64) (bandwidth float64) {
-	if n.segments == nil {
-		return n.bitrate * math.Log1p(n.length/wait)
+// uncapped returns the length of the title in which a lead's windows are within the reach.
+func (n need) uncapped(lead float64) float64 { return max(0, min(n.length, n.reach-lead)) }
+
+func (n need) at(lead float64) (bandwidth float64) {
+	if length := n.uncapped(lead); n.segments == nil {
+		return n.bitrate * (math.Log1p(length/lead) + (n.length-length)/n.reach)
 	}
 	for _, s := range n.segments {
-		bandwidth += s.bits / (wait + s.start)
+		bandwidth += s.bits / min(lead+s.start, n.reach)
 	}
 	return bandwidth
 }
 
 // saving returns the bandwidth that one more second of waiting saves.
-func (n need) saving(wait float64) (slope float64) {
-	if n.segments == nil {
-		return n.bitrate * n.length / (wait * (wait + n.length))
+func (n need) saving(lead float64) (slope float64) {
+	if length := n.uncapped(lead); n.segments == nil {
+		return n.bitrate * length / (lead * (lead + length))
 	}
 	for _, s := range n.segments {
-		slope += s.bits / ((wait + s.start) * (wait + s.start))
+		if lead+s.start < n.reach {
+			slope += s.bits / ((lead + s.start) * (lead + s.start))
+		}
 	}
 	return slope
 }
 
-// floor returns the least wait on a link, for a receiver that takes only so much of it.
+// floor returns the least lead on a link, for a receiver that takes only so much of it.
 func (n need) floor(link, receiver float64) float64 {
-	if n.segments == nil {
+	if n.segments == nil && math.IsInf(n.reach, 1) {
 		return n.length / lengthPerWait(link/n.bitrate, receiver/n.bitrate)
 	}
-	wait := root(func(wait float64) bool { return n.at(wait) <= link })
+	wait := min(n.reach, root(func(lead float64) bool { return n.at(lead) <= link }))
 	if receiver >= link {
 		return wait
 	}
@@ -108,7 +144,7 @@ func (n need) floor(link, receiver float64) float64 {
 			end = n.segments[i+1].start
 		}
 		if steady = min(steady, bits/end); end > 0 && (isLast || end > lengthRatio*tried) {
-			wait, tried = max(wait, need{length: end, bitrate: steady}.floor(link, receiver)), end
+			wait, tried = max(wait, need{length: end, bitrate: steady, reach: math.Inf(1)}.floor(link, receiver)), end
 		}
 	}
 	return wait
@@ -181,7 +217,8 @@ func (s Setup) Need() (bandwidth float64) {
 func (s Setup) itemNeed(item int, wait float64) float64 {
 	it := s.Items[item]
 	if it.IsTitle() {
-		return newNeed(it, 1).at(wait)
+		n := s.need(item, 1)
+		return n.at(wait + n.head)
 	}
 	return tableNeed(it)
 }

@@ -81,6 +81,7 @@ func TestTheFloorOfTwoTitlesIsTheBestOfEverySplit(t *testing.T) {
 		best := math.Inf(1)
 		for share := 1e3; share < 30e6; share += 1e3 {
 			if waitB := 1800 / math.Expm1(share/2e6); limit == 0 || waitB <= limit.Seconds() {
+				waitB = max(waitB, limit.Seconds()) // a title with a limit waits that long
 				best = min(best, (3*7200/math.Expm1((30e6-share)/4e6)+waitB)/4)
 			}
 		}

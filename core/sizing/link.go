@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/subchan/subchan/core/content"
+	"github.com/subchan/subchan/core/internal/digits"
 	"github.com/subchan/subchan/core/media"
 )
 
@@ -23,7 +24,7 @@ const (
 // rounded up to rateDigits.
 func meanBitrate(it media.Item) int64 {
 	if length := content.Length(it); len(it.Parts) > 0 && length > 0 {
-		return int64(min(math.Ceil(round(8*float64(content.Bytes(it))/length.Seconds(), rateDigits, math.Ceil)), media.MaxBytes))
+		return int64(min(math.Ceil(digits.Round(8*float64(content.Bytes(it))/length.Seconds(), rateDigits, math.Ceil)), media.MaxBytes))
 	}
 	return it.Bitrate
 }
@@ -48,12 +49,9 @@ func (p *posed) onBandwidth(s Setup, bandwidth int64) Setup {
 	case channels > 0:
 		s.ChannelRate = bandwidth / channels
 	case q.Receiver.Bandwidth > 0:
-		tuners := int64(q.Receiver.Tuners)
-		if tuners == 0 {
-			tuners = s.tunersToCut(bandwidth, q.Receiver.Bandwidth)
-		}
-		channels, s.ChannelRate = thinChannels(bandwidth, q.Receiver.Bandwidth, tuners)
-	case s.IsSingle() && bitrate > 0 && (s.Transport == "" || s.Limited):
+		cut := s.thinCut(bandwidth, q.Receiver.Bandwidth, int64(q.Receiver.Tuners))
+		channels, s.ChannelRate = cut.channels, cut.rate
+	case s.IsSingle() && bitrate > 0 && (s.Transport == "" && !s.isAmple(bandwidth) || s.Limited):
 		channels = max(1, min((bandwidth+bitrate/2)/bitrate, mostChannels))
 		s.ChannelRate = bandwidth / channels
 	default:
@@ -64,49 +62,70 @@ func (p *posed) onBandwidth(s Setup, bandwidth int64) Setup {
 	return s
 }
 
-// thinChannels cuts a link so that a receiver takes so many channels at once. Rounding
-// their number up uses all of the link, and nearly all of the receiver. Only the limit
-// on channels leaves some of the link unused.
-func thinChannels(link, receiver, tuners int64) (channels, rate int64) {
-	channels = int64(min(math.Ceil(float64(link)*float64(tuners)/float64(receiver)), float64(link), MaxChannels))
-	return channels, max(1, min(link/channels, receiver/tuners))
+// isAmple reports whether a link could bring a single title's wait down to a slot or two
+// with room to spare. Cutting such a link would only leave channels unused.
+func (s Setup) isAmple(link int64) bool {
+	slot := 8 * float64(cmp.Or(s.PageSize, tsPacket)) * mostChannels / float64(link)
+	n := s.need(0, joinRatio)
+	return n.at(n.head+cmp.Or(s.PageDuration.Seconds(), slot))*(1+2.0/mostChannels) < float64(link)
 }
 
-// tunersToCut returns how many thin channels a receiver should take of a link at once.
-// That is fewer than defaultTuners only if large pages would make their slots too long.
-func (s Setup) tunersToCut(link, receiver int64) int64 {
-	best := int64(defaultTuners)
-	if s.PageSize == 0 || meanBitrate(s.Items[0]) == 0 {
-		return best
-	}
-	shortest := s.thinWait(link, receiver, best)
-	for _, tuners := range []int64{12, 8, 6, 4, 3, 2} {
-		if wait := s.thinWait(link, receiver, tuners); wait*closeEnough < shortest {
-			best, shortest = tuners, wait
+// A cut divides a link into thin channels, of which a receiver takes so many at once.
+type cut struct {
+	channels, rate, tuners int64
+	lead                   float64 // estimated
+}
+
+// thinCut returns the best cut for a receiver. If tuners is 0 it picks their number too,
+// which is under defaultTuners only if large pages would make the slots too long.
+func (s Setup) thinCut(link, receiver, tuners int64) cut {
+	best := s.thinCutFor(link, receiver, cmp.Or(tuners, defaultTuners))
+	if tuners == 0 {
+		for _, tuners := range []int64{12, 8, 6, 4, 3, 2} {
+			if c := s.thinCutFor(link, receiver, tuners); c.lead*closeEnough < best.lead {
+				best = c
+			}
 		}
 	}
 	return best
 }
 
-// thinWait estimates a single title's wait on thin channels. Each carries the title from
+// thinCutFor weighs two cuts. One fills the receiver and leaves a little of the link, and
+// the other has one more channel, and fills the link. The better of them never gets worse
+// as the link grows, which either alone does.
+func (s Setup) thinCutFor(link, receiver, tuners int64) cut {
+	full := cut{rate: max(1, min(link, receiver/tuners)), tuners: tuners}
+	full.channels = min(link/full.rate, MaxChannels)
+	more := cut{channels: min(full.channels+1, link, MaxChannels), tuners: tuners}
+	if more.rate = min(link/more.channels, full.rate); meanBitrate(s.Items[0]) == 0 {
+		return more
+	}
+	if full.lead, more.lead = s.thinLead(full), s.thinLead(more); full.lead <= more.lead {
+		return full
+	}
+	return more
+}
+
+// thinLead estimates a single title's lead on thin channels. Each carries the title from
 // where the one before it ends, as far as its rate allows in the time that is left once
 // a tuner is free for it.
-func (s Setup) thinWait(link, receiver, tuners int64) float64 {
+func (s Setup) thinLead(c cut) float64 {
 	var (
-		channels, rate = thinChannels(link, receiver, tuners)
-		length         = content.Length(s.Items[0]).Seconds()
-		growth         = math.Expm1(float64(rate) / float64(meanBitrate(s.Items[0])))
-		ends           = make([]float64, channels)
+		channels, tuners = c.channels, c.tuners
+		opening, _       = content.Opening(s.Items[0])
+		length           = (content.Length(s.Items[0]) - opening).Seconds()
+		growth           = math.Expm1(float64(c.rate) / float64(meanBitrate(s.Items[0])))
+		ends             = make([]float64, channels)
 	)
 	// Rounding takes about a slot from each channel's windows, and a handover more.
-	s.ChannelRate, s.PageDuration = rate, 0
+	s.ChannelRate, s.PageDuration, s.PageSize = c.rate, 0, cmp.Or(s.PageSize, tsPacket)
 	lost := s.Seconds(float64(1 + s.Handover()))
 	return root(func(wait float64) bool {
 		var end float64 // in the title
 		for i := int64(0); i < channels && end < length; i++ {
 			left := wait + end - lost
 			if i >= tuners {
-				left = end - ends[i-tuners] - lost
+				left = end - ends[i-tuners] - lost - s.LeaveTime.Seconds()
 			}
 			end += growth * max(0, left)
 			ends[i] = end
@@ -124,8 +143,7 @@ func (p *posed) thinLink(multiple int64) int64 {
 		if receiver.Tuners == 1 { // where carousels do better than the estimate
 			return p.onBandwidth(p.Setup, link).canMeetLimits()
 		}
-		tuners := cmp.Or(int64(receiver.Tuners), p.tunersToCut(link, receiver.Bandwidth))
-		return p.thinWait(link, receiver.Bandwidth, tuners)*closeEnough <= p.Items[0].MaxWait.Seconds()
+		return p.thinCut(link, receiver.Bandwidth, int64(receiver.Tuners)).lead*closeEnough <= p.shortestLimit().Seconds()
 	})
 	return link % (widest + 1)
 }

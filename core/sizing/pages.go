@@ -8,168 +8,255 @@ import (
 	"time"
 
 	"github.com/subchan/subchan/core/content"
+	"github.com/subchan/subchan/core/strategy"
 	"github.com/subchan/subchan/core/window"
 )
 
+// Where a question leaves the pages open, sizing tries sizes about √2 apart. It begins
+// with one at which the built-in strategies meet the aim, and goes finer if they do not.
 const (
-	// closeEnough is how far above the floor a wait may be before finer pages are tried.
+	// closeEnough is a cost that is too small to choose by.
 	closeEnough = 1.01
 
-	// Pages go leap rungs finer at a time, which is about four times.
-	leap = 4
+	// With a first window of m, forest comes within about √(usualWaste/m) of the floor.
+	usualWaste = 0.07
 
-	// Where the aim is further off than outOfReach, as it is for a limited receiver,
-	// finer pages are taken only while a leap shortens the wait by closeEnough. They
-	// are kept only if they shorten it by worthwhile.
-	outOfReach = 1.03
-	worthwhile = 1.002
+	// A limited receiver loses about a slot on each of its thin channels, so its first
+	// window is so many times larger.
+	limitedFineness = 6
 
-	// Nearer than that, the climb ends after stalls leaps in a row that each leave more
-	// than stalled of the distance. A leap should halve it.
-	stalls  = 3
-	stalled = 0.8
+	// Each step goes so many sizes finer, to pages a quarter as large.
+	sizesPerStep = 4
 
-	// heavyGlance is the work past which full effort is too dear to spend on the size
-	// of a page.
-	heavyGlance = 500e6
+	// A step should halve the distance to the floor. Steps end when one leaves more than
+	// this share of the distance, or after mostSteps.
+	poorStep  = 0.8
+	mostSteps = 6
+
+	// Finer pages are kept only if they shorten the wait by this factor.
+	worthwhile = 1.001
+
+	// Some strategies do best at small first windows, so if the wait is farOff from the
+	// floor, each up to coarseWindows is tried too.
+	farOff        = 1.03
+	coarseWindows = 32
 
 	// finestWindow is the largest first window that is picked where pages have no size.
 	// Consecutive pages then come within 0.1% of the floor on each channel.
 	finestWindow = 1_000_000
-
-	// coarsestLimited is the least first window that is tried for a limited receiver.
-	// The page bound rules out less for any other.
-	coarsestLimited = 50
 )
 
-// A rung is a setup with pages of one size, and a wait just within some aim.
-type rung struct {
+// aimAt returns how far above the floor a wait may be before finer pages are tried.
+func aimAt(effort strategy.Effort) float64 {
+	return [...]float64{0.01, 0.01, 0.002, 0.001}[max(strategy.Low, min(effort, strategy.Max))-strategy.Low]
+}
+
+// A sizeTrial is what one size of page was found to give.
+type sizeTrial struct {
+	probe
+	wait float64 // about the least that fits, which is infinite if none does
+}
+
+// choosePages is shortestWait with pages fine enough to come near the floor, and within a
+// single title's limit if any can. Finer pages gain far more than a longer search does, so
+// the strategies work at one level of effort less.
+func (s solver) choosePages(ctx context.Context, setup Setup) finding {
+	w, margin := newWaits(setup), s.margin
+	aim := max(time.Nanosecond.Seconds(), w.floor*(1+margin), w.head)
+	if limit := w.limit(setup); limit > w.floor {
+		aim = min(aim, limit)
+	}
+	s = s.quickly()
+	try := func(sized Setup) sizeTrial { return s.trySize(ctx, w, sized, margin) }
+	sizes := pageSizes(setup, aim)
+	best := refine(ctx, sizes, firstSize(sizes, margin), aim, w.floor, try)
+	if best.wait > farOff*aim && setup.isScalable() {
+		best = s.coarser(ctx, w, setup, best)
+	}
+	f := finding{probe: best.probe}
+	if best.fixesPages() {
+		k := w.parameter(best.Setup)
+		k.tolerance = margin / 5
+		f = s.search(ctx, k, &best.probe)
+	}
+	f.proof = "" // other pages may do better
+	return f
+}
+
+// trySize makes one probe with pages of one size. It is meant to miss, since only a miss
+// shows how long the wait has to be.
+func (s solver) trySize(ctx context.Context, w waits, setup Setup, margin float64) sizeTrial {
+	if !setup.fixesPages() { // the title is cut into as many pages as fit
+		f, m := s.mostPages(ctx, setup), float64(setup.FirstWindows[0])
+		if !f.isPlan() {
+			return sizeTrial{f.probe, math.Inf(1)}
+		}
+		return sizeTrial{f.probe, f.Time(m, f.outcome.Pages)}
+	}
+	k := w.parameter(setup)
+	v := k.first(full, k.guess+int64(margin/4*float64(k.guess)))
+	p := probe{s.probe(ctx, k.at(v)), v}
+	switch {
+	case p.fits():
+	case p.paging == nil || p.outcome.Pages == 0:
+		return sizeTrial{p, math.Inf(1)}
+	default:
+		v = k.aim(p)
+	}
+	return sizeTrial{p, setup.Seconds(float64(v))}
+}
+
+// refine tries sizes from the first on, and returns the coarsest whose wait meets the aim,
+// or else the one that comes nearest.
+func refine(ctx context.Context, sizes []pageSize, first int, aim, floor float64, try func(Setup) sizeTrial) sizeTrial {
+	best := try(sizes[first].Setup)
+	last := best.wait
+	for i, steps := first, 0; best.wait > aim && i < len(sizes)-1 && steps < mostSteps && ctx.Err() == nil; steps++ {
+		step := sizesPerStep
+		if best.wait-floor < 1.3*(aim-floor) { // which half a step should make up
+			step /= 2
+		}
+		i = min(i+step, len(sizes)-1)
+		t := try(sizes[i].Setup)
+		if t.wait*worthwhile < best.wait || t.wait <= aim {
+			best = t
+		}
+		if !(t.wait-floor < poorStep*(last-floor)) {
+			break
+		}
+		last = t.wait
+	}
+	return best
+}
+
+// coarser returns a trial at a small first window, if one beats the best so far.
+func (s solver) coarser(ctx context.Context, w waits, setup Setup, best sizeTrial) sizeTrial {
+	for m := int64(coarseWindows); m >= 1 && ctx.Err() == nil; m-- {
+		sized := setup.waiting(m)
+		if setup.Rate() > 0 { // with just the pages that the page bound could allow
+			sized = sized.sized(max(setup.finest().PageSize, int64(w.floor/float64(m)*setup.Rate()/8)))
+		} else if !endlessFits(m, setup.Channels) {
+			continue
+		}
+		t := s.probe(ctx, sized)
+		if t.paging == nil || t.outcome.Pages == 0 {
+			continue
+		}
+		// The pages that fit are as many whatever their size, so they are made just large enough.
+		if setup.Rate() > 0 {
+			sized = sized.sized(max(sized.PageSize, (content.Bytes(setup.Items[0])-1)/t.outcome.Pages+1))
+		}
+		if wait := sized.Time(float64(m), t.outcome.Pages); wait*worthwhile < best.wait {
+			if t = s.try(ctx, sized); t.isPlan() {
+				best = sizeTrial{probe{t, m}, wait}
+			}
+		}
+	}
+	return best
+}
+
+// isScalable reports whether a single title's windows in slots are the same for pages of any size.
+func (s Setup) isScalable() bool {
+	it := s.Items[0]
+	return s.IsSingle() && len(it.Parts) == 0 && !s.needsSlots() && !s.IsLimited()
+}
+
+// needsSlots reports whether the pages must have a length before any is laid out.
+func (s Setup) needsSlots() bool { return s.Items[0].Preload > 0 || s.reach != nil }
+
+// A pageSize is a setup with pages of one size, and the first window that an aim then is.
+type pageSize struct {
 	Setup
 	slots int64
 }
 
-// rungs returns ever finer pages for a setup, each rung about √2 times the last.
-// waiting gives a setup the waits that go with an aim of so many slots.
-func rungs(s Setup, aim time.Duration, waiting func(Setup, int64) Setup) (all []rung) {
-	if s.Rate() == 0 {
-		it := s.Items[0]
-		it.MaxWait = aim
-		for decade := int64(1); decade <= finestWindow; decade *= 10 {
-			for _, tenths := range []int64{10, 15, 20, 30, 50, 70} {
-				m := decade * tenths / 10
-				if s.Pages = pagesForWait(m, it); m <= finestWindow && decade*tenths%10 == 0 && endlessFits(m, s.Channels) {
-					all = append(all, rung{s.waiting(m), m})
+// pageSizes returns a setup with ever finer pages, for an aim of so many seconds. There is
+// at least one. Where no rate gives pages a size, their length or the first window is set.
+func pageSizes(s Setup, aim float64) (all []pageSize) {
+	switch finest := s.finest(); {
+	case s.Rate() == 0 && !s.needsSlots():
+		for _, m := range roundNumbers(finestWindow) {
+			if m == 1 || endlessFits(m, s.Channels) {
+				all = append(all, pageSize{s.waiting(m), m})
+			}
+		}
+	case s.Rate() == 0:
+		for _, length := range slices.Backward(roundNumbers(int64(duration(aim)) + 1)) {
+			if s.PageDuration = time.Duration(length); all == nil || s.pageCount() <= MaxPages && s.Slots(duration(aim)) <= finestWindow {
+				all = append(all, pageSize{s, s.Slots(duration(aim))})
+			}
+		}
+	default:
+		for power := int64(1) << 40; power > 0; power /= 2 {
+			for _, size := range slices.Compact([]int64{power + power/2, power}) {
+				sized := s.sized(size)
+				if slots := sized.Slots(duration(aim)); slots > 0 && slots < window.Max/2 && size > finest.PageSize {
+					all = append(all, pageSize{sized, slots})
 				}
 			}
 		}
-		return all
-	}
-	finest := s.finest().PageSize
-	for size := int64(1) << 40; size > 0; size /= 2 {
-		for _, size := range slices.Compact([]int64{size + size/2, size}) {
-			finer := s.sized(size)
-			if slots := finer.Slots(aim); slots > 0 && slots < window.Max/2 && size >= finest {
-				all = append(all, rung{waiting(finer, slots), slots})
-			}
+		if slots := finest.Slots(duration(aim)); slots < window.Max/2 || all == nil {
+			all = append(all, pageSize{finest, slots})
 		}
 	}
 	return all
 }
 
-// finest returns the setup with the smallest pages that the limit on pages allows, and
-// that leave room for every minimum gap.
+// roundNumbers returns 1, 2, 3, 5, 7, 10, 15, 20 and so on, up to a limit.
+func roundNumbers(limit int64) (numbers []int64) {
+	for decade := int64(1); decade <= limit && decade < math.MaxInt64/100; decade *= 10 {
+		for _, tenths := range []int64{10, 15, 20, 30, 50, 70} {
+			if n := decade * tenths / 10; n <= limit && decade*tenths%10 == 0 {
+				numbers = append(numbers, n)
+			}
+		}
+	}
+	return numbers
+}
+
+// firstSize returns the index of the size to begin with.
+func firstSize(sizes []pageSize, margin float64) int {
+	wanted := math.Round(usualWaste / (margin * margin))
+	if s := sizes[0]; s.IsLimited() {
+		wanted = limitedFineness * usualWaste / (0.01 * margin)
+	} else if s.reach != nil { // whose bundles must each be of many pages
+		wanted *= 4
+	}
+	if i := slices.IndexFunc(sizes, func(s pageSize) bool { return float64(s.slots) >= wanted }); i >= 0 {
+		return i
+	}
+	return len(sizes) - 1
+}
+
+// finest returns the setup with the smallest pages that are picked for titles: a packet
+// of a transport stream, unless the limit on pages or a minimum gap asks for more.
 func (s Setup) finest() Setup {
-	var (
-		bytes float64
-		size  int64
-	)
+	var bytes float64
+	size := int64(tsPacket)
 	for _, it := range s.Items {
 		bytes, size = bytes+float64(content.Bytes(it)), max(size, roomyPage(it))
 	}
 	return s.sized(max(size, 1+int64(bytes/(MaxPages-float64(len(s.Items))))))
 }
 
-// choosePages is shortestWait with the coarsest pages that come close enough to the
-// floor, and within a single title's limit if any can.
-func (s solver) choosePages(ctx context.Context, setup Setup) finding {
-	w := newWaits(setup)
-	aim := max(1, duration(w.floor*closeEnough))
-	if limit := setup.Items[0].MaxWait; setup.IsSingle() && limit.Seconds() > w.floor {
-		aim = min(aim, limit)
+// pagesForLimits returns the setup with pages fine enough to meet the limits on its link,
+// and their trial if that fits, or else the pages that come nearest.
+func (s solver) pagesForLimits(ctx context.Context, setup Setup) trial {
+	sizes := pageSizes(setup, setup.shortestLimit().Seconds())
+	first := firstSize(sizes, s.margin)
+	if i := slices.IndexFunc(sizes[first:], func(s pageSize) bool { return s.atLimits().load() <= full }); i >= 0 {
+		first += i
+	} else { // of equals, the finest
+		slices.Reverse(sizes)
+		nearest := slices.MinFunc(sizes, func(a, b pageSize) int { return cmp.Compare(a.atLimits().load(), b.atLimits().load()) })
+		return trial{Setup: nearest.Setup, fault: errTooNarrow}
 	}
-	chosen, known := s.climb(ctx, rungs(setup, aim, w.at))
-	var f finding
-	switch {
-	case setup.Rate() == 0 && chosen.slots == 0:
-		f = s.mostPages(ctx, setup.waiting(1))
-	case setup.Rate() == 0:
-		// More pages than were asked for may fit, and a heuristic may find fewer.
-		if f = s.mostPages(ctx, chosen.Setup); known != nil && f.outcome.Pages < known.outcome.Pages {
-			f.trial = known.trial
-		}
-	case chosen.slots == 0:
-		f = s.shortestWait(ctx, setup.finest(), nil)
-	default:
-		f = s.turn(ctx, w.knob(chosen.Setup), known)
-	}
-	f.proof = "" // other pages may do better
-	return f
-}
-
-// climb returns the coarsest rung that fits, with its probe, or else the one that
-// comes nearest. It returns the zero rung if there is none.
-func (s solver) climb(ctx context.Context, all []rung) (rung, *probe) {
-	if len(all) == 0 {
-		return rung{}, nil
-	}
-	first := slices.IndexFunc(all, func(r rung) bool {
-		return r.load() <= full && (!r.IsLimited() || r.slots >= coarsestLimited)
-	})
-	if first < 0 {
-		slices.Reverse(all) // of equals, the finest
-		return slices.MinFunc(all, func(a, b rung) int { return cmp.Compare(a.load(), b.load()) }), nil
-	}
-	var (
-		nearest, shortest, last = first, math.Inf(1), math.Inf(1)
-		missed, inVain          = first - 1, 0
-	)
-	for i := first; !cancelled(ctx); i = min(i+leap, len(all)-1) {
-		t := s.quickly().try(ctx, all[i].Setup)
+	// The waits here are in multiples of the limits, which are the margin above the floor.
+	return refine(ctx, sizes, first, 1, 1/(1+s.margin), func(sized Setup) sizeTrial {
+		t := s.probe(ctx, sized.atLimits())
 		if t.fits() {
-			return s.coarsen(ctx, all[first:i+1], missed-first, t)
+			return sizeTrial{probe: probe{trial: t}, wait: 1}
 		}
-		stretch := t.stretch()
-		if missed = i; stretch*worthwhile < shortest {
-			nearest, shortest = i, stretch
-		}
-		if inVain++; stretch-1 < stalled*(last-1) {
-			inVain = 0
-		}
-		if i == len(all)-1 || inVain == stalls || ctx.Err() != nil || stretch > outOfReach && stretch*closeEnough >= last && i > first {
-			break
-		}
-		last = stretch
-	}
-	return all[nearest], nil
-}
-
-// coarsen returns the coarsest of some rungs that fits, given that a glance fitted the
-// last and missed the one at an index. Full effort often fits that one too.
-func (s solver) coarsen(ctx context.Context, all []rung, missed int, glance trial) (rung, *probe) {
-	if glance.outcome.Work > heavyGlance {
-		s = s.quickly()
-	}
-	fit, best := len(all)-1, glance
-	for lo := -1; lo+1 < fit && !cancelled(ctx); {
-		i := max(lo+1, min(missed, fit-1))
-		if missed <= lo {
-			i = (lo + fit) / 2
-		}
-		if t := s.try(ctx, all[i].Setup); t.fits() {
-			fit, best = i, t
-		} else {
-			lo = i
-		}
-	}
-	return all[fit], &probe{best, all[fit].slots}
+		return sizeTrial{probe: probe{trial: t}, wait: max(t.stretch(), math.Nextafter(1, 2))}
+	}).trial
 }

@@ -17,9 +17,19 @@ const VideoName = "video"
 // A posed question has its unknown, and a setup with all that needs no search.
 type posed struct {
 	Question Question
+	kind     kind
 	unknown  Unknown
 	Setup
 }
+
+// A kind is what a question carries.
+type kind int
+
+const (
+	windowList kind = iota // pages that are known only by their windows
+	oneTitle               // a video alone
+	someItems              // several titles, or files, or both
+)
 
 func (q Question) pose() (posed, error) {
 	q.Receiver.Policy = cmp.Or(q.Receiver.Policy, policy.FixedDelay)
@@ -27,7 +37,7 @@ func (q Question) pose() (posed, error) {
 		q.Receiver.Bandwidth = 0
 	}
 	p := posed{Question: q}
-	for _, step := range []func() error{q.checkRanges, q.checkConflicts, p.cutContent, p.settleUnknown, p.settleLink, p.checkSize} {
+	for _, step := range []func() error{q.checkRanges, q.checkConflicts, q.checkReceiver, p.cutContent, p.settleUnknown, p.settleLink, p.checkSize} {
 		if err := step(); err != nil {
 			return posed{}, err
 		}
@@ -41,6 +51,7 @@ func (p *posed) cutContent() (err error) {
 		Items: q.Items, Listed: q.Pages.Windows, KeepOrder: q.Pages.KeepOrder && !slices.IsSorted(q.Pages.Windows),
 		PageSize: q.Pages.Size, PageDuration: q.Pages.Duration, ChannelRate: q.Link.ChannelRate,
 		Transport: q.Link.Transport, Loss: q.Link.Loss, Limited: q.Receiver.Tuners > 0 || q.Receiver.Bandwidth > 0, Spare: q.Link.Spare,
+		Outage: q.Link.Outage, LeaveTime: q.Receiver.LeaveTime, Receiver: q.Receiver.Kind,
 	}
 	if v := q.Video; len(spec.Items) == 0 {
 		if v.Duration > 0 && v.Bitrate == 0 && len(spec.Listed) == 0 {
@@ -54,7 +65,7 @@ func (p *posed) cutContent() (err error) {
 	switch {
 	case spec.PageSize > 0 || spec.PageDuration > 0:
 	case spec.Transport != "":
-		spec.PageSize = flute.DefaultPageSize(spec.Loss, spec.Limited)
+		spec.PageSize = flute.Profile{Loss: spec.Loss, Outage: spec.Outage, Limited: spec.Limited}.DefaultPageSize()
 	case !spec.HasTitle():
 		spec.PageSize = tablePageSize(spec.Items, q.Link.ChannelRate)
 	}
@@ -68,8 +79,13 @@ func (p *posed) cutContent() (err error) {
 		return Errorf("%s: %v", at, err)
 	}
 	p.FirstWindows = make([]int64, len(spec.Items))
-	if p.FirstWindows[0] = q.Pages.FirstWindow; len(spec.Listed) > 0 {
-		p.FirstWindows[0] = slices.Min(spec.Listed)
+	switch {
+	case len(spec.Listed) > 0:
+		p.kind, p.FirstWindows[0] = windowList, slices.Min(spec.Listed)
+	case spec.IsSingle():
+		p.kind, p.FirstWindows[0] = oneTitle, q.Pages.FirstWindow
+	default:
+		p.kind = someItems
 	}
 	return nil
 }
@@ -90,21 +106,20 @@ func isFree(it media.Item) bool { return it.IsTitle() && it.MaxWait == 0 }
 
 func (p *posed) settleUnknown() error {
 	link, first := p.Question.Link, p.Items[0]
-	hasLink := link.Bandwidth > 0 || link.Channels > 0 && (p.IsSingle() || p.Rate() > 0)
+	hasLink := link.Bandwidth > 0 || link.Channels > 0 && (p.kind != someItems || p.Rate() > 0)
 	hasDeadlines := !slices.ContainsFunc(p.Items, isFree) || p.givesWait() && p.countsPages()
+	isEndless := p.kind == oneTitle && content.Length(first) == 0
 	switch {
-	case len(p.Listed) > 0:
-		p.unknown = MostPages
-	case p.IsSingle() && content.Length(first) == 0 && !p.givesWait():
+	case isEndless && !p.givesWait():
 		return Errorf("nothing says what to carry; give %s, %s or %s, or else %s or %s", Duration, Playlist, Items, FirstWindow, Windows)
-	case p.IsSingle() && content.Length(first) == 0:
+	case isEndless || p.kind == windowList:
 		p.unknown = MostPages
 	case !hasLink && !slices.ContainsFunc(p.Items, isFree) && p.Rate() == 0 && content.Bytes(first) > 0 &&
 		p.Question.Receiver.Policy != policy.FixedStart: // which needs channels of the video's bitrate
 		p.unknown = LeastBandwidth
 	case !hasLink && hasDeadlines:
 		p.unknown = FewestChannels
-	case !hasLink && !p.IsSingle():
+	case !hasLink && p.kind == someItems:
 		return Errorf("%s: %s has no max_wait, so there is no least link; give it one, or give %s",
 			Items, p.ItemName(slices.IndexFunc(p.Items, isFree)), Bandwidth)
 	case !p.HasTitle() || p.givesWait() && p.countsPages():
@@ -120,7 +135,7 @@ func (p *posed) settleLink() error {
 	link, first := p.Question.Link, p.Items[0]
 	switch {
 	case p.unknown == LeastBandwidth:
-	case link.Bandwidth > 0 && p.Rate() == 0 && link.Channels == 0 && content.Bytes(first) == 0 && len(p.Listed) == 0:
+	case link.Bandwidth > 0 && p.Rate() == 0 && link.Channels == 0 && content.Bytes(first) == 0 && p.kind != windowList:
 		return Errorf("%s needs %s or %s, to tell how many times the video's bitrate it is", Bandwidth, Bitrate, Channels)
 	case link.Bandwidth > 0 && float64(link.Bandwidth) < max(p.Rate(), float64(link.Channels)):
 		return Errorf("%s is too small for even one channel", Bandwidth)
@@ -137,9 +152,9 @@ func (p *posed) settleLink() error {
 		return Errorf("%s is also given by %s and the rate of a channel; keep two of the three", Bandwidth, Channels)
 	case p.unknown != LeastBandwidth && p.Question.Receiver.Bandwidth > 0 && p.Tuners == 0:
 		return Errorf("%s is less than the rate of one channel; leave out %s and %s, and give %s", ReceiverBandwidth, Channels, ChannelRate, Bandwidth)
-	case p.unknown == MostPages && !p.IsHarmonic() && len(p.Listed) == 0:
+	case p.unknown == MostPages && !p.IsHarmonic() && p.kind != windowList:
 		return Errorf("%s differs from the channel rate, so it needs %s", Bitrate, Duration)
-	case p.Question.Receiver.Policy == policy.FixedStart && !p.IsHarmonic() && len(p.Listed) == 0:
+	case p.Question.Receiver.Policy == policy.FixedStart && !p.IsHarmonic() && p.kind != windowList:
 		return Errorf("%s fixed-start plays a page while it arrives, so it needs a single video on channels of its own bitrate; use fixed-delay", Policy)
 	case p.unknown == ShortestWait && p.givesWait() && p.IsHarmonic():
 		p.unknown = MostPages // the same thing, when the video is cut into as many as fit
@@ -150,8 +165,8 @@ func (p *posed) settleLink() error {
 				Items, p.ItemName(i), (it.Size+size-1)/size, short(it.Every), short(it.MinGap), PageSize, roomyPage(it))
 		}
 	}
-	if item, remedy := p.crowded(); item != "" && (link.ChannelRate > 0 || p.PageDuration > 0) {
-		return Errorf("%s: %s cannot keep its min_gap in slots this long; give faster channels.%s", Items, item, remedy)
+	if item, larger := p.crowded(); item >= 0 && (link.ChannelRate > 0 || p.PageDuration > 0) {
+		return Errorf("%s: %s cannot keep its min_gap in slots this long; give faster channels.%s", Items, p.ItemName(item), moreRoom(larger))
 	}
 	return nil
 }

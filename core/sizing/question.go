@@ -61,6 +61,9 @@ type Link struct {
 
 	// Loss is the share of packets that are lost.
 	Loss float64
+
+	// Outage is the longest break that must make nothing late, whenever it comes.
+	Outage time.Duration
 }
 
 // A Receiver is how viewers take the link.
@@ -71,7 +74,17 @@ type Receiver struct {
 	// Tuners is the most channels taken at once, and Bandwidth the most bits per second.
 	Tuners    int
 	Bandwidth int64
+
+	// LeaveTime is how long a channel still arrives after a receiver has left it.
+	LeaveTime time.Duration
+
+	Storage Storage
+	Kind    content.ReceiverKind
 }
+
+// NoWait is the MaxWait of a title that must start at once, since 0 is no limit at all. It
+// is shorter than any slot, so only a preloaded title can meet it.
+const NoWait = time.Nanosecond
 
 // An Unknown is what a question asks for.
 type Unknown string

@@ -6,43 +6,46 @@ import (
 )
 
 const (
-	// guesses is how many probes are aimed before the search falls back on
+	// aimedProbes is how many probes are aimed before the search falls back on
 	// doubling and halving.
-	guesses = 5
+	aimedProbes = 5
 
 	// A search ends once it is within one part in precision of the least value, if it
 	// has done patientWork by then. At that point the strategies' luck outweighs the rest.
 	precision   = 2000
-	patientWork = 3e8
+	patientWork = 1e8
 
-	// normalGlances is how many values are tried below one that fell short, whatever
-	// they cost. It doubles with each level of effort. Beyond that the search goes on
-	// only while it is cheap: within cheapWork in all, counting probeWork for judging
-	// each outcome.
-	normalGlances = 2
-	cheapWork     = 50_000_000
-	probeWork     = 100_000
+	// triesBelow is how many values are tried below one that fell short, whatever they
+	// cost. It doubles with each level of effort. Beyond that the search goes on only
+	// while it is cheap: within cheapWork in all, counting probeWork for judging each outcome.
+	triesBelow = 2
+	cheapWork  = 50_000_000
+	probeWork  = 100_000
 )
 
-// A knob is one number that settles a setup. The higher it is, the easier the setup.
-type knob struct {
+// A parameter is one number that settles a setup. The higher it is, the easier the setup.
+type parameter struct {
 	min, max, guess int64
 	at              func(int64) Setup
 
-	// isWait says that the number is a wait in slots.
+	// isWait says that the number is a time in slots.
 	isWait bool
 
 	// isExact says that no window shrinks as the number rises, so that a proof at one
 	// number covers those below it.
 	isExact bool
+
+	// tolerance, if it is not 0, is how far above the least value that fits the search may
+	// end, as a share of it.
+	tolerance float64
 }
 
 // first returns the least value at which the load is at most the given one.
-func (k knob) first(load float64, guess int64) int64 {
+func (k parameter) first(load float64, guess int64) int64 {
 	return least(k.min, k.max, guess, func(v int64) bool { return k.at(v).load() <= load })
 }
 
-// A probe is a trial at one value of a knob.
+// A probe is a trial at one value of a parameter.
 type probe struct {
 	trial
 	value int64
@@ -55,10 +58,10 @@ type finding struct {
 	proof Proof
 }
 
-// turn looks for the least value of a knob at which every page fits. If known is not
-// nil, it fits.
-func (s solver) turn(ctx context.Context, k knob, known *probe) finding {
-	best := s.descend(ctx, k, known)
+// search looks for the least value of a parameter at which every page fits. If known is not
+// nil, it is a probe that has been made already.
+func (s solver) search(ctx context.Context, k parameter, known *probe) finding {
+	best := s.searchAlone(ctx, k, known)
 	if best.paging == nil {
 		return best
 	}
@@ -66,7 +69,7 @@ func (s solver) turn(ctx context.Context, k knob, known *probe) finding {
 	for _, contest := range s.contest.Rivals(s.problem(best.trial)) {
 		rival := s
 		rival.contest = contest
-		if f := rival.descend(ctx, k, nil); f.fits() && (!best.fits() || f.value < best.value) {
+		if f := rival.searchAlone(ctx, k, nil); f.fits() && (!best.fits() || f.value < best.value) {
 			if best = f; !cancelled(ctx) {
 				if t := s.try(ctx, k.at(f.value)); t.fits() {
 					best.trial = t
@@ -77,89 +80,142 @@ func (s solver) turn(ctx context.Context, k knob, known *probe) finding {
 	return best
 }
 
-// descend is turn for one contest.
-func (s solver) descend(ctx context.Context, k knob, known *probe) finding {
+// searchAlone is search with no rivals.
+func (s solver) searchAlone(ctx context.Context, k parameter, known *probe) finding {
 	bound := k.first(full, k.guess)
-	fit, miss := s.bracket(ctx, k, bound, known)
-	if fit == nil {
-		return finding{probe: *miss}
+	b := bracket{parameter: k, lo: bound - 1, hi: k.max + 1}
+	b.narrow(ctx, s, known)
+	if b.fit == nil {
+		return finding{probe: *b.miss}
 	}
-	f := finding{probe: *fit}
-	adjacent := miss != nil && miss.value == fit.value-1
-	if adjacent && k.isWait {
-		if lower := s.lookBelow(ctx, k, bound, *miss); lower.fits() {
+	f := finding{probe: *b.fit}
+	adjacent := b.miss != nil && b.miss.value == b.fit.value-1
+	if adjacent && k.isWait && k.tolerance == 0 {
+		if lower := s.lookBelow(ctx, k, bound, *b.miss); lower.fits() {
 			f.probe, adjacent = lower, false
 		}
 	}
 	if k.isExact && f.value == bound {
 		f.proof = Proven
 	} else if k.isExact && adjacent {
-		f.proof = miss.outcome.Proof
+		f.proof = b.miss.outcome.Proof
 	}
 	return f
 }
 
-// bracket returns probes at neighbouring values, aiming each by how well the last
-// miss used its bandwidth. There is no miss if the page bound is met, and no fit if
-// the search is hopeless or is cancelled first. A miss keeps no trees.
-func (s solver) bracket(ctx context.Context, k knob, bound int64, fit *probe) (_, miss *probe) {
-	lo, hi, v := bound-1, k.max+1, bound // lo misses and hi fits
-	if fit != nil {
-		hi, v = fit.value, fit.value-max(1, (fit.value-bound)/4)
-	} else if t := s.quickly().try(ctx, k.at(bound)); !t.fits() {
-		// More effort and a higher value both waste less, so this is high. What a
-		// limited receiver wastes stays the same.
-		if v = k.aim(probe{t, bound}); !t.IsLimited() {
-			v -= (v - bound) / 5
+// A bracket holds the least value that fits: it is above lo, and at most hi.
+type bracket struct {
+	parameter
+	lo, hi int64
+
+	// There is no miss if the page bound is met, and no fit if the search is hopeless or is
+	// cancelled first. A miss keeps no trees.
+	fit, miss *probe
+
+	probes int
+	stride int64 // of the next step down from a fit
+	floor  int64 // below which the last miss makes a fit unlikely
+}
+
+// narrow closes the bracket, aiming each probe by how well the last miss used its bandwidth.
+func (b *bracket) narrow(ctx context.Context, s solver, known *probe) {
+	var (
+		v         = b.start(ctx, s, known)
+		patience  = float64(s.effort.Scale(patientWork))
+		contested *probe // the last miss for which a contest was held
+	)
+	for !b.isClosed(patience > 0) {
+		var isNew bool
+		if v, isNew = b.distinct(max(b.lo+1, min(v, b.hi-1))); !isNew {
+			continue
 		}
-	}
-	stride := max(1, (v-bound)/3) // long at first, for only a miss tells where to aim
-	patience := float64(s.effort.Scale(patientWork))
-	var contested *probe // the last miss for which a contest was held
-	for probes := 1; lo+1 < hi && (fit == nil || patience > 0 || hi-lo > hi/precision); probes++ {
-		if v = max(lo+1, min(v, hi-1)); !k.isWait && k.isExact {
-			// Many values give the same windows, and the first speaks for them all.
-			same := k.first(k.at(v).load(), v)
-			if same <= lo && miss != nil {
-				miss.value, lo, v = v, v, v+max(1, min((hi-v)/2, v-same))
-				continue
-			}
-			v = max(lo+1, same)
-		}
-		t := s.try(ctx, k.at(v))
+		t := s.probe(ctx, b.at(v))
 		patience -= t.outcome.Work + probeWork
-		near := v / precision
-		if t.fits() {
-			fit, hi = &probe{t, v}, v
-			v, stride = max(v-max(stride, near), lo+(hi-lo+1)/2), 2*max(stride, near)
-		} else {
-			t.outcome.Trees = nil
-			miss, lo = &probe{t, v}, v
-			if t.paging != nil {
-				contested = miss
-			}
-			switch aim := max(k.aim(*miss), v+near); {
-			case probes < guesses && aim < hi:
-				v, stride = aim, 1
-			case fit == nil:
-				v = max(aim, v+max(1, near)<<min(max(0, probes-guesses), 30))
-			default:
-				v += (hi - v) / 2
-			}
+		if v = b.add(probe{t, v}); !t.fits() && t.paging != nil {
+			contested = b.miss
 		}
 		if cancelled(ctx) {
 			break
 		}
 	}
-	if fit == nil && contested != nil && contested.outcome.Pages == 0 {
-		return nil, contested // the strategies' reasons are the cause, and not the limits that the search ran into
+	if b.fit == nil && contested != nil && contested.outcome.Pages == 0 {
+		b.miss = contested // the strategies' reasons are the cause, and not the limits that the search ran into
 	}
-	return fit, miss
+}
+
+// start returns the first value to probe.
+func (b *bracket) start(ctx context.Context, s solver, known *probe) (v int64) {
+	bound := b.lo + 1
+	switch {
+	case known != nil && known.fits():
+		b.fit, b.hi = known, known.value
+		v = known.value - max(1, (known.value-bound)/4)
+	case known != nil:
+		return b.add(*known)
+	default:
+		v = bound
+		if t := s.quickly().probe(ctx, b.at(bound)); !t.fits() {
+			// More effort and a higher value both waste less, so this is high. What a
+			// limited receiver wastes stays the same.
+			if v = b.aim(probe{t, bound}); !t.IsLimited() {
+				v -= (v - bound) / 5
+			}
+		}
+	}
+	b.stride = max(1, (v-bound)/3) // long at first, for only a miss tells where to aim
+	return v
+}
+
+func (b *bracket) isClosed(patient bool) bool {
+	if b.lo+1 >= b.hi || b.fit == nil {
+		return b.lo+1 >= b.hi
+	}
+	if b.tolerance > 0 && float64(b.hi-max(b.lo+1, b.floor)) <= b.tolerance*float64(b.hi) {
+		return true
+	}
+	return !patient && b.hi-b.lo <= b.hi/precision
+}
+
+// distinct returns the first of the values that give the same windows as v, which speaks
+// for them all. If that has missed already, it returns another value to consider.
+func (b *bracket) distinct(v int64) (_ int64, isNew bool) {
+	if b.isWait || !b.isExact {
+		return v, true
+	}
+	same := b.first(b.at(v).load(), v)
+	if same <= b.lo && b.miss != nil {
+		b.miss.value, b.lo = v, v
+		return v + max(1, min((b.hi-v)/2, v-same)), false
+	}
+	return max(b.lo+1, same), true
+}
+
+// add takes in a probe, and returns the value to try next.
+func (b *bracket) add(p probe) int64 {
+	b.probes++
+	v := p.value
+	near := max(v/precision, int64(b.tolerance/2*float64(v)))
+	if p.fits() {
+		step := max(1, b.stride, near)
+		b.fit, b.hi, b.stride = &p, v, 2*step
+		return max(v-step, b.lo+(b.hi-b.lo+1)/2)
+	}
+	p.outcome.Trees = nil
+	b.miss, b.lo, b.floor = &p, v, b.aim(p)
+	switch aim := max(b.floor+int64(b.tolerance/4*float64(v)), v+near); {
+	case b.probes < aimedProbes && aim < b.hi:
+		b.stride = 1
+		return aim
+	case b.fit == nil:
+		return max(aim, v+max(1, near)<<min(max(0, b.probes-aimedProbes), 30))
+	}
+	b.floor = 0
+	return v + (b.hi-v)/2
 }
 
 // aim returns the value at which all pages would fit, if the channels were used as
 // well as in a miss.
-func (k knob) aim(miss probe) int64 {
+func (k parameter) aim(miss probe) int64 {
 	switch {
 	case miss.paging == nil || miss.fault != nil:
 		return miss.value + 1
@@ -168,7 +224,7 @@ func (k knob) aim(miss probe) int64 {
 	case miss.IsLimited() && k.isWait:
 		return int64(min(math.Ceil(float64(miss.value)*miss.stretch()), float64(k.max)))
 	}
-	return k.first(miss.used(), miss.value)
+	return k.first(miss.used()*miss.load()/miss.asked(), miss.value)
 }
 
 // cost returns the work of a trial, which is infinite if a strategy did not say.
@@ -181,20 +237,20 @@ func (t trial) cost() float64 {
 
 // lookBelow returns the probe at the least value below a miss that was found to fit,
 // or else the miss. Heuristics can fit one wait and miss a longer one.
-func (s solver) lookBelow(ctx context.Context, k knob, bound int64, miss probe) probe {
+func (s solver) lookBelow(ctx context.Context, k parameter, bound int64, miss probe) probe {
 	if miss.outcome.Proof.Holds() { // a layout stays valid when its windows grow
 		return miss
 	}
 	var (
 		best  = miss
-		sure  = miss.value - normalGlances<<max(0, s.effort)
+		sure  = miss.value - triesBelow<<max(0, s.effort)
 		spare = float64(s.effort.Scale(cheapWork)) - miss.cost()
 	)
 	if miss.value >= precision {
 		sure = miss.value
 	}
 	for v := miss.value - 1; v >= bound && (v >= sure || spare > 0) && ctx.Err() == nil; v-- {
-		t := s.quickly().try(ctx, k.at(v))
+		t := s.quickly().probe(ctx, k.at(v))
 		if spare -= t.cost(); t.fits() {
 			best = probe{t, v}
 		}

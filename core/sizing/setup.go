@@ -26,6 +26,10 @@ type Setup struct {
 	// Bandwidth is that of the link, and ReceiverBandwidth the most that a receiver
 	// takes at once, in bits per second. Each is 0 if it is not known.
 	Bandwidth, ReceiverBandwidth int64
+
+	// reach, unless it is nil, holds each item's lookahead in seconds, or 0 if it has none.
+	// A search changes the length of a slot, and looking then gives the slots.
+	reach []float64
 }
 
 // Paging numbers the pages.
@@ -66,7 +70,7 @@ func (s Setup) check() error {
 		return errors.New("a slot is too short to hold a byte")
 	}
 	for i, it := range s.Items {
-		if it.IsTitle() && s.FirstWindows[i] < 1 {
+		if it.IsTitle() && s.FirstWindows[i] < leastFirstWindow(it) {
 			return fmt.Errorf("a slot is longer than %s may wait", s.ItemName(i))
 		}
 	}
@@ -78,7 +82,7 @@ func (s Setup) load() float64 {
 	if s.check() != nil {
 		return math.Inf(1)
 	}
-	return s.Density(s.FirstWindows) / float64(s.Channels)
+	return s.looking().Density(s.FirstWindows) / float64(s.Channels)
 }
 
 // full is the load that the page bound allows. Its excess keeps rounding from ruling
@@ -124,7 +128,7 @@ func (s Setup) Time(slots float64, pages int64) float64 {
 func (s Setup) BoundWait(pages int64) float64 {
 	m := s.FirstWindows[0]
 	switch {
-	case !s.IsSingle() || s.Transport != "":
+	case !s.IsSingle() || !s.hasPlainWindows() || s.Items[0].Preload > 0:
 		return 0
 	case !s.fixesPages() && len(s.Listed) == 0:
 		return s.Time(float64(m), window.Harmonic(m).PageBound(s.Channels))

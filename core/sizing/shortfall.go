@@ -6,149 +6,206 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
+	"github.com/subchan/subchan/core/content"
+	"github.com/subchan/subchan/core/internal/digits"
 	"github.com/subchan/subchan/core/window"
 )
 
-// costliestShown is how many items are named when they do not all fit.
-const costliestShown = 3
+// A Miss says how an answer falls short of its question.
+type Miss int
 
-var errTooNarrow = errors.New("the items need more than the link")
+const (
+	// Met says that it does not.
+	Met Miss = iota
 
-// shortfall says how a finding misses the question, if it does.
-func (s solver) shortfall(f finding) string {
-	pages := f.paging.Windows.Len()
-	switch m := s.Question.Pages.FirstWindow; {
-	case len(f.Listed) > 0 && !f.fits():
-		bound, why := f.paging.Windows.PageBound(f.Channels), blame(false)
-		if f.outcome.Pages < bound && f.proof == Proven {
-			why = "a complete search proves that no more can"
-		} else if bound < pages {
-			why = fmt.Sprintf("the page bound forbids more than %d", bound)
-		}
-		return fmt.Sprintf("Only %d of the %d pages fit: %s.", f.outcome.Pages, pages, why)
-	case f.isLate() && f.IsSingle():
-		return s.tooLate(f)
-	case f.isLate():
-		return "Some title's max_wait is shorter than a slot; give a smaller page size."
-	case m > 0 && f.FirstWindows[0] > m && s.unknown == Fit:
-		return fmt.Sprintf("With first window %d, the video's %d pages do not fit: %s.", m, pages, blame(f.waiting(m).load() > full))
-	case m > 0 && f.FirstWindows[0] > m:
-		return fmt.Sprintf("First window %d was not reached on any link: %s.", m, blame(s.onChannels(f.waiting(m), MaxChannels).load() > full))
-	}
-	return ""
+	// PagesLeftOut says that only some of a list of windows fit.
+	PagesLeftOut
+
+	// WaitTooLong says that some title waits longer than its MaxWait.
+	WaitTooLong
+
+	// FirstWindowTooLong says that the title waits more slots than were asked for.
+	FirstWindowTooLong
+
+	// LinkTooNarrow says that the answer is on a wider link than was given.
+	LinkTooNarrow
+
+	// StorageTooSmall says that the answer needs more storage than the receiver has.
+	StorageTooSmall
+)
+
+// A cause is why a question was missed.
+type cause int
+
+const (
+	bySearch    cause = iota // the strategies found nothing, though something may exist
+	byFloor                  // no broadcast meets it, with pages of any size
+	byPageBound              // none does with these pages
+	byProof                  // a complete search found nothing
+	bySlowReceiver
+	byMinGap // whole slots cannot keep some item's minimum gap
+	byLayout // the layouts that were found do not keep it
+	byLongSlot
+)
+
+var (
+	errTooNarrow = errors.New("the items need more than the link")
+	errNoRoom    = errors.New("the receiver has too little storage")
+)
+
+// A shortfall holds the facts of a miss. Its sentence is in sentences.go.
+type shortfall struct {
+	Miss
+	cause cause
+	asked posed
+
+	// on is the setup at which the question was missed, and got the trial of the answer.
+	on  Setup
+	got trial
 }
 
-// tooLate says why a single title waits longer than its limit.
-func (s solver) tooLate(f finding) string {
-	limit, on, where := f.Items[0].MaxWait, f.Setup, "on "+f.DescribeLink()
-	if s.unknown.isLink() {
-		on = s.onChannels(on, MaxChannels)
-		if where = "on up to " + on.DescribeLink(); s.unknown == FewestChannels {
-			where = fmt.Sprintf("on up to %d channels", MaxChannels)
+// diagnose says how a finding misses the question, if it does.
+func (s solver) diagnose(f finding) shortfall {
+	short := shortfall{asked: s.posed, on: f.Setup, got: f.trial}
+	switch m := s.Question.Pages.FirstWindow; {
+	case s.kind == windowList && !f.fits():
+		if bound := f.paging.Windows.PageBound(f.Channels); f.outcome.Pages < bound && f.proof == Proven {
+			short.cause = byProof
+		} else if bound < f.paging.Windows.Len() {
+			short.cause = byPageBound
+		}
+		short.Miss = PagesLeftOut
+	case f.isLate() && s.kind == oneTitle:
+		if s.unknown.isLink() {
+			short.on = s.onChannels(short.on, MaxChannels)
+		}
+		short.Miss, short.cause = WaitTooLong, s.whyLate(short.on)
+	case f.isLate():
+		short.Miss, short.cause = WaitTooLong, byLongSlot
+	case m > 0 && f.FirstWindows[0] > m:
+		if short.on = f.waiting(m); s.unknown != Fit {
+			short.on = s.onChannels(short.on, MaxChannels)
+		}
+		if short.Miss = FirstWindowTooLong; short.on.load() > full {
+			short.cause = byPageBound
 		}
 	}
-	if receiver := f.DescribeReceiver(); receiver != "" {
-		where += " for " + receiver
-	}
+	return short
+}
+
+// whyLate returns why a single title waits longer than its limit on a setup.
+func (s solver) whyLate(on Setup) cause {
 	var forbidden bool
 	switch {
-	case !on.canMeetLimits():
-		text := fmt.Sprintf("A wait of %s is out of reach %s: no broadcast beats %s.", short(limit), where, Below(on.Floor()))
-		if on.ReceiverBandwidth > 0 && on.ReceiverBandwidth < meanBitrate(on.Items[0]) {
-			text += " That receiver is slower than the video plays."
-		}
-		return text
+	case !on.unlimited().canMeetLimits():
+		return byFloor
 	case s.unknown == LeastBandwidth && on.ReceiverBandwidth > 0:
-		return fmt.Sprintf("A wait of %s was not reached %s, which is too near the video's bitrate.", short(limit), where)
+		return bySlowReceiver
 	case on.fixesPages():
-		where += " with these pages"
 		forbidden = on.atLimits().load() > full
 	default:
 		m := on.FirstWindows[0]
-		where += fmt.Sprint(" at first window ", m)
-		forbidden = window.Harmonic(m).PageBound(on.Channels) < pagesForWait(m, f.Items[0])
+		forbidden = window.Harmonic(m).PageBound(on.Channels) < pagesForWait(m, on.Items[0])
 	}
-	verb := "was not reached"
-	if forbidden && on.Transport == "" {
-		verb = "is out of reach"
+	if forbidden {
+		return byPageBound
 	}
-	return fmt.Sprintf("A wait of %s %s %s: %s.", short(limit), verb, where, blame(forbidden))
+	return bySearch
 }
 
-func blame(bound bool) string {
-	if bound {
-		return "the page bound forbids it"
-	}
-	return "the page bound allows it, but the search fell short"
+// unlimited returns the setup for a receiver with any amount of storage.
+func (s Setup) unlimited() Setup {
+	s.reach, s.Lookahead = nil, nil
+	return s
 }
 
-// tooNarrow says that items do not fit their link, which of them cost most, and which
-// link does hold them.
-func (s solver) tooNarrow(narrow, wide trial) string {
-	costs, order := make([]float64, len(wide.Items)), make([]int, len(wide.Items))
-	for i := range costs {
-		costs[i], order[i] = wide.ItemDensity(i, wide.FirstWindows[i])*wide.Rate(), i
-	}
-	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(costs[b], costs[a]) })
-	var costliest []string
-	for _, i := range order[:min(len(order), costliestShown)] {
-		costliest = append(costliest, fmt.Sprintf("%s (%s)", wide.ItemName(i), Rate(int64(round(costs[i], 3, math.Round)))))
-	}
-	text := "The items do not fit " + Rate(s.Bandwidth)
-	item, remedy := narrow.crowded()
-	switch {
+// tooNarrow returns the shortfall of items that miss one link and fit a wider one.
+func (s solver) tooNarrow(narrow, wide trial) shortfall {
+	short := shortfall{Miss: LinkTooNarrow, asked: s.posed, on: narrow.Setup, got: wide}
+	switch item, _ := narrow.crowded(); {
 	case errors.Is(narrow.fault, errTooNarrow):
-	case item != "":
-		text += fmt.Sprintf(" in pages of %d bytes, where %s cannot keep its min_gap", narrow.PageBytes(), item)
+		short.cause = byFloor
+	case item >= 0:
+		short.cause = byMinGap
 	case narrow.load() > full:
-		text += fmt.Sprintf(" in pages of %d bytes", narrow.PageBytes())
+		short.cause = byPageBound
 	case narrow.fault != nil:
-		text = "No layout was found that keeps every minimum gap on " + Rate(s.Bandwidth)
-	default:
-		text = "No layout was found for the items on " + Rate(s.Bandwidth)
+		short.cause = byLayout
 	}
-	text += fmt.Sprintf(". They fit %s", Rate(wide.Bandwidth))
-	if slices.ContainsFunc(s.Items, isFree) {
-		text += ", if titles with no max_wait wait as long as they play"
-	}
-	return text + ". The costliest: " + strings.Join(costliest, ", ") + "." + remedy
+	return short
 }
+
+// An itemCost is the bits per second that an item needs.
+type itemCost struct {
+	item int
+	rate float64
+}
+
+// costliest returns the items that need most of a setup's link, up to some number.
+func (s Setup) costliest(n int) []itemCost {
+	costs := make([]itemCost, len(s.Items))
+	for i := range costs {
+		costs[i] = itemCost{i, s.ItemDensity(i, s.FirstWindows[i]) * s.Rate()}
+	}
+	slices.SortStableFunc(costs, func(a, b itemCost) int { return cmp.Compare(b.rate, a.rate) })
+	return costs[:min(len(costs), n)]
+}
+
+// The notes on an answer. Their sentences are in sentences.go.
+type (
+	// aimMissed says that no page size came within a margin of the floor.
+	aimMissed struct{ margin float64 }
+
+	// gapBound says that an item's minimum gap is what rules out a slower link.
+	gapBound struct{ on Setup }
+
+	// linkGuessed says that no link was found to meet a limited receiver's wait.
+	linkGuessed struct{}
+
+	// linkAmple says that the link is more than the title can use.
+	linkAmple struct{ on Setup }
+
+	// lessFails says that no broadcast meets the question on so many channels, or else on
+	// so many bits per second.
+	lessFails struct {
+		asked     posed
+		channels  int
+		bandwidth int64
+	}
+)
 
 // notes says what was picked for a finding, and what is known of lesser links.
-func (s solver) notes(f finding, met bool) (notes []string) {
-	if floor := f.Floor(); !s.fixesPages() && !s.givesWait() && f.IsSingle() && !f.IsLimited() && s.unknown != LeastBandwidth {
-		if wait := f.Time(float64(f.FirstWindows[0]), f.outcome.Pages); wait > closeEnough*floor && met {
-			notes = append(notes, "No page size that was tried came within 1% of the floor.")
-		}
+func (s solver) notes(f finding, met bool) (notes []fmt.Stringer) {
+	if s.kind == oneTitle && s.unknown == ShortestWait && f.Bandwidth > 0 && !f.IsLimited() && f.isAmple(f.Bandwidth) && f.FirstWindows[0] <= 2 {
+		notes = append(notes, linkAmple{f.Setup})
+	} else if met && s.missesAim(f) {
+		notes = append(notes, aimMissed{s.margin})
 	}
 	if s.unknown == LeastBandwidth && f.HasMinGap() {
-		if item, remedy := s.onBandwidth(f.Setup, max(1, f.Bandwidth-1-f.Bandwidth/precision)).crowded(); item != "" {
-			notes = append(notes, fmt.Sprintf("On a slightly slower link, %s could not keep its min_gap.%s", item, remedy))
+		slower := s.onBandwidth(f.Setup, max(1, f.Bandwidth-1-f.Bandwidth/precision))
+		if item, _ := slower.crowded(); item >= 0 {
+			notes = append(notes, gapBound{slower})
 		}
 	}
 	if s.unknown == LeastBandwidth && !met && f.IsLimited() {
-		notes = append(notes, fmt.Sprintf("No link was found to meet the wait, so this one is %d times the receiver's bandwidth.", hopelessLink))
+		notes = append(notes, linkGuessed{})
 	}
 	switch fewer := f.Channels - 1; {
-	case !met:
-	case s.unknown == FewestChannels && fewer > 0 && !slices.ContainsFunc(s.Items, isFree) && !s.allows(fewer):
-		notes = append(notes, fmt.Sprintf("No broadcast on %s could meet %s.", count(fewer, "channel"), s.describeLimits()))
-	case s.unknown == LeastBandwidth && !slices.ContainsFunc(s.Items, isFree):
-		floor := int64(round(float64(s.bandwidthFor(1)-1), rateDigits, math.Floor))
-		notes = append(notes, fmt.Sprintf("No broadcast on %s or less could meet %s, with pages of any size.", Rate(floor), s.describeLimits()))
+	case !met || slices.ContainsFunc(s.Items, isFree):
+	case s.unknown == FewestChannels && fewer > 0 && !s.allows(fewer):
+		notes = append(notes, lessFails{asked: s.posed, channels: fewer})
+	case s.unknown == LeastBandwidth:
+		notes = append(notes, lessFails{asked: s.posed, bandwidth: int64(digits.Round(float64(s.bandwidthFor(1)-1), rateDigits, math.Floor))})
 	}
 	return notes
 }
 
-func (s solver) describeLimits() string {
-	if !s.IsSingle() {
-		return "these deadlines"
+// missesAim reports whether sizing picked a title's pages, and their wait is beyond its aim.
+func (s solver) missesAim(f finding) bool {
+	if s.kind != oneTitle || s.fixesPages() || s.givesWait() || f.IsLimited() || f.LooksAhead() || s.unknown == LeastBandwidth {
+		return false
 	}
-	limits := "a wait of " + short(s.Items[0].MaxWait)
-	if receiver := s.onChannels(s.Setup, MaxChannels).DescribeReceiver(); receiver != "" {
-		limits += " for " + receiver
-	}
-	return limits
+	opening, _ := content.Opening(f.Items[0])
+	return f.meanWait() > (1+s.margin)*(f.Floor()+opening.Seconds())-opening.Seconds()
 }

@@ -2,6 +2,7 @@ package sizing
 
 import (
 	"context"
+	"errors"
 	"slices"
 
 	"github.com/subchan/subchan/core/content"
@@ -27,9 +28,9 @@ type Answer struct {
 	// Proof says how sure it is that the unknown can be no better with these pages.
 	Proof Proof
 
-	// Shortfall says how the answer misses the question's deadlines, if it does.
+	// Miss says how the answer falls short of the question, and Shortfall says so in words.
+	Miss      Miss
 	Shortfall string
-	late      bool // a single title waits longer than its limit
 
 	// Notes says what was picked, and what is known of other answers.
 	Notes []string
@@ -42,59 +43,87 @@ func Solve(ctx context.Context, q Question, contest Contest, effort strategy.Eff
 	if err != nil {
 		return nil, err
 	}
-	s := solver{p, contest, effort}
-	a := &Answer{Unknown: p.unknown}
-	f := s.find(ctx)
-	if !s.IsSingle() && (!f.fits() || f.isLate()) && (s.unknown == Fit || s.unknown == ShortestWait) {
-		f, a.Shortfall = s.widen(ctx, f)
-	}
+	s := newSolver(p, contest, effort)
+	f, short := s.nearest(ctx)
 	if f.isPlan() {
 		s.lay(ctx, &f.trial)
 	}
 	if cancelled(ctx) {
 		return nil, ctx.Err()
 	}
-	a.Setup, a.Outcome, a.Source, a.Fault = f.Setup, f.outcome, f.packed, f.fault
-	if !f.isPlan() {
+	a := &Answer{Unknown: p.unknown, Setup: f.Setup, Outcome: f.outcome, Source: f.packed, Fault: f.fault}
+	if f.isPlan() && short.Miss == Met {
+		short = s.diagnose(f)
+	}
+	if a.Miss, a.Shortfall = short.Miss, short.String(); !f.isPlan() {
 		return a, nil
 	}
 	a.Trees, a.Problem = f.laid, s.problem(f.trial)
-	if a.Shortfall == "" {
-		a.Shortfall = s.shortfall(f)
-	}
-	if a.Shortfall == "" || len(f.Listed) > 0 {
+	if a.Miss == Met || a.Miss == PagesLeftOut {
 		a.Proof = f.proof
 	}
-	a.Notes, a.late = s.notes(f, a.Shortfall == ""), f.IsSingle() && f.isLate()
+	for _, note := range s.notes(f, a.Miss == Met) {
+		a.Notes = append(a.Notes, note.String())
+	}
 	return a, nil
 }
 
+// nearest is solve, but gives up the limit on storage or the link where that is what keeps
+// the question from having a plan.
+func (s solver) nearest(ctx context.Context) (finding, shortfall) {
+	f := s.solve(ctx)
+	if errors.Is(f.fault, errNoRoom) {
+		if f = s.find(ctx); f.isPlan() {
+			return f, shortfall{Miss: StorageTooSmall, asked: s.posed, on: f.Setup, got: f.trial}
+		}
+	}
+	if s.kind == someItems && !s.unknown.isLink() && (!f.fits() || f.isLate()) {
+		return s.widen(ctx, f)
+	}
+	return f, shortfall{}
+}
+
+// solve looks for the best value of the unknown.
+func (s solver) solve(ctx context.Context) finding {
+	if s.Question.Receiver.Storage != (Storage{}) {
+		return s.withinStorage(ctx)
+	}
+	return s.find(ctx)
+}
+
+// find is solve with the setup's own reach, whatever storage that takes.
 func (s solver) find(ctx context.Context) finding {
-	switch s.unknown {
-	case MostPages:
+	switch {
+	case s.unknown == MostPages:
 		return s.mostPages(ctx, s.Setup)
-	case FewestChannels:
+	case s.unknown == FewestChannels:
 		return s.fewestChannels(ctx)
-	case LeastBandwidth:
+	case s.unknown == LeastBandwidth:
 		return s.leastBandwidth(ctx)
-	}
-	if !s.IsSingle() && !s.canMeetLimits() {
-		return finding{probe: probe{trial: trial{Setup: s.Setup, fault: errTooNarrow}}}
-	}
-	if s.unknown == ShortestWait {
+	case s.kind == someItems && !s.canMeetLimits():
+		return failure(s.Setup, errTooNarrow)
+	case s.unknown == ShortestWait:
 		return s.shortestWait(ctx, s.Setup, nil)
 	}
 	t := s.try(ctx, s.Setup)
-	if t.fits() || !s.IsSingle() {
+	if t.fits() || s.kind == someItems {
 		return finding{probe: probe{trial: t}}
 	}
 	// Part of a video is no use, so the best to be had is a longer wait.
 	f := s.shortestWait(ctx, s.Setup, nil)
-	if m := s.FirstWindows[0]; f.fits() && f.FirstWindows[0] < m && f.Transport == "" {
+	if m := s.FirstWindows[0]; f.fits() && f.FirstWindows[0] < m && f.hasPlainWindows() {
 		return finding{probe: probe{trial: f.relaxed(m)}}
 	}
 	return f
 }
+
+// failure returns the finding of a setup for which no contest is worth holding.
+func failure(s Setup, fault error) finding {
+	return finding{probe: probe{trial: trial{Setup: s, fault: fault}}}
+}
+
+// isLink reports whether the link is what is asked for.
+func (u Unknown) isLink() bool { return u == FewestChannels || u == LeastBandwidth }
 
 // isPlan reports whether a trial makes a broadcast. Part of a list does, and so does
 // any number of pages where there is no count to reach.
@@ -118,7 +147,7 @@ func (t trial) isLate() bool {
 
 // widen plans items that do not fit their link on the least link that they do fit, and
 // says so. A title with no limit is then let wait as long as it plays.
-func (s solver) widen(ctx context.Context, narrow finding) (finding, string) {
+func (s solver) widen(ctx context.Context, narrow finding) (finding, shortfall) {
 	q := s.Question.withoutLink(s.Setup)
 	q.Items = slices.Clone(q.Items)
 	for i, it := range q.Items {
@@ -128,16 +157,16 @@ func (s solver) widen(ctx context.Context, narrow finding) (finding, string) {
 	}
 	p, err := q.pose()
 	if err != nil {
-		return narrow, ""
+		return narrow, shortfall{}
 	}
-	wide := solver{p, s.contest, s.effort}.find(ctx)
+	wide := newSolver(p, s.contest, s.effort).solve(ctx)
 	if !wide.fits() {
-		return wide, ""
+		return wide, shortfall{}
 	}
 	wide.Items = s.Items
 	if wide.Bandwidth <= s.Bandwidth && p.unknown == FewestChannels || wide.Bandwidth == s.Bandwidth {
 		wide.Setup = s.onBandwidth(wide.Setup, s.Bandwidth) // a second search had better luck
-		return finding{probe: wide.probe}, ""
+		return finding{probe: wide.probe}, shortfall{}
 	}
 	return wide, s.tooNarrow(narrow.trial, wide.trial)
 }

@@ -2,10 +2,10 @@ package sizing
 
 import (
 	"context"
-	"fmt"
 	"math"
 	"slices"
 
+	"github.com/subchan/subchan/core/internal/digits"
 	"github.com/subchan/subchan/core/media"
 )
 
@@ -74,24 +74,24 @@ func roomyPage(it media.Item) int64 {
 	return size
 }
 
-// crowded says which table's minimum gap cannot be kept on a setup, if any cannot, and
-// what pages would make that easier.
-func (s Setup) crowded() (item, remedy string) {
+// crowded returns an item whose minimum gap cannot be kept on a setup, or -1 if there is
+// none, and a larger page size that would make that easier, or 0.
+func (s Setup) crowded() (item int, larger int64) {
 	for i, it := range s.Items {
 		if it.MinGap > 0 && s.Slot() != nil && s.PageBytes() > 0 && math.IsInf(s.ItemDensity(i, 0), 1) {
 			if size := roomyPage(it); size > s.PageBytes() {
-				remedy = fmt.Sprintf(" Pages of %d bytes would leave it more room.", size)
+				larger = size
 			}
-			return s.ItemName(i), remedy
+			return i, larger
 		}
 	}
-	return "", ""
+	return -1, 0
 }
 
 // belowGaps looks below a bandwidth that was found for tables. A minimum gap is rounded
 // up to whole slots and a turn down, so a rate at which a turn has just grown can keep
 // the gap although higher ones do not.
-func (s solver) belowGaps(ctx context.Context, k knob, found finding) finding {
+func (s solver) belowGaps(ctx context.Context, k parameter, found finding) finding {
 	var islands []int64
 	spaced := slices.DeleteFunc(slices.Clone(s.Items), func(it media.Item) bool { return it.MinGap == 0 })
 	for _, it := range spaced {
@@ -99,7 +99,7 @@ func (s solver) belowGaps(ctx context.Context, k knob, found finding) finding {
 		step := 8 * float64(pages*s.PageSize) / it.Every.Seconds() // for one more slot in a turn
 		first := math.Ceil(float64(k.min) / float64(found.Channels) / step)
 		for turn := range max(1, mostIslands/len(spaced)) {
-			if v := int64(math.Ceil(round(step*(first+float64(turn)), 12, math.Round))) * int64(found.Channels); v < found.value {
+			if v := int64(math.Ceil(digits.Round(step*(first+float64(turn)), 12, math.Round))) * int64(found.Channels); v < found.value {
 				islands = append(islands, v)
 			}
 		}

@@ -1,6 +1,7 @@
 package sizing
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -25,6 +26,13 @@ type solver struct {
 	posed
 	contest Contest
 	effort  strategy.Effort
+
+	// margin is how far above the floor a wait may be before finer pages are tried.
+	margin float64
+}
+
+func newSolver(p posed, contest Contest, effort strategy.Effort) solver {
+	return solver{p, contest, effort, aimAt(effort)}
 }
 
 // quickly returns the solver at about a tenth of the cost.
@@ -57,8 +65,8 @@ func (s solver) problem(t trial) Problem {
 		s = s.quickly()
 	}
 	return Problem{
-		Windows: t.paging.Demand, Channels: t.Channels, Tuners: t.Tuners, Handover: t.Handover(), Effort: s.effort,
-		LastResort: len(t.Listed) > 0 || !t.HasTitle() && (s.unknown == Fit || t.paging.Demand.Len() <= shortList),
+		Windows: t.paging.Demand, Channels: t.Channels, Tuners: t.Tuners, Handover: t.Handover(), Pause: t.Pause(), Effort: s.effort,
+		LastResort: s.kind == windowList || !t.HasTitle() && (s.unknown == Fit || t.paging.Demand.Len() <= shortList),
 	}
 }
 
@@ -67,7 +75,13 @@ func (s solver) try(ctx context.Context, setup Setup) trial {
 	return s.tryAs(ctx, setup, func(*Problem) {})
 }
 
+// probe is try for one step of a search.
+func (s solver) probe(ctx context.Context, setup Setup) trial {
+	return s.tryAs(ctx, setup, func(p *Problem) { p.Probe = !p.LastResort })
+}
+
 func (s solver) tryAs(ctx context.Context, setup Setup, amend func(*Problem)) trial {
+	setup = setup.looking()
 	t := trial{Setup: setup}
 	if t.fault = setup.check(); t.fault != nil {
 		return t
@@ -80,8 +94,8 @@ func (s solver) tryAs(ctx context.Context, setup Setup, amend func(*Problem)) tr
 		problem := s.problem(*t)
 		problem.Regular = regular
 		amend(&problem)
-		if t.outcome = s.contest.Hold(ctx, problem); t.fits() && t.HasMinGap() {
-			s.lay(ctx, t) // only the real layouts show whether the gaps are kept
+		if t.outcome = s.contest.Hold(ctx, problem); t.fits() && t.needsJudging() {
+			s.lay(ctx, t)
 		}
 	}
 	if hold(&t, false); t.fault == nil {
@@ -96,6 +110,9 @@ func (s solver) tryAs(ctx context.Context, setup Setup, amend func(*Problem)) tr
 	return t
 }
 
+// needsJudging reports whether only the real layouts show that all the rules are kept.
+func (s Setup) needsJudging() bool { return s.HasMinGap() || s.Outage > 0 }
+
 // lay makes the layouts of a trial's real pages. Where spare turns are to be idle, it
 // holds a second contest for layouts that use fewer.
 func (s solver) lay(ctx context.Context, t *trial) {
@@ -109,7 +126,7 @@ func (s solver) lay(ctx context.Context, t *trial) {
 			t.fault = err
 			return
 		}
-		report, err := t.paging.Rules().Judge(trees, evaluate.Receiver{Unsynchronized: s.Question.Link.Unsynchronized})
+		report, err := t.paging.Judge(trees, evaluate.Receiver{Unsynchronized: s.Question.Link.Unsynchronized})
 		if err == nil {
 			err = report.Err()
 		}
@@ -118,7 +135,7 @@ func (s solver) lay(ctx context.Context, t *trial) {
 		}
 	}
 	padded, ok := t.paging.Padded(len(t.outcome.Trees))
-	if !ok && !t.HasMinGap() || !t.fits() {
+	if !ok && !t.needsJudging() || !t.fits() {
 		t.packed = t.outcome
 		t.laid, t.fault = t.paging.Lay(t.outcome.Trees)
 		return
@@ -135,6 +152,20 @@ func (s solver) lay(ctx context.Context, t *trial) {
 	}
 }
 
+// meanWait returns a single title's wait in a trial, or the weighted mean of several, in seconds.
+func (t trial) meanWait() float64 {
+	var sum, weights float64
+	for i, it := range t.Items {
+		if it.IsTitle() {
+			sum, weights = sum+Weight(it)*t.Time(float64(t.FirstWindows[i]), t.outcome.Pages), weights+Weight(it)
+		}
+	}
+	return sum / max(weights, math.SmallestNonzeroFloat64)
+}
+
+// asked returns the load of the trial's demand.
+func (t trial) asked() float64 { return t.paging.Demand.Density() / float64(t.Channels) }
+
 // used returns the load of the pages that the trial fitted.
 func (t trial) used() float64 {
 	return t.paging.Demand.Take(t.outcome.Pages).Density() / float64(t.Channels)
@@ -146,14 +177,14 @@ func (t trial) stretch() float64 {
 	if t.paging == nil || t.outcome.Pages == 0 {
 		return math.Inf(1)
 	}
-	if !t.IsSingle() {
-		// Pages of different titles are worth very different bandwidths, and a wait
+	if !t.IsSingle() || t.LooksAhead() {
+		// Such pages are worth very different bandwidths, and a wait
 		// grows e times for each of their bitrates that is missing.
 		var bitrates float64
 		for _, it := range t.Items {
 			bitrates += float64(meanBitrate(it))
 		}
-		return math.Exp((t.paging.Demand.Density()/float64(t.Channels) - t.used()) * float64(t.Bandwidth) / bitrates)
+		return math.Exp((t.asked() - t.used()) * cmp.Or(float64(t.Bandwidth), float64(t.Channels)) / cmp.Or(bitrates, 1))
 	}
 	return float64(t.paging.Demand.Len()) / float64(t.outcome.Pages)
 }

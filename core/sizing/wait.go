@@ -8,7 +8,7 @@ import (
 	"github.com/subchan/subchan/core/window"
 )
 
-// hopeless is how far beyond its page count a title's first window may go. A plain
+// A title's first window may go at most hopeless slots beyond its page count. A plain
 // carousel fits it long before, so only a strategy that declines everything gets that
 // far. Tables beside it can leave a title as little as one part in hopelessShare.
 const (
@@ -21,19 +21,19 @@ const (
 func (s solver) shortestWait(ctx context.Context, setup Setup, known *trial) finding {
 	switch {
 	case setup.fixesPages():
-		k := newWaits(setup).knob(setup)
+		w := newWaits(setup)
 		if known == nil || !setup.IsSingle() {
-			return s.turn(ctx, k, nil)
+			return s.search(ctx, w.parameter(setup), nil)
 		}
-		return s.turn(ctx, k, &probe{*known, known.FirstWindows[0]})
+		return s.search(ctx, w.parameter(setup), &probe{*known, known.FirstWindows[0] + w.headSlots(setup)})
 	case !s.givesWait():
 		return s.choosePages(ctx, setup)
-	case setup.IsHarmonic():
+	case setup.IsHarmonic() && !setup.needsSlots():
 		return s.mostPages(ctx, setup)
 	}
 	// The wait is so many slots, so it is shortest with the smallest pages that fit.
 	size := content.Bytes(setup.Items[0])
-	return s.turn(ctx, knob{min: 1 + size/MaxPages, max: size, guess: 1, at: setup.sized}, nil)
+	return s.search(ctx, parameter{min: 1 + size/MaxPages, max: size, guess: 1, at: setup.sized}, nil)
 }
 
 // mostPages fits as many pages as it can, with no count to reach.
@@ -49,44 +49,68 @@ func (s Setup) sized(pageSize int64) Setup {
 	return s
 }
 
-// waits sets the waits of all of a setup's titles by that of one.
+// waits sets the waits of all of a setup's titles by one number: the time from a viewer's
+// arrival until one title's first page that is not preloaded must be there.
 type waits struct {
-	market market // empty for a single title
-	by     title
+	catalogue *catalogue // nil for a single title
+	by        title
 
-	// floor is that title's wait, in seconds, in the best of all broadcasts on the
-	// setup's channels.
-	floor float64
+	// head is the length of that title's opening, and floor the least that the time can be
+	// on the setup's channels, both in seconds. A floor under head leaves no wait.
+	head, floor float64
 }
 
 func newWaits(s Setup) waits {
 	s.Bandwidth = int64(float64(s.Channels) * s.Rate()) // which may be less than the link
 	if s.IsSingle() {
-		return waits{floor: s.Floor()}
+		n := s.need(0, 1)
+		return waits{head: n.head, floor: s.leastLead(n)}
 	}
-	w := waits{market: newMarket(s.Items, true)}
-	w.by, w.floor = w.market.weightiest(w.market.price(float64(s.Bandwidth)))
+	w := waits{catalogue: newCatalogue(s)}
+	w.by, w.floor = w.catalogue.weightiest(w.catalogue.price(float64(s.Bandwidth)))
+	w.head = w.by.head
 	return w
 }
 
-func (w waits) at(s Setup, slots int64) Setup {
-	if s.IsSingle() {
-		return s.waiting(slots)
+func (w waits) headSlots(s Setup) int64 {
+	if w.head == 0 {
+		return 0
 	}
-	return w.market.setup(s, w.by, slots)
+	return s.Slots(duration(w.head))
 }
 
-// knob returns the wait as a knob. The setup's pages must be fixed.
-func (w waits) knob(s Setup) knob {
-	k := knob{
-		min: 1, max: s.pageCount() + hopeless, guess: s.Slots(duration(w.floor)), isWait: true, isExact: s.IsSingle() && s.Transport == "",
-		at: func(slots int64) Setup { return w.at(s, slots) },
+// limit returns the most that the time may be, or 0 if a single title does not limit it.
+func (w waits) limit(s Setup) float64 {
+	if limit := s.Items[0].MaxWait; w.catalogue == nil && limit > 0 {
+		return limit.Seconds() + w.head
+	}
+	return 0
+}
+
+// parameter returns the time in slots. The setup's pages must be fixed.
+func (w waits) parameter(s Setup) parameter {
+	head := w.headSlots(s)
+	k := parameter{min: 1, max: head + s.pageCount() + hopeless, guess: s.Slots(duration(w.floor)), isWait: true}
+	if w.catalogue == nil {
+		k.min, k.isExact = max(1, head), s.hasPlainWindows()
+		k.at = func(slots int64) Setup { return s.waiting(slots - head) }
+	} else {
+		k.at = func(slots int64) Setup { return w.catalogue.setup(s, w.by, slots) }
 	}
 	if s.IsLimited() {
-		k.min = max(1, min(k.guess, k.max)) // the page bound knows nothing of the receiver
+		k.min = max(k.min, min(k.guess, k.max)) // the page bound knows nothing of the receiver
 	}
 	if !k.isExact {
-		k.max = min(k.max*hopelessShare, window.Max/2, max(1, s.Slots(media.MaxDuration)))
+		k.max = min(k.max*hopelessShare, window.Max/2, max(k.min, s.Slots(media.MaxDuration)))
+	}
+	if s.reach != nil && w.catalogue == nil { // beyond which no window grows
+		k.max = max(k.min, min(k.max, s.Slots(duration(s.reach[0]))+1))
 	}
 	return k
+}
+
+// hasPlainWindows reports whether the windows are just the deadlines, and not one of many
+// ways to meet them. Only then does a proof about windows answer the question.
+func (s Setup) hasPlainWindows() bool {
+	return s.Transport == "" && !s.HasMinGap() && s.reach == nil && !s.LooksAhead()
 }

@@ -49,7 +49,7 @@ type Contest struct {
 type Problem struct {
 	Windows          window.Sequence
 	Channels, Tuners int
-	Handover         int64
+	Handover, Pause  int64
 	Effort           strategy.Effort
 
 	InTurn, Regular, LastResort, Probe bool

@@ -69,7 +69,7 @@ func (o *Outcome) chain(ctx context.Context, team []Contender, perChannel map[in
 	var (
 		p        = o.problem
 		e        = &Entry{Team: Labels(team)}
-		tuners   = tuning.Chain{Tuners: p.Tuners, Handover: p.Handover}
+		tuners   = tuning.Chain{Tuners: p.Tuners, Handover: p.Handover, Pause: p.Pause}
 		sendings int64
 	)
 	for channel := 1; channel <= p.Channels && e.Pages < p.Windows.Len() && !cancelled(ctx); channel++ {

@@ -43,7 +43,12 @@ const (
 func (o *Outcome) Best() *Entry { return o.Entries[o.Winner] }
 
 func (o *Outcome) run(ctx context.Context) {
-	o.Entries, o.Winner = o.enter(ctx), 0
+	if o.Entries = o.screen(ctx); o.Entries != nil {
+		o.partial = true
+	} else {
+		o.Entries = o.enter(ctx)
+	}
+	o.Winner = 0
 	for i, e := range o.Entries {
 		if e.beats(o.Best()) {
 			o.Winner = i

@@ -7,9 +7,10 @@ import "github.com/subchan/subchan/core/layout"
 // A Chain follows a receiver through the channels in order. It stays on each for that
 // channel's longest gap, and the tuner then goes on to the first channel that has none.
 type Chain struct {
-	// Tuners is 0 for any number. Handover is the slots that one takes to turn.
-	Tuners   int
-	Handover int64
+	// Tuners is 0 for any number. Handover is the slots that one takes to turn, and
+	// Pause those that it rests first, while the channel that it left still arrives.
+	Tuners          int
+	Handover, Pause int64
 
 	stops []int64
 }
@@ -17,7 +18,7 @@ type Chain struct {
 // Start returns the slot from which the next channel is taken.
 func (c *Chain) Start() int64 {
 	if n := len(c.stops); c.Tuners > 0 && n >= c.Tuners {
-		return min(c.stops[n-c.Tuners], layout.MaxPeriod)
+		return min(c.stops[n-c.Tuners]+c.Pause, layout.MaxPeriod)
 	}
 	return 0
 }

@@ -17,6 +17,7 @@ import (
 	"github.com/subchan/subchan/cmd/subchan/internal/report"
 	"github.com/subchan/subchan/cmd/subchan/internal/roster"
 	"github.com/subchan/subchan/core/plan"
+	"github.com/subchan/subchan/core/sizing"
 	"github.com/subchan/subchan/strategies"
 )
 
@@ -25,6 +26,9 @@ type planCommand struct {
 	out     *destination
 	draw    *drawFlag
 	explain *bool
+
+	// named says that the user chose the strategies, and standings that the report lists them.
+	named, standings bool
 }
 
 func newPlan() *cobra.Command {
@@ -67,6 +71,12 @@ func (c planCommand) run(cmd *cobra.Command, args []string) error {
 	defer cancel()
 	bar := c.out.showProgress("planning", unknownTotal, false)
 	planner.Progress = bar.describe
+	// Strategies are set side by side for someone who names them or counts pages. An
+	// operator's terminal has no use for that, and it can take longer than the plan.
+	unknown, _ := cfg.Unknown()
+	c.named = cfg.NamesStrategies()
+	c.standings = *c.explain || c.named || unknown == sizing.MostPages
+	planner.Brief = !c.standings && c.out.format != render.JSON && c.out.format != render.HTML
 	p, err := planner.Answer(ctx, cfg.Question)
 	if err == nil && c.out.format == render.JSON {
 		err = c.seal(cmd.Context(), p, bar)
@@ -133,6 +143,9 @@ func (c planCommand) content(p *plan.Plan) content {
 			return page.WriteHTML(w)
 		}
 		d := report.Plan(p)
+		if c.standings {
+			report.Standings(d, p, *c.explain || c.named)
+		}
 		if *c.explain {
 			report.Explain(d, p)
 		}

@@ -26,17 +26,18 @@ func newPluginFlags(cmd *cobra.Command) *pluginFlags {
 // addSearchFlags gives a command the flags that plan and compare share, with its
 // own among them.
 func addSearchFlags(cmd *cobra.Command, own ...config.Key) *pluginFlags {
-	config.AddFlags(cmd.Flags(), config.Duration, config.Bitrate, config.Playlist, config.Variant, config.Audio, config.Subtitles,
+	config.AddFlags(cmd.Flags(), config.Duration, config.Bitrate, config.Preload, config.Playlist, config.Variant, config.Audio, config.Subtitles,
 		config.Items, config.ItemsEncoding, config.Channels, config.Bandwidth, config.ChannelRate)
 	config.AddFlags(cmd.Flags(), own...)
-	config.AddFlags(cmd.Flags(), config.ReceiverBandwidth, config.Tuners, config.PageSize, config.PageDuration, config.FirstWindow,
-		config.Windows, config.KeepOrder, config.Transport, config.Loss, config.Spare, config.Policy, config.Synchronized,
+	config.AddFlags(cmd.Flags(), config.ReceiverBandwidth, config.Tuners, config.ReceiverStorage, config.ReceiverKind, config.PageSize, config.PageDuration, config.FirstWindow,
+		config.Windows, config.KeepOrder, config.Transport, config.Loss, config.Outage, config.Spare, config.Policy, config.Synchronized,
 		config.Strategies, config.Effort, config.Timeout, config.Isolate)
 	plugins := newPluginFlags(cmd)
 	_ = cmd.RegisterFlagCompletionFunc("strategy", plugins.completeStrategy) // the flag exists
 	complete(cmd, "policy", policy.All())
 	complete(cmd, "spare", config.Spares)
 	complete(cmd, "transport", config.Transports)
+	complete(cmd, "receiver-kind", config.Kinds)
 	complete(cmd, "effort", strategy.Efforts())
 	return plugins
 }

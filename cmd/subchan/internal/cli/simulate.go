@@ -18,23 +18,26 @@ import (
 const maxViewers = 10_000_000
 
 type simulateCommand struct {
-	viewers, seed, loss, burst, bandwidth string
-	out                                   *destination
+	viewers, seed, loss, burst, outage, bandwidth string
+	out                                           *destination
 }
 
 func newSimulate() *cobra.Command {
 	cmd := newCommand("simulate PLAN", "Replay viewers slot by slot",
 		`It replays every arrival in the cycle if that is quick, and a sample if not. The
 exit status is 1 if a viewer stalls, a table breaks its rules, the receiver must
-take too much, or clearly under 99% of viewings are on time with random --loss.`,
+take or hold too much, or under random --loss clearly fewer than 99% of viewings
+are on time.`,
 		`  subchan simulate plan.json
   subchan simulate plan.json --viewers 100 --seed 7 --chart buffer.svg
-  subchan simulate plan.json --loss 1% --burst 50`)
+  subchan simulate plan.json --loss 1% --burst 50
+  subchan simulate plan.json --outage 3s`)
 	c := &simulateCommand{}
 	cmd.Flags().StringVar(&c.viewers, "viewers", "", "replay a sample of `N` viewers")
 	cmd.Flags().StringVar(&c.seed, "seed", "1", "the `NUMBER` that picks the sample")
 	cmd.Flags().StringVar(&c.loss, "loss", "", "also lose this `SHARE` of packets: 1%")
 	cmd.Flags().StringVar(&c.burst, "burst", strconv.Itoa(simulate.DefaultBurst), "a mean burst loses `N` packets")
+	cmd.Flags().StringVar(&c.outage, "outage", "", "also give each viewer one break of this `TIME`")
 	cmd.Flags().StringVar(&c.bandwidth, "receiver-bandwidth", "", "check this `RATE`, not the plan's limit")
 	c.out = newDestination(cmd).withChart("what viewers saw")
 	cmd.RunE = c.run
@@ -46,13 +49,14 @@ func (c *simulateCommand) options(cmd *cobra.Command) (_ simulate.Options, bandw
 	viewers, viewersErr := ifGiven(cmd, "viewers", c.viewers, func(text string) (int64, error) { return quantity.Int(text, 1, maxViewers) })
 	loss, lossErr := ifGiven(cmd, "loss", c.loss, func(text string) (float64, error) { return quantity.Percent(text, 100*flute.MaxLoss) })
 	bandwidth, bandwidthErr := ifGiven(cmd, "receiver-bandwidth", c.bandwidth, quantity.Rate)
+	outage, outageErr := ifGiven(cmd, "outage", c.outage, quantity.Duration)
 	seed, seedErr := quantity.Int(c.seed, 0, math.MaxInt64)
 	burst, burstErr := quantity.Int(c.burst, 1, simulate.MaxBurst)
 	if cmd.Flags().Changed("burst") && !cmd.Flags().Changed("loss") {
 		burstErr = errors.New("bursts need a share of packets to lose; add --loss 1%")
 	}
-	return simulate.Options{Viewers: int(viewers), Seed: uint64(seed), Loss: loss, Burst: float64(burst)}, bandwidth,
-		cmp.Or(viewersErr, inFlag("seed", seedErr), lossErr, inFlag("burst", burstErr), bandwidthErr)
+	return simulate.Options{Viewers: int(viewers), Seed: uint64(seed), Loss: loss, Burst: float64(burst), Outage: outage}, bandwidth,
+		cmp.Or(viewersErr, inFlag("seed", seedErr), lossErr, inFlag("burst", burstErr), outageErr, bandwidthErr)
 }
 
 func (c *simulateCommand) run(cmd *cobra.Command, args []string) error {
@@ -72,6 +76,11 @@ func (c *simulateCommand) run(cmd *cobra.Command, args []string) error {
 	bar := c.out.showProgress("replaying", simulate.Steps, false)
 	options.Progress = &bar.done
 	replay.Result, err = simulate.Run(cmd.Context(), verdict.Plan, options)
+	if err == nil && replay.BurstsBreak() {
+		bar.describe("looking for settings that cover the bursts")
+		replay.Cover = coverBursts(cmd.Context(), verdict.Plan, options)
+		err = cmd.Context().Err()
+	}
 	bar.stop()
 	if err != nil {
 		return inFile(args[0], err)

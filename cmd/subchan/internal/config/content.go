@@ -55,15 +55,18 @@ func (c *Config) read(ctx context.Context, kind input.Kind, path string, stdin i
 
 // readContent reads the video's playlist or the items.
 func (c *Config) readContent(ctx context.Context, stdin io.Reader) {
-	for _, key := range []Key{Duration, Bitrate, Playlist, Variant, Audio, Subtitles} {
+	for _, key := range []Key{Duration, Bitrate, Preload, Playlist, Variant, Audio, Subtitles} {
 		switch at := c.given[key].at; {
 		case !c.Has(key):
 		case c.Has(Items):
 			c.faults.add(at, "%s is for a single video, but there are items; make the video one of them", c.spelling(key))
 			return
-		case !c.Has(Playlist) && key != Duration && key != Bitrate:
+		case !c.Has(Playlist) && key != Duration && key != Bitrate && key != Preload:
 			c.faults.add(at, "%s chooses among a playlist's tracks, but there is no playlist", c.spelling(key))
 		}
+	}
+	if given := c.given[MaxWait]; len(given.words) > 0 {
+		c.checkWait(c.Video, given.words[0])
 	}
 	if c.Playlist != "" {
 		c.Playlist = c.locate(word{c.Playlist, c.given[Playlist].at})

@@ -79,6 +79,7 @@ func (c *Config) item(ctx context.Context, e entry) (it media.Item) {
 	if e.faulty {
 		return it
 	}
+	c.checkWait(it, e.find("max_wait"))
 	err := c.completeItem(ctx, &it, e)
 	if err == nil {
 		err = it.ValidateListed()

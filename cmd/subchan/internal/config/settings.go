@@ -43,6 +43,10 @@ const (
 	Policy            = sizing.Policy
 	Tuners            = sizing.Tuners
 	ReceiverBandwidth = sizing.ReceiverBandwidth
+	ReceiverStorage   = sizing.ReceiverStorage
+	ReceiverKind      = sizing.ReceiverKind
+	Preload           = sizing.Preload
+	Outage            = sizing.Outage
 	Strategies        = plan.Strategies
 	PerChannel        = plan.PerChannel
 )
@@ -64,10 +68,14 @@ const (
 	PluginTimeout Key = "plugin_timeout"
 )
 
-// The values of Spare and of Transport.
+// FLUTE is the transport that can be sent.
+const FLUTE = content.FLUTE
+
+// The values of Spare, Transport and ReceiverKind.
 var (
 	Spares     = []content.Spare{content.Idle, content.Fill}
 	Transports = []content.Transport{content.FLUTE}
+	Kinds      = []content.ReceiverKind{content.Any, content.Subchan}
 )
 
 // A setting is one thing that a flag, a variable or a config can set.
@@ -190,7 +198,11 @@ var settings = []setting{{
 }, {
 	key: MaxWait, flag: "max-wait",
 	usage: "the longest `TIME` that a viewer may wait",
-	set:   into(quantity.Duration, func(c *Config) *time.Duration { return &c.Video.MaxWait }),
+	set:   into(wait, func(c *Config) *time.Duration { return &c.Video.MaxWait }),
+}, {
+	key: Preload, flag: "preload",
+	usage: "receivers already hold this `TIME` of the opening",
+	set:   into(orZero, func(c *Config) *time.Duration { return &c.Video.Preload }),
 }, {
 	key: PageDuration, flag: "page-duration",
 	usage: "the `TIME` that a page, and so a slot, lasts",
@@ -216,6 +228,14 @@ var settings = []setting{{
 	usage: "a receiver takes at most this `RATE` at once",
 	set:   into(quantity.Rate, func(c *Config) *int64 { return &c.Receiver.Bandwidth }),
 }, {
+	key: ReceiverStorage, flag: "receiver-storage",
+	usage: "a receiver holds this `MUCH` of a title: 700MB, 20%",
+	set:   into(storage, func(c *Config) *sizing.Storage { return &c.Receiver.Storage }),
+}, {
+	key: ReceiverKind, flag: "receiver-kind",
+	usage: "`KIND` is any (default) FLUTE receiver, or subchan",
+	set:   func(c *Config, text string) (err error) { c.Receiver.Kind, err = Choose(text, Kinds); return err },
+}, {
 	key: Spare, flag: "spare",
 	usage: "`USE` of turns that no page needs: idle or fill",
 	set:   func(c *Config, text string) (err error) { c.Link.Spare, err = Choose(text, Spares); return err },
@@ -230,6 +250,10 @@ var settings = []setting{{
 		c.Link.Loss, err = quantity.Percent(text, 100*flute.MaxLoss)
 		return err
 	},
+}, {
+	key: Outage, flag: "outage",
+	usage: "add repair for a break of this `TIME`",
+	set:   into(orZero, func(c *Config) *time.Duration { return &c.Link.Outage }),
 }, {
 	key: Effort, flag: "effort",
 	usage: "`LEVEL` is low, normal (default), high or max",

@@ -23,6 +23,7 @@ type Document struct {
 // A block is one part of a document. Just one of its fields is set.
 type block struct {
 	Heading string
+	Fold    string
 	Lines   []string // each wrapped on its own
 	Drawing []string // the lines of a tree
 	Command string
@@ -34,6 +35,9 @@ type block struct {
 func (d *Document) Heading(format string, args ...any) {
 	d.blocks = append(d.blocks, block{Heading: fmt.Sprintf(format, args...)})
 }
+
+// Fold puts all that follows under a summary, which a reader of HTML can open.
+func (d *Document) Fold(summary string) { d.blocks = append(d.blocks, block{Fold: summary}) }
 
 // Line adds a sentence or two, on a line of their own.
 func (d *Document) Line(format string, args ...any) {

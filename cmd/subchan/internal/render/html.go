@@ -23,7 +23,8 @@ func (d *Document) WriteHTML(w io.Writer) error {
 	if err != nil {
 		return err
 	}
-	return page.Execute(w, map[string]any{"Answer": d.Answer, "Blocks": d.blocks})
+	folds := slices.ContainsFunc(d.blocks, func(b block) bool { return b.Fold != "" })
+	return page.Execute(w, map[string]any{"Answer": d.Answer, "Blocks": d.blocks, "Folds": folds})
 }
 
 // A screen is a class of the style sheet, and the characters that fit across it.

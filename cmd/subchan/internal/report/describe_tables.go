@@ -80,16 +80,19 @@ func countLimits(p *plan.Plan) (limits int) {
 	return limits
 }
 
-// countItems returns "2 titles and 1 table", or the like.
+// countItems returns "2 titles and 1 file", or the like.
 func countItems(p *plan.Plan) string {
-	titles := countTitles(p)
+	titles, noun := countTitles(p), "table"
+	if slices.ContainsFunc(p.Items, func(it plan.Item) bool { return !it.IsTitle() && (it.Extents() != nil || p.Transport != "") }) {
+		noun = "file"
+	}
 	switch tables := len(p.Items) - titles; {
 	case tables == 0:
 		return render.Count(titles, "title")
 	case titles == 0:
-		return render.Count(tables, "table")
+		return render.Count(tables, noun)
 	default:
-		return render.Count(titles, "title") + " and " + render.Count(tables, "table")
+		return render.Count(titles, "title") + " and " + render.Count(tables, noun)
 	}
 }
 
@@ -118,7 +121,7 @@ func items(d *render.Document, p *plan.Plan) {
 	}
 	t.DropEmpty()
 	if p.Transport != "" && titles < len(p.Items) {
-		d.Line("A longest gap adds the longest wait for the file's table to that for its pages.")
+		d.Line("A file's longest gap is the most time that a receiver needs to get all of it.")
 	}
 	if len(listed) < len(p.Items) {
 		d.Line("Those take most of the link; --format csv lists all %d items.", len(p.Items))

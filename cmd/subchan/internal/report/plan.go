@@ -13,8 +13,7 @@ import (
 	"github.com/subchan/subchan/core/sizing"
 )
 
-// Plan returns the answer, its figures, each channel's winner, and what each strategy
-// achieves alone.
+// Plan returns the answer, its figures, each channel's winner, and the items.
 func Plan(p *plan.Plan) *render.Document {
 	s := setupOf(p)
 	d := &render.Document{Answer: headline(p, s)}
@@ -32,11 +31,10 @@ func Plan(p *plan.Plan) *render.Document {
 			d.Line("%s", line)
 		}
 	}
+	channels(d, p, s, func(i int) (string, any) { return "strategy", render.Words(p.Channels[i].Strategy) })
 	if !s.IsSingle() {
 		items(d, p)
 	}
-	channels(d, p, s, func(i int) (string, any) { return "strategy", render.Words(p.Channels[i].Strategy) })
-	standings(d, p, s)
 	return d
 }
 
@@ -63,7 +61,7 @@ func proof(p *plan.Plan, s sizing.Setup) string {
 			sizing.Rate(p.Bandwidth), render.Count(s.Channels, "channel"), render.Size(float64(s.PageBytes())))
 	}
 	names := []string{p.Channels[0].Strategy}
-	for _, c := range p.Standings {
+	for _, c := range slices.Concat(p.Standings, p.Channels[0].Candidates) {
 		if !slices.Contains(names, c.Strategy) {
 			names = append(names, c.Strategy)
 		}
@@ -93,7 +91,7 @@ func claims(p *plan.Plan) (lines []string) {
 // gain compares the plan with the reference strategy's.
 func gain(p *plan.Plan) string {
 	r := p.Reference
-	if r == nil {
+	if r == nil || p.FirstWindow == 0 && r.Bandwidth == 0 && r.Channels == len(p.Channels) {
 		return ""
 	}
 	gives := render.Count(r.Pages, "page")
@@ -122,9 +120,14 @@ func gain(p *plan.Plan) string {
 	return lead + fmt.Sprintf("give %s; this plan's wait is %s longer.", gives, render.Percent(-shorter))
 }
 
-// standings adds what each strategy makes alone of the plan's windows.
-func standings(d *render.Document, p *plan.Plan, s sizing.Setup) {
-	if len(p.Standings) == 0 {
+// Standings adds what each strategy makes alone of the plan's windows. Those that declined
+// are left out unless all are wanted.
+func Standings(d *render.Document, p *plan.Plan, all bool) {
+	s, standings := setupOf(p), slices.Clone(p.Standings)
+	if !all {
+		standings = slices.DeleteFunc(standings, func(c plan.Candidate) bool { return c.Pages == 0 && c.Declined != "" && !c.Refused })
+	}
+	if len(standings) == 0 {
 		return
 	}
 	// A video that is cut into as many pages as fit has a wait for each count.
@@ -136,14 +139,14 @@ func standings(d *render.Document, p *plan.Plan, s sizing.Setup) {
 		d.Heading("How far each strategy gets alone, with the same deadlines")
 		goal = p.Pages
 	}
-	// To a strategy, the pages of an item with a minimum gap are one.
-	spaced := s.HasMinGap()
+	// To a strategy, pages that must be spread evenly are one.
+	spaced := s.HasMinGap() || s.Outage > 0 || s.LooksAhead()
 	if spaced {
 		paging, _ := s.Paging() // which a plan that has been judged has
 		goal = paging.Demand.Len()
 	}
 	t := d.Table("strategy", "pages", "wait", "share fitted", "")
-	for _, c := range p.Standings {
+	for _, c := range standings {
 		var wait, share, remark string
 		if timed && c.Pages > 0 {
 			wait = sizing.Above(s.Time(float64(p.FirstWindow), c.Pages))
@@ -154,6 +157,8 @@ func standings(d *render.Document, p *plan.Plan, s sizing.Setup) {
 		switch {
 		case c.Error != "":
 			remark = "failed"
+		case c.Refused:
+			wait, remark = "", "a layout was refused"
 		case c.Declined != "" && c.Pages > 0:
 			wait, remark = "", "declined later channels"
 		case c.Declined != "":

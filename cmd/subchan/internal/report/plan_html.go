@@ -44,6 +44,8 @@ func Page(p *plan.Plan) (*render.Document, error) {
 	d.Lead(layout)
 	d.Heading("Timeline")
 	d.Chart(pic.Timeline())
+	d.Fold("How the layouts were chosen, and their trees")
+	Standings(d, p, true)
 	Explain(d, p)
 	for i := range min(len(p.Channels), treesShown) {
 		addTree(d, pic.Terms, i+1)

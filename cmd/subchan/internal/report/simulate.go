@@ -22,6 +22,9 @@ type Replay struct {
 	Options simulate.Options
 	Result  *simulate.Result
 
+	// Cover is set if bursts break the plan, and settings were found that they do not.
+	Cover *Cover
+
 	plan   *plan.Plan
 	paging *content.Paging
 
@@ -50,7 +53,7 @@ func (r *Replay) Fault() string {
 	if faults := r.deadlineFaults(); len(faults) > 0 {
 		return faults[0]
 	}
-	return cmp.Or(r.receiverFault(), r.lossFault())
+	return cmp.Or(r.receiverFault(), r.lossFault(), r.outageFault())
 }
 
 // deadlineFaults returns the first stalls, and then the first tables with a wrong gap.
@@ -86,6 +89,13 @@ func (r *Replay) receiverFault() string {
 	case r.tuners > 0 && taken > r.tuners:
 		return fmt.Sprintf("a viewer takes %d channels at once, but the receiver can take %d", taken, r.tuners)
 	}
+	for i, seen := range r.Result.Items {
+		held := content.Buffer{Bound: seen.PeakBuffer, Whole: float64(seen.Pages)}
+		if r.plan.ReceiverStorage.Fill(held, r.plan.PageBytes()) > 1 {
+			return fmt.Sprintf("a viewer holds %s of %s, but the receiver has storage for %s",
+				render.Percent(r.bufferShare(i)), r.paging.ItemName(i), r.plan.ReceiverStorage)
+		}
+	}
 	return ""
 }
 
@@ -105,6 +115,10 @@ func (r *Replay) headline() string {
 		return "Too much for the receiver: " + r.receiverFault()
 	case r.lossFault() != "":
 		return "Too little repair: " + r.lossFault()
+	case r.outageFault() != "":
+		return "Too little repair: " + r.outageFault()
+	case r.Result.Broken != nil && r.Result.Random == nil:
+		return fmt.Sprintf("No %s among %s who each had a break of %s", failures, render.Count(r.Result.Broken.Viewers, "viewer"), r.outage())
 	case r.Result.Random != nil:
 		return fmt.Sprintf("With %s of packets lost at random, %s of viewings are on time; in bursts, %s",
 			r.loss(), render.Percent(r.Result.Random.OnTime), render.Percent(r.Result.Bursty.OnTime))
@@ -140,6 +154,7 @@ func (r *Replay) Document() *render.Document {
 	} else if r.plan.Loss > 0 {
 		d.Line("No packet was lost here; --loss %s%% tries the plan's repair pages.", render.Significant(100*r.plan.Loss, 6))
 	}
+	r.breaks(d)
 	return d
 }
 
@@ -174,6 +189,9 @@ func (r *Replay) figures(d *render.Document) {
 			buffer = fmt.Sprintf("%s (%s)", render.Size(seen.PeakBuffer*size), buffer)
 		}
 		row("peak buffer", buffer)
+		if r.plan.ReceiverStorage != (sizing.Storage{}) {
+			row("storage", r.plan.ReceiverStorage.String())
+		}
 	}
 	row("peak tuners", fmt.Sprint(seen.PeakTuners))
 	if rate := r.peakRate(); r.bandwidth > 0 {

@@ -4,7 +4,9 @@ import (
 	"fmt"
 
 	"github.com/subchan/subchan/cmd/subchan/internal/render"
+	"github.com/subchan/subchan/core/plan"
 	"github.com/subchan/subchan/core/simulate"
+	"github.com/subchan/subchan/core/sizing"
 )
 
 func (r *Replay) lossFault() string {
@@ -46,13 +48,78 @@ func (r *Replay) losses(d *render.Document) {
 	t.DropEmpty()
 	promise := render.Percent(simulate.Promise)
 	switch {
+	case !random.BreaksPromise() && random.OnTime >= simulate.Promise:
+		d.Line("Under random loss %s were on time, which meets the aim of %s.", render.Percent(random.OnTime), promise)
 	case !random.BreaksPromise():
-		d.Line("The aim is %s of each item's viewings under random loss. This sample does not fall short of it by more than chance explains.", promise)
+		d.Line("Under random loss %s were on time. The aim is %s, and so small a sample can miss it by that much.", render.Percent(random.OnTime), promise)
 	case r.plan.Transport == "":
 		d.Line("The aim is %s under random loss. For repair pages, plan with --transport flute --loss %s.", promise, r.loss())
 	case r.plan.Loss < r.Options.Loss:
 		d.Line("The aim is %s under random loss. For enough repair pages, plan with --loss %s.", promise, r.loss())
 	default:
 		d.Line("The plan promises %s of each item's viewings under random loss.", promise)
+	}
+	if r.Cover != nil {
+		d.Line("%s", r.cover())
+	} else if r.BurstsBreak() {
+		d.Line("No --loss and --outage were found that cover such bursts.")
+	}
+}
+
+// A Cover is a plan with more repair, and the share of its viewings that bursts left on time.
+type Cover struct {
+	Plan   *plan.Plan
+	OnTime float64
+}
+
+// BurstsBreak reports whether clearly too few viewings were on time under bursts.
+func (r *Replay) BurstsBreak() bool { return r.Result.Bursty != nil && r.Result.Bursty.BreaksPromise() }
+
+// cover says which settings cover the bursts, and what they cost.
+func (r *Replay) cover() string {
+	p, flags := r.Cover.Plan, fmt.Sprintf("--loss %s%%", render.Significant(100*r.Cover.Plan.Loss, 6))
+	if r.plan.Transport == "" {
+		flags = "--transport flute " + flags
+	}
+	if p.Outage > 0 {
+		flags += " --outage " + render.Time(p.Outage.Seconds())
+	}
+	var cost string
+	switch {
+	case p.Bandwidth != r.plan.Bandwidth:
+		cost = fmt.Sprintf("needs %s, not %s", sizing.Rate(p.Bandwidth), sizing.Rate(r.plan.Bandwidth))
+	case p.MeanWaitSeconds > 0:
+		cost = fmt.Sprintf("has a wait of %s, not %s", sizing.Above(p.MeanWaitSeconds), sizing.Above(r.plan.MeanWaitSeconds))
+	default:
+		cost = fmt.Sprintf("uses %s of the link, not %s", render.Rate(p.UsedRate), render.Rate(r.plan.UsedRate))
+	}
+	return fmt.Sprintf("To cover such bursts, plan with %s. That plan kept %s of viewings on time, and %s.", flags, render.Percent(r.Cover.OnTime), cost)
+}
+
+func (r *Replay) outage() string { return render.Time(r.Options.Outage.Seconds()) }
+
+// outageFault says that a break makes viewings late. Under loss some may be by chance.
+func (r *Replay) outageFault() string {
+	l := r.Result.Broken
+	if l == nil || l.OnTime == 1 || r.Options.Loss > 0 && !l.BreaksPromise() {
+		return ""
+	}
+	return fmt.Sprintf("with one break of %s in each, %s of viewings are on time", r.outage(), render.Percent(l.OnTime))
+}
+
+// breaks adds how viewers fared who each had a break.
+func (r *Replay) breaks(d *render.Document) {
+	l := r.Result.Broken
+	switch {
+	case l == nil && r.plan.Outage > 0:
+		d.Line("No viewer had a break here; --outage %s tries one.", render.Time(r.plan.Outage.Seconds()))
+	case l == nil:
+	case r.outageFault() == "" && r.Options.Loss > 0:
+		d.Line("With random loss and a break of %s as well, %s were on time.", r.outage(), render.Percent(l.OnTime))
+	case r.outageFault() == "":
+	case r.plan.Transport == "":
+		d.Line("To cover such a break, plan with --transport flute --outage %s.", r.outage())
+	case r.plan.Outage < r.Options.Outage:
+		d.Line("To cover such a break, plan with --outage %s.", r.outage())
 	}
 }

@@ -21,6 +21,7 @@ type seenItem struct {
 	Share       float64  `json:"share"`
 	Random      *float64 `json:"random_on_time_share,omitempty"`
 	Bursty      *float64 `json:"bursty_on_time_share,omitempty"`
+	Broken      *float64 `json:"outage_on_time_share,omitempty"`
 }
 
 func (r *Replay) seenItem(i int) seenItem {
@@ -38,6 +39,9 @@ func (r *Replay) seenItem(i int) seenItem {
 	}
 	if r.Result.Random != nil {
 		it.Random, it.Bursty = new(onTime(r.Result.Random, i)), new(onTime(r.Result.Bursty, i))
+	}
+	if r.Result.Broken != nil {
+		it.Broken = new(onTime(r.Result.Broken, i))
 	}
 	return it
 }
@@ -72,7 +76,7 @@ func (r *Replay) WriteCSV(w io.Writer) error {
 	records := render.NewRecords(w, render.CSV, "viewers", "sampled", "stalled", "max_wait_slots", "mean_wait_slots",
 		"max_wait_seconds", "mean_wait_seconds", "peak_buffer_pages", "peak_buffer_bytes", "peak_buffer_share", "peak_tuners", "peak_bps",
 		"name", "deadline_seconds", "longest_gap_seconds", "shortest_gap_seconds", "used_bps", "share",
-		"loss_viewers", "random_on_time_share", "bursty_on_time_share")
+		"loss_viewers", "random_on_time_share", "bursty_on_time_share", "outage_on_time_share")
 	var (
 		mean        float64
 		lossViewers int64
@@ -89,7 +93,7 @@ func (r *Replay) WriteCSV(w io.Writer) error {
 			render.OrNil(it.MaxWait), render.OrNil(r.seconds(mean)), seen.PeakBuffer, render.OrNil(it.PeakBuffer), r.bufferShare(i),
 			r.Result.PeakTuners, render.OrNil(r.peakRate()), it.Name, render.OrNil(it.Deadline), render.OrNil(it.LongestGap),
 			valueOf(it.ShortestGap), render.OrNil(it.UsedRate), render.OrNil(it.Share),
-			render.OrNil(lossViewers), valueOf(it.Random), valueOf(it.Bursty)); err != nil {
+			render.OrNil(lossViewers), valueOf(it.Random), valueOf(it.Bursty), valueOf(it.Broken)); err != nil {
 			return err
 		}
 	}

@@ -21,7 +21,7 @@ import (
 // some 400 subchannels, so that it reads in many places by turns, as for a real plan.
 func busy(b *testing.B, size, packetsPerSecond int64) *send.Sender {
 	const channels = 5
-	broadcast := airtest.Carousel(b, flute.Profile{PageSize: flute.DefaultPageSize(0, false)}, channels, channels, airtest.FileItem(b, size))
+	broadcast := airtest.Carousel(b, flute.Profile{PageSize: flute.Profile{}.DefaultPageSize()}, channels, channels, airtest.FileItem(b, size))
 	broadcast.Slot = big.NewRat(channels, packetsPerSecond)
 	for c, tree := range broadcast.Trees {
 		var subchannels []layout.Tree

@@ -1,0 +1,68 @@
+package cli
+
+import (
+	"context"
+	"math"
+	"time"
+
+	"github.com/subchan/subchan/cmd/subchan/internal/config"
+	"github.com/subchan/subchan/cmd/subchan/internal/report"
+	"github.com/subchan/subchan/core/flute"
+	"github.com/subchan/subchan/core/plan"
+	"github.com/subchan/subchan/core/simulate"
+	"github.com/subchan/subchan/core/sizing"
+	"github.com/subchan/subchan/core/strategy"
+	"github.com/subchan/subchan/strategies"
+)
+
+const (
+	// The first outage that is tried lasts so many mean bursts, as one burst in 400 does.
+	burstsPerOutage = 6
+
+	// So many settings are tried, each with more repair than the last.
+	mostCovers = 4
+)
+
+// coverBursts looks for settings with which a plan would survive the bursts that broke it.
+// It plans each and replays it, and returns nil if none did.
+func coverBursts(ctx context.Context, p *plan.Plan, options simulate.Options) *report.Cover {
+	q := p.Asked()
+	if q.Link.Transport == "" {
+		q.Link.Transport, q.Pages = config.FLUTE, sizing.Pages{}
+	}
+	burst := options.Burst * p.SlotSeconds / float64(len(p.Channels))
+	options.Outage, options.Progress = 0, nil
+	for i := range mostCovers {
+		more := math.Pow(2, float64(i))
+		if q.Link.Loss = min(max(p.Loss, options.Loss*more), flute.MaxLoss); p.Tuners == 0 {
+			q.Link.Outage = max(p.Outage, roundUp(time.Duration(burstsPerOutage*burst*float64(time.Second))))
+		} else if q.Link.Loss == p.Loss {
+			continue // a limited receiver can have no outage, so only more loss helps
+		}
+		planner := strategies.PlannerFor(q)
+		planner.Effort, planner.Brief = strategy.Low, true
+		covered, err := planner.Answer(ctx, q)
+		if err != nil {
+			return nil
+		}
+		seen, err := simulate.Run(ctx, covered, options)
+		if err != nil {
+			return nil
+		}
+		if seen.Bursty.OnTime >= simulate.Promise {
+			return &report.Cover{Plan: covered, OnTime: seen.Bursty.OnTime}
+		}
+	}
+	return nil
+}
+
+// roundUp returns the next time that is 1, 2 or 5 times a power of ten milliseconds.
+func roundUp(d time.Duration) time.Duration {
+	for unit := time.Millisecond; ; unit *= 10 {
+		for _, times := range []time.Duration{1, 2, 5} {
+			if times*unit >= d || unit > 1000*time.Hour {
+				return times * unit
+			}
+		}
+	}
+}

@@ -1,0 +1,177 @@
+package content
+
+import (
+	"iter"
+	"math"
+	"slices"
+
+	"github.com/subchan/subchan/core/flute"
+	"github.com/subchan/subchan/core/internal/carrier"
+	"github.com/subchan/subchan/core/media"
+	"github.com/subchan/subchan/core/window"
+)
+
+// pack settles what a carrier needs to know of the items beforehand. This and carrier are
+// the only places that tell one way of carrying them from another.
+func (c *Content) pack() (err error) {
+	if c.Transport != FLUTE {
+		return nil
+	}
+	c.Profile = flute.Profile{PageSize: c.PageSize, Loss: c.Loss, Outage: c.Outage, Limited: c.Limited, LeaveTime: c.LeaveTime}
+	if c.PageMap == nil {
+		c.Cargo, err = c.Profile.Pack(c.Items)
+		return err
+	}
+	if c.Cargo, err = c.Profile.List(c.Items); err != nil {
+		return err
+	}
+	if c.mapped, err = carrier.Restore(c.flute(), c.PageMap.Items, c.PageMap.Handover); err == nil {
+		c.Cargo = c.mapped.Cargo
+	}
+	return err
+}
+
+// carrier returns how the items become pages.
+func (c Content) carrier() carrier.Carrier {
+	switch {
+	case c.mapped != nil:
+		return c.mapped
+	case c.Transport == FLUTE:
+		return c.flute()
+	}
+	return c.bare()
+}
+
+func (c Content) flute() carrier.FLUTE {
+	return carrier.FLUTE{Profile: c.Profile, Cargo: c.Cargo, KeepsEarly: c.Receiver == Subchan}
+}
+
+func (c Content) bare() carrier.Bare { return carrier.Bare{Harmonic: c.IsHarmonic(), Pages: c.Pages} }
+
+// clock returns the length of a slot, and what it holds.
+func (c Content) clock() carrier.Clock {
+	slot := c.video(media.Item{})
+	clock := carrier.Clock{Slot: slot, PageBytes: slot.PageBytes()}
+	if c.Transport != "" {
+		clock.Slot.PageSize += c.carrier().Overhead()
+	}
+	return clock
+}
+
+// Handover returns the slots that a receiver loses whenever it turns to a channel.
+func (c Content) Handover() int64 { return c.carrier().Handover(c.clock()) }
+
+// Pause returns the slots that a limited receiver rests between leaving one channel and
+// joining another.
+func (c Content) Pause() int64 {
+	if c.LeaveTime == 0 || !c.Limited {
+		return 0
+	}
+	return c.clock().SlotsOver(c.LeaveTime)
+}
+
+// RoundLookahead returns about the longest lookahead up to some slots that wastes no
+// bandwidth to rounding.
+func RoundLookahead(slots int64) int64 {
+	if bundle := carrier.StorageWindow(slots); slots > bundle*bundle/2 {
+		return slots - slots%bundle
+	}
+	return max(1, slots)
+}
+
+// delivery says when an item is wanted, if a title's viewers wait first slots.
+func (c Content) delivery(item int, first int64) carrier.Delivery {
+	d := carrier.Delivery{Index: item, Item: &c.Items[item], Clock: c.clock(), Deadline: first}
+	if !d.Item.IsTitle() {
+		d.Deadline = min(d.Clock.Slots(d.Item.Every), window.Max)
+	}
+	if item < len(c.Lookahead) {
+		d.Lookahead = c.Lookahead[item]
+	}
+	return d
+}
+
+// runs yields an item's pages in the item's own order, if a title's viewers wait first slots.
+func (c Content) runs(item int, first int64) iter.Seq[carrier.Run] {
+	return func(yield func(carrier.Run) bool) {
+		for run := range c.carrier().Runs(c.delivery(item, first)) {
+			if run.Pages > 0 && !yield(run) {
+				return
+			}
+		}
+	}
+}
+
+// isFormula reports whether the windows are just one title's deadlines at a constant bitrate.
+func (c Content) isFormula() bool { return c.isPlain() && len(c.Items[0].Parts)+len(c.Listed) == 0 }
+
+// isPlain reports whether the pages are just one title's, bare and in their own order.
+func (s Spec) isPlain() bool { return s.IsSingle() && s.Transport == "" && !s.LooksAhead() }
+
+// formula returns the windows for which isFormula holds, given the title's wait.
+func (c Content) formula(first int64) window.Sequence { return c.bare().Formula(c.delivery(0, first)) }
+
+// LooksAhead reports whether a receiver records some title only so far ahead of its play.
+func (s Spec) LooksAhead() bool {
+	return slices.ContainsFunc(s.Lookahead, func(slots int64) bool { return slots > 0 })
+}
+
+// Held returns how many of a title's first pages are not sent, since receivers hold them.
+func (c Content) Held(item int) int64 {
+	if c.Transport != "" || c.Items[item].Preload == 0 {
+		return 0
+	}
+	return c.bare().Held(c.delivery(item, 0))
+}
+
+// Density returns the channels that the pages would need with no waste, given each
+// title's first window. It is infinite if some page can never be on time.
+func (c Content) Density(firstWindows []int64) float64 {
+	if len(c.Listed) > 0 {
+		return c.listed.Density()
+	}
+	if c.isFormula() {
+		if windows := c.formula(firstWindows[0]); windows.First() > 0 {
+			return windows.Density()
+		}
+		return math.Inf(1)
+	}
+	var density float64
+	for i := range c.Items {
+		density += c.ItemDensity(i, firstWindows[i])
+	}
+	return density
+}
+
+// ItemDensity is Density for one of several items.
+func (c Content) ItemDensity(item int, first int64) float64 {
+	var (
+		density float64
+		last    carrier.Run
+	)
+	for last = range c.runs(item, first) {
+		if last.Window < 1 {
+			return math.Inf(1)
+		}
+		density += float64(last.Pages) / float64(last.Window)
+	}
+	if apart := c.spacing(item); apart > 0 {
+		// The pages take turns, so the window is rounded down to whole turns.
+		turn := last.Window / last.Pages
+		if turn < apart {
+			return math.Inf(1)
+		}
+		density += 1/float64(turn) - float64(last.Pages)/float64(last.Window)
+	}
+	return density
+}
+
+// spacing returns the fewest slots from the start of one of an item's pages to the
+// start of the next, or 0 if it has no minimum gap. That holds for the item's last
+// run: all its pages, but for a transport's file table.
+func (c Content) spacing(item int) int64 {
+	if gap := c.Items[item].MinGap; gap > 0 {
+		return 1 + c.clock().SlotsOver(gap)
+	}
+	return 0
+}

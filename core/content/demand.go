@@ -1,0 +1,82 @@
+package content
+
+import (
+	"iter"
+
+	"github.com/subchan/subchan/core/flute"
+	"github.com/subchan/subchan/core/internal/carrier"
+	"github.com/subchan/subchan/core/window"
+)
+
+// A request is some pages of the demand, each of which stands for a bundle of size real
+// pages that take turns on its leaves. Most bundles are of one page.
+type request struct {
+	window.Run
+	size int64
+
+	spaced    bool // by a minimum gap
+	protected bool // against a break
+}
+
+// isBundled reports whether some page of the demand can stand for several.
+func (s Spec) isBundled() bool { return s.HasMinGap() || s.Outage > 0 || s.LooksAhead() }
+
+// requests yields what strategies are asked for, in place of one of an item's runs.
+func (p *Paging) requests(item int, run carrier.Run) iter.Seq[request] {
+	return func(yield func(request) bool) {
+		protected := p.Outage > 0 && !run.IsTable && !run.IsOpening
+		bundles := func(b carrier.Bundles) bool {
+			return yield(request{Run: window.Run{Window: run.Window / b.Size, Pages: b.Count}, size: b.Size, protected: protected}) && (b.Shorter == 0 ||
+				yield(request{Run: window.Run{Window: run.Window / (b.Size - 1), Pages: b.Shorter}, size: b.Size - 1, protected: protected}))
+		}
+		switch {
+		case p.Items[item].MinGap > 0 && !run.IsTable:
+			yield(request{Run: window.Run{Window: p.turn(item, run.Run), Pages: 1}, size: run.Pages, spaced: true, protected: protected})
+		case protected:
+			for pages := range blockParts(run) {
+				if !bundles(carrier.ForBreaks(pages, run.Window)) {
+					return
+				}
+			}
+		case item < len(p.Lookahead) && p.Lookahead[item] > 0 && !run.IsTable:
+			bundles(carrier.ForStorage(run.Pages, run.Window))
+		default:
+			yield(request{Run: run.Run, size: 1})
+		}
+	}
+}
+
+// blockParts yields the lengths of the parts of a run that each lie in one repair block.
+func blockParts(run carrier.Run) iter.Seq[int64] {
+	return func(yield func(int64) bool) {
+		if run.Blocks == 1 {
+			yield(run.Pages)
+			return
+		}
+		for _, pages := range []int64{run.Pages - run.Repair, run.Repair} {
+			for block := int64(0); block < run.Blocks && pages > 0; block++ {
+				if _, length := (flute.Blocks{Symbols: pages, Count: run.Blocks}).Span(block); !yield(length) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// Strict returns the paging with a demand that keeps every minimum gap in any layout
+// whose pages each have one leaf. It asks for more turns than an item needs where its
+// gap is over half its turn, so that Lay can choose among them.
+func (p *Paging) Strict() (*Paging, error) {
+	strict := *p
+	strict.strict = true
+	return &strict, strict.merge()
+}
+
+// turn returns the window of the demand's page for an item with a minimum gap.
+func (p *Paging) turn(item int, run window.Run) int64 {
+	turn, apart := run.Window/run.Pages, p.spacing(item)
+	if p.strict && apart > turn/2+1 {
+		turn -= apart - 1 // any period up to this has a multiple from apart to the turn
+	}
+	return max(1, turn)
+}

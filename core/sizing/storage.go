@@ -1,0 +1,217 @@
+package sizing
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"github.com/subchan/subchan/core/content"
+	"github.com/subchan/subchan/core/evaluate"
+)
+
+// A receiver with little storage records each page only within some time of its play: its
+// reach, which a plan states in slots as the lookahead. That caps every window, and the
+// receiver then holds about half of its reach. The evaluator's bound has the last word.
+const (
+	// The first reach is for a mean holding of this share of the storage.
+	firstFill = 0.985
+
+	// A bound of this share of the storage is not worth another search, of which there are
+	// at most mostReaches.
+	goodFill    = 0.98
+	mostReaches = 6
+
+	// A title is taken in so many stretches of constant bitrate to estimate its holding.
+	holdingStretches = 96
+)
+
+// Storage is the most that a receiver holds of a title: so many bytes, or else a share of
+// the title. The zero value is no limit.
+type Storage struct {
+	Bytes int64   `json:"bytes,omitempty"`
+	Share float64 `json:"share,omitempty"`
+}
+
+// shareOf returns the storage as a share of a title of so many bytes.
+func (s Storage) shareOf(bytes int64) float64 {
+	if s.Bytes > 0 {
+		return float64(s.Bytes) / float64(bytes)
+	}
+	return s.Share
+}
+
+// Fill returns the share of the storage that a buffer's bound takes, or 0 if there is no limit.
+func (s Storage) Fill(b content.Buffer, pageBytes float64) float64 {
+	switch {
+	case s.Bytes > 0:
+		return b.Bound * pageBytes / float64(s.Bytes)
+	case s.Share > 0 && b.Bound > 0:
+		return min(1, b.Bound/b.Whole) / s.Share
+	}
+	return 0
+}
+
+// withinStorage is find for a receiver with limited storage. If no plan keeps within that,
+// the finding does not fit.
+func (s solver) withinStorage(ctx context.Context) finding {
+	reach := make([]float64, len(s.Items))
+	for i, it := range s.Items {
+		if it.IsTitle() {
+			reach[i] = newHolding(s.need(i, 1)).reachFor(firstFill * s.Question.Receiver.Storage.shareOf(content.Bytes(it)))
+		}
+	}
+	var best finding
+	for range mostReaches {
+		if s.reach = nil; slices.Max(reach) > 0 && !s.Limited {
+			s.reach = slices.Clone(reach)
+		}
+		f := s.find(ctx)
+		if !f.fits() || cancelled(ctx) {
+			break
+		}
+		if s.lay(ctx, &f.trial); !f.fits() {
+			break
+		}
+		fills := s.fills(f.trial)
+		fullest := slices.Max(fills)
+		if fullest <= 1 && (best.paging == nil || f.isBetter(best.trial)) {
+			best = f
+		}
+		if best.paging != nil && (fullest > goodFill || s.reach == nil) || s.Limited {
+			break
+		}
+		for i, fill := range fills {
+			if h := newHolding(s.need(i, 1)); fill > 1 || fill > 0 && fullest <= 1 && reach[i] > 0 {
+				reach[i] = h.reachFor(h.peak(reach[i]) / fill * (1 + goodFill) / 2 * min(1, 1.005/fill+0.1))
+			}
+		}
+	}
+	if best.paging == nil {
+		return failure(s.Setup, errNoRoom)
+	}
+	return best
+}
+
+// isBetter reports whether a trial has a narrower link than another, or else shorter waits.
+func (t trial) isBetter(other trial) bool {
+	if t.Bandwidth != other.Bandwidth || t.Channels != other.Channels {
+		return t.Bandwidth < other.Bandwidth || t.Bandwidth == other.Bandwidth && t.Channels < other.Channels
+	}
+	return t.meanWait() < other.meanWait()
+}
+
+// fills returns the share of the storage that each item can take in a trial's layouts.
+func (s solver) fills(t trial) []float64 {
+	fills := make([]float64, len(t.Items))
+	report, err := t.paging.Judge(t.laid, evaluate.Receiver{Unsynchronized: s.Question.Link.Unsynchronized, Tuners: t.Tuners})
+	if err != nil {
+		return slices.Repeat([]float64{math.Inf(1)}, len(t.Items))
+	}
+	for i, b := range t.paging.Buffers(t.laid, report, s.Question.Receiver.Policy, s.Question.Link.Unsynchronized) {
+		fills[i] = s.Question.Receiver.Storage.Fill(b, float64(t.PageBytes()))
+	}
+	return fills
+}
+
+// leastStorage estimates the least share of each title that a receiver must hold for the
+// items to fit the setup's link. A title with no limit is let wait a tenth of its length.
+func (s Setup) leastStorage() float64 {
+	link := cmp.Or(float64(s.Bandwidth), float64(s.Channels))
+	return bisect(0, 1, func(share float64) bool {
+		var need float64
+		for i, it := range s.Items {
+			if !it.IsTitle() {
+				need += tableNeed(it)
+				continue
+			}
+			n := s.need(i, joinRatio)
+			n.reach = cmp.Or(newHolding(n).reachFor(firstFill*share), n.reach)
+			need += n.at(cmp.Or(it.MaxWait.Seconds(), n.length/10) + n.head)
+		}
+		return need*closeEnough <= link
+	})
+}
+
+// bisect returns about the least number from lo to hi at which a test begins to pass.
+func bisect(lo, hi float64, passes func(float64) bool) float64 {
+	for range 14 {
+		if mid := (lo + hi) / 2; passes(mid) {
+			hi = mid
+		} else {
+			lo = mid
+		}
+	}
+	return hi
+}
+
+// looking returns the setup with its reach stated in slots.
+func (s Setup) looking() Setup {
+	if s.reach == nil || s.Slot() == nil {
+		return s
+	}
+	s.Lookahead = make([]int64, len(s.reach))
+	for i, seconds := range s.reach {
+		if seconds > 0 {
+			s.Lookahead[i] = content.RoundLookahead(s.Slots(duration(seconds)))
+		}
+	}
+	return s
+}
+
+// A holding estimates the share of a title that an average viewer holds.
+type holding struct {
+	opening, length float64
+	shares          [holdingStretches]float64 // of the title, in each stretch after the opening
+}
+
+func newHolding(n need) holding {
+	h := holding{length: n.length}
+	whole := n.openingBits
+	for i := range h.shares {
+		if n.segments == nil {
+			h.shares[i] = n.bitrate * n.length / holdingStretches
+		}
+		whole += h.shares[i]
+	}
+	for _, s := range n.segments {
+		h.shares[int(min(s.start/n.length*holdingStretches, holdingStretches-1))] += s.bits
+		whole += s.bits
+	}
+	for i := range h.shares {
+		h.shares[i] /= whole
+	}
+	h.opening = n.openingBits / whole
+	return h
+}
+
+// peak returns the most that is held at any time with some reach, which is 0 for no limit.
+func (h holding) peak(reach float64) (most float64) {
+	if reach /= h.length / holdingStretches; reach == 0 {
+		reach = math.Inf(1)
+	}
+	for t := range holdingStretches {
+		var held float64
+		for i := t; i < holdingStretches; i++ {
+			// Pages are recorded for the time until they are due, or the reach if that is
+			// shorter, and have come with a chance that grows evenly over that time.
+			due, ahead := float64(i)+0.5, float64(i-t)
+			if window := min(due, reach); ahead < window {
+				part := min(1, window-ahead)
+				held += h.shares[i] * part * (1 - (ahead+part/2)/window)
+			}
+		}
+		most = max(most, held)
+	}
+	return h.opening + most
+}
+
+// reachFor returns the longest reach at which the peak is within a share, in seconds. That
+// is 0 if any will do.
+func (h holding) reachFor(share float64) float64 {
+	if h.peak(0) <= share {
+		return 0
+	}
+	// Its logarithm is as fine for a short reach as for a long one.
+	return h.length * math.Exp(bisect(-16, 0, func(log float64) bool { return h.peak(h.length*math.Exp(log)) > share }))
+}
