@@ -48,9 +48,9 @@ func TestOptionsThatAreLeftOutTakeTheirDefaults(t *testing.T) {
 	if _, report, err := evaluate.Strategy(t.Context(), recursive, req); err != nil || report.Pages != 158 {
 		t.Errorf("recursive gives %+v, %v", report, err)
 	}
-	req.Options = strategy.Options{"depth": "3"}
+	req.Options = strategy.Options{"max_depth": "three"}
 	if _, _, err := evaluate.Strategy(t.Context(), recursive, req); err == nil {
-		t.Error("an unknown option is no error")
+		t.Error("a bad value is no error")
 	}
 }
 

@@ -31,6 +31,25 @@ func (f fake) Propose(ctx context.Context, req strategy.Request) (strategy.Propo
 	return f.propose(ctx, req)
 }
 
+// An asker passes on another strategy's answer, if that is valid.
+type asker struct{}
+
+func (asker) Describe() strategy.Description {
+	return strategy.Description{Name: "asker", MultiChannel: true, Options: []strategy.Option{{Name: "for", Kind: strategy.Text, Default: "rfs"}}}
+}
+
+func (asker) Propose(ctx context.Context, req strategy.Request) (strategy.Proposal, error) {
+	proposal, err := sdk.Ask(ctx, req, req.Options["for"])
+	if err != nil {
+		return proposal, err
+	}
+	report, err := sdk.Evaluate(req, proposal.Trees...)
+	if err != nil {
+		return proposal, err
+	}
+	return proposal, report.Err()
+}
+
 func carousel(req strategy.Request, pages int64) (strategy.Proposal, error) {
 	pages = max(1, min(pages-req.Options.Int("fewer"), req.Windows.Len()))
 	return strategy.Proposal{Trees: []layout.Tree{layout.Pages(1, pages)}, Note: "<script>alert(1)</script>\x1b[2J"}, nil
@@ -49,6 +68,7 @@ func fakePlugins() map[string]func() {
 		fmt.Fprintln(os.Stderr, "no licence file \x1b[2J")
 		os.Exit(7)
 	}}
+	programs[host.Prefix+"asker"] = func() { sdk.Serve(asker{}) }
 	for _, f := range []fake{
 		{"plain", func(_ context.Context, req strategy.Request) (strategy.Proposal, error) {
 			return carousel(req, req.Windows.First())

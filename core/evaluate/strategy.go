@@ -3,6 +3,7 @@ package evaluate
 import (
 	"context"
 	"fmt"
+	"maps"
 
 	"github.com/subchan/subchan/core/strategy"
 )
@@ -18,7 +19,7 @@ import (
 // may add what it knows to the error about its trees, as a plugin does what it printed.
 func Strategy(ctx context.Context, s strategy.Strategy, req strategy.Request) (strategy.Proposal, *Report, error) {
 	var err error
-	if req.Options, err = s.Describe().Resolve(req.Options); err != nil {
+	if req.Options, err = withDefaults(s.Describe(), req.Options); err != nil {
 		return strategy.Proposal{}, nil, err
 	}
 	proposal, err := propose(ctx, s, req)
@@ -33,6 +34,20 @@ func Strategy(ctx context.Context, s strategy.Strategy, req strategy.Request) (s
 		err = a.Annotate(req, err)
 	}
 	return strategy.Proposal{}, nil, err
+}
+
+// withDefaults resolves the options that a strategy declares, and passes any others on.
+func withDefaults(d strategy.Description, given strategy.Options) (strategy.Options, error) {
+	declared, all := strategy.Options{}, strategy.Options{}
+	for _, o := range d.Options {
+		if value, ok := given[o.Name]; ok {
+			declared[o.Name] = value
+		}
+	}
+	resolved, err := d.Resolve(declared)
+	maps.Copy(all, given)
+	maps.Copy(all, resolved)
+	return all, err
 }
 
 type annotator interface {

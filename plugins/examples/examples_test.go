@@ -1,9 +1,11 @@
 package examples_test
 
 import (
+	"context"
 	"fmt"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"testing"
 	"time"
 
@@ -13,16 +15,21 @@ import (
 	"github.com/subchan/subchan/core/strategy/conformance"
 	"github.com/subchan/subchan/core/window"
 	"github.com/subchan/subchan/plugins/host"
+	"github.com/subchan/subchan/strategies/classic"
 )
 
-// start runs the one plugin in a folder.
-func start(t *testing.T, dir string) *host.Plugin {
+// start runs a plugin in a folder. Whatever it asks for, it gets Fast Broadcasting.
+func start(t *testing.T, dir, name string) *host.Plugin {
 	t.Helper()
 	programs, err := host.Discover(dir)
-	if err != nil || len(programs) != 1 {
-		t.Fatalf("Discover(%s) = %v, %v; want one program", dir, programs, err)
+	i := slices.IndexFunc(programs, func(p host.Program) bool { return p.Name == name })
+	if err != nil || i < 0 {
+		t.Fatalf("Discover(%s) = %v, %v; want %s", dir, programs, err, name)
 	}
-	p, err := host.Start(t.Context(), programs[0], time.Minute)
+	programs[i].Ask = func(ctx context.Context, _ string, req strategy.Request) (strategy.Proposal, error) {
+		return classic.Fast().Propose(ctx, req)
+	}
+	p, err := host.Start(t.Context(), programs[i], time.Minute)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -58,7 +65,7 @@ func TestFast(t *testing.T) {
 	if out, err := build.CombinedOutput(); err != nil {
 		t.Fatalf("go build: %v\n%s", err, out)
 	}
-	fast := start(t, dir)
+	fast := start(t, dir, "fast")
 	if err := conformance.Check(t.Context(), fast, nil); err != nil {
 		t.Error(err)
 	}

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"strings"
 	"sync"
 	"testing"
 
@@ -13,6 +14,7 @@ import (
 	"github.com/subchan/subchan/core/strategy"
 	"github.com/subchan/subchan/core/window"
 	"github.com/subchan/subchan/plugins/host"
+	"github.com/subchan/subchan/strategies/classic"
 )
 
 // startProbe runs a plugin that does what its option "act" says.
@@ -24,7 +26,7 @@ func startProbe(t *testing.T) *host.Plugin {
 		t.Fatal(err)
 	}
 	t.Setenv("PYTHONPATH", library)
-	return start(t, "testdata")
+	return start(t, "testdata", "probe")
 }
 
 func act(ctx context.Context, p *host.Plugin, what string) error {
@@ -96,5 +98,38 @@ func TestPythonStartsInAnOddTemporaryFolder(t *testing.T) {
 	}
 	if sockets, _ := os.ReadDir(dir); len(sockets) != 1 {
 		t.Errorf("the socket is not in TMPDIR, which holds %v", sockets)
+	}
+}
+
+func TestPythonAsksAndEvaluates(t *testing.T) {
+	p := startProbe(t)
+	for _, s := range []window.Sequence{window.Harmonic(9), window.Harmonic(2).Take(9), window.Ramp(5, 2, 7).Drop(3), list(t, 2, 3, 3, 4, 9, 9, 9)} {
+		// The probe asks for what follows three pages, and numbers it as it was.
+		rest, _ := classic.Fast().Propose(t.Context(), request(s.Drop(3), 2, nil))
+		got, err := p.Propose(t.Context(), request(s, 2, strategy.Options{"act": "ask"}))
+		if err != nil || len(got.Trees) != len(rest.Trees) || got.Note != "False pages 1-3 are never sent" {
+			t.Fatalf("%v: got %v, %v", s, got, err)
+		}
+		for i, tree := range rest.Trees {
+			if want := tree.Shift(3); got.Trees[i].String() != want.String() {
+				t.Errorf("%v: got %v, want %v", s, got.Trees[i], want)
+			}
+		}
+	}
+	if err := act(t.Context(), p, "ask itself"); err == nil || !strings.Contains(err.Error(), "probe cannot ask for itself") {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestPythonsTreesSendWhatTheirTextDoes(t *testing.T) {
+	p := startProbe(t)
+	for _, text := range []string{"(1)", "(1-5)", "((1-3) 4-6 _*2 (7 (8 _)), 1)", "(((2)) _)"} {
+		want, _ := layout.Parse(text)
+		got, err := p.Propose(t.Context(), request(window.Harmonic(1), 1, strategy.Options{"act": "parse", "tree": text}))
+		for slot := range int64(200) {
+			if err != nil || got.Trees[0].PageAt(slot) != want.PageAt(slot) {
+				t.Fatalf("%s becomes %v, %v", text, got.Trees, err)
+			}
+		}
 	}
 }

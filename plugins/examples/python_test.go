@@ -44,7 +44,7 @@ func needPython(t *testing.T) {
 func TestPythonExample(t *testing.T) {
 	t.Parallel()
 	needPython(t)
-	p := start(t, "python")
+	p := start(t, "python", "sqrt")
 	for _, offset := range []string{"0", "2", "-100", "100"} {
 		if err := conformance.Check(t.Context(), p, strategy.Options{"offset": offset}); err != nil {
 			t.Errorf("offset %s: %v", offset, err)
@@ -82,13 +82,13 @@ func TestPythonExampleCanBeCopied(t *testing.T) {
 	const halves = "[((1-4) (5-10))]"
 	req := request(window.Harmonic(9), 1, strategy.Options{"offset": "0"})
 	t.Chdir(t.TempDir())
-	wantTrees(t, start(t, dir), req, halves)
+	wantTrees(t, start(t, dir, "halves"), req, halves)
 
 	// A link installs it, with no need to bring the library along.
 	if err := os.Symlink(filepath.Join(dir, host.Prefix+"halves"), host.Prefix+"halves"); err != nil {
 		t.Fatal(err)
 	}
-	wantTrees(t, start(t, "."), req, halves)
+	wantTrees(t, start(t, ".", "halves"), req, halves)
 }
 
 // TestPythonContract covers what the example's own strategy leaves unused.

@@ -3,9 +3,12 @@ package host
 import (
 	"bytes"
 	"fmt"
+	"io"
 	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
+	"time"
 
 	"github.com/subchan/subchan/plugins/internal/wire"
 )
@@ -17,7 +20,42 @@ const (
 
 // An output is the end of what a plugin has printed. The streams are kept apart,
 // so that a flood or an unfinished line on one cannot hide a cause on the other.
-type output struct{ stdout, stderr tail }
+type output struct {
+	stdout, stderr tail
+
+	// writes counts those of both streams.
+	writes atomic.Int64
+
+	// live, if it is set, gets everything in place of the tails.
+	live io.Writer
+}
+
+// stream returns the writer for one of the plugin's streams.
+func (o *output) stream(t *tail) io.Writer {
+	return writerFunc(func(data []byte) (int, error) {
+		if o.writes.Add(1); o.live == nil {
+			return t.Write(data)
+		}
+		_, _ = o.live.Write(data) // a reader that has gone must not stop the plugin
+		return len(data), nil
+	})
+}
+
+type writerFunc func([]byte) (int, error)
+
+func (f writerFunc) Write(data []byte) (int, error) { return f(data) }
+
+// catchUp waits briefly for the output to fall silent. What a plugin printed before it
+// answered comes by another way than the answer, and may be later.
+func (o *output) catchUp() {
+	const silence, tries = 20 * time.Millisecond, 10
+	for range tries {
+		before := o.writes.Load()
+		if time.Sleep(silence); o.writes.Load() == before {
+			return
+		}
+	}
+}
 
 // after returns err, followed by the lines kept so far.
 func (o *output) after(err error) error {

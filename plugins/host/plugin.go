@@ -32,6 +32,7 @@ type Plugin struct {
 	description strategy.Description
 	compact     bool // it reads windows as runs and as a ramp
 	trusted     bool
+	hostSocket  string
 
 	callTimeout time.Duration
 	grace       time.Duration // for an answer past a soft deadline, or for news of a crash
@@ -84,6 +85,7 @@ func (p *Plugin) Propose(ctx context.Context, req strategy.Request) (strategy.Pr
 	if err != nil {
 		return strategy.Proposal{}, err
 	}
+	asked.HostSocket = p.hostSocket
 	watchdog := p.failAfter(p.callTimeout, "it gave no answer within %v, and was stopped", p.callTimeout)
 	if left, limited := wire.TimeLeft(asked, time.Now()); limited && !p.trusted {
 		go p.watch(call, left, p.grace)
@@ -105,8 +107,17 @@ func (p *Plugin) Propose(ctx context.Context, req strategy.Request) (strategy.Pr
 	if _, declined := errors.AsType[*strategy.Declined](err); err == nil || declined || errors.Is(err, context.DeadlineExceeded) {
 		return proposal, err
 	}
-	return strategy.Proposal{}, p.process.output.after(err)
+	return strategy.Proposal{}, p.Annotate(req, err)
 }
+
+// Annotate returns a fault in the plugin's answer, followed by the last lines that it printed.
+func (p *Plugin) Annotate(_ strategy.Request, fault error) error {
+	p.process.output.catchUp()
+	return p.process.output.after(fault)
+}
+
+// Err returns the error that every call gives once the process is lost, and nil until then.
+func (p *Plugin) Err() error { return context.Cause(p.life) }
 
 func cancelled(ctx context.Context) bool { return errors.Is(ctx.Err(), context.Canceled) }
 

@@ -23,8 +23,9 @@ const (
 
 // A process is a plugin's program, with all that it starts and prints.
 type process struct {
-	cmd    *exec.Cmd
-	output output
+	cmd       *exec.Cmd
+	output    output
+	socketDir string
 
 	// kill may be called at any time, even before start, and does not wait.
 	kill context.CancelFunc
@@ -34,17 +35,22 @@ type process struct {
 	exited chan struct{}
 }
 
-func newProcess(path string, args []string) *process {
+func newProcess(path string, program Program) *process {
 	ctx, kill := context.WithCancel(context.Background())
-	return &process{cmd: exec.CommandContext(ctx, path, args...), kill: kill}
+	p := &process{cmd: exec.CommandContext(ctx, path, program.Args...), kill: kill}
+	p.cmd.Env, p.output.live = append(inheritedEnv(), program.Env...), program.Output
+	if program.Input != nil {
+		p.cmd.Stdin = program.Input
+	}
+	return p
 }
 
-// start runs the program with no standard input, and returns the first line of
-// its standard output. It takes over the folder of the socket.
+// start runs the program, and returns the first line of its standard output. It takes
+// over the folder of the socket.
 func (p *process) start(env []string, socketDir string) (string, error) {
-	stdout := newFirstLine(&p.output.stdout)
-	p.cmd.Stdout, p.cmd.Stderr = stdout, &p.output.stderr
-	p.cmd.Env = append(inheritedEnv(), env...)
+	stdout := newFirstLine(p.output.stream(&p.output.stdout))
+	p.cmd.Stdout, p.cmd.Stderr = stdout, p.output.stream(&p.output.stderr)
+	p.cmd.Env, p.socketDir = append(p.cmd.Env, env...), socketDir
 	p.cmd.WaitDelay = drainWait
 	p.exited = make(chan struct{})
 

@@ -1,6 +1,7 @@
 package host
 
 import (
+	"context"
 	"crypto/sha256"
 	"encoding/hex"
 	"errors"
@@ -11,6 +12,8 @@ import (
 	"path/filepath"
 	"runtime"
 	"strings"
+
+	"github.com/subchan/subchan/core/strategy"
 )
 
 // ErrChecksum is wrapped by the error for a program that is not the one pinned.
@@ -32,6 +35,20 @@ type Program struct {
 	// Trusted says that the strategy is known to heed a deadline, so that if it is
 	// late, the machine is busy. Only the call timeout then stops it.
 	Trusted bool
+
+	// Env holds variables, each as NAME=VALUE, beyond the few that every plugin inherits.
+	Env []string
+
+	// Output, if it is set, gets all that the plugin prints, as it comes and from two
+	// goroutines at once. Errors then do not quote the last lines.
+	Output io.Writer
+
+	// Input, if it is set, is the plugin's standard input, as a debugger needs.
+	Input *os.File
+
+	// Ask, if it is set, gives the answers of other strategies to a plugin that asks for
+	// them. spec is a name, perhaps with options, and the request has none of its own.
+	Ask func(ctx context.Context, spec string, req strategy.Request) (strategy.Proposal, error)
 }
 
 // locate checks the program's file without running it, and returns its absolute
@@ -43,6 +60,8 @@ func (p Program) locate() (string, error) {
 		return "", fmt.Errorf("cannot run %s: %w", p.Path, bare(err))
 	case !info.Mode().IsRegular():
 		return "", fmt.Errorf("%s is not a file; name the plugin's executable", p.Path)
+	case filepath.Ext(p.Path) == ".go" && !executable(info):
+		return "", fmt.Errorf(`%s is Go source; run "go build" in its folder, and name the program that this makes`, p.Path)
 	case !executable(info):
 		return "", fmt.Errorf("%s is not executable; try chmod +x", p.Path)
 	}

@@ -41,7 +41,7 @@ func Start(ctx context.Context, program Program, callTimeout time.Duration) (*Pl
 	}
 	p := &Plugin{
 		callTimeout: callTimeout, grace: 2 * time.Second, exitWait: time.Second,
-		trusted: program.Trusted, process: newProcess(path, program.Args),
+		trusted: program.Trusted, process: newProcess(path, program),
 	}
 	p.client = newClient(p.process)
 	p.life, p.end = context.WithCancelCause(context.Background())
@@ -57,6 +57,7 @@ func Start(ctx context.Context, program Program, callTimeout time.Duration) (*Pl
 		p.Close()
 		return nil, context.Cause(p.life)
 	}
+	p.hostSocket = hostService{caller: p.description.Name, ask: program.Ask}.serve(p.life, p.process.socketDir)
 	return p, nil
 }
 
@@ -97,8 +98,8 @@ func newClient(proc *process) *plugin.Client {
 		AutoMTLS:         overTCP,
 		SkipHostEnv:      true,
 		Logger:           hclog.NewNullLogger(),
-		SyncStdout:       &proc.output.stdout,
-		SyncStderr:       &proc.output.stderr,
+		SyncStdout:       proc.output.stream(&proc.output.stdout),
+		SyncStderr:       proc.output.stream(&proc.output.stderr),
 		UnixSocketConfig: &plugin.UnixSocketConfig{TempDir: socketRoot()},
 		GRPCDialOptions: []grpc.DialOption{grpc.WithDefaultCallOptions(
 			grpc.MaxCallRecvMsgSize(wire.MaxMessage), grpc.MaxCallSendMsgSize(wire.MaxMessage))},

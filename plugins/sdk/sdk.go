@@ -24,7 +24,8 @@ import (
 // plugin and exits with status 2.
 //
 // Nothing may be written to standard output before Serve is called. What the
-// strategy prints after that, on either stream, is shown only if it fails.
+// strategy prints after that, on either stream, is shown if it fails, by
+// "subchan plugin try", and in any run with --plugin-output.
 func Serve(s strategy.Strategy) {
 	if os.Getenv(wire.Handshake.MagicCookieKey) != wire.Handshake.MagicCookieValue {
 		os.Stderr.WriteString(usage(s.Describe(), os.Args[0]))

@@ -54,7 +54,7 @@ func (s *server) propose(ctx context.Context, m *pb.ProposeRequest) (_ strategy.
 			err = fmt.Errorf("it panicked: %v%s", cause, panicTrace())
 		}
 	}()
-	return s.strategy.Propose(ctx, req)
+	return s.strategy.Propose(context.WithValue(ctx, hostSocket{}, m.HostSocket), req)
 }
 
 // panicTrace lists, a line each, the strategy's innermost calls that led to a

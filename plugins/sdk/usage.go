@@ -22,6 +22,7 @@ func usage(d strategy.Description, program string) string {
 	fmt.Fprintf(&b, `
 This is a strategy plugin, for subchan to start. Try:
 
+  subchan plugin try %[1]s -m 9
   subchan plugin check %[1]s
   subchan plan -m 9 --plugin %[1]s
 `, program)

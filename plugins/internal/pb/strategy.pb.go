@@ -282,6 +282,9 @@ type ProposeRequest struct {
 	// When time_left_nanos was measured, since 1970 on this machine's clock, or 0.
 	// A call may wait for its turn, and that time is gone too.
 	SentUnixNanos int64 `protobuf:"varint,8,opt,name=sent_unix_nanos,json=sentUnixNanos,proto3" json:"sent_unix_nanos,omitempty"`
+	// The path of the Unix socket of HostService, which has no TLS. It is empty
+	// where subchan does not serve that.
+	HostSocket    string `protobuf:"bytes,9,opt,name=host_socket,json=hostSocket,proto3" json:"host_socket,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -370,6 +373,13 @@ func (x *ProposeRequest) GetSentUnixNanos() int64 {
 		return x.SentUnixNanos
 	}
 	return 0
+}
+
+func (x *ProposeRequest) GetHostSocket() string {
+	if x != nil {
+		return x.HostSocket
+	}
+	return ""
 }
 
 // Page i, counting from 1, must be sent at least once in every w(i) slots.
@@ -679,6 +689,186 @@ func (x *Proposal) GetWork() int64 {
 	return 0
 }
 
+type AskRequest struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// A built-in's name, perhaps with options, as in "forest:max_depth=3".
+	Strategy string `protobuf:"bytes,1,opt,name=strategy,proto3" json:"strategy,omitempty"`
+	// It may differ from the plugin's own request, and its options play no part. A
+	// strategy of one channel is asked for several one after another.
+	Request       *ProposeRequest `protobuf:"bytes,2,opt,name=request,proto3" json:"request,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *AskRequest) Reset() {
+	*x = AskRequest{}
+	mi := &file_subchan_strategy_v1_strategy_proto_msgTypes[7]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *AskRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*AskRequest) ProtoMessage() {}
+
+func (x *AskRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_subchan_strategy_v1_strategy_proto_msgTypes[7]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use AskRequest.ProtoReflect.Descriptor instead.
+func (*AskRequest) Descriptor() ([]byte, []int) {
+	return file_subchan_strategy_v1_strategy_proto_rawDescGZIP(), []int{7}
+}
+
+func (x *AskRequest) GetStrategy() string {
+	if x != nil {
+		return x.Strategy
+	}
+	return ""
+}
+
+func (x *AskRequest) GetRequest() *ProposeRequest {
+	if x != nil {
+		return x.Request
+	}
+	return nil
+}
+
+type EvaluateRequest struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	Trees []string               `protobuf:"bytes,1,rep,name=trees,proto3" json:"trees,omitempty"`
+	// Only its windows, channels and unsynchronized play a part.
+	Request       *ProposeRequest `protobuf:"bytes,2,opt,name=request,proto3" json:"request,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *EvaluateRequest) Reset() {
+	*x = EvaluateRequest{}
+	mi := &file_subchan_strategy_v1_strategy_proto_msgTypes[8]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *EvaluateRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*EvaluateRequest) ProtoMessage() {}
+
+func (x *EvaluateRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_subchan_strategy_v1_strategy_proto_msgTypes[8]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use EvaluateRequest.ProtoReflect.Descriptor instead.
+func (*EvaluateRequest) Descriptor() ([]byte, []int) {
+	return file_subchan_strategy_v1_strategy_proto_rawDescGZIP(), []int{8}
+}
+
+func (x *EvaluateRequest) GetTrees() []string {
+	if x != nil {
+		return x.Trees
+	}
+	return nil
+}
+
+func (x *EvaluateRequest) GetRequest() *ProposeRequest {
+	if x != nil {
+		return x.Request
+	}
+	return nil
+}
+
+type EvaluateResponse struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The first few things that are wrong. The trees are valid if there is none.
+	Faults []string `protobuf:"bytes,1,rep,name=faults,proto3" json:"faults,omitempty"`
+	// The highest page that is sent.
+	Pages int64 `protobuf:"varint,2,opt,name=pages,proto3" json:"pages,omitempty"`
+	// The share of the bandwidth that the pages do not need.
+	Waste float64 `protobuf:"fixed64,3,opt,name=waste,proto3" json:"waste,omitempty"`
+	// Every page that is sent, in order.
+	Gaps          []*EvaluateResponse_Gap `protobuf:"bytes,4,rep,name=gaps,proto3" json:"gaps,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *EvaluateResponse) Reset() {
+	*x = EvaluateResponse{}
+	mi := &file_subchan_strategy_v1_strategy_proto_msgTypes[9]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *EvaluateResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*EvaluateResponse) ProtoMessage() {}
+
+func (x *EvaluateResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_subchan_strategy_v1_strategy_proto_msgTypes[9]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use EvaluateResponse.ProtoReflect.Descriptor instead.
+func (*EvaluateResponse) Descriptor() ([]byte, []int) {
+	return file_subchan_strategy_v1_strategy_proto_rawDescGZIP(), []int{9}
+}
+
+func (x *EvaluateResponse) GetFaults() []string {
+	if x != nil {
+		return x.Faults
+	}
+	return nil
+}
+
+func (x *EvaluateResponse) GetPages() int64 {
+	if x != nil {
+		return x.Pages
+	}
+	return 0
+}
+
+func (x *EvaluateResponse) GetWaste() float64 {
+	if x != nil {
+		return x.Waste
+	}
+	return 0
+}
+
+func (x *EvaluateResponse) GetGaps() []*EvaluateResponse_Gap {
+	if x != nil {
+		return x.Gaps
+	}
+	return nil
+}
+
 // w(i) = first + i - 1.
 type Windows_Harmonic struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -691,7 +881,7 @@ type Windows_Harmonic struct {
 
 func (x *Windows_Harmonic) Reset() {
 	*x = Windows_Harmonic{}
-	mi := &file_subchan_strategy_v1_strategy_proto_msgTypes[8]
+	mi := &file_subchan_strategy_v1_strategy_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -703,7 +893,7 @@ func (x *Windows_Harmonic) String() string {
 func (*Windows_Harmonic) ProtoMessage() {}
 
 func (x *Windows_Harmonic) ProtoReflect() protoreflect.Message {
-	mi := &file_subchan_strategy_v1_strategy_proto_msgTypes[8]
+	mi := &file_subchan_strategy_v1_strategy_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -744,7 +934,7 @@ type Windows_Listed struct {
 
 func (x *Windows_Listed) Reset() {
 	*x = Windows_Listed{}
-	mi := &file_subchan_strategy_v1_strategy_proto_msgTypes[9]
+	mi := &file_subchan_strategy_v1_strategy_proto_msgTypes[12]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -756,7 +946,7 @@ func (x *Windows_Listed) String() string {
 func (*Windows_Listed) ProtoMessage() {}
 
 func (x *Windows_Listed) ProtoReflect() protoreflect.Message {
-	mi := &file_subchan_strategy_v1_strategy_proto_msgTypes[9]
+	mi := &file_subchan_strategy_v1_strategy_proto_msgTypes[12]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -791,7 +981,7 @@ type Windows_Runs struct {
 
 func (x *Windows_Runs) Reset() {
 	*x = Windows_Runs{}
-	mi := &file_subchan_strategy_v1_strategy_proto_msgTypes[10]
+	mi := &file_subchan_strategy_v1_strategy_proto_msgTypes[13]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -803,7 +993,7 @@ func (x *Windows_Runs) String() string {
 func (*Windows_Runs) ProtoMessage() {}
 
 func (x *Windows_Runs) ProtoReflect() protoreflect.Message {
-	mi := &file_subchan_strategy_v1_strategy_proto_msgTypes[10]
+	mi := &file_subchan_strategy_v1_strategy_proto_msgTypes[13]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -849,7 +1039,7 @@ type Windows_Ramp struct {
 
 func (x *Windows_Ramp) Reset() {
 	*x = Windows_Ramp{}
-	mi := &file_subchan_strategy_v1_strategy_proto_msgTypes[11]
+	mi := &file_subchan_strategy_v1_strategy_proto_msgTypes[14]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -861,7 +1051,7 @@ func (x *Windows_Ramp) String() string {
 func (*Windows_Ramp) ProtoMessage() {}
 
 func (x *Windows_Ramp) ProtoReflect() protoreflect.Message {
-	mi := &file_subchan_strategy_v1_strategy_proto_msgTypes[11]
+	mi := &file_subchan_strategy_v1_strategy_proto_msgTypes[14]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -922,7 +1112,7 @@ type ProposeResponse_OutOfTime struct {
 
 func (x *ProposeResponse_OutOfTime) Reset() {
 	*x = ProposeResponse_OutOfTime{}
-	mi := &file_subchan_strategy_v1_strategy_proto_msgTypes[12]
+	mi := &file_subchan_strategy_v1_strategy_proto_msgTypes[15]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -934,7 +1124,7 @@ func (x *ProposeResponse_OutOfTime) String() string {
 func (*ProposeResponse_OutOfTime) ProtoMessage() {}
 
 func (x *ProposeResponse_OutOfTime) ProtoReflect() protoreflect.Message {
-	mi := &file_subchan_strategy_v1_strategy_proto_msgTypes[12]
+	mi := &file_subchan_strategy_v1_strategy_proto_msgTypes[15]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -948,6 +1138,67 @@ func (x *ProposeResponse_OutOfTime) ProtoReflect() protoreflect.Message {
 // Deprecated: Use ProposeResponse_OutOfTime.ProtoReflect.Descriptor instead.
 func (*ProposeResponse_OutOfTime) Descriptor() ([]byte, []int) {
 	return file_subchan_strategy_v1_strategy_proto_rawDescGZIP(), []int{5, 0}
+}
+
+// Each page from first to last is sent at least once in so many slots.
+type EvaluateResponse_Gap struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	First         int64                  `protobuf:"varint,1,opt,name=first,proto3" json:"first,omitempty"`
+	Last          int64                  `protobuf:"varint,2,opt,name=last,proto3" json:"last,omitempty"`
+	Slots         int64                  `protobuf:"varint,3,opt,name=slots,proto3" json:"slots,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *EvaluateResponse_Gap) Reset() {
+	*x = EvaluateResponse_Gap{}
+	mi := &file_subchan_strategy_v1_strategy_proto_msgTypes[16]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *EvaluateResponse_Gap) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*EvaluateResponse_Gap) ProtoMessage() {}
+
+func (x *EvaluateResponse_Gap) ProtoReflect() protoreflect.Message {
+	mi := &file_subchan_strategy_v1_strategy_proto_msgTypes[16]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use EvaluateResponse_Gap.ProtoReflect.Descriptor instead.
+func (*EvaluateResponse_Gap) Descriptor() ([]byte, []int) {
+	return file_subchan_strategy_v1_strategy_proto_rawDescGZIP(), []int{9, 0}
+}
+
+func (x *EvaluateResponse_Gap) GetFirst() int64 {
+	if x != nil {
+		return x.First
+	}
+	return 0
+}
+
+func (x *EvaluateResponse_Gap) GetLast() int64 {
+	if x != nil {
+		return x.Last
+	}
+	return 0
+}
+
+func (x *EvaluateResponse_Gap) GetSlots() int64 {
+	if x != nil {
+		return x.Slots
+	}
+	return 0
 }
 
 var File_subchan_strategy_v1_strategy_proto protoreflect.FileDescriptor
@@ -971,7 +1222,7 @@ const file_subchan_strategy_v1_strategy_proto_rawDesc = "" +
 	"\rdefault_value\x18\x04 \x01(\tR\fdefaultValue\x12\x10\n" +
 	"\x03min\x18\x05 \x01(\x01R\x03min\x12\x10\n" +
 	"\x03max\x18\x06 \x01(\x01R\x03max\x12\x18\n" +
-	"\achoices\x18\a \x03(\tR\achoices\"\xad\x03\n" +
+	"\achoices\x18\a \x03(\tR\achoices\"\xce\x03\n" +
 	"\x0eProposeRequest\x126\n" +
 	"\awindows\x18\x01 \x01(\v2\x1c.subchan.strategy.v1.WindowsR\awindows\x12\x1a\n" +
 	"\bchannels\x18\x02 \x01(\x03R\bchannels\x12\x16\n" +
@@ -980,7 +1231,9 @@ const file_subchan_strategy_v1_strategy_proto_rawDesc = "" +
 	"\aoptions\x18\x05 \x03(\v20.subchan.strategy.v1.ProposeRequest.OptionsEntryR\aoptions\x12\x16\n" +
 	"\x06effort\x18\x06 \x01(\x11R\x06effort\x12+\n" +
 	"\x0ftime_left_nanos\x18\a \x01(\x03H\x00R\rtimeLeftNanos\x88\x01\x01\x12&\n" +
-	"\x0fsent_unix_nanos\x18\b \x01(\x03R\rsentUnixNanos\x1a:\n" +
+	"\x0fsent_unix_nanos\x18\b \x01(\x03R\rsentUnixNanos\x12\x1f\n" +
+	"\vhost_socket\x18\t \x01(\tR\n" +
+	"hostSocket\x1a:\n" +
 	"\fOptionsEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
 	"\x05value\x18\x02 \x01(\tR\x05value:\x028\x01B\x12\n" +
@@ -1018,10 +1271,29 @@ const file_subchan_strategy_v1_strategy_proto_rawDesc = "" +
 	"\x05trees\x18\x01 \x03(\tR\x05trees\x12\x16\n" +
 	"\x06proven\x18\x02 \x01(\bR\x06proven\x12\x12\n" +
 	"\x04note\x18\x03 \x01(\tR\x04note\x12\x12\n" +
-	"\x04work\x18\x04 \x01(\x03R\x04work2\xc0\x01\n" +
+	"\x04work\x18\x04 \x01(\x03R\x04work\"g\n" +
+	"\n" +
+	"AskRequest\x12\x1a\n" +
+	"\bstrategy\x18\x01 \x01(\tR\bstrategy\x12=\n" +
+	"\arequest\x18\x02 \x01(\v2#.subchan.strategy.v1.ProposeRequestR\arequest\"f\n" +
+	"\x0fEvaluateRequest\x12\x14\n" +
+	"\x05trees\x18\x01 \x03(\tR\x05trees\x12=\n" +
+	"\arequest\x18\x02 \x01(\v2#.subchan.strategy.v1.ProposeRequestR\arequest\"\xdc\x01\n" +
+	"\x10EvaluateResponse\x12\x16\n" +
+	"\x06faults\x18\x01 \x03(\tR\x06faults\x12\x14\n" +
+	"\x05pages\x18\x02 \x01(\x03R\x05pages\x12\x14\n" +
+	"\x05waste\x18\x03 \x01(\x01R\x05waste\x12=\n" +
+	"\x04gaps\x18\x04 \x03(\v2).subchan.strategy.v1.EvaluateResponse.GapR\x04gaps\x1aE\n" +
+	"\x03Gap\x12\x14\n" +
+	"\x05first\x18\x01 \x01(\x03R\x05first\x12\x12\n" +
+	"\x04last\x18\x02 \x01(\x03R\x04last\x12\x14\n" +
+	"\x05slots\x18\x03 \x01(\x03R\x05slots2\xc0\x01\n" +
 	"\x0fStrategyService\x12W\n" +
 	"\bDescribe\x12$.subchan.strategy.v1.DescribeRequest\x1a%.subchan.strategy.v1.DescribeResponse\x12T\n" +
-	"\aPropose\x12#.subchan.strategy.v1.ProposeRequest\x1a$.subchan.strategy.v1.ProposeResponseB6Z4github.com/subchan/subchan/plugins/internal/pbb\x06proto3"
+	"\aPropose\x12#.subchan.strategy.v1.ProposeRequest\x1a$.subchan.strategy.v1.ProposeResponse2\xb4\x01\n" +
+	"\vHostService\x12L\n" +
+	"\x03Ask\x12\x1f.subchan.strategy.v1.AskRequest\x1a$.subchan.strategy.v1.ProposeResponse\x12W\n" +
+	"\bEvaluate\x12$.subchan.strategy.v1.EvaluateRequest\x1a%.subchan.strategy.v1.EvaluateResponseB6Z4github.com/subchan/subchan/plugins/internal/pbb\x06proto3"
 
 var (
 	file_subchan_strategy_v1_strategy_proto_rawDescOnce sync.Once
@@ -1035,7 +1307,7 @@ func file_subchan_strategy_v1_strategy_proto_rawDescGZIP() []byte {
 	return file_subchan_strategy_v1_strategy_proto_rawDescData
 }
 
-var file_subchan_strategy_v1_strategy_proto_msgTypes = make([]protoimpl.MessageInfo, 13)
+var file_subchan_strategy_v1_strategy_proto_msgTypes = make([]protoimpl.MessageInfo, 17)
 var file_subchan_strategy_v1_strategy_proto_goTypes = []any{
 	(*DescribeRequest)(nil),           // 0: subchan.strategy.v1.DescribeRequest
 	(*DescribeResponse)(nil),          // 1: subchan.strategy.v1.DescribeResponse
@@ -1044,32 +1316,43 @@ var file_subchan_strategy_v1_strategy_proto_goTypes = []any{
 	(*Windows)(nil),                   // 4: subchan.strategy.v1.Windows
 	(*ProposeResponse)(nil),           // 5: subchan.strategy.v1.ProposeResponse
 	(*Proposal)(nil),                  // 6: subchan.strategy.v1.Proposal
-	nil,                               // 7: subchan.strategy.v1.ProposeRequest.OptionsEntry
-	(*Windows_Harmonic)(nil),          // 8: subchan.strategy.v1.Windows.Harmonic
-	(*Windows_Listed)(nil),            // 9: subchan.strategy.v1.Windows.Listed
-	(*Windows_Runs)(nil),              // 10: subchan.strategy.v1.Windows.Runs
-	(*Windows_Ramp)(nil),              // 11: subchan.strategy.v1.Windows.Ramp
-	(*ProposeResponse_OutOfTime)(nil), // 12: subchan.strategy.v1.ProposeResponse.OutOfTime
+	(*AskRequest)(nil),                // 7: subchan.strategy.v1.AskRequest
+	(*EvaluateRequest)(nil),           // 8: subchan.strategy.v1.EvaluateRequest
+	(*EvaluateResponse)(nil),          // 9: subchan.strategy.v1.EvaluateResponse
+	nil,                               // 10: subchan.strategy.v1.ProposeRequest.OptionsEntry
+	(*Windows_Harmonic)(nil),          // 11: subchan.strategy.v1.Windows.Harmonic
+	(*Windows_Listed)(nil),            // 12: subchan.strategy.v1.Windows.Listed
+	(*Windows_Runs)(nil),              // 13: subchan.strategy.v1.Windows.Runs
+	(*Windows_Ramp)(nil),              // 14: subchan.strategy.v1.Windows.Ramp
+	(*ProposeResponse_OutOfTime)(nil), // 15: subchan.strategy.v1.ProposeResponse.OutOfTime
+	(*EvaluateResponse_Gap)(nil),      // 16: subchan.strategy.v1.EvaluateResponse.Gap
 }
 var file_subchan_strategy_v1_strategy_proto_depIdxs = []int32{
 	2,  // 0: subchan.strategy.v1.DescribeResponse.options:type_name -> subchan.strategy.v1.Option
 	4,  // 1: subchan.strategy.v1.ProposeRequest.windows:type_name -> subchan.strategy.v1.Windows
-	7,  // 2: subchan.strategy.v1.ProposeRequest.options:type_name -> subchan.strategy.v1.ProposeRequest.OptionsEntry
-	8,  // 3: subchan.strategy.v1.Windows.harmonic:type_name -> subchan.strategy.v1.Windows.Harmonic
-	9,  // 4: subchan.strategy.v1.Windows.listed:type_name -> subchan.strategy.v1.Windows.Listed
-	10, // 5: subchan.strategy.v1.Windows.runs:type_name -> subchan.strategy.v1.Windows.Runs
-	11, // 6: subchan.strategy.v1.Windows.ramp:type_name -> subchan.strategy.v1.Windows.Ramp
+	10, // 2: subchan.strategy.v1.ProposeRequest.options:type_name -> subchan.strategy.v1.ProposeRequest.OptionsEntry
+	11, // 3: subchan.strategy.v1.Windows.harmonic:type_name -> subchan.strategy.v1.Windows.Harmonic
+	12, // 4: subchan.strategy.v1.Windows.listed:type_name -> subchan.strategy.v1.Windows.Listed
+	13, // 5: subchan.strategy.v1.Windows.runs:type_name -> subchan.strategy.v1.Windows.Runs
+	14, // 6: subchan.strategy.v1.Windows.ramp:type_name -> subchan.strategy.v1.Windows.Ramp
 	6,  // 7: subchan.strategy.v1.ProposeResponse.proposal:type_name -> subchan.strategy.v1.Proposal
-	12, // 8: subchan.strategy.v1.ProposeResponse.out_of_time:type_name -> subchan.strategy.v1.ProposeResponse.OutOfTime
-	0,  // 9: subchan.strategy.v1.StrategyService.Describe:input_type -> subchan.strategy.v1.DescribeRequest
-	3,  // 10: subchan.strategy.v1.StrategyService.Propose:input_type -> subchan.strategy.v1.ProposeRequest
-	1,  // 11: subchan.strategy.v1.StrategyService.Describe:output_type -> subchan.strategy.v1.DescribeResponse
-	5,  // 12: subchan.strategy.v1.StrategyService.Propose:output_type -> subchan.strategy.v1.ProposeResponse
-	11, // [11:13] is the sub-list for method output_type
-	9,  // [9:11] is the sub-list for method input_type
-	9,  // [9:9] is the sub-list for extension type_name
-	9,  // [9:9] is the sub-list for extension extendee
-	0,  // [0:9] is the sub-list for field type_name
+	15, // 8: subchan.strategy.v1.ProposeResponse.out_of_time:type_name -> subchan.strategy.v1.ProposeResponse.OutOfTime
+	3,  // 9: subchan.strategy.v1.AskRequest.request:type_name -> subchan.strategy.v1.ProposeRequest
+	3,  // 10: subchan.strategy.v1.EvaluateRequest.request:type_name -> subchan.strategy.v1.ProposeRequest
+	16, // 11: subchan.strategy.v1.EvaluateResponse.gaps:type_name -> subchan.strategy.v1.EvaluateResponse.Gap
+	0,  // 12: subchan.strategy.v1.StrategyService.Describe:input_type -> subchan.strategy.v1.DescribeRequest
+	3,  // 13: subchan.strategy.v1.StrategyService.Propose:input_type -> subchan.strategy.v1.ProposeRequest
+	7,  // 14: subchan.strategy.v1.HostService.Ask:input_type -> subchan.strategy.v1.AskRequest
+	8,  // 15: subchan.strategy.v1.HostService.Evaluate:input_type -> subchan.strategy.v1.EvaluateRequest
+	1,  // 16: subchan.strategy.v1.StrategyService.Describe:output_type -> subchan.strategy.v1.DescribeResponse
+	5,  // 17: subchan.strategy.v1.StrategyService.Propose:output_type -> subchan.strategy.v1.ProposeResponse
+	5,  // 18: subchan.strategy.v1.HostService.Ask:output_type -> subchan.strategy.v1.ProposeResponse
+	9,  // 19: subchan.strategy.v1.HostService.Evaluate:output_type -> subchan.strategy.v1.EvaluateResponse
+	16, // [16:20] is the sub-list for method output_type
+	12, // [12:16] is the sub-list for method input_type
+	12, // [12:12] is the sub-list for extension type_name
+	12, // [12:12] is the sub-list for extension extendee
+	0,  // [0:12] is the sub-list for field type_name
 }
 
 func init() { file_subchan_strategy_v1_strategy_proto_init() }
@@ -1090,17 +1373,17 @@ func file_subchan_strategy_v1_strategy_proto_init() {
 		(*ProposeResponse_OutOfTime_)(nil),
 		(*ProposeResponse_Failure)(nil),
 	}
-	file_subchan_strategy_v1_strategy_proto_msgTypes[8].OneofWrappers = []any{}
 	file_subchan_strategy_v1_strategy_proto_msgTypes[11].OneofWrappers = []any{}
+	file_subchan_strategy_v1_strategy_proto_msgTypes[14].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_subchan_strategy_v1_strategy_proto_rawDesc), len(file_subchan_strategy_v1_strategy_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   13,
+			NumMessages:   17,
 			NumExtensions: 0,
-			NumServices:   1,
+			NumServices:   2,
 		},
 		GoTypes:           file_subchan_strategy_v1_strategy_proto_goTypes,
 		DependencyIndexes: file_subchan_strategy_v1_strategy_proto_depIdxs,

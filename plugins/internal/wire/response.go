@@ -54,17 +54,25 @@ func DecodeResponse(asked *pb.ProposeRequest, m *pb.ProposeResponse) (strategy.P
 }
 
 func decodeProposal(m *pb.Proposal, channels int64) (strategy.Proposal, error) {
-	// A tree takes many times the memory of its text, so count before parsing.
-	if int64(len(m.Trees)) > channels {
-		return strategy.Proposal{}, fmt.Errorf("it gave %d trees for %d channel(s)", len(m.Trees), channels)
+	trees, err := DecodeTrees(m.Trees, channels)
+	if err != nil {
+		return strategy.Proposal{}, err
 	}
-	p := strategy.Proposal{Proven: m.Proven, Note: Line(m.Note), Work: max(0, m.Work)}
-	for i, text := range m.Trees {
+	return strategy.Proposal{Trees: trees, Proven: m.Proven, Note: Line(m.Note), Work: max(0, m.Work)}, nil
+}
+
+// DecodeTrees parses a plugin's trees for so many channels.
+func DecodeTrees(texts []string, channels int64) (trees []layout.Tree, err error) {
+	// A tree takes many times the memory of its text, so count before parsing.
+	if int64(len(texts)) > channels {
+		return nil, fmt.Errorf("it gave %d trees for %d channel(s)", len(texts), channels)
+	}
+	for i, text := range texts {
 		tree, err := layout.Parse(text)
 		if err != nil {
-			return strategy.Proposal{}, fmt.Errorf("its tree for channel %d, %q, is malformed: %w", i+1, Clip(text, 60), err)
+			return nil, fmt.Errorf("its tree for channel %d, %q, is malformed: %w", i+1, Clip(text, 60), err)
 		}
-		p.Trees = append(p.Trees, tree)
+		trees = append(trees, tree)
 	}
-	return p, nil
+	return trees, nil
 }

@@ -7,6 +7,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/subchan/subchan/cmd/subchan/internal/chart"
+	"github.com/subchan/subchan/cmd/subchan/internal/picture"
 	"github.com/subchan/subchan/cmd/subchan/internal/quantity"
 	"github.com/subchan/subchan/cmd/subchan/internal/render"
 	"github.com/subchan/subchan/cmd/subchan/internal/report"
@@ -52,4 +54,15 @@ func (f *drawFlag) add(d *render.Document, p *plan.Plan) *render.Document {
 		d.Line("There is no channel past %d to draw.", len(p.Channels))
 	}
 	return d
+}
+
+// pictureUnder returns the picture of a plan that may be invalid, under a title.
+func pictureUnder(title string, p *plan.Plan) (chart.Chart, error) {
+	pic, err := picture.New(p)
+	if err != nil {
+		return chart.Chart{}, err
+	}
+	c := pic.Layout()
+	c.Title = render.Clean(title)
+	return c, nil
 }

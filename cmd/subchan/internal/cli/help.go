@@ -26,7 +26,7 @@ var flagGroups = []struct{ heading, names string }{
 	{"Pages", "page-size page-duration whole first-window windows keep-order"},
 	{"A service that changes on the air", "service reserve keep"},
 	{"The search", "strategy depth effort timeout"},
-	{"Plugins", "plugin plugin-dir plugin-timeout plugin-output plugin-env isolate"},
+	{"Plugins", "plugin plugin-dir plugin-timeout plugin-output plugin-env isolate request debug"},
 	{"The network", "interface ttl tsi source"},
 	{"Running unattended", "follow quota key trust metrics"},
 	{"Output", "output format chart panel draw save explain"},

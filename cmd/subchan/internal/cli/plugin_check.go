@@ -1,6 +1,8 @@
 package cli
 
 import (
+	"fmt"
+
 	"github.com/spf13/cobra"
 
 	"github.com/subchan/subchan/cmd/subchan/internal/compare"
@@ -13,21 +15,40 @@ import (
 	"github.com/subchan/subchan/strategies"
 )
 
+// A check counts pages at these first windows, on one channel and on several. There the
+// pages are many times more, so the windows are smaller.
+var (
+	checkedWindows          = []int64{1, 9, 21, 51, 128, 1000}
+	checkedWindowsOnSeveral = []int64{1, 3, 9, 21}
+)
+
+// severalChannels is where a strategy for all channels at once is also counted by default.
+const severalChannels = 5
+
 func newPluginCheck() *cobra.Command {
 	cmd := newCommand("check PATH", "Test a plugin, and count the pages that it places",
-		"These are the conformance checks that every built-in strategy passes. The exit\nstatus is 3 if the plugin fails them.",
+		`These are the conformance checks that every built-in strategy passes. The exit
+status is 3 if the plugin fails them. Pages are counted on one channel, and also
+on five if the plugin can fill several at once.`,
 		`  subchan plugin check ./subchan-strategy-mine
-  subchan plugin check ./subchan-strategy-mine -s mine:subchannels=5`)
-	config.AddFlags(cmd.Flags(), config.Strategies, config.PluginTimeout)
+  subchan plugin check ./subchan-strategy-mine -c 3 -s mine:subchannels=5`)
+	config.AddFlags(cmd.Flags(), config.Channels, config.FirstWindow, config.Strategies)
+	cmd.Flags().Lookup("channels").Usage = "count pages on `N` channels, or on a list"
+	cmd.Flags().Lookup("first-window").Usage = "count pages at the first windows in a `LIST`"
 	cmd.Flags().Lookup("strategy").Usage = "check with these options, as `NAME`:OPTION=VALUE"
+	// An installed copy of the plugin would clash with it.
+	plugins := &pluginFlags{adjust: func(o *roster.Options) { o.NoSearch = true }}
+	plugins.addRunFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		cfg, err := config.Load(cmd.Context(), config.Sources{Flags: cmd.Flags(), NoVariables: true})
+		cfg, err := config.Load(cmd.Context(), config.Sources{Flags: cmd.Flags(), NoVariables: true, Ranges: true})
 		if err != nil {
 			return err
 		}
-		options := cfg.PluginOptions(args, nil)
-		options.NoSearch = true // an installed copy of the plugin would clash with it
-		known, err := roster.Open(cmd.Context(), options)
+		if len(cfg.FirstWindows) > compare.Few {
+			return fmt.Errorf("--first-window: give at most %d; compare takes more", compare.Few)
+		}
+		plugins.programs = args
+		known, err := plugins.open(cmd, cfg)
 		if err != nil {
 			return err
 		}
@@ -37,7 +58,7 @@ func newPluginCheck() *cobra.Command {
 			return err
 		}
 		for _, contender := range contenders {
-			if err := check(&destination{cmd: cmd}, contender); err != nil {
+			if err := check(&destination{cmd: cmd}, cfg, contender); err != nil {
 				return err
 			}
 		}
@@ -46,26 +67,51 @@ func newPluginCheck() *cobra.Command {
 	return cmd
 }
 
-func check(out *destination, contender plan.Contender) error {
+func check(out *destination, cfg *config.Config, contender plan.Contender) error {
 	if broken, ok := contender.Strategy.(roster.Broken); ok {
 		return failed([]plan.Candidate{{Strategy: contender.Label, Error: broken.Err.Error()}})
 	}
 	ctx, bar := out.cmd.Context(), out.showProgress("checking", unknownTotal, false)
 	defer bar.stop()
-	breach := conformance.Check(ctx, contender.Strategy, contender.Options)
-	scores := compare.NewSummary(compare.Comparison{
-		FirstWindows: []int64{1, 9, 21, 51, 128, 1000}, ChannelCounts: []int64{1},
-		Contenders: []plan.Contender{contender}, Flat: strategies.PlannerFor(sizing.Question{}).Reference,
-	})
-	if err := scores.Run(ctx, func(row *compare.Row) error { scores.Add(row); return nil }); err != nil {
-		return err
+	breach, counts := conformance.Check(ctx, contender.Strategy, contender.Options), checkedCounts(cfg, contender)
+	var failures []plan.Candidate
+	for _, s := range counts {
+		if err := s.Run(ctx, func(row *compare.Row) error { s.Add(row); return nil }); err != nil {
+			return cfg.Explain(err)
+		}
+		if failures == nil {
+			failures = s.Failures()
+		}
 	}
 	bar.stop()
-	if err := out.deliver(out.document(plugin.Conformance(contender.Label, breach, scores)), nil); err != nil {
+	if err := out.deliver(out.document(plugin.Conformance(contender.Label, breach, counts)), nil); err != nil {
 		return err
 	}
 	if breach != nil {
 		return ending{status: exitFailure}
 	}
-	return failed(scores.Failures())
+	return failed(failures)
+}
+
+// checkedCounts returns a comparison with flat for each number of channels, yet to be run.
+func checkedCounts(cfg *config.Config, contender plan.Contender) (counts []*compare.Summary) {
+	channelCounts := cfg.ChannelCounts
+	if channelCounts == nil {
+		if channelCounts = []int64{1}; contender.Strategy.Describe().MultiChannel {
+			channelCounts = append(channelCounts, severalChannels)
+		}
+	}
+	for _, channels := range channelCounts {
+		c := compare.Comparison{
+			FirstWindows: cfg.FirstWindows, ChannelCounts: []int64{channels},
+			Contenders: []plan.Contender{contender}, Flat: strategies.PlannerFor(sizing.Question{}).Reference,
+		}
+		if c.FirstWindows == nil {
+			if c.FirstWindows = checkedWindows; channels > 1 {
+				c.FirstWindows = checkedWindowsOnSeveral
+			}
+		}
+		counts = append(counts, compare.NewSummary(c))
+	}
+	return counts
 }

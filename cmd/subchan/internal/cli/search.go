@@ -3,6 +3,9 @@ package cli
 import (
 	"cmp"
 	"context"
+	"fmt"
+	"os"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -12,15 +15,45 @@ import (
 	"github.com/subchan/subchan/core/strategy"
 )
 
-// pluginFlags says where a command finds plugins.
-type pluginFlags struct{ programs, dirs []string }
+// pluginFlags says where a command finds plugins, and how it runs them.
+type pluginFlags struct {
+	programs, dirs, env []string
+	showOutput          bool
+
+	// adjust, if it is set, has the last word on the roster's options.
+	adjust func(*roster.Options)
+}
 
 func newPluginFlags(cmd *cobra.Command) *pluginFlags {
 	p := &pluginFlags{}
 	cmd.Flags().StringArrayVar(&p.programs, "plugin", nil, "add the plugin at `PATH`; repeatable")
 	cmd.Flags().StringArrayVar(&p.dirs, "plugin-dir", nil, "find plugins by name in `DIR`; repeatable")
-	config.AddFlags(cmd.Flags(), config.PluginTimeout)
+	p.addRunFlags(cmd)
 	return p
+}
+
+func (p *pluginFlags) addRunFlags(cmd *cobra.Command) {
+	config.AddFlags(cmd.Flags(), config.PluginTimeout)
+	cmd.Flags().BoolVar(&p.showOutput, "plugin-output", false, "show what plugins print, as it comes")
+	cmd.Flags().StringArrayVar(&p.env, "plugin-env", nil, "pass plugins the variable `NAME` or NAME=VALUE")
+}
+
+// open lists the strategies, and starts the plugins that were given by path.
+func (p *pluginFlags) open(cmd *cobra.Command, cfg *config.Config) (*roster.Roster, error) {
+	for _, variable := range p.env {
+		name, _, hasValue := strings.Cut(variable, "=")
+		if _, isSet := os.LookupEnv(name); name == "" || !hasValue && !isSet {
+			return nil, fmt.Errorf("--plugin-env: there is no variable %.40q; set it, or give NAME=VALUE", name)
+		}
+	}
+	options := cfg.PluginOptions(p.programs, p.dirs)
+	if options.Env = p.env; p.showOutput {
+		options.Output = cmd.ErrOrStderr()
+	}
+	if p.adjust != nil {
+		p.adjust(&options)
+	}
+	return roster.Open(cmd.Context(), options)
 }
 
 // addSearchFlags gives a command the flags that plan and compare share, with its
@@ -57,7 +90,7 @@ func (p *pluginFlags) begin(out *destination, path string, ranges bool) (*config
 	if err := out.check(cfg.Inputs...); err != nil {
 		return nil, nil, cmp.Or(cfg.Err(), err)
 	}
-	known, err := roster.Open(out.cmd.Context(), cfg.PluginOptions(p.programs, p.dirs))
+	known, err := p.open(out.cmd, cfg)
 	if err != nil {
 		return nil, nil, err
 	}

@@ -4,12 +4,16 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"io"
 	"slices"
 
 	"github.com/spf13/cobra"
 
+	"github.com/subchan/subchan/cmd/subchan/internal/chart"
 	"github.com/subchan/subchan/cmd/subchan/internal/config"
+	"github.com/subchan/subchan/cmd/subchan/internal/output"
 	"github.com/subchan/subchan/cmd/subchan/internal/render"
+	"github.com/subchan/subchan/cmd/subchan/internal/report"
 	"github.com/subchan/subchan/core/layout"
 	"github.com/subchan/subchan/core/plan"
 	"github.com/subchan/subchan/core/policy"
@@ -17,6 +21,7 @@ import (
 
 type verifyCommand struct {
 	trees []string
+	save  string
 	out   *destination
 	draw  *drawFlag
 }
@@ -27,13 +32,15 @@ func newVerify() *cobra.Command {
 what it says. The exit status is 1 if a page misses its window.`,
 		`  subchan verify plan.json
   subchan verify -m 9 --tree '((1-3) (4-7) (8-12))' --draw 1
+  subchan verify -m 2 --tree '(1 (2 3))' --chart tree.svg --save plan.json
   subchan verify --windows 4,2,4 --keep-order --tree '(2 1 2 3)'`)
 	c := &verifyCommand{}
 	cmd.Flags().StringArrayVar(&c.trees, "tree", nil, "one channel's `LAYOUT`; repeatable")
 	config.AddFlags(cmd.Flags(), config.FirstWindow, config.Windows, config.KeepOrder, config.Duration,
 		config.Tuners, config.ReceiverBandwidth, config.Policy, config.Synchronized)
 	complete(cmd, "policy", policy.All())
-	c.out, c.draw = newDestination(cmd), newDrawFlag(cmd)
+	c.out, c.draw = newDestination(cmd).withChart("the layouts"), newDrawFlag(cmd)
+	cmd.Flags().StringVar(&c.save, "save", "", "save a plan `FILE`, for schedule and simulate")
 	cmd.RunE = c.run
 	return cmd
 }
@@ -48,7 +55,7 @@ func (c *verifyCommand) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	if err := c.out.check(path); err != nil {
+	if err := cmp.Or(c.out.check(path), c.checkSave(path)); err != nil {
 		return err
 	}
 	if err := cmp.Or(c.draw.check(c.out), settled(cmd, cfg)); err != nil {
@@ -69,10 +76,34 @@ func (c *verifyCommand) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	main := c.out.result(verdict)
-	if c.out.format == render.Text {
+	if !c.out.isStream() {
 		main = c.out.document(c.draw.add(verdict.Document(), p))
 	}
-	return cmp.Or(c.out.deliver(main, nil), c.out.answerNo(verdict.Fault()))
+	if c.save != "" {
+		if err := output.Write(cmd.Context(), c.save, nil, func(w io.Writer) error { return render.WriteJSON(w, p) }); err != nil {
+			return err
+		}
+	}
+	return cmp.Or(c.out.deliver(main, func() (chart.Chart, error) {
+		if fault := verdict.Fault(); fault != "" {
+			return pictureUnder("Invalid: "+fault, p)
+		}
+		return report.Picture(p)
+	}), c.out.answerNo(verdict.Fault()))
+}
+
+func (c *verifyCommand) checkSave(planPath string) error {
+	switch {
+	case !c.out.cmd.Flags().Changed("save"):
+		return nil
+	case planPath != "":
+		return fmt.Errorf("--save is for the trees of --tree; %s is a plan file already", planPath)
+	case output.IsStdout(c.save):
+		return errors.New("--save takes the name of a file")
+	case output.Collide(c.save, c.out.path) || output.Collide(c.save, c.out.chart):
+		return fmt.Errorf("--save names %s, as --output or --chart does", c.save)
+	}
+	return output.Check(c.save)
 }
 
 // plan returns the plan file or the trees, under the settings that were given.

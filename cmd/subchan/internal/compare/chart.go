@@ -31,7 +31,7 @@ func (s *Summary) Chart() chart.Chart {
 	if s.lastRow().Bound > 0 {
 		c.Notes = slices.Insert(c.Notes, 0, s.measure.condition(s.lastRow()))
 	}
-	c.Notes = append(c.Notes, s.inTurnNotes()...)
+	c.Notes = append(c.Notes, s.InTurnNotes()...)
 	for i, note := range c.Notes {
 		c.Notes[i] = render.Clean(note)
 	}
@@ -47,7 +47,7 @@ func (s *Summary) bars() chart.Chart {
 		best, cut := row.Cells[row.Winners()[0]].Figure, []string(nil)
 		for i, cell := range row.Cells {
 			if cell.Figure > longestBar*best {
-				cut = append(cut, s.rivals[i].name)
+				cut = append(cut, s.named[i].name)
 			} else {
 				longest = max(longest, cell.Figure)
 			}
@@ -58,13 +58,13 @@ func (s *Summary) bars() chart.Chart {
 	}
 	panel := chart.Panel{X: chart.Axis{Label: label}}
 	for i, cell := range row.Cells {
-		r := s.rivals[i]
+		r := s.named[i]
 		bar := chart.Bar{Name: render.Clean(r.name), Caption: "no plan"}
 		if cell.Pages > 0 {
 			bar.Value, bar.Caption = 100*cell.Figure/longest, cell.or(m.say(cell.Figure))
 		}
 		if r.hasAbove() && cell.Pages > 0 && row.Cells[r.above].Pages > 0 {
-			bar.Caption += fmt.Sprintf(" (%s on depth %d)", cell.Against(row.Cells[r.above]), s.rivals[r.above].depth)
+			bar.Caption += fmt.Sprintf(" (%s on depth %d)", cell.Against(row.Cells[r.above]), s.named[r.above].depth)
 		}
 		if r.free {
 			bar.Colour = 2
@@ -75,7 +75,7 @@ func (s *Summary) bars() chart.Chart {
 		caption := fmt.Sprintf(m.phrase, m.formatBound(row.Bound))
 		panel.Bars = append(panel.Bars, chart.Bar{Name: "bound", Caption: caption, Value: 100 * row.Bound / longest, Colour: 3})
 	}
-	if s.has(rival.hasAbove) {
+	if s.has(namedContender.hasAbove) {
 		c.Panels = append(c.Panels, s.againstDepth())
 	}
 	c.Panels = append(c.Panels, panel)
@@ -87,13 +87,13 @@ func (s *Summary) againstDepth() chart.Panel {
 	row := s.lastRow()
 	consecutive, free := chart.Series{Name: "consecutive pages", Colour: 1}, chart.Series{Name: "free placement", Colour: 2}
 	bound := chart.Series{Name: "bound", Style: chart.Dashed}
-	order := make([]int, len(s.rivals))
+	order := make([]int, len(s.named))
 	for i := range order {
 		order[i] = i
 	}
-	slices.SortFunc(order, func(a, b int) int { return s.rivals[a].depth - s.rivals[b].depth })
+	slices.SortFunc(order, func(a, b int) int { return s.named[a].depth - s.named[b].depth })
 	for _, i := range order {
-		r, figure, kind := s.rivals[i], row.Cells[i].Figure, &consecutive
+		r, figure, kind := s.named[i], row.Cells[i].Figure, &consecutive
 		if r.isOther() || figure == 0 {
 			continue
 		}

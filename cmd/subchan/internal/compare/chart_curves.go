@@ -20,8 +20,8 @@ const (
 
 // colour is the same for both kinds of tree at one depth. A line of the free kind is dashed.
 func (s *Summary) colour(i int) int {
-	if r := s.rivals[i]; s.hasBothKinds() {
-		twin := slices.IndexFunc(s.rivals, func(other rival) bool { return other.depth == r.depth })
+	if r := s.named[i]; s.hasBothKinds() {
+		twin := slices.IndexFunc(s.named, func(other namedContender) bool { return other.depth == r.depth })
 		if twin < chart.Colours && twin < i {
 			return twin + 1 + chart.Colours
 		}
@@ -29,13 +29,13 @@ func (s *Summary) colour(i int) int {
 	return i + 1
 }
 
-// curves returns each contender's series, in percent, of one of the stretches' means.
-func (s *Summary) curves(of func(stretch) []mean, less float64) []chart.Series {
+// curves returns each contender's series, in percent, of one of the bins' means.
+func (s *Summary) curves(of func(bin) []mean, less float64) []chart.Series {
 	series := s.emptySeries()
-	for _, stretch := range s.stretches {
-		for i, m := range of(stretch) {
+	for _, bin := range s.bins {
+		for i, m := range of(bin) {
 			if m.n > 0 {
-				series[i].Add(stretch.x.value(), 100*render.Tidy(m.value()-less))
+				series[i].Add(bin.x.value(), 100*render.Tidy(m.value()-less))
 			}
 		}
 	}
@@ -43,8 +43,8 @@ func (s *Summary) curves(of func(stretch) []mean, less float64) []chart.Series {
 }
 
 func (s *Summary) emptySeries() []chart.Series {
-	series := make([]chart.Series, len(s.rivals))
-	for i, r := range s.rivals {
+	series := make([]chart.Series, len(s.named))
+	for i, r := range s.named {
 		series[i] = chart.Series{Name: render.Clean(r.name), Colour: s.colour(i)}
 	}
 	return series
@@ -52,7 +52,7 @@ func (s *Summary) emptySeries() []chart.Series {
 
 // againstBound returns the axis and the series of how near each comes to the bound.
 func (s *Summary) againstBound() (chart.Axis, []chart.Series) {
-	of := func(t stretch) []mean { return t.overBound }
+	of := func(t bin) []mean { return t.overBound }
 	if s.measure.isCost {
 		return chart.Axis{Label: s.measure.name + " above the bound (%)", Zero: true}, s.curves(of, 1)
 	}
@@ -66,11 +66,11 @@ func (s *Summary) closeUp(c *chart.Chart, panel chart.Panel) {
 		far, none, holes []string
 	)
 	for i, t := range s.tallies[len(s.tallies)-1] {
-		change, name := t.overFlat.change.value(), s.rivals[i].name
+		change, name := t.overFlat.change.value(), s.named[i].name
 		if points := len(panel.Series[i].Points); points == 0 {
 			none = append(none, name)
 			continue
-		} else if points < len(s.stretches) || len(s.FirstWindows) > 1 && t.plans < s.Done {
+		} else if points < len(s.bins) || len(s.FirstWindows) > 1 && t.plans < s.Done {
 			holes = append(holes, name)
 		}
 		if math.Abs(change) > farBehind && s.measure.beats(1, 1+change) {
@@ -89,7 +89,7 @@ func (s *Summary) closeUp(c *chart.Chart, panel chart.Panel) {
 	if len(none) > 0 {
 		c.Notes = append(c.Notes, "Missing for want of a plan to compare: "+strings.Join(none, ", ")+".")
 	}
-	if len(none) < len(s.rivals) {
+	if len(none) < len(s.named) {
 		panel.Series = merged(panel.Series)
 		c.Panels = append(c.Panels, panel)
 	}
@@ -123,17 +123,17 @@ func (s *Summary) againstWindows() chart.Chart {
 	if len(s.ChannelCounts) > 1 {
 		c.Notes = append(c.Notes, "The chart is of the most channels. The tables also give the other numbers of channels.")
 	}
-	if len(s.stretches) < s.Done {
+	if len(s.bins) < s.Done {
 		c.Notes = append(c.Notes, "Where first windows crowd together, each point is an average over several.")
 	}
 	x := chart.Axis{Label: "first window m (slots)", Whole: true, Log: s.isWide()}
 	y, series := s.againstBound()
 	c.Panels = []chart.Panel{{X: x, Y: y, Series: merged(series)}}
-	if !s.IsFew() && s.has(rival.hasAbove) && !s.has(rival.isOther) && s.levelGains(&c, x) {
+	if !s.IsFew() && s.has(namedContender.hasAbove) && !s.has(namedContender.isOther) && s.levelGains(&c, x) {
 		return c
 	}
 	c.Notes, y = append(c.Notes, s.flat()), chart.Axis{Label: s.measure.name + " against flat (%)", Zero: true}
-	s.closeUp(&c, chart.Panel{X: x, Y: y, Series: s.curves(func(t stretch) []mean { return t.overFlat }, 0)})
+	s.closeUp(&c, chart.Panel{X: x, Y: y, Series: s.curves(func(t bin) []mean { return t.overFlat }, 0)})
 	return c
 }
 
@@ -143,11 +143,11 @@ func (s *Summary) againstWindows() chart.Chart {
 func (s *Summary) levelGains(c *chart.Chart, x chart.Axis) bool {
 	// A faint line at 1% gives the panel the same range of first windows as the upper.
 	line := chart.Series{Style: chart.Faint}
-	line.Add(s.stretches[0].x.value(), 1)
-	line.Add(s.stretches[len(s.stretches)-1].x.value(), 1)
+	line.Add(s.bins[0].x.value(), 1)
+	line.Add(s.bins[len(s.bins)-1].x.value(), 1)
 	panel := chart.Panel{X: x, Y: chart.Axis{Label: "level gains (%)", Log: true}, Series: []chart.Series{line}}
 	var none []string
-	for i, changes := range s.curves(func(t stretch) []mean { return t.overAbove }, 0) {
+	for i, changes := range s.curves(func(t bin) []mean { return t.overAbove }, 0) {
 		gains := chart.Series{Name: changes.Name, Colour: changes.Colour, Style: chart.Dots}
 		for _, p := range changes.Points {
 			if s.measure.beats(100+p.Y, 100) {
@@ -155,11 +155,11 @@ func (s *Summary) levelGains(c *chart.Chart, x chart.Axis) bool {
 			}
 		}
 		if gains.Points == nil {
-			none = append(none, s.rivals[i].name)
+			none = append(none, s.named[i].name)
 		}
 		panel.Series = append(panel.Series, gains)
 	}
-	if len(none) == len(s.rivals) {
+	if len(none) == len(s.named) {
 		return false
 	}
 	c.Notes = append(c.Notes, "The lower panel has a dot wherever a level gains on the one above, so none for "+strings.Join(none, ", ")+".")

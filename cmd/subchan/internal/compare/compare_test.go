@@ -93,8 +93,8 @@ func TestSummaryOfThePapersSweep(t *testing.T) {
 	if pages != 8_548_102_614 || best.wins != 100_000 || best.soleWins != 6 || paper.overFlat.behind != 6 || paper.overLast.firstBehind != 1545 {
 		t.Errorf("got %d pages, %+v\nand %+v", pages, best, paper)
 	}
-	if len(s.stretches) > chartPoints+1 {
-		t.Errorf("the chart has %d points", len(s.stretches))
+	if len(s.bins) > chartPoints+1 {
+		t.Errorf("the chart has %d points", len(s.bins))
 	}
 }
 
@@ -218,7 +218,7 @@ func TestEveryPanelHasEveryContenderOrSaysSo(t *testing.T) {
 				for _, bar := range picture.Panels[len(picture.Panels)-1].Bars {
 					named += " " + bar.Name
 				}
-				for _, r := range s.rivals {
+				for _, r := range s.named {
 					if !strings.Contains(named, r.name) {
 						t.Errorf("%s: panel %d drops %s", picture.Title, i+1, r.name)
 					}

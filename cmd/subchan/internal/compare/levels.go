@@ -27,8 +27,8 @@ func levelOf(c plan.Contender) level {
 	return level{depth, name == "forest"}
 }
 
-// A rival is a contender as people read of it.
-type rival struct {
+// A namedContender is a contender as people read of it.
+type namedContender struct {
 	level
 	name string
 
@@ -36,10 +36,10 @@ type rival struct {
 	above int
 }
 
-func rivalsOf(contenders []plan.Contender) []rival {
-	rivals := make([]rival, len(contenders))
+func nameAll(contenders []plan.Contender) []namedContender {
+	named := make([]namedContender, len(contenders))
 	for i, c := range contenders {
-		r := &rivals[i]
+		r := &named[i]
 		switch r.level, r.name, r.above = levelOf(c), c.String(), -1; {
 		case !strings.HasPrefix(strings.ToLower(r.name), c.Strategy.Describe().Name+":"): // the user's own label
 		case r.free:
@@ -48,26 +48,26 @@ func rivalsOf(contenders []plan.Contender) []rival {
 			r.name = fmt.Sprint("depth ", r.depth)
 		}
 	}
-	for i := range rivals {
-		r, nearest := &rivals[i], 0
-		for j, other := range rivals {
+	for i := range named {
+		r, nearest := &named[i], 0
+		for j, other := range named {
 			if other.free == r.free && nearest < other.depth && other.depth < r.depth {
 				r.above, nearest = j, other.depth
 			}
 		}
 	}
-	return rivals
+	return named
 }
 
 // hasBothKinds reports whether the contenders are levels of both kinds, and nothing else.
 func (s *Summary) hasBothKinds() bool {
-	return s.has(rival.isFree) && s.has(rival.isConsecutive) && !s.has(rival.isOther)
+	return s.has(namedContender.isFree) && s.has(namedContender.isConsecutive) && !s.has(namedContender.isOther)
 }
 
-func (s *Summary) has(kind func(rival) bool) bool { return slices.ContainsFunc(s.rivals, kind) }
+func (s *Summary) has(kind func(namedContender) bool) bool { return slices.ContainsFunc(s.named, kind) }
 
-func (r rival) hasAbove() bool { return r.above >= 0 }
-func (r rival) isOther() bool  { return r.depth == 0 }
-func (r rival) isFree() bool   { return r.free }
+func (r namedContender) hasAbove() bool { return r.above >= 0 }
+func (r namedContender) isOther() bool  { return r.depth == 0 }
+func (r namedContender) isFree() bool   { return r.free }
 
-func (r rival) isConsecutive() bool { return r.depth > 0 && !r.free }
+func (r namedContender) isConsecutive() bool { return r.depth > 0 && !r.free }

@@ -23,7 +23,7 @@ func (s *Summary) Document() *render.Document {
 		for i := range s.ChannelCounts {
 			s.sweep(d, i)
 		}
-		for _, note := range s.inTurnNotes() {
+		for _, note := range s.InTurnNotes() {
 			d.Line("%s", note)
 		}
 	case len(s.Rows) > 1:
@@ -39,7 +39,7 @@ func (s *Summary) Document() *render.Document {
 	for _, line := range slices.Concat(s.terms(), s.proofs()) {
 		d.Line("%s", line)
 	}
-	for i, r := range s.rivals {
+	for i, r := range s.named {
 		if t := s.total(i); t.declined != "" && t.plans > 0 {
 			d.Line("%s gave no plan in some cases. In the first: %s", r.name, t.declined)
 		} else if t.declined != "" {
@@ -49,11 +49,11 @@ func (s *Summary) Document() *render.Document {
 	return d
 }
 
-// inTurnNotes says which figures are not of a strategy's answer for all channels at once,
+// InTurnNotes says which figures are not of a strategy's answer for all channels at once,
 // although it can give one.
-func (s *Summary) inTurnNotes() (notes []string) {
+func (s *Summary) InTurnNotes() (notes []string) {
 	var better []string
-	for i, r := range s.rivals {
+	for i, r := range s.named {
 		switch t := s.total(i); {
 		case t.inTurn == 0:
 		case !s.IsFew():
@@ -112,7 +112,7 @@ func (s *Summary) headline() string {
 			tied++
 		}
 	}
-	who, isFlat := s.rivals[best].name, Spec(s.Contenders[best]) == Spec(s.Flat)
+	who, isFlat := s.named[best].name, Spec(s.Contenders[best]) == Spec(s.Flat)
 	if isFlat && tallies[best].plans > 0 {
 		who += " (flat subchannels)"
 	}
@@ -123,7 +123,7 @@ func (s *Summary) headline() string {
 		who += " wins as often as any"
 	case tied > 0:
 		who += " ties with " + render.Count(tied, "other")
-	case len(s.rivals) > 1:
+	case len(s.named) > 1:
 		who += " leads"
 	}
 	var results []string
@@ -217,10 +217,10 @@ func (s *Summary) flat() string {
 // kinds says what the levels among the contenders stand for.
 func (s *Summary) kinds() string {
 	var sentences []string
-	if s.has(rival.isConsecutive) {
+	if s.has(namedContender.isConsecutive) {
 		sentences = append(sentences, "Depth is the most levels in a channel's tree of consecutive pages (recursive).")
 	}
-	if s.has(rival.isFree) {
+	if s.has(namedContender.isFree) {
 		sentences = append(sentences, "Free placement lets any page take any leaf of a tree that deep (forest).")
 	}
 	return strings.Join(sentences, " ")
@@ -229,7 +229,7 @@ func (s *Summary) kinds() string {
 // proofs says whose plans are all the best that their strategies' families hold.
 func (s *Summary) proofs() (lines []string) {
 	var proven, claimed, open []string
-	for i, r := range s.rivals {
+	for i, r := range s.named {
 		switch t := s.total(i); {
 		case t.failure != "":
 			open = append(open, r.name)
@@ -271,7 +271,7 @@ func (s *Summary) showsFloor() bool {
 
 // showsStaggered reports whether every row's wait can be set beside a staggered broadcast's.
 func (s *Summary) showsStaggered() bool {
-	return !s.has(func(r rival) bool { return r.name == "staggered" }) &&
+	return !s.has(func(r namedContender) bool { return r.name == "staggered" }) &&
 		len(s.Rows) > 1 && s.measure == longestWait && s.Question.Link.Bandwidth == 0 && s.lastRow().setup.IsHarmonic() && s.lastRow().staggered() > 0
 }
 

@@ -89,7 +89,7 @@ func (s *Summary) steps() column {
 		title = "change"
 	}
 	return column{title: title, value: func(row *Row, i int) any {
-		if r := s.rivals[i]; r.hasAbove() {
+		if r := s.named[i]; r.hasAbove() {
 			return row.Cells[i].Against(row.Cells[r.above])
 		}
 		return ""
@@ -140,8 +140,8 @@ func newTable(d *render.Document, first string, columns []column) *render.Table 
 func (s *Summary) oneRow(d *render.Document) {
 	columns := slices.Concat([]column{s.figures(), s.steps(), againstFlat(), s.nearness()}, s.details(), s.trees())
 	t := newTable(d, "strategy", columns)
-	t.Notes = s.inTurnNotes()
-	for i, r := range s.rivals {
+	t.Notes = s.InTurnNotes()
+	for i, r := range s.named {
 		line := []any{render.Words(r.name)}
 		for _, c := range columns {
 			line = append(line, c.value(s.lastRow(), i))
@@ -158,18 +158,18 @@ func (s *Summary) sideBySide(d *render.Document) {
 	columns := slices.Concat(kind, kind)
 	columns[0].title, columns[len(kind)].title = "consecutive", "free"
 	var depths []int
-	for _, r := range s.rivals {
+	for _, r := range s.named {
 		depths = append(depths, r.depth)
 	}
 	slices.Sort(depths)
 
 	d.Heading("%s at each depth%s", render.Capital(s.measure.name), render.BestIsMarked)
 	t := newTable(d, "depth", columns)
-	t.Notes = s.inTurnNotes()
+	t.Notes = s.InTurnNotes()
 	for _, depth := range slices.Compact(depths) {
 		line := []any{render.Words(fmt.Sprint(depth))}
 		for j, c := range columns {
-			if i := slices.IndexFunc(s.rivals, func(r rival) bool { return r.level == level{depth, j >= len(kind)} }); i >= 0 {
+			if i := slices.IndexFunc(s.named, func(r namedContender) bool { return r.level == level{depth, j >= len(kind)} }); i >= 0 {
 				line = append(line, c.value(s.lastRow(), i))
 			} else {
 				line = append(line, "")
@@ -184,17 +184,17 @@ func (s *Summary) sideBySide(d *render.Document) {
 // fewRows adds a table for each column, with the rows side by side.
 func (s *Summary) fewRows(d *render.Document) {
 	t, last := s.grid(d, s.figures(), render.Capital(s.measure.name)+render.BestIsMarked), s.lastRow()
-	t.Notes = s.inTurnNotes()
+	t.Notes = s.InTurnNotes()
 	if s.showsStaggered() {
 		t.Row(s.across("staggered", func(row *Row) any { return sizing.Above(row.staggered()) })...)
 	}
 	if s.Question.Pages.Size == 0 && last.setup.PageSize > 0 {
 		t.Row(s.across("page size", func(row *Row) any { return fmt.Sprint(row.setup.PageSize, " B") })...)
 	}
-	if s.has(rival.hasAbove) {
+	if s.has(namedContender.hasAbove) {
 		s.grid(d, s.steps(), render.Capital(s.measure.name)+" against the level above")
 	}
-	if !s.has(rival.hasAbove) || s.has(rival.isOther) {
+	if !s.has(namedContender.hasAbove) || s.has(namedContender.isOther) {
 		s.grid(d, againstFlat(), render.Capital(s.measure.name)+" against flat")
 	} else if last.Bound > 0 {
 		s.grid(d, s.nearness(), render.Capital(s.measure.name)+" against the bound")
@@ -212,7 +212,7 @@ func (s *Summary) grid(d *render.Document, c column, heading string) *render.Tab
 	}
 	d.Heading("%s", heading)
 	t := newTable(d, "strategy", columns)
-	for i, r := range s.rivals {
+	for i, r := range s.named {
 		if line := s.across(r.name, func(row *Row) any { return c.value(row, i) }); slices.ContainsFunc(line[1:], func(v any) bool { return v != "" }) {
 			t.Row(line...)
 		}
@@ -236,7 +236,7 @@ func (s *Summary) items(d *render.Document) {
 	var waits [][]float64
 	for i, c := range row.Cells {
 		if len(c.Waits) > 1 {
-			titles, waits = append(titles, s.rivals[i].name), append(waits, c.Waits)
+			titles, waits = append(titles, s.named[i].name), append(waits, c.Waits)
 		}
 	}
 	if waits == nil {

@@ -12,12 +12,12 @@ func (s *Summary) sweep(d *render.Document, position int) {
 	if len(s.ChannelCounts) > 1 {
 		where = ", on " + render.Count(s.ChannelCounts[position], "channel")
 	}
-	if s.has(rival.hasAbove) {
+	if s.has(namedContender.hasAbove) {
 		s.sweepSteps(d, "How much and how often each extra level helps"+where, s.tallies[position])
 	}
 	d.Heading("%s against flat%s", render.Capital(s.measure.name), where)
 	s.sweepFlat(d, s.tallies[position])
-	if !s.has(rival.hasAbove) {
+	if !s.has(namedContender.hasAbove) {
 		s.sweepSteps(d, "Each against the one listed before it"+where, s.tallies[position])
 	}
 }
@@ -25,7 +25,7 @@ func (s *Summary) sweep(d *render.Document, position int) {
 func (s *Summary) sweepFlat(d *render.Document, tallies []tally) {
 	t := d.Table("strategy", "on average", "at best", "at m", s.measure.nearnessTitle(), "cases won", "won alone", "no plan", "mean wait")
 	for i, tally := range tallies {
-		line := []any{render.Words(s.rivals[i].name), "-", "", "", "", tally.wins, tally.soleWins, render.OrBlank(s.Done - tally.plans), ""}
+		line := []any{render.Words(s.named[i].name), "-", "", "", "", tally.wins, tally.soleWins, render.OrBlank(s.Done - tally.plans), ""}
 		if g := tally.overFlat; g.change.n > 0 {
 			line[1], line[2], line[3] = signed(g.change.value()), signed(g.best), g.bestAt
 		}
@@ -48,7 +48,7 @@ func (s *Summary) sweepSteps(d *render.Document, heading string, tallies []tally
 	t := d.Table("strategy", "on average", "cases better", "first at m", "cases worse", "first at m")
 	for i, tally := range tallies {
 		if g := tally.overLast; g.change.n > 0 {
-			t.Row(render.Words(s.rivals[i].name), signed(g.change.value()),
+			t.Row(render.Words(s.named[i].name), signed(g.change.value()),
 				g.ahead, render.OrBlank(int(g.firstAhead)), render.OrBlank(g.behind), render.OrBlank(int(g.firstBehind)))
 		}
 	}

@@ -28,15 +28,15 @@ type Summary struct {
 	Done int
 
 	measure *measure
-	rivals  []rival
+	named   []namedContender
 
 	// tallies has one entry for each channel count and contender.
 	tallies [][]tally
 
-	// stretches are the points of a chart: runs of first windows on the most channels
+	// bins are the points of a chart: runs of first windows on the most channels
 	// or, where there is one first window, each row.
-	stretches []stretch
-	rows      int
+	bins []bin
+	rows int
 }
 
 // A tally is one contender's record over the first windows.
@@ -73,8 +73,8 @@ type margin struct {
 	bestAt, firstAhead, firstBehind int64
 }
 
-// A stretch is the means over some neighbouring rows.
-type stretch struct {
+// A bin is the means over some neighbouring rows.
+type bin struct {
 	from float64
 	x    mean
 
@@ -92,7 +92,7 @@ func (m mean) value() float64 { return m.sum / float64(max(1, m.n)) }
 
 // NewSummary returns an empty summary of a comparison.
 func NewSummary(c Comparison) *Summary {
-	s := &Summary{Comparison: c, rivals: rivalsOf(c.Contenders)}
+	s := &Summary{Comparison: c, named: nameAll(c.Contenders)}
 	s.measure, _ = measureOf(c.At(c.FirstWindows[0], c.ChannelCounts[0])) // Run reports a bad question
 	for range c.ChannelCounts {
 		s.tallies = append(s.tallies, make([]tally, len(c.Contenders)))
@@ -133,8 +133,8 @@ func (s *Summary) Add(row *Row) {
 
 // last returns the index of the contender that the one at i is a step from, or -1.
 func (s *Summary) last(i int) int {
-	if s.has(rival.hasAbove) {
-		return s.rivals[i].above
+	if s.has(namedContender.hasAbove) {
+		return s.named[i].above
 	}
 	return i - 1
 }
@@ -180,19 +180,19 @@ func (s *Summary) isWide() bool {
 	return s.FirstWindows[len(s.FirstWindows)-1] > wideRange*s.FirstWindows[0]
 }
 
-// extend adds a row to the last stretch, or to a new one if that has its share of the axis.
+// extend adds a row to the last bin, or to a new one if that has its share of the axis.
 func (s *Summary) extend(row *Row, x float64) {
 	place := func(m int64) float64 { return float64(m) }
 	if s.isWide() {
 		place = func(m int64) float64 { return math.Log(float64(m)) }
 	}
-	at, n := place(row.FirstWindow), len(s.stretches)
+	at, n := place(row.FirstWindow), len(s.bins)
 	if length := place(s.FirstWindows[len(s.FirstWindows)-1]) - place(s.FirstWindows[0]); n == 0 ||
-		len(s.FirstWindows) <= chartPoints || at-s.stretches[n-1].from >= length/chartPoints {
+		len(s.FirstWindows) <= chartPoints || at-s.bins[n-1].from >= length/chartPoints {
 		means := func() []mean { return make([]mean, len(row.Cells)) }
-		s.stretches = append(s.stretches, stretch{from: at, overBound: means(), overFlat: means(), overAbove: means()})
+		s.bins = append(s.bins, bin{from: at, overBound: means(), overFlat: means(), overAbove: means()})
 	}
-	last := &s.stretches[len(s.stretches)-1]
+	last := &s.bins[len(s.bins)-1]
 	last.x.add(x)
 	for i := range row.Cells {
 		c := &row.Cells[i]
@@ -202,7 +202,7 @@ func (s *Summary) extend(row *Row, x float64) {
 		if c.Pages > 0 && row.Flat.Pages > 0 {
 			last.overFlat[i].add(c.change(&row.Flat))
 		}
-		if r := s.rivals[i]; c.Pages > 0 && r.hasAbove() && row.Cells[r.above].Pages > 0 {
+		if r := s.named[i]; c.Pages > 0 && r.hasAbove() && row.Cells[r.above].Pages > 0 {
 			last.overAbove[i].add(c.change(&row.Cells[r.above]))
 		}
 	}

@@ -207,6 +207,20 @@ func (c *Config) Has(key Key) bool {
 	return ok
 }
 
+// AsksQuestion reports whether any setting says what is to be planned, as opposed to
+// who plans it and how.
+func (c *Config) AsksQuestion() bool { return len(c.questionKeys()) > 0 }
+
+func (c *Config) questionKeys() (keys []Key) {
+	ofRun := []Key{Strategies, PerChannel, Depth, Free, Classics, Groups, MaxDepth, Effort, Timeout, Isolate, PluginTimeout}
+	for _, s := range settings {
+		if c.Has(s.key) && !slices.Contains(ofRun, s.key) {
+			keys = append(keys, s.key)
+		}
+	}
+	return keys
+}
+
 // Check records why a question cannot be answered, unless an earlier fault may be the cause.
 func (c *Config) Check(q sizing.Question) {
 	if len(c.faults) > 0 {

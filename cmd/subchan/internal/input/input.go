@@ -30,6 +30,10 @@ var (
 	Items    = Kind{"list of items", 32 << 20}
 	Playlist = Kind{"playlist", 8 << 20}
 	Plan     = Kind{"plan file", 128 << 20}
+
+	Request = Kind{"saved request", 128 << 20}
+	Suite   = Kind{"suite", 16 << 20}
+	Results = Kind{"earlier results", 128 << 20}
 )
 
 // Stdin is the path that stands for standard input.

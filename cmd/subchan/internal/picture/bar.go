@@ -19,11 +19,16 @@ const (
 	labelEvery = 150
 )
 
+// A block that has a late page is marked at its foot, for lateHeight of its height.
+const lateHeight = 0.2
+
+var lateColour = chart.RGB(0xc1121f)
+
 // mostBlocks is about the most blocks in a wide picture.
 const mostBlocks = 800
 
-// An easel is where one bar is drawn.
-type easel struct {
+// A barPainter draws one bar.
+type barPainter struct {
 	*Picture
 	*chart.Sheet
 	style       style
@@ -32,7 +37,7 @@ type easel struct {
 }
 
 // draw adds a channel's subchannels, and its pages below them.
-func (e easel) draw(b bar) {
+func (e barPainter) draw(b bar) {
 	parts := cut(b.root, max(finest, chart.Wide*float64(len(e.bars))/mostBlocks)/e.width, e.magnified)
 	levels := 0
 	for _, band := range parts.bands {
@@ -72,18 +77,18 @@ func (e easel) draw(b bar) {
 }
 
 // box returns the place of a block.
-func (e easel) box(p part) chart.Box {
+func (e barPainter) box(p part) chart.Box {
 	return chart.Box{X: e.left + p.x*e.width, Y: e.Y, W: p.width * e.width, H: e.style.blocks}
 }
 
 // slit returns a cut from some height down through the blocks.
-func (e easel) slit(x, top, width float64) chart.Box {
+func (e barPainter) slit(x, top, width float64) chart.Box {
 	return chart.Box{X: e.left + x*e.width - width/2, Y: top, W: width, H: e.Y + e.style.blocks - top}
 }
 
 // bands draws subchannels, each from the top of its level down to the pages, and
 // returns the cuts that part them. Plain ones hold nothing but pages.
-func (e easel) bands(bands []part, tops []float64, plain bool) (cuts []chart.Box) {
+func (e barPainter) bands(bands []part, tops []float64, plain bool) (cuts []chart.Box) {
 	e.Y = tops[len(tops)-1]
 	type label struct {
 		box   chart.Box
@@ -119,7 +124,7 @@ func (e easel) bands(bands []part, tops []float64, plain bool) (cuts []chart.Box
 }
 
 // bandNames returns the name of a band, and then its labels in ever fewer words.
-func (e easel) bandNames(band part, l load, plain bool) []string {
+func (e barPainter) bandNames(band part, l load, plain bool) []string {
 	if n := len(band.cells); n > 1 {
 		name := render.Count(n, "subchannel")
 		return []string{name, "split into " + name, name}
@@ -141,7 +146,7 @@ func (e easel) bandNames(band part, l load, plain bool) []string {
 }
 
 // layers returns the colours of a block, from the top down, with their shares of it.
-func (e easel) layers(l load) []layer {
+func (e barPainter) layers(l load) []layer {
 	if e.magnified {
 		l.idle = 0
 	}
@@ -153,7 +158,7 @@ func (e easel) layers(l load) []layer {
 }
 
 // block draws some pages, filled as far down as they are needed.
-func (e easel) block(block part) load {
+func (e barPainter) block(block part) load {
 	const invisible = 0.05
 	l, box := e.demand.load(block.cells...), e.box(block)
 	e.Tip(box, e.tip(l))
@@ -164,6 +169,10 @@ func (e easel) block(block part) load {
 			e.Fill(layer.colour, box)
 			box.Y += height
 		}
+	}
+	if e.lateIn(l.pieces...) != nil {
+		box.Y, box.H = e.Y+e.style.blocks*(1-lateHeight), e.style.blocks*lateHeight
+		e.Fill(lateColour, box)
 	}
 	return l
 }
@@ -176,7 +185,7 @@ type kind struct {
 }
 
 // labels names each block that is wide enough, and stretches of the others.
-func (e easel) labels(blocks []part, kinds []kind) {
+func (e barPainter) labels(blocks []part, kinds []kind) {
 	for len(blocks) > 0 {
 		n, width := 1, blocks[0].width
 		for ; n < len(blocks) && kinds[n] == kinds[0]; n++ {
@@ -196,10 +205,10 @@ func (e easel) labels(blocks []part, kinds []kind) {
 	}
 }
 
-func (e easel) isIdle(l load) bool { return l.idle > l.share()/2 && !e.magnified }
+func (e barPainter) isIdle(l load) bool { return l.idle > l.share()/2 && !e.magnified }
 
 // label names a block, and gives its period if there is room.
-func (e easel) label(block part) {
+func (e barPainter) label(block part) {
 	box := e.box(block)
 	if box.W < chart.Aside.Size {
 		return
@@ -226,7 +235,7 @@ func (e easel) label(block part) {
 }
 
 // write labels part of a block, in a pen that suits the layer there.
-func (e easel) write(l load, box chart.Box, texts ...string) {
+func (e barPainter) write(l load, box chart.Box, texts ...string) {
 	depth := (box.Y + box.H/2 - e.Y) / e.style.blocks
 	for _, layer := range e.layers(l) {
 		if depth -= layer.share; depth < 0 {

@@ -59,7 +59,7 @@ func (pic *Picture) roomyBar(s *chart.Sheet, b bar) {
 	} else if len(pic.bars) == 1 && !magnified {
 		style.blocks = 64
 	}
-	easel{pic, s, style, 0, s.Width, magnified}.draw(b)
+	barPainter{pic, s, style, 0, s.Width, magnified}.draw(b)
 }
 
 // magnifier draws a whole channel in brief, and opens out the part that is used.
@@ -102,7 +102,7 @@ func (pic *Picture) thinBars(s *chart.Sheet) {
 		if s.Y += 3; i == 0 {
 			s.Y += pen.Leading() + apart
 		} else {
-			easel{pic, s, thin, ends[0] + apart, ends[1] - widths[1] - ends[0] - 2*apart, false}.draw(pic.bars[i-1])
+			barPainter{pic, s, thin, ends[0] + apart, ends[1] - widths[1] - ends[0] - 2*apart, false}.draw(pic.bars[i-1])
 		}
 		for i, text := range row {
 			s.Text(pen, ends[i]-pen.Width(text), s.Y-pen.Leading()/2, text)

@@ -17,6 +17,15 @@ func (pic *Picture) legend(s *chart.Sheet) {
 	} else {
 		keys = append(keys, pic.colours.keys()...)
 	}
+	var late int64
+	for _, p := range pic.late {
+		late += p.pages()
+	}
+	if late == 1 {
+		keys = append(keys, chart.Key{Name: "1 page is late", Colour: lateColour})
+	} else if late > 1 {
+		keys = append(keys, chart.Key{Name: fmt.Sprint(late, " pages are late"), Colour: lateColour})
+	}
 	if pic.surplus > 0 {
 		keys = append(keys, chart.Key{Name: percent(pic.surplus) + " wasted: sent more often than needed", Colour: surplusColour})
 	}

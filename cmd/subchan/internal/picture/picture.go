@@ -47,13 +47,7 @@ type bar struct {
 
 // New judges a plan, and prepares its picture.
 func New(p *plan.Plan) (*Picture, error) {
-	judged := *p // judging restates the figures
-	judged.Channels, judged.Items = slices.Clone(p.Channels), slices.Clone(p.Items)
-	verdict, err := judged.Evaluate()
-	if err != nil {
-		return nil, err
-	}
-	terms, err := NewTerms(&judged)
+	terms, verdict, err := judge(p)
 	if err != nil {
 		return nil, err
 	}

@@ -126,7 +126,7 @@ func TestAreaIsBandwidth(t *testing.T) {
 	// Pages 1 and 2 come twice as often as they must, or more, and a quarter is idle.
 	var file bytes.Buffer
 	pic := must(New(parsed(4, "(1 2 1 _)")))
-	bar := chart.Chart{Draw: func(s *chart.Sheet) { easel{pic, s, roomy, 0, s.Width, false}.draw(pic.bars[0]) }}
+	bar := chart.Chart{Draw: func(s *chart.Sheet) { barPainter{pic, s, roomy, 0, s.Width, false}.draw(pic.bars[0]) }}
 	if err := bar.Write(&file, chart.PNG); err != nil {
 		t.Fatal(err)
 	}

@@ -2,10 +2,12 @@ package picture
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/subchan/subchan/cmd/subchan/internal/render"
 	"github.com/subchan/subchan/core/content"
+	"github.com/subchan/subchan/core/evaluate"
 	"github.com/subchan/subchan/core/plan"
 )
 
@@ -17,16 +19,70 @@ type Terms struct {
 	// places is nil unless pages go by the names of their items. It is scratch space,
 	// with an entry for each.
 	places []int
+
+	// late holds the pages whose gaps are longer than their windows, in order.
+	late []piece
 }
 
-// NewTerms returns the terms of a plan that has been judged.
+// NewTerms judges a plan, and returns its terms.
 func NewTerms(p *plan.Plan) (Terms, error) {
-	paging, err := p.Paging()
-	t := Terms{plan: p, paging: paging}
-	if err == nil && !paging.IsSingle() {
+	t, _, err := judge(p)
+	return t, err
+}
+
+func judge(p *plan.Plan) (Terms, *evaluate.Report, error) {
+	judged := *p // judging restates the figures
+	judged.Channels, judged.Items = slices.Clone(p.Channels), slices.Clone(p.Items)
+	verdict, err := judged.Evaluate()
+	if err != nil {
+		return Terms{}, nil, err
+	}
+	t := Terms{plan: &judged}
+	if t.paging, err = judged.Paging(); err != nil {
+		return Terms{}, nil, err
+	}
+	if !t.paging.IsSingle() {
 		t.places = make([]int, len(p.Items))
 	}
-	return t, err
+	if !verdict.Valid() {
+		t.findLate(verdict.Gaps)
+	}
+	return t, verdict, nil
+}
+
+func (t *Terms) findLate(gaps []evaluate.Gap) {
+	for _, g := range gaps {
+		if last := min(g.Last, t.paging.Windows.Below(g.Slots)); !t.paging.KeepOrder && g.First <= last {
+			t.late = append(t.late, piece{first: g.First, last: last})
+		}
+		for page := g.First; t.paging.KeepOrder && page <= min(g.Last, t.paging.Windows.Len()); page++ {
+			if t.paging.Window(page) < g.Slots {
+				t.late = append(t.late, piece{first: page, last: page})
+			}
+		}
+	}
+}
+
+// lateIn returns those of some pages that are late.
+func (t Terms) lateIn(pieces ...piece) (late []piece) {
+	for _, p := range pieces {
+		for l := range overlapping(t.late, p, piece.ends) {
+			late = append(late, piece{max(l.first, p.first), min(l.last, p.last), p.each})
+		}
+	}
+	return late
+}
+
+// lateness returns the clause that names those of some pages that are late, if any is.
+func (t Terms) lateness(p piece) string {
+	var spans []string
+	for _, l := range t.lateIn(p) {
+		spans = append(spans, render.Span(l.first, l.last))
+	}
+	if spans == nil {
+		return ""
+	}
+	return "; late: " + strings.Join(spans, ", ")
 }
 
 func (t Terms) hasItems() bool { return t.places != nil }

@@ -23,7 +23,7 @@ func (t Terms) Tree(channel int) []string {
 		return t.byPage(root, all)
 	}
 	for fan := math.MaxInt; ; fan = widestFan {
-		p := pen{Terms: t, all: all.pieces, fan: fan}
+		p := treePrinter{Terms: t, all: all.pieces, fan: fan}
 		if p.node(root, "", "", levels); len(p.lines) <= treeLines {
 			return p.lines
 		}
@@ -51,7 +51,7 @@ func (t Terms) byPage(root cell, all load) []string {
 		if t.plan.SlotSeconds > 0 {
 			mean = "every " + render.Time(t.plan.SlotSeconds/p.each)
 		}
-		rows = append(rows, t.names(t.gather(leaves(p)))[0]+", "+mean+" on average")
+		rows = append(rows, t.names(t.gather(leaves(p)))[0]+", "+mean+" on average"+t.lateness(p))
 	}
 	if tidy(all.idle) > 0 {
 		rows = append(rows, "idle in "+percent(all.idle)+" of the slots")
@@ -63,19 +63,19 @@ func (t Terms) byPage(root cell, all load) []string {
 	return append(lines, "└─ "+rows[len(rows)-1])
 }
 
-// A pen draws a tree, with at most fan children under each node.
-type pen struct {
+// A treePrinter draws a tree, with at most fan children under each node.
+type treePrinter struct {
 	Terms
 	all   []piece // the whole channel's
 	fan   int
 	lines []string
 }
 
-func (p *pen) add(format string, args ...any) {
+func (p *treePrinter) add(format string, args ...any) {
 	p.lines = append(p.lines, fmt.Sprintf(format, args...))
 }
 
-func (p *pen) node(c cell, branch, indent string, levels int) {
+func (p *treePrinter) node(c cell, branch, indent string, levels int) {
 	switch {
 	case len(c.children) == 1:
 		p.add("%s%s", branch, p.leaf(c.children[0], c))
@@ -112,7 +112,7 @@ func (c cell) turnsOf(children ...cell) int64 {
 	return int64(turns)
 }
 
-func (p *pen) leaf(c, parent cell) string {
+func (p *treePrinter) leaf(c, parent cell) string {
 	switch turns := parent.turnsOf(c); {
 	case c.first == 0 && turns > 1:
 		return fmt.Sprintf("idle for %d turns", turns)
@@ -122,14 +122,14 @@ func (p *pen) leaf(c, parent cell) string {
 	pages, period := p.holdings([]cell{c}), p.period(span{oneIn(c.each), oneIn(c.each)})
 	for sum := range overlapping(p.all, c.piece, piece.ends) {
 		if sum.each > c.each*(1+1e-6) {
-			return pages + ", in one of several turns: this one " + period
+			return pages + ", in one of several turns: this one " + period + p.lateness(c.piece)
 		}
 	}
-	return pages + ", " + period
+	return pages + ", " + period + p.lateness(c.piece)
 }
 
 // holdings names the pages in some cells.
-func (p *pen) holdings(cells []cell) string {
+func (p *treePrinter) holdings(cells []cell) string {
 	if l := p.gather(cells...); l.pages > 0 {
 		return p.names(l)[0]
 	}

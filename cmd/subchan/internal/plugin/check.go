@@ -10,7 +10,7 @@ import (
 )
 
 // Conformance returns the outcome of checking a plugin, and its pages beside flat.
-func Conformance(name string, breach error, scores *compare.Summary) *render.Document {
+func Conformance(name string, breach error, counts []*compare.Summary) *render.Document {
 	d := &render.Document{Answer: name + " passes the conformance checks"}
 	if failure, ok := errors.AsType[*conformance.Failure](breach); ok {
 		r := failure.Request
@@ -20,11 +20,14 @@ func Conformance(name string, breach error, scores *compare.Summary) *render.Doc
 	} else if breach != nil {
 		d.Answer = name + " fails the conformance checks: " + breach.Error()
 	}
-	d.Heading("Pages on one channel, beside the built-in %s", scores.Flat)
-	t := d.Table("page 1's window", name, scores.Flat.String(), "gain", "upper bound")
-	for _, row := range scores.Rows {
-		c := row.Cells[0]
-		t.Row(row.FirstWindow, c.Score(), row.Flat.Pages, c.Against(row.Flat), row.PageBound)
+	for _, s := range counts {
+		d.Heading("Pages on %s, beside flat subchannels (%s)", render.Count(s.ChannelCounts[0], "channel"), s.Flat)
+		t := d.Table("page 1's window", name, s.Flat.String(), "gain", "upper bound")
+		for _, row := range s.Rows {
+			c := row.Cells[0]
+			t.Row(row.FirstWindow, c.Score(), row.Flat.Pages, c.Against(row.Flat), row.PageBound)
+		}
+		t.Notes = s.InTurnNotes()
 	}
 	return d
 }

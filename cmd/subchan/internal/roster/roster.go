@@ -4,8 +4,8 @@ package roster
 
 import (
 	"context"
-	"errors"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
 	"slices"
@@ -40,6 +40,18 @@ type Options struct {
 
 	// Pins holds the sha256 that each named plugin must have.
 	Pins map[string]string
+
+	// Env holds the variables that plugins get beyond the usual, each as NAME or NAME=VALUE.
+	Env []string
+
+	// Output, if it is set, shows what plugins print, as it comes.
+	Output io.Writer
+
+	// Input, if it is set, is the standard input of a plugin that is being debugged.
+	Input *os.File
+
+	// Trying says that the run is "plugin try", whose failures need no command to repeat them.
+	Trying bool
 }
 
 // A Roster is the strategies of one run. The caller must Close it.
@@ -49,7 +61,9 @@ type Roster struct {
 	entries  []*Entry
 	classics []*Entry          // even those whose names plugins have taken
 	given    map[string]*Entry // by the path that the user gave
-	running  []*host.Plugin
+
+	mu      sync.Mutex // guards running, and Output
+	running []*host.Plugin
 }
 
 // An Entry is one strategy.
@@ -177,18 +191,6 @@ func (r *Roster) add(e *Entry) error {
 	return nil
 }
 
-func (r *Roster) start(program host.Program, name string) (plan.Contender, error) {
-	plugin, err := host.Start(r.ctx, program, r.options.Timeout)
-	switch {
-	case errors.Is(err, host.ErrChecksum):
-		return plan.Contender{}, err
-	case err != nil:
-		return plan.Contender{Strategy: Broken{name, err}, Foreign: true}, nil //nolint:nilerr // Broken carries it
-	}
-	r.running = append(r.running, plugin)
-	return plan.Contender{Strategy: plugin, Foreign: true}, nil
-}
-
 // Entries returns every strategy: the built-ins, then the plugins.
 func (r *Roster) Entries() []*Entry { return r.entries }
 
@@ -239,8 +241,11 @@ func (r *Roster) Programs() []string {
 
 // Close stops every plugin.
 func (r *Roster) Close() {
+	r.mu.Lock()
+	running := r.running
+	r.mu.Unlock()
 	var wg sync.WaitGroup
-	for _, plugin := range r.running {
+	for _, plugin := range running {
 		wg.Go(plugin.Close)
 	}
 	wg.Wait()

@@ -14,7 +14,6 @@ import (
 	"github.com/subchan/subchan/core/policy"
 	"github.com/subchan/subchan/core/strategy"
 	"github.com/subchan/subchan/core/window"
-	"github.com/subchan/subchan/plugins/host"
 	"github.com/subchan/subchan/plugins/sdk"
 	"github.com/subchan/subchan/strategies"
 )
@@ -69,7 +68,7 @@ func TestAnIsolatedBuiltInIsTheSame(t *testing.T) {
 	}
 	for _, want := range strategies.All() {
 		got, err := r.Find(want.String()).Contender()
-		if _, ok := got.Strategy.(*host.Plugin); err != nil || !ok {
+		if _, ok := got.Strategy.(*process); err != nil || !ok {
 			t.Fatalf("%s is %+v, %v", want, got.Strategy, err)
 		}
 		for _, windows := range []window.Sequence{window.Harmonic(9), window.Ramp(7, 2, 3).Drop(4), window.Ramp(20, 7, 5).Take(5e9), runs} {

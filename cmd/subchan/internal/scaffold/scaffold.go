@@ -64,6 +64,7 @@ func (p *Plugin) Write(dir string) (nextCommands []string, err error) {
 		nextCommands = []string{"cd " + shell.Path(dir)}
 	}
 	return append(append(nextCommands, p.steps...),
+		"subchan plugin try ./"+p.program+" -m 9",
 		"subchan plugin check ./"+p.program,
 		"subchan plan -m 9 -c 3 -s fdpb -s ./"+p.program), nil
 }

@@ -8,18 +8,31 @@ import (
 	"strings"
 )
 
-var plainWord = regexp.MustCompile(`^[\pL\d_./:+-]+$`)
+var plainWord = regexp.MustCompile(`^[\pL\d_./:+=,-]+$`)
 
 // Path returns a path as one word that a command takes for no flag.
 func Path(path string) string {
 	if path = filepath.ToSlash(path); strings.HasPrefix(path, "-") {
 		path = "./" + path
 	}
-	switch {
-	case plainWord.MatchString(path):
-		return path
-	case runtime.GOOS == "windows":
-		return `"` + path + `"`
+	return Word(path)
+}
+
+// Program returns the path of a program as Path does, but never as a bare name.
+func Program(path string) string {
+	if !strings.Contains(filepath.ToSlash(path), "/") {
+		path = "./" + path
 	}
-	return "'" + strings.ReplaceAll(path, "'", `'\''`) + "'"
+	return Path(path)
+}
+
+// Word returns text as one word.
+func Word(text string) string {
+	switch {
+	case plainWord.MatchString(text):
+		return text
+	case runtime.GOOS == "windows":
+		return `"` + text + `"`
+	}
+	return "'" + strings.ReplaceAll(text, "'", `'\''`) + "'"
 }

@@ -1,6 +1,7 @@
 """Serve a Python function as a subchan strategy. Nothing here needs edits."""
 
-from .contract import Decline, Option, OutOfTime, Proposal, Request
+from .contract import Decline, Evaluation, Option, OutOfTime, Proposal, Request
+from .tree import Tree
 
 try:
     from .server import serve
@@ -10,4 +11,13 @@ except ModuleNotFoundError as missing:
         "Debian's python3-grpcio and python3-protobuf."
     ) from missing
 
-__all__ = ["Decline", "Option", "OutOfTime", "Proposal", "Request", "serve"]
+__all__ = [
+    "Decline",
+    "Evaluation",
+    "Option",
+    "OutOfTime",
+    "Proposal",
+    "Request",
+    "Tree",
+    "serve",
+]

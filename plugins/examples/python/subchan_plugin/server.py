@@ -14,8 +14,7 @@ import grpc
 
 from . import wire
 from .contract import Option, Policy, Propose
-
-MAX_MESSAGE = 64 << 20
+from .host import LIMITS, connect
 
 # A call that waits for a thread spends its time limit waiting. Threads are made
 # only as they are needed.
@@ -26,6 +25,7 @@ USAGE = """\
 
 This is a strategy plugin, for subchan to start. Try:
 
+  subchan plugin try {program} -m 9
   subchan plugin check {program}
   subchan plan -m 9 --plugin {program}
 """
@@ -70,7 +70,7 @@ def serve(
         ended = threading.Event()
         if not call.add_callback(ended.set):
             ended.set()
-        return wire.answer(propose, data, ended)
+        return wire.answer(propose, data, ended, connect)
 
     def shutdown(_data: bytes, _call: Any) -> bytes:
         done.set()
@@ -97,10 +97,7 @@ def _listen(*services: Any) -> Any:
     server = grpc.server(
         ThreadPoolExecutor(MAX_THREADS),
         handlers=services,
-        options=[
-            ("grpc.max_receive_message_length", MAX_MESSAGE),
-            ("grpc.max_send_message_length", MAX_MESSAGE),
-        ],
+        options=LIMITS,
     )
     socket = Path(os.environ["PLUGIN_UNIX_SOCKET_DIR"], "plugin")
     server.add_insecure_port(f"unix:{quote(bytes(socket))}")  # gRPC reads a URI

@@ -13,10 +13,21 @@ from typing import Any
 
 from google.protobuf import descriptor_pb2, message_factory
 
-from .contract import Decline, Option, OutOfTime, Proposal, Propose, Request
+from .contract import (
+    MAX_PAGE,
+    Decline,
+    Host,
+    Option,
+    OutOfTime,
+    Proposal,
+    Propose,
+    Ramp,
+    Request,
+)
+from .tree import Tree
 
 PACKAGE = "subchan.strategy.v1"
-MAX_PAGE = 10**12
+MAX_RUNS = 4_000_000
 
 # strategy.binpb is strategy.proto, compiled to a descriptor set.
 _files = descriptor_pb2.FileDescriptorSet.FromString(
@@ -30,6 +41,38 @@ def encode(message: str, /, **fields: object) -> bytes:
     return bytes(_messages[f"{PACKAGE}.{message}"](**fields).SerializeToString())
 
 
+def decode(message: str, data: bytes) -> Any:
+    """Return a message of the protocol, given its name and its bytes."""
+    return _messages[f"{PACKAGE}.{message}"].FromString(data)
+
+
+def request_fields(request: Request) -> dict[str, object]:
+    """Return the fields of a ProposeRequest, without its options."""
+    fields: dict[str, object] = {
+        "windows": _windows_fields(request),
+        "channels": request.channels,
+        "policy": request.policy,
+        "unsynchronized": request.unsynchronized,
+        "effort": request.effort,
+    }
+    if request.deadline < math.inf:
+        left = max(0, request.deadline - time.monotonic())
+        fields["time_left_nanos"] = int(left * 1e9)
+    return fields
+
+
+def _windows_fields(request: Request) -> dict[str, object]:
+    if isinstance(request.window, Ramp):
+        end = {"pages": request.pages} if request.pages < MAX_PAGE else {}
+        return {"ramp": dataclasses.asdict(request.window) | end}
+    if request.pages >= MAX_PAGE:
+        raise ValueError("a request with a window function of your own needs its pages")
+    runs = list(itertools.islice(request.runs(), MAX_RUNS + 1))
+    if len(runs) > MAX_RUNS:
+        raise ValueError(f"a request has at most {MAX_RUNS} different windows")
+    return {"runs": {"windows": [w for w, _ in runs], "pages": [n for _, n in runs]}}
+
+
 def option_fields(option: Option) -> dict[str, object]:
     """Return the fields of an Option message."""
     fields = dataclasses.asdict(option)
@@ -37,13 +80,17 @@ def option_fields(option: Option) -> dict[str, object]:
     return fields
 
 
-def answer(propose: Propose, data: bytes, cancelled: Event) -> bytes:
+def answer(
+    propose: Propose, data: bytes, cancelled: Event, connect: Callable[[str], Host]
+) -> bytes:
     """Put a ProposeRequest to a strategy, and return the ProposeResponse."""
     try:
-        proposal: object = propose(_decode_request(data, cancelled))
-        if not isinstance(proposal, Proposal) or isinstance(proposal.trees, str):
+        got: object = propose(_decode_request(data, cancelled, connect))
+        if not isinstance(got, Proposal) or isinstance(got.trees, (str, Tree)):
             raise TypeError("propose must return a Proposal with a list of trees")
-        return encode("ProposeResponse", proposal=dataclasses.asdict(proposal))
+        trees = [str(tree) if isinstance(tree, Tree) else tree for tree in got.trees]
+        fields = dataclasses.asdict(dataclasses.replace(got, trees=trees))
+        return encode("ProposeResponse", proposal=fields)
     except Decline as reason:
         return encode("ProposeResponse", declined=str(reason))
     except OutOfTime:
@@ -52,8 +99,10 @@ def answer(propose: Propose, data: bytes, cancelled: Event) -> bytes:
         return encode("ProposeResponse", failure=_explain(error))
 
 
-def _decode_request(data: bytes, cancelled: Event) -> Request:
-    message = _messages[f"{PACKAGE}.ProposeRequest"].FromString(data)
+def _decode_request(
+    data: bytes, cancelled: Event, connect: Callable[[str], Host]
+) -> Request:
+    message = decode("ProposeRequest", data)
     window, pages = _decode_windows(message.windows)
     return Request(
         window=window,
@@ -65,6 +114,7 @@ def _decode_request(data: bytes, cancelled: Event) -> Request:
         effort=message.effort,
         deadline=_deadline(message),
         cancelled=cancelled,
+        host=connect(message.host_socket) if message.host_socket else None,
     )
 
 
@@ -89,18 +139,16 @@ def _decode_windows(message: Any) -> tuple[Callable[[int], int], int]:
         ends: list[int] = list(itertools.accumulate(form.pages))
         return lambda page: windows[bisect.bisect_left(ends, page)], ends[-1]
     pages = min(form.pages, MAX_PAGE) if form.HasField("pages") else MAX_PAGE
-    rise, per, phase = 1, 1, 0
     if name == "ramp":
-        rise, per, phase = form.rise, form.per, form.phase
-    base: int = form.first - phase * rise // per
-    return lambda page: base + (phase + page - 1) * rise // per, pages
+        return Ramp(form.first, form.rise, form.per, form.phase), pages
+    return Ramp(form.first), pages
 
 
 def _explain(error: Exception) -> str:
-    """Give the cause, then the innermost calls outside this file."""
+    """Give the cause, then the innermost calls outside this package."""
     frames = traceback.extract_tb(error.__traceback__)
     return f"it raised {type(error).__name__}: {error}" + "".join(
         f"\n  in {frame.name}, {frame.filename}:{frame.lineno}"
         for frame in reversed(frames[-8:])
-        if frame.filename != __file__
+        if Path(frame.filename).parent != Path(__file__).parent
     )

@@ -12,6 +12,10 @@ def propose(request: Request) -> Proposal:
 
     To pass on a request, raise subchan_plugin.Decline("the reason"). A long
     search should return its best so far once request.out_of_time() is true.
+
+    request.ask("forest") gives a built-in's answer to improve on, and
+    request.evaluate(trees) judges trees. subchan_plugin.Tree builds them.
+    "subchan plugin try" shows what you print; with --debug, breakpoint() works.
     """
     # With more subchannels than its window, page 1 would always be late.
     count = min(int(request.options["subchannels"]), request.window(1))

@@ -1,0 +1,232 @@
+package cli
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"maps"
+	"os"
+	"path/filepath"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/subchan/subchan/cmd/subchan/internal/chart"
+	"github.com/subchan/subchan/cmd/subchan/internal/compare"
+	"github.com/subchan/subchan/cmd/subchan/internal/config"
+	"github.com/subchan/subchan/cmd/subchan/internal/input"
+	"github.com/subchan/subchan/cmd/subchan/internal/output"
+	"github.com/subchan/subchan/cmd/subchan/internal/plugin"
+	"github.com/subchan/subchan/cmd/subchan/internal/render"
+	"github.com/subchan/subchan/cmd/subchan/internal/request"
+	"github.com/subchan/subchan/cmd/subchan/internal/roster"
+	"github.com/subchan/subchan/core/plan"
+	"github.com/subchan/subchan/core/sizing"
+	"github.com/subchan/subchan/core/strategy"
+	"github.com/subchan/subchan/strategies"
+)
+
+// debugTimeout is how long a call may stay in a debugger.
+const debugTimeout = 24 * time.Hour
+
+type pluginTryCommand struct {
+	plugins *pluginFlags
+	out     *destination
+	draw    *drawFlag
+	request string
+	debug   bool
+}
+
+func newPluginTry() *cobra.Command {
+	cmd := newCommand("try PLUGIN [CONFIG]", "Make one call to a strategy, and show all of it",
+		`PLUGIN is a path or a name, with options as for -s. The settings are those of
+plan. This shows the request, what the plugin prints, its trees and each late
+page. The exit status is 1 if it declines, and 3 if it fails or a page is late.`,
+		`  subchan plugin try ./subchan-strategy-mine -m 9 -c 3
+  subchan plugin try ./subchan-strategy-mine:slack=2 --windows 4,5,7x2 --draw 1
+  subchan plugin try ./subchan-strategy-mine -m 9 --debug`)
+	c := &pluginTryCommand{plugins: addSearchFlags(cmd, config.MaxWait), out: &destination{cmd: cmd}}
+	cmd.Flags().StringVar(&c.request, "request", "", "put the request that was saved in `FILE`")
+	cmd.Flags().BoolVar(&c.debug, "debug", false, "give the plugin your input and no time limit")
+	c.out.withChart("the trees")
+	c.draw = newDrawFlag(cmd)
+	for _, name := range []string{"strategy", "plugin", "plugin-output"} {
+		cmd.Flags().Lookup(name).Hidden = true
+	}
+	cmd.Args = func(cmd *cobra.Command, args []string) error {
+		if len(args) == 0 || args[0] == "" {
+			return usageError(cmd, "PLUGIN is missing")
+		} else if len(args) > 2 {
+			return usageError(cmd, "%q is one argument too many, or part of a value that needs quotes", args[len(args)-1])
+		}
+		return nil
+	}
+	cmd.RunE = c.run
+	return cmd
+}
+
+func (c *pluginTryCommand) run(cmd *cobra.Command, args []string) error {
+	if err := c.name(cmd, args[0]); err != nil {
+		return err
+	}
+	cfg, known, err := c.plugins.begin(c.out, optional(args[1:]), false)
+	if err != nil {
+		return err
+	}
+	defer known.Close()
+	if c.request == "" {
+		cfg.Check(cfg.Question)
+	}
+	contenders := cfg.Contenders(known, nil)
+	if err := cmp.Or(c.draw.check(c.out), settled(cmd, cfg)); err != nil {
+		return err
+	}
+	if len(contenders) > 1 {
+		return fmt.Errorf("one call takes one strategy with one value for each option, but this names %d", len(contenders))
+	}
+	contender := contenders[0]
+	if broken, ok := contender.Strategy.(roster.Broken); ok {
+		return failed([]plan.Candidate{{Strategy: contender.Label, Error: broken.Err.Error()}})
+	}
+	call := &plugin.Call{Name: contender.Label}
+	if call.Request, err = c.requestFor(cmd, cfg, contender); err != nil {
+		return cfg.Explain(err)
+	}
+	channels := call.Request.Channels
+	if !contender.Strategy.Describe().MultiChannel {
+		call.Request.Channels = 1
+	}
+	if err := c.print(call.Asked(), "\n"); err != nil {
+		return err
+	}
+	ctx, cancel := searchContext(cmd, cfg)
+	defer cancel()
+	call.Proposal, call.Err = contender.Strategy.Propose(ctx, call.Request)
+	known.Close() // so that all that it printed comes before the verdict
+	if err := cmd.Context().Err(); err != nil {
+		return err
+	}
+	call.Judge()
+	return c.report(call, channels)
+}
+
+// name has the roster run the plugin that the command's argument names.
+func (c *pluginTryCommand) name(cmd *cobra.Command, arg string) (err error) {
+	var stdin *os.File
+	if c.debug {
+		// A plugin is outside the terminal's process group, and would be stopped for reading it.
+		var pipe *os.File
+		if stdin, pipe, err = os.Pipe(); err != nil {
+			return err
+		}
+		go func() {
+			defer pipe.Close()
+			_, _ = io.Copy(pipe, cmd.InOrStdin()) // the plugin sees any failure as the end of its input
+		}()
+	}
+	info, err := os.Stat(arg)
+	isFile := err == nil && info.Mode().IsRegular()
+	c.plugins.showOutput, c.plugins.adjust = true, func(o *roster.Options) {
+		// An installed copy of a plugin would clash with the one at a path.
+		if o.Trying, o.NoSearch = true, len(o.Programs) > 0; c.debug {
+			o.Input, o.Timeout = stdin, debugTimeout
+		}
+	}
+	switch {
+	case isFile && cmd.Flags().Changed("strategy"): // which gives its options, as for check
+		c.plugins.programs = append(c.plugins.programs, arg)
+		return nil
+	case isFile && filepath.Base(arg) == arg:
+		arg = "./" + arg
+	}
+	return cmd.Flags().Set("strategy", arg)
+}
+
+// requestFor returns the saved request, or else the one for all the channels of the settings.
+func (c *pluginTryCommand) requestFor(cmd *cobra.Command, cfg *config.Config, contender plan.Contender) (req strategy.Request, err error) {
+	if c.request != "" {
+		if cfg.AsksQuestion() {
+			return req, errors.New("--request gives the windows and the channels, so leave out the settings that do")
+		}
+		file, err := input.Read(cmd.Context(), input.Request, c.request, cmd.InOrStdin())
+		if err != nil {
+			return req, err
+		}
+		if req, err = request.Parse(file.Text); err != nil {
+			return req, inFile(file.Name, err)
+		}
+	} else {
+		q := cfg.Question
+		q.Receiver.Policy = compare.PolicyFor(contender, q)
+		if req, err = requestOf(cmd.Context(), q); err != nil {
+			return req, err
+		}
+		req.Effort = cfg.Effort
+	}
+	options := strategy.Options{}
+	maps.Copy(options, req.Options)
+	maps.Copy(options, contender.Options)
+	req.Options, err = contender.Strategy.Describe().Resolve(options)
+	return req, err
+}
+
+// requestOf returns a question's windows and channels. Where those take a search, they
+// are the ones that flat subchannels end with.
+func requestOf(ctx context.Context, q sizing.Question) (strategy.Request, error) {
+	setup, err := q.Setup()
+	if unknown, _ := q.Unknown(); err == nil && unknown != sizing.MostPages {
+		var p *plan.Plan
+		if p, err = (plan.Planner{Contenders: []plan.Contender{strategies.PlannerFor(q).Reference}}).Answer(ctx, q); err == nil {
+			setup, err = p.Setup()
+		}
+	}
+	if err != nil {
+		return strategy.Request{}, err
+	}
+	paging, err := setup.Paging()
+	if err != nil {
+		return strategy.Request{}, err
+	}
+	req := strategy.Request{Windows: paging.Windows, Channels: setup.Channels, Policy: q.Receiver.Policy, Unsynchronized: q.Link.Unsynchronized}
+	if setup.IsLimited() { // such a receiver's channels are filled in turn
+		req.Channels = 1
+	}
+	return req, nil
+}
+
+// print writes a document to the terminal, and then some more text.
+func (c *pluginTryCommand) print(d *render.Document, after string) error {
+	return output.Write(c.out.cmd.Context(), "", c.out.cmd.OutOrStdout(), func(w io.Writer) error {
+		err := c.out.document(d)(w)
+		_, afterErr := io.WriteString(w, after)
+		return cmp.Or(err, afterErr)
+	})
+}
+
+// report says what came of a call, for a question of so many channels.
+func (c *pluginTryCommand) report(call *plugin.Call, channels int) error {
+	d := call.Answered()
+	if next := call.NextChannel(); channels > call.Request.Channels && next != "" {
+		d.Line("%s fills one channel at a time, so this was channel 1 of %d. %s", call.Name, channels, next)
+	}
+	var draw func() (chart.Chart, error)
+	if call.Err == nil && len(call.Proposal.Trees) > 0 && (c.draw.text != "" || c.out.chart != "") {
+		p, err := call.Plan()
+		if err != nil {
+			d.Line("The trees cannot be drawn: %v", err)
+		} else {
+			d, draw = c.draw.add(d, p), func() (chart.Chart, error) { return pictureUnder(call.Verdict(), p) }
+		}
+	}
+	switch err := c.out.deliver(c.out.document(d), draw); {
+	case err != nil:
+		return err
+	case call.IsDeclined():
+		return ending{status: exitNo}
+	case call.Err != nil || !call.Report.Valid():
+		return ending{status: exitFailure}
+	}
+	return nil
+}
