@@ -103,6 +103,13 @@ func fakePlugins() map[string]func() {
 			os.Exit(9)
 			return strategy.Proposal{}, nil
 		}},
+		{"stuck", func(_ context.Context, req strategy.Request) (strategy.Proposal, error) {
+			if req.Windows.First() == 3 {
+				record("hanging")
+				select {}
+			}
+			return carousel(req, req.Windows.First())
+		}},
 		{"hang", func(context.Context, strategy.Request) (strategy.Proposal, error) {
 			record("hanging")
 			select {}

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"regexp"
+	"slices"
 
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg"
@@ -76,6 +77,27 @@ type Series struct {
 // Add appends a point.
 func (s *Series) Add(x, y float64) { s.Points = append(s.Points, plotter.XY{X: x, Y: y}) }
 
+// Merged gives one legend entry to series that would hide each other entirely.
+func Merged(series []Series) (distinct []Series) {
+	for _, c := range series {
+		if i := slices.IndexFunc(distinct, func(d Series) bool { return slices.Equal(d.Points, c.Points) }); i >= 0 {
+			distinct[i].Name += " = " + c.Name
+		} else {
+			distinct = append(distinct, c)
+		}
+	}
+	return distinct
+}
+
+// ColourOf returns the colour of the series at an index, among so many. Where there are
+// too few colours, the last series, which are the user's own, get the solid lines.
+func ColourOf(index, count int) int {
+	if count > Colours {
+		return count - index
+	}
+	return index + 1
+}
+
 // A Style is a way to draw a series.
 type Style int
 
@@ -86,6 +108,7 @@ const (
 	Dotted
 	Dots
 	Faint
+	Bare // a line whose points are never marked
 )
 
 // The widths of a chart, in points. A web page has it in both.

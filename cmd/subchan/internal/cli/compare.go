@@ -16,28 +16,43 @@ import (
 type compareCommand struct {
 	plugins *pluginFlags
 	out     *destination
+	suite   *suiteFlags
+	against string
 }
 
 func newCompare() *cobra.Command {
 	cmd := newCommand("compare [CONFIG]", "Set strategies and depths side by side",
 		`Each strategy answers the same question alone, with the same pages. -m and -c
 also take lists and ranges. The table gives every figure for up to 12 first
-windows and a summary for more; CSV and JSON always give every figure.`,
+windows and a summary for more; CSV and JSON always give every figure.
+
+--suite puts many questions instead. It takes a file, or standard, which is all
+of constant, pinwheel, variable and carousel.`,
 		`  subchan compare -m 9 -c 5 --depth 1..5 --free
   subchan compare -m 1..10000 --depth 1..5 --chart depths.svg
   subchan compare -c 1..8 --duration 2h -s fdpb -s forest --chart wait.png
-  subchan compare --items tables.csv`)
-	c := compareCommand{addSearchFlags(cmd, config.Depth, config.Free, config.Groups, config.Classics), newDestination(cmd, render.HTML).withChart("the comparison")}
+  subchan compare --items tables.csv
+  subchan compare -m 1 -c 1..7 --classics -s forest -o table.tex
+  subchan compare --suite standard --classics -s ./mine -o results.csv`)
+	c := &compareCommand{plugins: addSearchFlags(cmd, config.Depth, config.Free, config.Groups, config.Classics), suite: newSuiteFlags(cmd)}
+	cmd.Flags().StringVar(&c.against, "against", "", "show what changed since a suite's CSV `FILE`")
+	c.out = newDestination(cmd, render.HTML).withChart("the comparison")
 	cmd.RunE = c.run
 	return cmd
 }
 
-func (c compareCommand) run(cmd *cobra.Command, args []string) error {
+func (c *compareCommand) run(cmd *cobra.Command, args []string) error {
+	if err := c.suite.check(cmd, "instance", "against"); err != nil {
+		return err
+	}
 	cfg, known, err := c.plugins.begin(c.out, optional(args), true)
 	if err != nil {
 		return err
 	}
 	defer known.Close()
+	if c.suite.name != "" {
+		return c.runSuite(cmd, args, cfg, known)
+	}
 	comparison := newComparison(cfg, known)
 	if err := settled(cmd, cfg); err != nil {
 		return err
@@ -75,7 +90,7 @@ func cutShort(s *compare.Summary) error {
 
 // gather runs a summary's comparison, and passes each row on as it comes. What is done
 // when time runs out is kept.
-func (c compareCommand) gather(ctx context.Context, summary *compare.Summary, emit func(*compare.Row) error) error {
+func (c *compareCommand) gather(ctx context.Context, summary *compare.Summary, emit func(*compare.Row) error) error {
 	bar := c.out.showProgress("comparing", int64(summary.Cells()), c.out.isStream())
 	summary.Progress = bar.add
 	err := summary.Run(ctx, func(row *compare.Row) error {

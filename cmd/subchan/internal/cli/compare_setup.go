@@ -13,9 +13,9 @@ import (
 	"github.com/subchan/subchan/strategies"
 )
 
-// newComparison fills in what the settings leave open. Its faults and notices go
-// into cfg.
-func newComparison(cfg *config.Config, known *roster.Roster) compare.Comparison {
+// newQuestions returns a comparison with no contenders, in which what the settings leave
+// open is filled in. Its faults and notices go into cfg.
+func newQuestions(cfg *config.Config) compare.Comparison {
 	q := cfg.Question
 	q.Video.MaxWait, cfg.MaxDepth = 0, 0
 	c := compare.Comparison{
@@ -41,13 +41,19 @@ func newComparison(cfg *config.Config, known *roster.Roster) compare.Comparison 
 			}
 		}
 	}
-	largest := c.At(slices.Max(c.FirstWindows), slices.Max(c.ChannelCounts))
-	cfg.Check(largest)
+	cfg.Check(c.At(slices.Max(c.FirstWindows), slices.Max(c.ChannelCounts)))
 	cfg.Check(c.At(c.FirstWindows[0], c.ChannelCounts[0]))
+	return c
+}
+
+// newComparison is newQuestions with the contenders.
+func newComparison(cfg *config.Config, known *roster.Roster) compare.Comparison {
+	c := newQuestions(cfg)
+	largest := c.At(slices.Max(c.FirstWindows), slices.Max(c.ChannelCounts))
 
 	// Of the built-ins, only the paper's are quick enough for a long range.
 	defaults := slices.DeleteFunc(strategies.All(), func(k plan.Contender) bool {
-		largest.Receiver.Policy = compare.PolicyFor(k, q)
+		largest.Receiver.Policy = compare.PolicyFor(k, c.Question)
 		if _, err := largest.Unknown(); err != nil {
 			return true
 		}
@@ -66,5 +72,8 @@ func needsFirstWindow(q sizing.Question) bool {
 		return false
 	}
 	hasBytes := q.Video.Bitrate > 0 || q.Link.Bandwidth > 0 || q.Link.Transport != ""
+	if q.Video.Duration > 0 && (q.Video.Preload > 0 || q.Receiver.Storage != sizing.Storage{}) {
+		return false // these need pages of a known length
+	}
 	return q.Video.Duration == 0 || !hasBytes && q.Pages.Size == 0 && q.Pages.Duration == 0
 }

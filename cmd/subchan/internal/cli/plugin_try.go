@@ -35,6 +35,7 @@ type pluginTryCommand struct {
 	plugins *pluginFlags
 	out     *destination
 	draw    *drawFlag
+	suite   *suiteFlags
 	request string
 	debug   bool
 }
@@ -47,7 +48,7 @@ page. The exit status is 1 if it declines, and 3 if it fails or a page is late.`
 		`  subchan plugin try ./subchan-strategy-mine -m 9 -c 3
   subchan plugin try ./subchan-strategy-mine:slack=2 --windows 4,5,7x2 --draw 1
   subchan plugin try ./subchan-strategy-mine -m 9 --debug`)
-	c := &pluginTryCommand{plugins: addSearchFlags(cmd, config.MaxWait), out: &destination{cmd: cmd}}
+	c := &pluginTryCommand{plugins: addSearchFlags(cmd, config.MaxWait), suite: newSuiteFlags(cmd), out: &destination{cmd: cmd}}
 	cmd.Flags().StringVar(&c.request, "request", "", "put the request that was saved in `FILE`")
 	cmd.Flags().BoolVar(&c.debug, "debug", false, "give the plugin your input and no time limit")
 	c.out.withChart("the trees")
@@ -68,7 +69,7 @@ page. The exit status is 1 if it declines, and 3 if it fails or a page is late.`
 }
 
 func (c *pluginTryCommand) run(cmd *cobra.Command, args []string) error {
-	if err := c.name(cmd, args[0]); err != nil {
+	if err := cmp.Or(c.suite.check(cmd, "instance"), c.name(cmd, args[0])); err != nil {
 		return err
 	}
 	cfg, known, err := c.plugins.begin(c.out, optional(args[1:]), false)
@@ -76,8 +77,8 @@ func (c *pluginTryCommand) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	defer known.Close()
-	if c.request == "" {
-		cfg.Check(cfg.Question)
+	if err := c.pose(cmd, cfg); err != nil {
+		return err
 	}
 	contenders := cfg.Contenders(known, nil)
 	if err := cmp.Or(c.draw.check(c.out), settled(cmd, cfg)); err != nil {
@@ -144,12 +145,28 @@ func (c *pluginTryCommand) name(cmd *cobra.Command, arg string) (err error) {
 	return cmd.Flags().Set("strategy", arg)
 }
 
+// pose checks the question in the settings, or puts a suite's instance in its place.
+func (c *pluginTryCommand) pose(cmd *cobra.Command, cfg *config.Config) error {
+	switch {
+	case c.request != "" && (cfg.AsksQuestion() || c.suite.name != ""):
+		return errors.New("--request gives the windows and the channels, so leave out the settings that do")
+	case c.suite.name != "":
+		instances, err := c.suite.instances(cmd, cfg)
+		if err := cmp.Or(err, cfg.Err()); err != nil {
+			return err
+		} else if len(instances) > 1 {
+			return errors.New("one call takes one instance of a suite; name it with --instance")
+		}
+		cfg.Question, cfg.Effort = instances[0].Question, instances[0].Effort
+	case c.request == "":
+		cfg.Check(cfg.Question)
+	}
+	return nil
+}
+
 // requestFor returns the saved request, or else the one for all the channels of the settings.
 func (c *pluginTryCommand) requestFor(cmd *cobra.Command, cfg *config.Config, contender plan.Contender) (req strategy.Request, err error) {
 	if c.request != "" {
-		if cfg.AsksQuestion() {
-			return req, errors.New("--request gives the windows and the channels, so leave out the settings that do")
-		}
 		file, err := input.Read(cmd.Context(), input.Request, c.request, cmd.InOrStdin())
 		if err != nil {
 			return req, err

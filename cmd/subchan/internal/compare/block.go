@@ -90,7 +90,7 @@ func (b *block) run(ctx context.Context, emit func(*Row) error) error {
 func (b *block) begin(ctx context.Context, row *Row, index int) (err error) {
 	m, position := b.firstWindows[index/len(b.ChannelCounts)], index%len(b.ChannelCounts)
 	if b.like == nil {
-		*row, err = NewRow(ctx, b.At(m, b.ChannelCounts[position]), plan.Planner{Contenders: b.columns, Effort: b.Effort})
+		*row, err = NewRow(ctx, b.At(m, b.ChannelCounts[position]), plan.Planner{Contenders: b.columns, Effort: b.Effort, Brief: true})
 		return err
 	}
 	*row = b.like[position]

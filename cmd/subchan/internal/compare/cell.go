@@ -4,8 +4,10 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"math"
 	"slices"
 
+	"github.com/subchan/subchan/cmd/subchan/internal/render"
 	"github.com/subchan/subchan/core/plan"
 	"github.com/subchan/subchan/core/policy"
 	"github.com/subchan/subchan/core/sizing"
@@ -41,6 +43,10 @@ type Cell struct {
 	// pages do not need. Depth is 0 where pages were counted without trees.
 	Depth int
 	Waste float64
+
+	// No viewer holds more than these, whenever they arrive. They are 0 where pages were
+	// counted, and the bytes also where no size is known.
+	BufferShare, BufferBytes float64
 
 	// InTurn marks the ByChannel answer of a strategy that can fill all channels at once.
 	// NotAtOnce says why it gave no such answer, and is empty if that one held fewer pages.
@@ -105,7 +111,7 @@ func (c *Cell) fill(p *plan.Plan) {
 	c.FirstWindow, c.Pages, c.PageBound, c.Channels = p.FirstWindow, p.Pages, p.PageBound, len(p.Channels)+p.SpareChannels
 	c.MaxWait, c.MeanWait, c.BoundWait, c.Floor = p.MaxWaitSeconds, p.MeanWaitSeconds, p.BoundWaitSeconds, p.FloorWaitSeconds
 	c.PageSize, c.Bandwidth, c.UsedRate = p.Video.PageSize, p.Bandwidth, p.UsedRate
-	c.Waste = p.Waste
+	c.Waste, c.BufferShare, c.BufferBytes = p.Waste, p.BufferBoundShare, p.BufferBoundBytes
 	for _, channel := range p.Channels {
 		c.Depth = max(c.Depth, channel.Depth)
 	}
@@ -167,4 +173,15 @@ func (c *Cell) Against(other Cell) string {
 		return "-"
 	}
 	return signed(c.change(&other))
+}
+
+// BufferTerm says what Buffer gives.
+const BufferTerm = "No viewer holds more of a title than the buffer, whenever they arrive."
+
+// Buffer returns the bound on the buffer as a share of the title, rounded up, or nothing.
+func (c *Cell) Buffer() string {
+	if c.BufferShare == 0 {
+		return ""
+	}
+	return render.Percent(math.Ceil(render.Tidy(1000*c.BufferShare)) / 1000)
 }

@@ -25,8 +25,9 @@ func (s *Summary) colour(i int) int {
 		if twin < chart.Colours && twin < i {
 			return twin + 1 + chart.Colours
 		}
+		return i + 1
 	}
-	return i + 1
+	return chart.ColourOf(i, len(s.named))
 }
 
 // curves returns each contender's series, in percent, of one of the bins' means.
@@ -79,7 +80,7 @@ func (s *Summary) closeUp(c *chart.Chart, panel chart.Panel) {
 			near = append(near, panel.Series[i])
 		}
 	}
-	if len(far) > 0 && len(merged(near)) > 1 && worthZooming*spread(near) <= spread(panel.Series) {
+	if len(far) > 0 && len(chart.Merged(near)) > 1 && worthZooming*spread(near) <= spread(panel.Series) {
 		panel.Series = near
 		c.Notes = append(c.Notes, "The lower panel is a close-up. Only the upper one has "+strings.Join(far, ", ")+".")
 	}
@@ -90,7 +91,7 @@ func (s *Summary) closeUp(c *chart.Chart, panel chart.Panel) {
 		c.Notes = append(c.Notes, "Missing for want of a plan to compare: "+strings.Join(none, ", ")+".")
 	}
 	if len(none) < len(s.named) {
-		panel.Series = merged(panel.Series)
+		panel.Series = chart.Merged(panel.Series)
 		c.Panels = append(c.Panels, panel)
 	}
 }
@@ -106,18 +107,6 @@ func spread(series []chart.Series) float64 {
 	return hi - lo
 }
 
-// merged gives one legend entry to series that would hide each other entirely.
-func merged(series []chart.Series) (distinct []chart.Series) {
-	for _, c := range series {
-		if i := slices.IndexFunc(distinct, func(d chart.Series) bool { return slices.Equal(d.Points, c.Points) }); i >= 0 {
-			distinct[i].Name += " = " + c.Name
-		} else {
-			distinct = append(distinct, c)
-		}
-	}
-	return distinct
-}
-
 func (s *Summary) againstWindows() chart.Chart {
 	c := chart.Chart{Title: render.Capital(s.measure.name) + " " + s.scope(len(s.ChannelCounts)-1)}
 	if len(s.ChannelCounts) > 1 {
@@ -128,7 +117,7 @@ func (s *Summary) againstWindows() chart.Chart {
 	}
 	x := chart.Axis{Label: "first window m (slots)", Whole: true, Log: s.isWide()}
 	y, series := s.againstBound()
-	c.Panels = []chart.Panel{{X: x, Y: y, Series: merged(series)}}
+	c.Panels = []chart.Panel{{X: x, Y: y, Series: chart.Merged(series)}}
 	if !s.IsFew() && s.has(namedContender.hasAbove) && !s.has(namedContender.isOther) && s.levelGains(&c, x) {
 		return c
 	}
@@ -194,7 +183,7 @@ func (s *Summary) againstChannels() chart.Chart {
 	}
 	x, y := chart.Axis{Label: "channels", Whole: true}, axisOf(m)
 	y.Log = y.Log || m == mostPages
-	c.Panels = []chart.Panel{{X: x, Y: y, Series: append(merged(figures), bound, staggered)}}
+	c.Panels = []chart.Panel{{X: x, Y: y, Series: append(chart.Merged(figures), bound, staggered)}}
 	y, series := s.againstBound()
 	s.closeUp(&c, chart.Panel{X: x, Y: y, Series: series})
 	return c

@@ -57,6 +57,8 @@ func rows(t *testing.T, c Comparison) []Row {
 // treesOnly hides a strategy's Count, as a plugin's process does.
 type treesOnly struct{ strategy.Strategy }
 
+func dropWhatTakesATree(c *Cell) { c.Depth, c.BufferShare, c.BufferBytes = 0, 0, 0 }
+
 func TestCountedRowsEqualEvaluatedOnes(t *testing.T) {
 	c := newComparison(70, []int64{1, 3},
 		plan.Contender{Strategy: hhb.New()},
@@ -71,9 +73,10 @@ func TestCountedRowsEqualEvaluatedOnes(t *testing.T) {
 	c.Flat.Strategy = treesOnly{c.Flat.Strategy}
 	for i, evaluated := range rows(t, c) {
 		for j := range evaluated.Cells {
-			evaluated.Cells[j].Depth = counted[i].Cells[j].Depth // which takes a tree
+			dropWhatTakesATree(&evaluated.Cells[j])
+			dropWhatTakesATree(&counted[i].Cells[j])
 		}
-		if evaluated.Flat.Depth = 0; !reflect.DeepEqual(counted[i], evaluated) {
+		if dropWhatTakesATree(&evaluated.Flat); !reflect.DeepEqual(counted[i], evaluated) {
 			t.Fatalf("counted   %+v\nevaluated %+v", counted[i].Cells, evaluated.Cells)
 		}
 		if m, channels := int64(i/2+1), int(c.ChannelCounts[i%2]); evaluated.Flat.FirstWindow != m || evaluated.Flat.Channels != channels {

@@ -29,7 +29,8 @@ func (b *block) isPlain() bool {
 	q := b.At(b.firstWindows[0], b.ChannelCounts[0])
 	s, err := q.Setup()
 	return err == nil && s.IsHarmonic() && s.Slot() == nil && !s.Limited && s.Spare != content.Idle &&
-		q.Link.Bandwidth == 0 && !q.Link.Unsynchronized && len(q.Items) == 0
+		q.Link.Bandwidth == 0 && !q.Link.Unsynchronized && len(q.Items) == 0 &&
+		q.Video.Preload == 0 && q.Link.Outage == 0 && q.Receiver.Storage == sizing.Storage{}
 }
 
 // count returns a contender's counts, or nil if it must be planned.

@@ -7,6 +7,7 @@ var Columns = []string{
 	"first_window", "channels", "strategy", "pages", "page_bound", "flat_pages", "proven", "policy", "mean_wait_slots",
 	"max_wait_seconds", "mean_wait_seconds", "bound_wait_seconds", "staggered_wait_seconds", "declined", "error",
 	"proof", "floor_wait_seconds", "bandwidth_bps", "used_bps", "page_size", "filled", "depth", "waste",
+	"buffer_bound_share", "buffer_bound_bytes",
 }
 
 // AppendRecord appends the values of one of the row's cells.
@@ -21,7 +22,7 @@ func (r *Row) AppendRecord(values []any, c *Cell) []any {
 		r.Flat.Pages, c.Proof.Holds(), string(c.Policy), slots,
 		render.OrNil(c.MaxWait), render.OrNil(c.MeanWait), render.OrNil(c.BoundWait), render.OrNil(r.staggered()), c.Declined, c.Error,
 		string(c.Proof), render.OrNil(c.Floor), render.OrNil(c.Bandwidth), render.OrNil(c.UsedRate), render.OrNil(c.PageSize),
-		string(c.Filled), render.OrNil(int64(c.Depth)), waste)
+		string(c.Filled), render.OrNil(int64(c.Depth)), waste, render.OrNil(c.BufferShare), render.OrNil(c.BufferBytes))
 }
 
 // RowWriter returns a function that writes a record for each of a row's cells.

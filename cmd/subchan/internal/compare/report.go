@@ -15,6 +15,10 @@ import (
 // Document returns every figure if the first windows are few, and a summary if not.
 func (s *Summary) Document() *render.Document {
 	d := &render.Document{Answer: s.headline()}
+	inSeconds := slices.ContainsFunc(s.Rows, func(r Row) bool { return r.inSeconds })
+	for i := range s.Rows {
+		s.Rows[i].inSeconds = inSeconds
+	}
 	if s.HasPlan() {
 		d.Chart(s.Chart())
 	}

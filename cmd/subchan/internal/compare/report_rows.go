@@ -39,7 +39,7 @@ func (s *Summary) figures() column {
 			if row.Floor == 0 {
 				return ""
 			}
-			return m.formatBound(row.Floor)
+			return row.formatBound(row.Floor)
 		}
 	}
 	return c
@@ -63,9 +63,9 @@ func (s *Summary) details() (columns []column) {
 		number("pages", func(c Cell) int64 { return c.Pages })
 	}
 	if s.mixesPolicies() {
-		columns = append(columns, ofPlans("mean wait", func(_ *Row, c Cell) string {
+		columns = append(columns, ofPlans("mean wait", func(row *Row, c Cell) string {
 			if c.MeanWait > 0 {
-				return sizing.Above(c.MeanWait)
+				return row.Format(c.MeanWait)
 			}
 			_, slots := c.Policy.Wait(c.FirstWindow)
 			return render.Count(slots, "slot")
@@ -79,6 +79,7 @@ func (s *Summary) trees() []column {
 	return []column{
 		ofPlans("depth", func(_ *Row, c Cell) string { return fmt.Sprint(c.Depth) }),
 		ofPlans("waste", func(_ *Row, c Cell) string { return render.Percent(c.Waste) }),
+		ofPlans("buffer", func(_ *Row, c Cell) string { return c.Buffer() }),
 	}
 }
 
@@ -149,7 +150,9 @@ func (s *Summary) oneRow(d *render.Document) {
 		t.Row(line...)
 	}
 	addBounds(t, columns, func(int) *Row { return s.lastRow() })
-	t.DropEmpty()
+	if t.DropEmpty(); slices.Contains(t.Titles, "buffer") {
+		d.Line("%s", BufferTerm)
+	}
 }
 
 // sideBySide adds a line for each depth, with consecutive pages beside free placement.
@@ -186,7 +189,7 @@ func (s *Summary) fewRows(d *render.Document) {
 	t, last := s.grid(d, s.figures(), render.Capital(s.measure.name)+render.BestIsMarked), s.lastRow()
 	t.Notes = s.InTurnNotes()
 	if s.showsStaggered() {
-		t.Row(s.across("staggered", func(row *Row) any { return sizing.Above(row.staggered()) })...)
+		t.Row(s.across("staggered", func(row *Row) any { return row.Format(row.staggered()) })...)
 	}
 	if s.Question.Pages.Size == 0 && last.setup.PageSize > 0 {
 		t.Row(s.across("page size", func(row *Row) any { return fmt.Sprint(row.setup.PageSize, " B") })...)

@@ -1,8 +1,11 @@
 package compare
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"fmt"
+	"math"
 	"slices"
 
 	"github.com/subchan/subchan/cmd/subchan/internal/render"
@@ -11,6 +14,9 @@ import (
 	"github.com/subchan/subchan/core/policy"
 	"github.com/subchan/subchan/core/sizing"
 )
+
+// longWait is the seconds from which a wait that stands alone is in minutes and hours.
+const longWait = 1000
 
 // A Row is one question, and what each contender made of it.
 type Row struct {
@@ -23,6 +29,9 @@ type Row struct {
 	// Bound is the figure that nothing can beat, and Floor the least wait with pages
 	// of any size. Each is 0 if it is not known.
 	Bound, Floor float64
+
+	// inSeconds says that some wait in the row's table is in seconds, and so all are.
+	inSeconds bool
 
 	measure  *measure
 	question sizing.Question
@@ -100,6 +109,7 @@ func (r *Row) Finish(flat, keep int) {
 		}
 	}
 	r.Bound = m.bound(r)
+	r.inSeconds = (m == longestWait || m == meanWait) && 0 < cmp.Or(r.Floor, r.Bound, best) && cmp.Or(r.Floor, r.Bound, best) < longWait
 	r.Flat, r.Cells = r.Cells[flat], r.Cells[:keep]
 }
 
@@ -111,7 +121,22 @@ func (r *Row) Measure() string { return r.measure.name }
 func (r *Row) Beats(figure, other float64) bool { return r.measure.beats(figure, other) }
 
 // Format returns a figure with its unit, if it has one.
-func (r *Row) Format(figure float64) string { return r.measure.format(figure) }
+func (r *Row) Format(figure float64) string {
+	if r.inSeconds && figure >= longWait {
+		return fmt.Sprintf("%.0fs", math.Ceil(render.Tidy(figure)))
+	}
+	return r.measure.format(figure)
+}
+
+func (r *Row) formatBound(bound float64) string {
+	if r.inSeconds && bound >= longWait {
+		return fmt.Sprintf("%.0fs", math.Floor(render.Tidy(bound)))
+	}
+	return r.measure.formatBound(bound)
+}
+
+// Say returns a figure in words, as in "a wait of 5s".
+func (r *Row) Say(figure float64) string { return r.measure.say(figure) }
 
 // Shown returns a cell's figure as a table has it, or why it has none.
 func (r *Row) Shown(c *Cell) string { return c.or(r.Format(c.Figure)) }
@@ -121,7 +146,7 @@ func (r *Row) ShownBound() string {
 	if r.Bound == 0 {
 		return ""
 	}
-	return r.measure.formatBound(r.Bound)
+	return r.formatBound(r.Bound)
 }
 
 // Share returns how near a figure comes to a better one, from 0 for no plan to 1.

@@ -70,6 +70,7 @@ type Config struct {
 	path           string
 	argument       input.File // the command's, if it is no config
 	choice         media.Choice
+	instance       place // where it starts, if it is in a suite
 	itemsPath      string
 	codePage       input.CodePage
 	ranges         bool
@@ -85,19 +86,25 @@ type Config struct {
 // leaves other faults for Err.
 func Load(ctx context.Context, from Sources) (*Config, error) {
 	c := &Config{path: from.Path, ranges: from.Ranges, given: map[Key]value{}}
-	layers := viper.New()
+	var values map[string]any
 	if from.Path != "" {
-		values, err := c.readArgument(ctx, from)
-		if err != nil {
-			return nil, err
-		}
-		if err := layers.MergeConfigMap(values); err != nil {
+		var err error
+		if values, err = c.readArgument(ctx, from); err != nil {
 			return nil, err
 		}
 	}
+	return c, c.settle(ctx, from, values)
+}
+
+// settle takes in a file's values, and the variables and flags that beat them.
+func (c *Config) settle(ctx context.Context, from Sources, values map[string]any) error {
+	layers := viper.New()
+	if err := layers.MergeConfigMap(values); err != nil {
+		return err
+	}
 	for _, s := range settings {
 		if err := s.bind(layers, from); err != nil {
-			return nil, err
+			return err
 		}
 		if layers.IsSet(string(s.key)) && !c.Has(s.key) {
 			c.given[s.key] = s.winner(layers, from.Flags)
@@ -111,7 +118,7 @@ func Load(ctx context.Context, from Sources) (*Config, error) {
 	}
 	c.sortNumbers()
 	c.readContent(ctx, from.Stdin)
-	return c, ctx.Err()
+	return ctx.Err()
 }
 
 func (s setting) bind(layers *viper.Viper, from Sources) error {
@@ -263,7 +270,9 @@ func (c *Config) explain(bad *sizing.Error) Faults {
 		}
 		return string(key)
 	})
-	if !at.inFile() && c.path != input.Stdin {
+	if !at.inFile() && c.instance.inFile() {
+		at = c.instance
+	} else if !at.inFile() && c.path != input.Stdin {
 		at.source = c.path
 	}
 	return Faults{{at, message}}

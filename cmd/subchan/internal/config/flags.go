@@ -35,6 +35,9 @@ func (v *flagValue) Set(text string) error {
 
 func (v *flagValue) String() string { return strings.Join(v.texts, ",") }
 
+// GetSlice returns each text that the flag was given, as pflag's own lists do.
+func (v *flagValue) GetSlice() []string { return v.texts }
+
 // Type tells the help which flags are switches, and completion which may recur.
 func (v *flagValue) Type() string {
 	switch {

@@ -4,6 +4,7 @@ package output
 
 import (
 	"bufio"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -136,6 +137,17 @@ func drain(ctx context.Context, name string, w io.Writer, fill func(io.Writer) e
 		err = flushed
 	}
 	return err
+}
+
+// Flush passes on what a fill has written so far, for one whose rows come slowly.
+func Flush(w io.Writer) error {
+	switch w := w.(type) {
+	case *bufio.Writer:
+		return w.Flush()
+	case *sink:
+		w.failure = cmp.Or(w.failure, Flush(w.w))
+	}
+	return nil
 }
 
 // A guard stops writing once its context is done, and marks errors as *Error.

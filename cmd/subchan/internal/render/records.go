@@ -1,7 +1,6 @@
 package render
 
 import (
-	"bufio"
 	"fmt"
 	"io"
 	"strconv"
@@ -49,16 +48,16 @@ func NewRecords(w io.Writer, format Format, columns ...string) Records {
 	if format == JSON {
 		return &jsonRecords{w: w, columns: columns}
 	}
-	r := &csvRecords{w: bufio.NewWriter(w), last: make([]csvText, len(columns))}
-	r.w.WriteString(strings.Join(columns, ",") + "\n") // an error stays, for the next call to return
+	r := &csvRecords{w: w, last: make([]csvText, len(columns))}
+	r.line = []byte(strings.Join(columns, ",") + "\n")
 	return r
 }
 
 // csvRecords writes what encoding/csv would, but makes no string of a number and does not
 // scan a column's text again while it repeats. Those took most of a long comparison's time.
 type csvRecords struct {
-	w    *bufio.Writer
-	line []byte
+	w    io.Writer
+	line []byte // holds the header, until the first record takes it along
 	last []csvText
 }
 
@@ -66,7 +65,7 @@ type csvRecords struct {
 type csvText struct{ text, field string }
 
 func (r *csvRecords) Write(values ...any) error {
-	line := r.line[:0]
+	line := r.line
 	for i, v := range values {
 		switch v := v.(type) {
 		case nil:
@@ -84,7 +83,7 @@ func (r *csvRecords) Write(values ...any) error {
 		}
 		line = append(line, ',')
 	}
-	line[len(line)-1], r.line = '\n', line
+	line[len(line)-1], r.line = '\n', line[:0]
 	_, err := r.w.Write(line)
 	return err
 }
@@ -99,7 +98,10 @@ func csvField(text string) string {
 	return text
 }
 
-func (r *csvRecords) Close() error { return r.w.Flush() }
+func (r *csvRecords) Close() error {
+	_, err := r.w.Write(r.line)
+	return err
+}
 
 // IsFormula reports whether a spreadsheet would take text for a formula.
 func IsFormula(text string) bool { return strings.IndexAny(strings.TrimSpace(text), "=+-@") == 0 }

@@ -1,0 +1,137 @@
+package suite
+
+import (
+	"fmt"
+	"math/big"
+	"math/rand/v2"
+	"slices"
+	"time"
+
+	"github.com/subchan/subchan/core/media"
+	"github.com/subchan/subchan/core/sizing"
+)
+
+// Published results refer to these instances by name, so none of them ever changes; new
+// ones go into a new suite. They are drawn in whole numbers from fixed seeds, and so are
+// the same on every machine.
+var families = []struct {
+	name string
+	draw func(dice) []Instance
+}{{"constant", constant}, {"pinwheel", pinwheel}, {"variable", variable}, {"carousel", carousel}}
+
+// Standard is the suite of all the families.
+const Standard = "standard"
+
+// Names returns those of the built-in suites.
+func Names() []string {
+	names := []string{Standard}
+	for _, f := range families {
+		names = append(names, f.name)
+	}
+	return names
+}
+
+// BuiltIn returns the instances of a built-in suite, or nil if there is none of that name.
+func BuiltIn(name string) (instances []Instance) {
+	for seed, f := range families {
+		if name != f.name && name != Standard {
+			continue
+		}
+		for _, in := range f.draw(dice{rand.NewPCG(1, uint64(seed))}) {
+			in.Family, in.Name = f.name, f.name+"-"+in.Name
+			instances = append(instances, in)
+		}
+	}
+	return instances
+}
+
+// dice draw from PCG's own stream, which unlike the methods of rand.Rand is a fixed standard.
+type dice struct{ *rand.PCG }
+
+func (d dice) between(least, most int64) int64 { return least + int64(d.Uint64()%uint64(most-least+1)) }
+
+func (d dice) oneOf(values ...int64) int64 { return values[d.between(0, int64(len(values))-1)] }
+
+// constant asks for the most pages of a video of constant bitrate.
+func constant(dice) (instances []Instance) {
+	for _, m := range []int64{1, 2, 3, 5, 9, 20, 100} {
+		for _, channels := range []int{1, 2, 3, 5} {
+			instances = append(instances, Instance{
+				Name:     fmt.Sprintf("m%d-c%d", m, channels),
+				Question: sizing.Question{Pages: sizing.Pages{FirstWindow: m}, Link: sizing.Link{Channels: channels}},
+			})
+		}
+	}
+	return instances
+}
+
+// pinwheel asks whether lists of 4 to 24 windows fit one channel. Each band of density is
+// above one edge and up to the next. Every list up to 5/6 has a schedule, and above that
+// some have none.
+func pinwheel(d dice) (instances []Instance) {
+	const listsInBand = 20
+	edges := []string{"0.75", "0.8", "5/6", "0.88", "0.94", "1"}
+	for band := range len(edges) - 1 {
+		above, _ := new(big.Rat).SetString(edges[band])
+		upTo, _ := new(big.Rat).SetString(edges[band+1])
+		for len(instances) < (band+1)*listsInBand {
+			pages := 4 + int64(len(instances)%listsInBand)*20/(listsInBand-1)
+			windows, density := make([]int64, pages), new(big.Rat)
+			for i := range windows {
+				windows[i] = d.between(max(2, pages/3), 3*pages)
+				density.Add(density, big.NewRat(1, windows[i]))
+			}
+			if slices.Sort(windows); density.Cmp(above) > 0 && density.Cmp(upTo) <= 0 {
+				instances = append(instances, Instance{
+					Name: fmt.Sprintf("%03d", len(instances)+1), Band: edges[band] + "-" + edges[band+1],
+					Question: sizing.Question{Pages: sizing.Pages{Windows: windows}, Link: sizing.Link{Channels: 1}},
+				})
+			}
+		}
+	}
+	return instances
+}
+
+// variable asks for the shortest wait of videos whose scenes have from a quarter to twice
+// a usual bitrate, on channels of their mean.
+func variable(d dice) (instances []Instance) {
+	const usualBytesPerSecond = 500_000
+	for i := range 8 {
+		var (
+			video           media.Item
+			offset, percent int64
+		)
+		seconds, minutes := d.oneOf(2, 4, 6), d.between(10, 60)
+		for segment := range minutes * 60 / seconds {
+			if segment == 0 || d.between(1, 8) == 1 { // a new scene
+				percent = d.between(25, 200)
+			}
+			length := seconds * usualBytesPerSecond * percent / 100 * d.between(90, 110) / 100
+			video.Parts = append(video.Parts, media.Part{
+				Extent: media.Extent{File: "video", Offset: offset, Length: length}, Duration: time.Duration(seconds) * time.Second,
+			})
+			offset += length
+		}
+		instances = append(instances, Instance{
+			Name:     fmt.Sprintf("%02d", i+1),
+			Question: sizing.Question{Video: video, Pages: sizing.Pages{Size: offset / d.between(500, 2000)}, Link: sizing.Link{Channels: 1 + i%4}},
+		})
+	}
+	return instances
+}
+
+// carousel asks for the least link that repeats some tables in time, in transport packets.
+func carousel(d dice) (instances []Instance) {
+	const packet = 188
+	for i := range 12 {
+		tables := make([]media.Item, 4+3*i)
+		for j := range tables {
+			tables[j] = media.Item{
+				Name: fmt.Sprint("table ", j+1), Size: packet * d.between(1, d.oneOf(1, 1, 4, 16)),
+				Every: time.Duration(d.oneOf(100, 250, 400, 500, 1000, 1500, 2000, 5000, 10_000, 30_000)) * time.Millisecond,
+			}
+		}
+		instances = append(instances, Instance{Name: fmt.Sprintf("%02d", i+1), Question: sizing.Question{Items: tables, Pages: sizing.Pages{Size: packet}}})
+	}
+	return instances
+}
