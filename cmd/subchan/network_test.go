@@ -119,7 +119,8 @@ func TestALimitedReceiverFollowsMulticastThroughLoss(t *testing.T) {
 	if err := os.WriteFile(source, []byte(playlist+"#EXT-X-ENDLIST\n"), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	subchan(t, "plan", source, "-s", "recursive", "--transport", "flute", "--loss", "5%", "--channels", "4", "--tuners", "2", "--channel-rate", "800kbps", "-o", plan)
+	subchan(t, "plan", source, "-s", "recursive", "--transport", "flute", "--loss", "5%", "--channels", "4", "--tuners", "2", "--leave-time", "50ms",
+		"--channel-rate", "800kbps", "-o", plan)
 
 	for _, c := range []struct{ address, table, groups string }{
 		{"239.1.1.1:5004", "igmp", `0[1-4]0101EF|EF01010[1-4]`},

@@ -17,7 +17,7 @@ func (c *Content) pack() (err error) {
 	if c.Transport != FLUTE {
 		return nil
 	}
-	c.Profile = flute.Profile{PageSize: c.PageSize, Loss: c.Loss, Outage: c.Outage, Limited: c.Limited, LeaveTime: c.LeaveTime}
+	c.Profile = flute.Profile{PageSize: c.PageSize, Loss: c.Loss, Outage: c.Outage, Limited: c.Limited, LeaveTime: c.LeaveTime, LimitsStorage: c.LimitsStorage}
 	if c.PageMap == nil {
 		c.Cargo, err = c.Profile.Pack(c.Items)
 		return err

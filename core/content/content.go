@@ -86,6 +86,9 @@ type Spec struct {
 	Outage, LeaveTime time.Duration
 	Receiver          ReceiverKind
 
+	// LimitsStorage leaves room in a transport's file tables to state a lookahead.
+	LimitsStorage bool
+
 	// Lookahead, unless it is empty, holds for each item how many slots before a page is
 	// due a receiver begins to record it, or 0 if it records all from its arrival on.
 	Lookahead []int64

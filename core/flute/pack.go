@@ -58,9 +58,13 @@ type Heading struct {
 	Due time.Duration
 
 	// The rest is sent only if it is not 0. Leave is how long a limited receiver must
-	// pause between two channels, and Storage the most bytes that it holds of a title.
-	Leave   time.Duration
-	Storage int64
+	// pause between two channels.
+	Leave time.Duration
+
+	// Lookahead is for a receiver with limited storage, which frees what has been played. It
+	// keeps an object's symbols only from so long before the object is due. Pack leaves room
+	// for it, and the sender fills it in.
+	Lookahead time.Duration
 
 	// Opening counts the first objects of a title, which a receiver holds beforehand.
 	// They come within OpeningDue.
@@ -125,6 +129,9 @@ func (p Profile) List(items []media.Item) ([]Cargo, error) {
 		heading := &Heading{Name: it.Name, Title: it.IsTitle(), Items: int64(len(items)), Objects: int64(len(objects))}
 		if p.Limited {
 			heading.Leave = p.LeaveTime
+		}
+		if p.LimitsStorage && it.IsTitle() {
+			heading.Lookahead = media.MaxDuration
 		}
 		if heading.Opening = opening(it, objects); heading.Opening > 0 {
 			heading.OpeningDue = media.Video{Duration: it.Duration, Parts: it.Parts}.Length()

@@ -24,7 +24,7 @@ type instance struct {
 	Wait       int64    `xml:",attr"`
 	Every      int64    `xml:",attr"`
 	Leave      int64    `xml:",attr"`
-	Storage    int64    `xml:",attr"`
+	Lookahead  int64    `xml:",attr"`
 	Opening    int64    `xml:",attr"`
 	OpeningDue int64    `xml:",attr"`
 	Starts     string   `xml:",attr"`
@@ -89,14 +89,14 @@ func (in instance) table() (Table, error) {
 		return t, nil
 	}
 	if in.Items < 0 || in.Items > MaxObjects || in.Objects < int64(len(in.Files)) || in.Objects > MaxObjects ||
-		min(in.Wait, in.Every) != 0 || max(in.Wait, in.Every, in.Leave, in.OpeningDue) > maxMillis ||
-		min(in.Leave, in.Storage, in.Opening, in.OpeningDue) < 0 || in.Opening > in.Objects {
+		min(in.Wait, in.Every) != 0 || max(in.Wait, in.Every, in.Leave, in.Lookahead, in.OpeningDue) > maxMillis ||
+		min(in.Leave, in.Lookahead, in.Opening, in.OpeningDue) < 0 || in.Opening > in.Objects {
 		return Table{}, fmt.Errorf("the heading of item %q is out of range", in.Item)
 	}
 	t.Heading = &Heading{
 		Name: in.Item, Title: in.Every == 0, Items: in.Items, Objects: in.Objects,
 		Due: time.Duration(in.Wait+in.Every) * time.Millisecond, Leave: time.Duration(in.Leave) * time.Millisecond,
-		Storage: in.Storage, Opening: in.Opening, OpeningDue: time.Duration(in.OpeningDue) * time.Millisecond,
+		Lookahead: time.Duration(in.Lookahead) * time.Millisecond, Opening: in.Opening, OpeningDue: time.Duration(in.OpeningDue) * time.Millisecond,
 	}
 	return t, nil
 }
@@ -116,10 +116,8 @@ func (f entry) object(start time.Duration, repair int64) (Object, error) {
 	}
 	copy(o.MD5[:], sum)
 	if repair > 0 {
-		// At the largest loss a block needs as many repair symbols as it has source
-		// symbols, and a margin that is well within this one.
 		b := RepairBlocks(o.Source, f.PageSize)
-		if b.Count == 0 || repair%b.Count != 0 || repair > 2*o.Source+64*b.Count {
+		if b.Count == 0 || repair%b.Count != 0 || repair > MostRepair(o.Source, f.PageSize) {
 			return Object{}, fmt.Errorf("%q cannot have %d repair symbols", name, repair)
 		}
 	}

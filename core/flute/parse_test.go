@@ -37,7 +37,7 @@ func TestATableOutOfRangeIsRefused(t *testing.T) {
 
 func TestOptionalAttributesAreSentWhereTheyFit(t *testing.T) {
 	table := sampleTable
-	table.Heading = &Heading{Title: true, Items: 1, Objects: 2, Leave: time.Second, Storage: 7, Opening: 1, OpeningDue: time.Hour}
+	table.Heading = &Heading{Title: true, Items: 1, Objects: 2, Leave: time.Second, Lookahead: time.Minute, Opening: 1, OpeningDue: time.Hour}
 	full := table.AppendFullXML(nil, 0)
 	if got, err := ParseTable(full); err != nil || *got.Heading != *table.Heading || strings.Count(string(full), "Content-Length") != 2 {
 		t.Errorf("%s reads back as %+v, %v", full, got.Heading, err)

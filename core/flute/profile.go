@@ -40,6 +40,9 @@ type Profile struct {
 	// LeaveTime is how long such a receiver pauses between two channels.
 	LeaveTime time.Duration
 
+	// LimitsStorage says that a receiver may hold only part of a title.
+	LimitsStorage bool
+
 	// Outage is the longest break that repair pages make up for. How many that takes depends
 	// on the wait, so Pack only leaves room in the file tables for their number.
 	Outage time.Duration

@@ -59,7 +59,7 @@ func (t Table) appendXML(b []byte, expires uint32, full bool) []byte {
 			b = appendNumber(b, "Every", millis(h.Due))
 		}
 		b = appendUnlessZero(b, "Leave", millis(h.Leave))
-		b = appendUnlessZero(b, "Storage", h.Storage)
+		b = appendUnlessZero(b, "Lookahead", millis(h.Lookahead))
 		b = appendUnlessZero(b, "Opening", h.Opening)
 		b = appendUnlessZero(b, "OpeningDue", millis(h.OpeningDue))
 	}

@@ -51,7 +51,8 @@ func (p *posed) cutContent() (err error) {
 		Items: q.Items, Listed: q.Pages.Windows, KeepOrder: q.Pages.KeepOrder && !slices.IsSorted(q.Pages.Windows),
 		PageSize: q.Pages.Size, PageDuration: q.Pages.Duration, ChannelRate: q.Link.ChannelRate,
 		Transport: q.Link.Transport, Loss: q.Link.Loss, Limited: q.Receiver.Tuners > 0 || q.Receiver.Bandwidth > 0, Spare: q.Link.Spare,
-		Outage: q.Link.Outage, LeaveTime: q.Receiver.LeaveTime, Receiver: q.Receiver.Kind,
+		Outage: q.Link.Outage, LeaveTime: q.Receiver.LeaveTime,
+		LimitsStorage: q.Receiver.Storage != Storage{}, Receiver: q.Receiver.Kind,
 	}
 	if v := q.Video; len(spec.Items) == 0 {
 		if v.Duration > 0 && v.Bitrate == 0 && len(spec.Listed) == 0 {

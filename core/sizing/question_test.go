@@ -67,7 +67,7 @@ func TestBadQuestions(t *testing.T) {
 		"channels of its own bitrate":               {Video: film, Link: link, Receiver: sizing.Receiver{Policy: policy.FixedStart}},
 		`"EIT" has 22 pages, which cannot all come`: {Items: []media.Item{spaced}, Pages: sizing.Pages{Size: 188}},
 		`"EIT" cannot keep its min_gap in slots`:    {Items: []media.Item{spaced}, Link: sizing.Link{ChannelRate: 33_000}},
-		"item 1: bitrate is missing":        {Items: []media.Item{{Duration: time.Hour}}, Link: link},
+		"item 1: bitrate is missing":                {Items: []media.Item{{Duration: time.Hour}}, Link: link},
 		"the largest that fits is 25":               {Video: media.Item{Duration: time.Hour}, Link: sizing.Link{Channels: 64}},
 	} {
 		_, err := q.Unknown()

@@ -2,12 +2,16 @@ package cli
 
 import (
 	"errors"
-	"fmt"
+	"log/slog"
+	"net/http"
+	"net/netip"
 
 	"github.com/spf13/cobra"
 
 	"github.com/subchan/subchan/cmd/subchan/internal/air"
 	"github.com/subchan/subchan/cmd/subchan/internal/air/link"
+	"github.com/subchan/subchan/cmd/subchan/internal/air/serve"
+	"github.com/subchan/subchan/cmd/subchan/internal/input"
 )
 
 // This is what send and receive share.
@@ -31,12 +35,51 @@ func notEmpty(cmd *cobra.Command, flags ...string) error {
 	return nil
 }
 
-// interject gives a note while progress may be showing.
-func interject(cmd *cobra.Command, format string, args ...any) {
-	if isTerminal(cmd.ErrOrStderr()) {
-		fmt.Fprint(cmd.ErrOrStderr(), eraseLine)
+// An operation is the flags for running unattended.
+type operation struct {
+	logFormat, metricsText string
+
+	log     *slog.Logger
+	metrics netip.AddrPort
+}
+
+func newOperation(cmd *cobra.Command) *operation {
+	o := &operation{}
+	cmd.Flags().StringVar(&o.metricsText, "metrics", "", "serve /metrics and /healthz at `[ADDRESS:]PORT`")
+	cmd.Flags().StringVar(&o.logFormat, "log-format", "plain", "the log's `FORM`: plain, text or json")
+	complete(cmd, "log-format", logFormats)
+	return o
+}
+
+func (o *operation) read(cmd *cobra.Command) (err error) {
+	if o.metrics, err = ifGiven(cmd, "metrics", o.metricsText, serve.ParseAddress); err == nil {
+		o.log, err = newLogger(cmd, o.logFormat)
 	}
-	notice(cmd.ErrOrStderr(), format, args...)
+	return err
+}
+
+// monitor serves the metrics, if they were asked for, until stop is called.
+func (o *operation) monitor(handler func() http.Handler) (stop func(), err error) {
+	if !o.metrics.IsValid() {
+		return func() {}, nil
+	}
+	location, stop, err := serve.Start(handler(), o.metrics)
+	if err == nil {
+		o.log.Info("Metrics are at "+location+"metrics", "url", location+"metrics")
+	}
+	return stop, inFlag("metrics", err)
+}
+
+// readKey reads the file that a flag names, if it is given.
+func readKey[K any](cmd *cobra.Command, flag, path string, parse func([]byte) (K, error)) (K, error) {
+	return ifGiven(cmd, flag, path, func(path string) (key K, err error) {
+		file, err := input.Read(cmd.Context(), input.Key, path, cmd.InOrStdin())
+		if err != nil {
+			return key, err
+		}
+		key, err = parse(file.Text)
+		return key, inFile(file.Name, err)
+	})
 }
 
 // onAir gives a fault of the disk or the network its exit status.

@@ -28,7 +28,7 @@ var flagGroups = []struct{ heading, names string }{
 	{"The search", "strategy depth effort timeout"},
 	{"Plugins", "plugin plugin-dir plugin-timeout plugin-output plugin-env isolate request debug"},
 	{"The network", "interface ttl tsi source"},
-	{"Running unattended", "follow quota key trust metrics"},
+	{"Running unattended", "follow quota key trust metrics log-format state"},
 	{"Output", "output format chart panel draw save explain"},
 }
 

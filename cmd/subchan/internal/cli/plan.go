@@ -26,6 +26,7 @@ type planCommand struct {
 	out     *destination
 	draw    *drawFlag
 	explain *bool
+	keep    *string
 
 	// named says that the user chose the strategies, and standings that the report lists them.
 	named, standings bool
@@ -48,8 +49,9 @@ built-ins compete.`,
   subchan plan --items tables.csv
   subchan plan -m 9 -c 5 --draw 1 --explain`)
 	c := planCommand{
-		plugins: addSearchFlags(cmd, config.MaxWait, config.MaxDepth), out: newDestination(cmd, render.HTML).withChart("each channel's split"),
+		plugins: addSearchFlags(cmd, config.MaxWait, config.MaxDepth, config.Service, config.Reserve), out: newDestination(cmd, render.HTML).withChart("each channel's split"),
 		draw: newDrawFlag(cmd), explain: cmd.Flags().Bool("explain", false, "show every contest, and each strategy's notes"),
+		keep: cmd.Flags().String("keep", "", "leave unchanged items as they are in this `PLAN`"),
 	}
 	cmd.RunE = c.run
 	return cmd
@@ -61,6 +63,9 @@ func (c planCommand) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	defer known.Close()
+	if cfg.Service {
+		return c.planService(cmd, cfg, known)
+	}
 	cfg.Check(cfg.Question)
 	planner, err := newPlanner(cfg, known)
 	if err := cmp.Or(err, c.draw.check(c.out), settled(cmd, cfg)); err != nil {
@@ -125,7 +130,7 @@ func (c planCommand) seal(ctx context.Context, p *plan.Plan, bar *progress) erro
 	if err := p.Seal(ctx); err != nil {
 		return err
 	}
-	return relocate(p, c.out.path)
+	return relocate(itemsOf(p), c.out.path)
 }
 
 func (c planCommand) content(p *plan.Plan) content {

@@ -12,14 +12,26 @@ import (
 	"github.com/subchan/subchan/cmd/subchan/internal/input"
 	"github.com/subchan/subchan/cmd/subchan/internal/output"
 	"github.com/subchan/subchan/cmd/subchan/internal/report"
+	"github.com/subchan/subchan/cmd/subchan/internal/service"
+	"github.com/subchan/subchan/core/media"
 	"github.com/subchan/subchan/core/plan"
 )
 
-// readPlan reads a plan file, and makes its items' folders absolute.
+// readPlan reads a plan file, and makes its items' folders absolute. Of a service, it gives
+// the plan of the item that the command's --item names.
 func readPlan(cmd *cobra.Command, path string) (*plan.Plan, error) {
 	file, err := input.Read(cmd.Context(), input.Plan, path, cmd.InOrStdin())
 	if err != nil {
 		return nil, err
+	}
+	return parsePlan(cmd, path, file)
+}
+
+func parsePlan(cmd *cobra.Command, path string, file input.File) (*plan.Plan, error) {
+	if service.Is(file.Text) {
+		return planOfItem(cmd, file)
+	} else if cmd.Flags().Changed("item") {
+		return nil, fmt.Errorf("--item picks one of a service's plans, and %s is no service", file.Name)
 	}
 	p, err := plan.Parse(file.Name, file.Text)
 	if ext := extension(path); err != nil && (ext == "yaml" || ext == "yml") {
@@ -36,42 +48,38 @@ func readPlan(cmd *cobra.Command, path string) (*plan.Plan, error) {
 	if p.Shortfall != "" {
 		notice(cmd.ErrOrStderr(), "this plan missed its goal. %s", p.Shortfall)
 	}
+	return p, anchor(itemsOf(p), file.Dir)
+}
+
+func itemsOf(p *plan.Plan) (items []*media.Item) {
 	for i := range p.Items {
-		if it := &p.Items[i]; !filepath.IsAbs(it.Dir) {
-			if it.Dir, err = filepath.Abs(filepath.Join(file.Dir, filepath.FromSlash(it.Dir))); err != nil {
-				return nil, err
-			}
-		}
+		items = append(items, &p.Items[i].Item)
 	}
-	return p, nil
+	return items
 }
 
 // mediaOf returns the paths of the files that a plan's items are in.
-func mediaOf(p *plan.Plan) (paths []string) {
-	for _, it := range p.Items {
-		var names []string
-		for _, file := range it.Extents() {
-			names = append(names, file.File)
-		}
-		for _, part := range it.Parts {
-			names = append(names, part.File)
-		}
-		for _, name := range slices.Compact(names) {
-			paths = append(paths, it.Path(name))
+func mediaOf(p *plan.Plan) []string { return pathsOf(itemsOf(p)) }
+
+// anchor makes the items' folders absolute, if they are relative to that of their plan file.
+func anchor(items []*media.Item, home string) (err error) {
+	for _, it := range items {
+		if err == nil && !filepath.IsAbs(it.Dir) {
+			it.Dir, err = filepath.Abs(filepath.Join(home, filepath.FromSlash(it.Dir)))
 		}
 	}
-	return paths
+	return err
 }
 
 // relocate makes the items' folders relative to that of the plan file at path, so that
 // the two can move together. They are absolute in a plan that has no path.
-func relocate(p *plan.Plan, path string) error {
+func relocate(items []*media.Item, path string) error {
 	home, err := filepath.Abs(filepath.Dir(path))
 	if resolved, linkErr := filepath.EvalSymlinks(home); linkErr != nil || resolved != home {
 		path = "" // ".." would lead elsewhere than it seems to
 	}
-	for i := 0; err == nil && i < len(p.Items); i++ {
-		it := &p.Items[i]
+	for i := 0; err == nil && i < len(items); i++ {
+		it := items[i]
 		if len(it.Extents())+len(it.Parts) == 0 {
 			it.Dir = ""
 			continue

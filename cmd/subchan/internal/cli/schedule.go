@@ -27,6 +27,7 @@ of items their names and times. Its table leaves out idle slots; CSV has them.`,
 	cmd.Flags().StringVar(&c.from, "from", "0", "the first `SLOT`")
 	cmd.Flags().StringVar(&c.slots, "slots", "24", "list `N` slots")
 	c.out = newDestinationIn(cmd, plainFormats)
+	addItemFlag(cmd)
 	cmd.RunE = c.run
 	return cmd
 }

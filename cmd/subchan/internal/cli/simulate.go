@@ -40,6 +40,7 @@ are on time.`,
 	cmd.Flags().StringVar(&c.outage, "outage", "", "also give each viewer one break of this `TIME`")
 	cmd.Flags().StringVar(&c.bandwidth, "receiver-bandwidth", "", "check this `RATE`, not the plan's limit")
 	c.out = newDestination(cmd).withChart("what viewers saw")
+	addItemFlag(cmd)
 	cmd.RunE = c.run
 	return cmd
 }

@@ -11,9 +11,11 @@ import (
 
 	"github.com/subchan/subchan/cmd/subchan/internal/chart"
 	"github.com/subchan/subchan/cmd/subchan/internal/config"
+	"github.com/subchan/subchan/cmd/subchan/internal/input"
 	"github.com/subchan/subchan/cmd/subchan/internal/output"
 	"github.com/subchan/subchan/cmd/subchan/internal/render"
 	"github.com/subchan/subchan/cmd/subchan/internal/report"
+	"github.com/subchan/subchan/cmd/subchan/internal/service"
 	"github.com/subchan/subchan/core/layout"
 	"github.com/subchan/subchan/core/plan"
 	"github.com/subchan/subchan/core/policy"
@@ -41,6 +43,7 @@ what it says. The exit status is 1 if a page misses its window.`,
 	complete(cmd, "policy", policy.All())
 	c.out, c.draw = newDestination(cmd).withChart("the layouts"), newDrawFlag(cmd)
 	cmd.Flags().StringVar(&c.save, "save", "", "save a plan `FILE`, for schedule and simulate")
+	addItemFlag(cmd)
 	cmd.RunE = c.run
 	return cmd
 }
@@ -61,7 +64,15 @@ func (c *verifyCommand) run(cmd *cobra.Command, args []string) error {
 	if err := cmp.Or(c.draw.check(c.out), settled(cmd, cfg)); err != nil {
 		return err
 	}
-	p, err := c.plan(cmd, path, cfg)
+	var file input.File
+	if path != "" {
+		if file, err = input.Read(cmd.Context(), input.Plan, path, cmd.InOrStdin()); err != nil {
+			return err
+		} else if service.Is(file.Text) && !cmd.Flags().Changed("item") {
+			return c.verifyService(cmd, file)
+		}
+	}
+	p, err := c.plan(cmd, path, file, cfg)
 	if err != nil {
 		return err
 	}
@@ -107,12 +118,12 @@ func (c *verifyCommand) checkSave(planPath string) error {
 }
 
 // plan returns the plan file or the trees, under the settings that were given.
-func (c *verifyCommand) plan(cmd *cobra.Command, path string, cfg *config.Config) (p *plan.Plan, err error) {
+func (c *verifyCommand) plan(cmd *cobra.Command, path string, file input.File, cfg *config.Config) (p *plan.Plan, err error) {
 	switch {
 	case cfg.Has(config.FirstWindow) && cfg.Has(config.Windows):
 		return nil, errors.New("--windows and --first-window both give the first window; keep one")
 	case path != "":
-		p, err = readPlan(cmd, path)
+		p, err = parsePlan(cmd, path, file)
 	case !cfg.Has(config.FirstWindow) && !cfg.Has(config.Windows):
 		return nil, usageError(cmd, "--tree needs windows to be judged against; give -m or --windows")
 	default:

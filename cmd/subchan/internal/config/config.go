@@ -17,6 +17,7 @@ import (
 	"github.com/spf13/viper"
 
 	"github.com/subchan/subchan/cmd/subchan/internal/input"
+	"github.com/subchan/subchan/cmd/subchan/internal/service"
 	"github.com/subchan/subchan/core/media"
 	"github.com/subchan/subchan/core/sizing"
 	"github.com/subchan/subchan/core/strategy"
@@ -57,6 +58,10 @@ type Config struct {
 
 	// Tracks says, in sentences, what was taken from the playlists and what was not.
 	Tracks []string
+
+	// Service asks for a service, with a Reserve.
+	Service bool
+	Reserve service.Reserve
 
 	// MaxDepth is the most levels in a strategy's tree, or 0 for any number.
 	MaxDepth int
@@ -117,6 +122,7 @@ func (c *Config) settle(ctx context.Context, from Sources, values map[string]any
 		}
 	}
 	c.sortNumbers()
+	c.settleService(from.Flags)
 	c.readContent(ctx, from.Stdin)
 	return ctx.Err()
 }

@@ -87,6 +87,8 @@ func TestTheSchemaAcceptsWhatTheLoaderDoes(t *testing.T) {
 			try(`{"per_channel": {%s: "fdpb"}}`, []string{`"0"`, `"one"`})
 		case dotted:
 			try(`{"`+section+`": {"`+inner+`": %s}}`, slices.Concat(values, words))
+		case key == string(Reserve):
+			try(`{"service": true, "reserve": %s}`, values)
 		default:
 			try(`{"`+key+`": %s}`, slices.Concat(values, words))
 		}

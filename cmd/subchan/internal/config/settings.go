@@ -9,6 +9,7 @@ import (
 
 	"github.com/subchan/subchan/cmd/subchan/internal/input"
 	"github.com/subchan/subchan/cmd/subchan/internal/quantity"
+	"github.com/subchan/subchan/cmd/subchan/internal/service"
 	"github.com/subchan/subchan/core/content"
 	"github.com/subchan/subchan/core/flute"
 	"github.com/subchan/subchan/core/plan"
@@ -47,6 +48,7 @@ const (
 	ReceiverKind      = sizing.ReceiverKind
 	Preload           = sizing.Preload
 	Outage            = sizing.Outage
+	LeaveTime         = sizing.LeaveTime
 	Strategies        = plan.Strategies
 	PerChannel        = plan.PerChannel
 )
@@ -62,6 +64,8 @@ const (
 	Audio         Key = "video.audio"
 	Subtitles     Key = "video.subtitles"
 	ItemsEncoding Key = "items_encoding"
+	Service       Key = "service"
+	Reserve       Key = "reserve"
 	Effort        Key = "effort"
 	Timeout       Key = "timeout"
 	Isolate       Key = "isolate"
@@ -254,6 +258,18 @@ var settings = []setting{{
 	key: Outage, flag: "outage",
 	usage: "add repair for a break of this `TIME`",
 	set:   into(orZero, func(c *Config) *time.Duration { return &c.Link.Outage }),
+}, {
+	key: LeaveTime, flag: "leave-time",
+	usage: "a group arrives for this `TIME` after it is left",
+	set:   into(orZero, func(c *Config) *time.Duration { return &c.Receiver.LeaveTime }),
+}, {
+	key: Service, flag: "service",
+	usage: "give each item its own channels and session",
+	set:   into(quantity.Bool, func(c *Config) *bool { return &c.Service }),
+}, {
+	key: Reserve, flag: "reserve",
+	usage: "keep this `SHARE` or rate free for later items",
+	set:   into(reserve, func(c *Config) *service.Reserve { return &c.Reserve }),
 }, {
 	key: Effort, flag: "effort",
 	usage: "`LEVEL` is low, normal (default), high or max",

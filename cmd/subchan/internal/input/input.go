@@ -31,6 +31,8 @@ var (
 	Playlist = Kind{"playlist", 8 << 20}
 	Plan     = Kind{"plan file", 128 << 20}
 
+	Key = Kind{"key", 1 << 20}
+
 	Request = Kind{"saved request", 128 << 20}
 	Suite   = Kind{"suite", 16 << 20}
 	Results = Kind{"earlier results", 128 << 20}

@@ -6,11 +6,14 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"log/slog"
 	"math/big"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
+	"sync"
 	"testing"
 	"time"
 
@@ -49,12 +52,14 @@ func Noise(n int64) []byte {
 // A Folder is files by their paths.
 type Folder map[string][]byte
 
-// ReadFolder returns the files below dir.
+// ReadFolder returns the files below dir, but for a receiver's own.
 func ReadFolder(t testing.TB, dir string) Folder {
 	t.Helper()
 	files := Folder{}
 	Check(t, fs.WalkDir(os.DirFS(dir), ".", func(path string, d fs.DirEntry, err error) error {
-		if err == nil && d.Type().IsRegular() {
+		if filepath.Base(path) == ".subchan" {
+			return fs.SkipDir
+		} else if err == nil && d.Type().IsRegular() {
 			files[path], err = os.ReadFile(filepath.Join(dir, path))
 		}
 		return err
@@ -137,7 +142,7 @@ func Carousel(t testing.TB, profile flute.Profile, channels, tuners int, items .
 // NewSender returns a sender that is closed with the test.
 func NewSender(t testing.TB, b send.Broadcast) *send.Sender {
 	t.Helper()
-	s, err := send.New(t.Context(), b)
+	s, err := send.New(t.Context(), b, send.Options{To: Group})
 	Check(t, err)
 	t.Cleanup(s.Close)
 	return s
@@ -167,7 +172,7 @@ func (t *Tape) Read() (d link.Datagram, err error) {
 func Record(t testing.TB, s *send.Sender, times time.Duration) Tape {
 	t.Helper()
 	var recorded Tape
-	_, err := s.Send(t.Context(), &recorded, send.Transmission{To: Group, Start: Noon, For: times * s.Longest})
+	_, err := s.Send(t.Context(), &recorded, send.Transmission{Start: Noon, For: times * s.Longest()})
 	Check(t, err)
 	return recorded
 }
@@ -177,3 +182,36 @@ type WriterFunc func([]link.Datagram)
 
 // Write calls f.
 func (f WriterFunc) Write(batch []link.Datagram) (int, error) { f(batch); return 0, nil }
+
+// Everywhere is a network on which a test gives a receiver its packets, whatever it has joined.
+type Everywhere struct{}
+
+// Join does nothing.
+func (Everywhere) Join(int) error { return nil }
+
+// Leave does nothing.
+func (Everywhere) Leave(int) {}
+
+// Wait does nothing.
+func (Everywhere) Wait() {}
+
+// A Log keeps what is logged, for a test to read at any time.
+type Log struct {
+	mu   sync.Mutex
+	text strings.Builder
+}
+
+// Logger returns one that writes to the log.
+func (l *Log) Logger() *slog.Logger { return slog.New(slog.NewTextHandler(l, nil)) }
+
+func (l *Log) Write(b []byte) (int, error) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return l.text.Write(b)
+}
+
+func (l *Log) String() string {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return l.text.String()
+}

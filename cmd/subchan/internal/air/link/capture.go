@@ -2,6 +2,9 @@ package link
 
 import (
 	"bufio"
+	"bytes"
+	"compress/gzip"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
@@ -82,7 +85,7 @@ func (c *CaptureWriter) build(d Datagram) error {
 	return gopacket.SerializeLayers(c.frame, options, &ethernet, ip, &udp, gopacket.Payload(d.Payload))
 }
 
-// A CaptureReader reads a pcap or a pcapng file.
+// A CaptureReader reads a pcap or a pcapng file, which may be gzipped.
 type CaptureReader struct {
 	frames interface {
 		ZeroCopyReadPacketData() ([]byte, gopacket.CaptureInfo, error)
@@ -95,12 +98,18 @@ func NewCaptureReader(r io.Reader) (c *CaptureReader, err error) {
 	defer survive(&err)
 	buffered := bufio.NewReaderSize(r, 1<<16)
 	magic, err := buffered.Peek(4)
+	if bytes.HasPrefix(magic, []byte("\x1f\x8b")) {
+		if r, err = gzip.NewReader(buffered); err == nil {
+			buffered = bufio.NewReaderSize(r, 1<<16)
+			magic, err = buffered.Peek(4)
+		}
+	}
 	if err != nil && !errors.Is(err, io.EOF) {
 		return nil, cause(err)
 	}
 	c = &CaptureReader{}
 	if string(magic) == "\n\r\r\n" {
-		c.frames, err = pcapgo.NewNgReader(buffered, pcapgo.DefaultNgReaderOptions)
+		c.frames, err = pcapgo.NewNgReader(buffered, pcapgo.NgReaderOptions{WantMixedLinkType: true})
 	} else {
 		c.frames, err = pcapgo.NewReader(buffered)
 	}
@@ -111,8 +120,8 @@ func NewCaptureReader(r io.Reader) (c *CaptureReader, err error) {
 }
 
 // Read returns the next frame's datagram, which is good until the next call, or
-// io.EOF. If the frame is not UDP, To is not valid. If it was cut short, Payload is
-// empty. UDP checksums are not checked, since a sender's own capture often lacks them.
+// io.EOF. If the frame is not UDP, To is not valid. If it was cut short, or its checksum
+// is wrong, Payload is empty.
 func (c *CaptureReader) Read() (d Datagram, err error) {
 	defer survive(&err)
 	frame, info, err := c.frames.ZeroCopyReadPacketData()
@@ -120,15 +129,45 @@ func (c *CaptureReader) Read() (d Datagram, err error) {
 		return Datagram{}, err
 	}
 	d.At = info.Timestamp
-	packet := gopacket.NewPacket(frame, c.frames.LinkType(), gopacket.DecodeOptions{Lazy: true, NoCopy: true})
+	kind := c.frames.LinkType()
+	if len(info.AncillaryData) > 0 { // in pcapng, each interface has its own
+		kind, _ = info.AncillaryData[0].(layers.LinkType)
+	}
+	if kind == layers.LinkTypeIPv4 || kind == layers.LinkTypeIPv6 {
+		kind = layers.LinkTypeRaw
+	}
+	packet := gopacket.NewPacket(frame, kind, gopacket.DecodeOptions{Lazy: true, NoCopy: true})
 	if udp, ok := packet.TransportLayer().(*layers.UDP); ok && packet.NetworkLayer() != nil {
-		ip, _ := netip.AddrFromSlice(packet.NetworkLayer().NetworkFlow().Dst().Raw())
+		from, to := packet.NetworkLayer().NetworkFlow().Endpoints()
+		ip, _ := netip.AddrFromSlice(to.Raw())
+		d.From, _ = netip.AddrFromSlice(from.Raw())
 		d.To = netip.AddrPortFrom(ip, uint16(udp.DstPort))
-		if !packet.Metadata().Truncated {
+		if !packet.Metadata().Truncated && isIntact(udp, from.Raw(), to.Raw()) {
 			d.Payload = udp.Payload
 		}
 	}
 	return d, nil
+}
+
+// isIntact reports whether a datagram's checksum is right, or was never worked out. In a
+// capture on the sending machine it is 0, or else the sum of the pseudo-header alone, which
+// the network card was to finish.
+func isIntact(udp *layers.UDP, from, to []byte) bool {
+	pseudo := add(add(uint64(layers.IPProtocolUDP)+uint64(udp.Length), from), to)
+	return udp.Checksum == 0 || uint64(udp.Checksum) == pseudo || add(add(pseudo, udp.Contents), udp.Payload) == 0xffff
+}
+
+// add adds bytes to a ones' complement sum of 16-bit words.
+func add(sum uint64, b []byte) uint64 {
+	for ; len(b) >= 4; b = b[4:] {
+		sum += uint64(binary.BigEndian.Uint32(b))
+	}
+	var last [4]byte
+	copy(last[:], b)
+	for sum += uint64(binary.BigEndian.Uint32(last[:])); sum > 0xffff; {
+		sum = sum>>16 + sum&0xffff
+	}
+	return sum
 }
 
 // survive turns a panic into an error. The pcapng reader trusts some of a file's numbers.

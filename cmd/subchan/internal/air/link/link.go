@@ -15,6 +15,7 @@ import (
 // A Datagram is a UDP payload, where it goes, and when.
 type Datagram struct {
 	At      time.Time
+	From    netip.Addr // set only by a CaptureReader
 	To      netip.AddrPort
 	Payload []byte
 }
@@ -27,8 +28,8 @@ func (d Datagram) WireSize() int {
 	return 40 + 8 + len(d.Payload)
 }
 
-// An Address is where a broadcast is. Repair symbols go to the next port and, for a
-// limited receiver, each channel after the first goes to the next group.
+// An Address is where a broadcast is. Repair symbols go to the next port. A service or a
+// limited receiver also uses the multicast groups that follow, which count from 0 here.
 type Address struct{ netip.AddrPort }
 
 // ParseAddress reads an IP address, or localhost, and a port.
@@ -47,10 +48,23 @@ func ParseAddress(text string) (Address, error) {
 	return Address{netip.AddrPortFrom(a.Addr().Unmap(), a.Port())}, nil
 }
 
-// Of returns where a channel's source or repair packets go. Channels count from 1.
-func (a Address) Of(channel int, repair bool) netip.AddrPort {
+// ParseSource reads the IP address of a sender to this address.
+func (a Address) ParseSource(text string) (netip.Addr, error) {
+	source, err := netip.ParseAddr(text)
+	if source = source.Unmap(); err != nil || source.IsMulticast() || source.IsUnspecified() || source.Is4() != a.Addr().Is4() {
+		return source, fmt.Errorf("%.60q is not the IP address of a machine that could send to %s", text, a.Addr())
+	}
+	return source, nil
+}
+
+// Of returns where a group's source or repair packets go. At a unicast address all
+// groups are one.
+func (a Address) Of(group int, repair bool) netip.AddrPort {
+	if !a.Addr().IsMulticast() {
+		group = 0
+	}
 	be, ip, port := binary.BigEndian, a.Addr().As16(), a.Port()
-	low, carry := bits.Add64(be.Uint64(ip[8:]), uint64(channel-1), 0)
+	low, carry := bits.Add64(be.Uint64(ip[8:]), uint64(group), 0)
 	be.PutUint64(ip[8:], low)
 	be.PutUint64(ip[:8], be.Uint64(ip[:8])+carry)
 	if repair {
@@ -59,26 +73,26 @@ func (a Address) Of(channel int, repair bool) netip.AddrPort {
 	return netip.AddrPortFrom(netip.AddrFrom16(ip).Unmap().WithZone(a.Addr().Zone()), port)
 }
 
-// Channel is the inverse of Of. It returns 0 if no channel goes there. An unspecified
+// Group is the inverse of Of, and reports whether any group goes there. An unspecified
 // address, such as 0.0.0.0, stands for every unicast address.
-func (a Address) Channel(to netip.AddrPort) int {
-	if to.Port()-a.Port() > 1 {
-		return 0
-	}
+func (a Address) Group(to netip.AddrPort) (group int, ok bool) {
 	ours, theirs := a.Addr().As16(), to.Addr().As16()
-	channel := 1
 	if a.Addr().IsMulticast() {
-		channel += int(binary.BigEndian.Uint16(theirs[14:]) - binary.BigEndian.Uint16(ours[14:]))
+		group = int(binary.BigEndian.Uint16(theirs[14:]) - binary.BigEndian.Uint16(ours[14:]))
 	}
-	if a.Of(channel, false).Addr().As16() == theirs || a.Addr().IsUnspecified() && !to.Addr().IsMulticast() {
-		return channel
-	}
-	return 0
+	return group, to.Port()-a.Port() <= 1 && (a.Of(group, false).Addr().As16() == theirs || a.Addr().IsUnspecified() && !to.Addr().IsMulticast())
+}
+
+// IsSourceSpecific reports whether routers forward the group only to a receiver that
+// names its source: 232/8 and ff3x::/32 (RFC 4607).
+func (a Address) IsSourceSpecific() bool {
+	ip := a.Addr().AsSlice()
+	return a.Addr().Is4() && ip[0] == 232 || a.Addr().Is6() && binary.BigEndian.Uint32(ip)&0xfff0ffff == 0xff300000
 }
 
 // HasGroups reports whether so many multicast groups count up from the address.
 func (a Address) HasGroups(n int) bool {
-	return a.Addr().IsMulticast() && a.Of(n, false).Addr().IsMulticast()
+	return a.Addr().IsMulticast() && a.Of(n-1, false).Addr().IsMulticast()
 }
 
 func (a Address) network() string {

@@ -2,6 +2,7 @@ package link
 
 import (
 	"bytes"
+	"compress/gzip"
 	"errors"
 	"io"
 	"net"
@@ -10,23 +11,30 @@ import (
 	"testing"
 	"time"
 
+	"github.com/gopacket/gopacket"
 	"github.com/gopacket/gopacket/layers"
 	"github.com/gopacket/gopacket/pcapgo"
 )
 
-func TestChannelsCountUpFromTheAddress(t *testing.T) {
+func TestGroupsCountUpFromTheAddress(t *testing.T) {
 	for text, want := range map[string]string{
 		"239.1.1.254:5004":  "239.1.2.1:5005",
 		"[ff15::fffe]:5004": "[ff15::1:1]:5005",
 	} {
 		a, err := ParseAddress(text)
-		if got := a.Of(4, true); err != nil || got.String() != want || a.Channel(got) != 4 {
-			t.Errorf("channel 4 of %s is %v, which is channel %d (%v)", text, got, a.Channel(got), err)
+		got := a.Of(3, true)
+		if group, ok := a.Group(got); err != nil || got.String() != want || group != 3 || !ok {
+			t.Errorf("group 3 of %s is %v, which is group %d (%v)", text, got, group, err)
 		}
 		for _, other := range []netip.AddrPort{netip.AddrPortFrom(a.Addr(), 5003), netip.MustParseAddrPort("10.0.1.254:5004"), {}} {
-			if a.Channel(other) != 0 {
-				t.Errorf("%v is channel %d of %s", other, a.Channel(other), text)
+			if group, ok := a.Group(other); ok {
+				t.Errorf("%v is group %d of %s", other, group, text)
 			}
+		}
+	}
+	for text, want := range map[string]bool{"232.1.1.1:1": true, "[ff3e::8000:1]:1": true, "239.1.1.1:1": false, "[ff15::1]:1": false, "[ff3e:30::1]:1": false} {
+		if a, _ := ParseAddress(text); a.IsSourceSpecific() != want {
+			t.Errorf("%s is source-specific: %v", text, !want)
 		}
 	}
 	if a, _ := ParseAddress("239.255.255.254:1"); !a.HasGroups(2) || a.HasGroups(3) {
@@ -92,8 +100,8 @@ func asPcapng(t testing.TB, pcap []byte, most int) []byte {
 }
 
 var samples = []Datagram{
-	{time.Unix(1e9, 1), netip.MustParseAddrPort("239.1.1.1:5004"), []byte("x")},
-	{time.Unix(2e9, 999_999_999), netip.MustParseAddrPort("[::1]:53"), bytes.Repeat([]byte("y"), 200)},
+	{At: time.Unix(1e9, 1), To: netip.MustParseAddrPort("239.1.1.1:5004"), Payload: []byte("x")},
+	{At: time.Unix(2e9, 999_999_999), To: netip.MustParseAddrPort("[::1]:53"), Payload: bytes.Repeat([]byte("y"), 200)},
 }
 
 func TestACaptureReadsBack(t *testing.T) {
@@ -113,6 +121,54 @@ func TestACaptureReadsBack(t *testing.T) {
 		}
 		if _, err := r.Read(); !errors.Is(err, io.EOF) {
 			t.Errorf("file %d ends with %v", i, err)
+		}
+	}
+}
+
+func readAll(t *testing.T, file []byte) (payloads []string) {
+	t.Helper()
+	r, err := NewCaptureReader(bytes.NewReader(file))
+	for err == nil {
+		var d Datagram
+		if d, err = r.Read(); err == nil {
+			payloads = append(payloads, string(d.Payload))
+		}
+	}
+	if !errors.Is(err, io.EOF) {
+		t.Fatal(err)
+	}
+	return payloads
+}
+
+func TestACaptureMayMixLinkTypesAndBeGzipped(t *testing.T) {
+	const headers = 24 + 16 // of the file, and of its first frame
+	var file bytes.Buffer
+	zipped := gzip.NewWriter(&file)
+	w, err := pcapgo.NewNgWriter(zipped, layers.LinkTypeEthernet)
+	write := func(device int, frame []byte) {
+		err = errors.Join(err, w.WritePacket(gopacket.CaptureInfo{InterfaceIndex: device, CaptureLength: len(frame), Length: len(frame)}, frame))
+	}
+	write(0, capture(t, samples[0])[headers:])
+	for i, kind := range []layers.LinkType{layers.LinkTypeIPv4, layers.LinkTypeIPv6} {
+		device, _ := w.AddInterface(pcapgo.NgInterface{LinkType: kind})
+		write(device, capture(t, samples[i])[headers+14:])
+	}
+	if err := errors.Join(err, w.Flush(), zipped.Close()); err != nil {
+		t.Fatal(err)
+	}
+	if got := readAll(t, file.Bytes()); !slices.Equal(got, []string{"x", "x", string(samples[1].Payload)}) {
+		t.Errorf("got %q", got)
+	}
+}
+
+func TestAWrongChecksumDropsAPacketButAMissingOneDoesNot(t *testing.T) {
+	const checksum = 24 + 16 + 14 + 20 + 6
+	// The pseudo-header is c000+0201 + ef01+0101 + 17 + 9.
+	for sum, want := range map[string]string{"\x00\x00": "x", "\xb2\x1e": "x", "\xb2\x1f": ""} {
+		file := capture(t, samples[0])
+		copy(file[checksum:], sum)
+		if got := readAll(t, file); got[0] != want {
+			t.Errorf("with the checksum %x, got %q", sum, got)
 		}
 	}
 }

@@ -6,7 +6,9 @@ import (
 	"net"
 	"net/netip"
 	"runtime"
+	"slices"
 	"syscall"
+	"time"
 
 	"golang.org/x/net/ipv4"
 	"golang.org/x/net/ipv6"
@@ -21,7 +23,7 @@ const (
 // socket is what the two versions of IP have in common.
 type socket interface {
 	JoinGroup(*net.Interface, net.Addr) error
-	LeaveGroup(*net.Interface, net.Addr) error
+	JoinSourceSpecificGroup(via *net.Interface, group, source net.Addr) error
 	SetMulticastInterface(*net.Interface) error
 	WriteBatch([]ipv4.Message, int) (int, error)
 }
@@ -35,15 +37,27 @@ func (a Address) socket(conn *net.UDPConn) (s socket, setTTL func(int) error) {
 	return c, c.SetMulticastHopLimit
 }
 
-// A Transmitter puts datagrams on the network. Its socket is not connected, so it
-// hears nothing of receivers that are absent.
+// ErrDown says that packets cannot leave for now, as when the interface is down.
+var ErrDown = errors.New("the link is down")
+
+// A Transmitter puts datagrams on the network, whether or not anyone receives them.
 type Transmitter struct {
+	to       Address
+	device   string
+	retried  time.Time // when the interface was last looked for
 	conn     *net.UDPConn
 	socket   socket
 	offload  bool
 	messages []ipv4.Message
 	payloads [][]byte
-	peers    map[netip.AddrPort]*net.UDPAddr
+	peers    map[netip.AddrPort]*peer
+	sorted   []Datagram
+}
+
+// A peer is an address that is sent to, and its datagrams in the write that is being sorted.
+type peer struct {
+	address *net.UDPAddr
+	queue   []Datagram
 }
 
 // NewTransmitter opens a socket for the address. The TTL and the interface, which
@@ -68,7 +82,8 @@ func NewTransmitter(to Address, ttl int, device string) (*Transmitter, error) {
 		conn.Close()
 		return nil, fmt.Errorf("cannot set up multicast to %s: %w", to, err)
 	}
-	return &Transmitter{conn: conn, socket: s, peers: map[netip.AddrPort]*net.UDPAddr{}}, nil
+	reportDrops(conn, to.Addr().Is4())
+	return &Transmitter{to: to, device: device, conn: conn, socket: s, peers: map[netip.AddrPort]*peer{}}, nil
 }
 
 // Offload lets the kernel, where it can, take a run of datagrams as one and cut it up
@@ -76,27 +91,80 @@ func NewTransmitter(to Address, ttl int, device string) (*Transmitter, error) {
 // then see the run as one packet.
 func (t *Transmitter) Offload() { t.offload = canSegment(t.conn) }
 
-// Write sends the datagrams at once, whatever their times. It returns how many of
-// them this machine dropped, for a full queue or by a firewall's rule.
+// Write sends the datagrams at once, whatever their times. It returns how many of them
+// this machine dropped, for a full queue or by a firewall's rule. If the error wraps
+// ErrDown, the rest were dropped too, and a later write may succeed.
 func (t *Transmitter) Write(batch []Datagram) (dropped int, err error) {
-	for rest := t.compose(batch); len(rest) > 0; {
+	if t.offload {
+		batch = t.byAddress(batch)
+	}
+	for rest, failures := t.compose(batch), 0; len(rest) > 0; {
 		n, err := t.write(rest)
 		switch {
-		case errors.Is(err, syscall.ENOBUFS) || errors.Is(err, syscall.EPERM):
+		case err == nil:
+		case isAny(err, dropErrors):
 			n, dropped = 1, dropped+len(rest[0].Buffers)
-		case err != nil && t.offload: // the route or the device may not allow it
+		case failures == 0 || errors.Is(err, syscall.ECONNREFUSED): // that may be about an earlier packet
+			failures++
+			continue
+		case isAny(err, downErrors):
+			t.findDevice()
+			return dropped + len(batch), fmt.Errorf("%w: %w", ErrDown, cause(err))
+		case t.offload: // the route or the device may not allow it
 			t.offload = false
 			rest = t.compose(batch)
 			continue
-		case err != nil:
+		default:
 			return dropped, fmt.Errorf("cannot send to %s: %w", rest[0].Addr, cause(err))
 		}
 		for _, m := range rest[:n] {
 			batch = batch[len(m.Buffers):]
 		}
-		rest = rest[n:]
+		rest, failures = rest[n:], 0
 	}
 	return dropped, nil
+}
+
+func isAny(err error, kinds []error) bool {
+	return slices.ContainsFunc(kinds, func(kind error) bool { return errors.Is(err, kind) })
+}
+
+// findDevice looks for the interface once a second, since it may come back with a new index.
+func (t *Transmitter) findDevice() {
+	if time.Since(t.retried) >= time.Second {
+		t.retried = time.Now()
+		if via, _ := t.to.device(t.device); via != nil {
+			_ = t.socket.SetMulticastInterface(via) // the next write tells
+		}
+	}
+}
+
+func (t *Transmitter) peer(to netip.AddrPort) *peer {
+	p := t.peers[to]
+	if p == nil {
+		p = &peer{address: net.UDPAddrFromAddrPort(to)}
+		t.peers[to] = p
+	}
+	return p
+}
+
+// byAddress brings together the datagrams to each address, in order, so that they form runs.
+func (t *Transmitter) byAddress(batch []Datagram) []Datagram {
+	if !slices.ContainsFunc(batch, func(d Datagram) bool { return d.To != batch[0].To }) {
+		return batch
+	}
+	var peers []*peer
+	for _, d := range batch {
+		p := t.peer(d.To)
+		if p.queue = append(p.queue, d); len(p.queue) == 1 {
+			peers = append(peers, p)
+		}
+	}
+	t.sorted = t.sorted[:0]
+	for _, p := range peers {
+		t.sorted, p.queue = append(t.sorted, p.queue...), p.queue[:0]
+	}
+	return t.sorted
 }
 
 // compose returns a message for each datagram, or for each run that can be offloaded.
@@ -111,10 +179,7 @@ func (t *Transmitter) compose(batch []Datagram) []ipv4.Message {
 			batch[i+n].To == to && len(batch[i+n].Payload) == size {
 			n++
 		}
-		if t.peers[to] == nil {
-			t.peers[to] = net.UDPAddrFromAddrPort(to)
-		}
-		m := ipv4.Message{Buffers: t.payloads[i : i+n], Addr: t.peers[to]}
+		m := ipv4.Message{Buffers: t.payloads[i : i+n], Addr: t.peer(to).address}
 		if n > 1 {
 			m.OOB = segmentBy(size)
 		}

@@ -1,10 +1,10 @@
 package receive
 
 import (
-	"errors"
+	"fmt"
 	"hash/maphash"
-	"time"
 
+	"github.com/subchan/subchan/cmd/subchan/internal/air"
 	"github.com/subchan/subchan/cmd/subchan/internal/render"
 	"github.com/subchan/subchan/core/flute"
 )
@@ -16,10 +16,14 @@ const (
 	// objectCost is the quota that such an object holds beside its symbols, which
 	// bounds their number.
 	objectCost = 16 << 10
+
+	// minSymbolCost makes a short symbol cost enough of the quota to bound the memory that
+	// finds it again.
+	minSymbolCost = 512
 )
 
-// takeTable reads a table, unless the same bytes have been read before.
-func (r *Receiver) takeTable(s *session, at time.Time, text []byte) error {
+// takeTable reads a table from the air, unless the same bytes have been read before.
+func (r *Receiver) takeTable(s *session, text []byte) error {
 	hash := maphash.Bytes(r.seed, text)
 	if s.tables[hash] {
 		s.packets.Repeated++
@@ -30,47 +34,94 @@ func (r *Receiver) takeTable(s *session, at time.Time, text []byte) error {
 		s.packets.refuse(err)
 		return nil
 	}
-	r.adopt(s)
 	defer r.review()
-	if t.Heading != nil {
-		it := &item{Heading: *t.Heading, first: t.Objects[0].TOI, wanted: r.options.Item == "" || r.options.Item == t.Heading.Name}
-		if s.add(it) {
-			for toi := it.first; toi < it.end(); toi++ {
-				if err := r.admit(s, toi, at); err != nil {
-					return err
-				}
-			}
+	if s == r.own && s.contradicts(t) && (r.options.Follow || s.unconfirmed > 0) {
+		r.log.Info("The broadcast has changed, though its session (TSI) has not", "tsi", s.tsi)
+		r.startOver()
+		return r.takeTable(r.candidate(s.tsi), text)
+	}
+	// Only a heading tells an ordinary broadcast from a service's item at the same address.
+	if s.entry == nil && (t.Heading != nil || s == r.own) {
+		if s != r.own && !r.mayChange() {
+			r.disown(s)
+			return nil
+		} else if err := r.adopt(s); err != nil {
+			return err
 		}
 	}
-	read := true
-	for _, entry := range t.Objects {
-		if it := s.itemOf(entry.TOI); it != nil && !it.wanted {
-			continue
-		}
-		if 2*entry.Length > r.spool.quota { // once in the buffer, and once as a file
-			if s.itemOf(entry.TOI) != nil {
-				r.warn("%.80q is skipped: its %s need twice that of disk, and --quota is %s", entry.Name,
-					render.Size(float64(entry.Length)), render.Size(float64(r.spool.quota)))
-			}
-			read = false
-		} else if o := r.object(s, entry.TOI); o == nil {
-			read = false
-		} else if o.entry == nil {
-			o.entry, o.pageSize = &entry, t.PageSize
-			if err := r.admit(s, entry.TOI, at); err != nil {
-				return err
-			}
-		}
-	}
-	if !read {
-		s.packets.Refused++
-		return nil
+	isNew, isRead, err := r.list(s, t, false)
+	if err == nil && isNew {
+		err = r.store.save(s.file(t.Objects[0].TOI, ".table"), text)
 	}
 	if len(s.tables) >= flute.TableIDs {
 		clear(s.tables)
 	}
-	s.tables[hash] = true
-	return nil
+	if isRead {
+		s.tables[hash] = true
+	} else {
+		s.packets.Refused++
+	}
+	return err
+}
+
+// contradicts reports whether a table gives a known TOI to other bytes.
+func (s *session) contradicts(t flute.Table) bool {
+	for _, entry := range t.Objects {
+		if o := s.objects[entry.TOI]; o != nil && o.entry != nil && *o.entry != entry {
+			return true
+		}
+	}
+	return false
+}
+
+// list notes a table's heading and entries. It reports whether any was new, and whether
+// there was room for all.
+func (r *Receiver) list(s *session, t flute.Table, stored bool) (isNew, isRead bool, err error) {
+	if t.Heading != nil && s.entry == nil {
+		it := &item{Heading: *t.Heading, first: t.Objects[0].TOI}
+		if it.want = r.wantOf(it.Heading, it.Lookahead > 0); it.want == whole {
+			it.start = s.start
+		}
+		if isNew = s.add(it); isNew && stored {
+			r.resumeViewing(it)
+		}
+		for toi := it.first; isNew && err == nil && toi < it.end(); toi++ {
+			err = r.admit(s, toi)
+		}
+	}
+	isRead = true
+	for _, entry := range t.Objects {
+		it := s.itemOf(entry.TOI)
+		if err != nil || it == nil && s.entry != nil || it != nil && it.want == nothing {
+			continue
+		}
+		if r.store.quota > 0 && 2*entry.Length > r.store.quota { // once as symbols, and once as a file
+			if isRead = false; it != nil {
+				r.warn("%.80q is skipped: its %s need twice that of disk, and --quota is %s", entry.Name,
+					render.Size(float64(entry.Length)), render.Size(float64(r.store.quota)))
+			}
+			continue
+		}
+		o := r.object(s, entry.TOI)
+		if o == nil {
+			isRead = false
+			continue
+		}
+		if s.setConfirmed(o, !stored); o.entry == nil {
+			o.entry, o.pageSize, isNew = &entry, t.PageSize, true
+			err = r.admit(s, entry.TOI)
+		}
+	}
+	return isNew, isRead, err
+}
+
+func (s *session) setConfirmed(o *object, confirmed bool) {
+	if o.unconfirmed {
+		s.unconfirmed--
+	}
+	if o.unconfirmed = !confirmed && s.entry == nil; o.unconfirmed {
+		s.unconfirmed++
+	}
 }
 
 // object returns the object of a TOI, which it makes if there is room. There always is
@@ -78,7 +129,7 @@ func (r *Receiver) takeTable(s *session, at time.Time, text []byte) error {
 func (r *Receiver) object(s *session, toi uint32) *object {
 	o := s.objects[toi]
 	if o == nil {
-		o = &object{symbols: map[symbolID]cell{}}
+		o = &object{part: s.file(toi, ".part")}
 		if !r.holdEarly(o, objectCost) && s.itemOf(toi) == nil {
 			return nil
 		}
@@ -88,46 +139,62 @@ func (r *Receiver) object(s *session, toi uint32) *object {
 }
 
 func (r *Receiver) holdEarly(o *object, bytes int64) bool {
-	if r.early+bytes > r.spool.quota/earlyShare {
+	if r.store.quota > 0 && r.early+bytes > r.store.quota/earlyShare {
 		return false
 	}
 	r.early, o.early = r.early+bytes, o.early+bytes
 	return true
 }
 
+// charge takes bytes from the quota for an object, if there are so many.
+func (r *Receiver) charge(o *object, bytes int64) error {
+	if r.store.quota > 0 && r.store.used+bytes > r.store.quota {
+		return air.Failure{Err: fmt.Errorf("the broadcast needs more than the quota of %s of disk; raise --quota", render.Size(float64(r.store.quota)))}
+	}
+	r.store.used, o.charged = r.store.used+bytes, o.charged+bytes
+	return nil
+}
+
 // admit starts to count an object's symbols, if it now has its entry and its item.
-func (r *Receiver) admit(s *session, toi uint32, at time.Time) error {
+func (r *Receiver) admit(s *session, toi uint32) error {
 	o, it := s.objects[toi], s.itemOf(toi)
 	switch {
 	case o == nil || it == nil:
 		return nil
-	case !it.wanted:
+	case it.want == nothing:
 		r.forget(s, toi)
 		return nil
 	case o.entry == nil:
 		return nil
-	case s.names[o.entry.Name] != nil:
+	case s.names[s.prefix+o.entry.Name] != nil:
 		s.packets.Malformed++
 		o.entry = nil
 		return nil
 	}
-	s.names[o.entry.Name], o.item = o, it
+	s.names[s.prefix+o.entry.Name], o.item = o, it
 	r.early, o.early = r.early-o.early, 0
-	o.held, o.short = map[int64]int64{}, flute.RepairBlocks(o.entry.Source, o.pageSize).Count
+	it.noteStart(o)
+	if !it.needs(toi, o, r.now) {
+		r.free(o)
+		return nil
+	}
+	o.short = flute.RepairBlocks(o.entry.Source, o.pageSize).Count
 	for id, c := range o.symbols {
 		if block, ok := o.locate(id, c.length()); ok {
 			o.count(block)
 		} else {
 			s.packets.Malformed++
-			r.spool.release(c)
 			delete(o.symbols, id)
 		}
 	}
-	return r.finish(s, o, at)
+	if o.size == 0 && s.stored != nil && r.reuse(o) {
+		return nil
+	}
+	return r.finish(o)
 }
 
-func (r *Receiver) takeSymbol(s *session, at time.Time, p *flute.Packet) error {
-	if it := s.itemOf(p.TOI); it != nil && !it.wanted {
+func (r *Receiver) takeSymbol(s *session, p *flute.Packet) error {
+	if it := s.itemOf(p.TOI); it == nil && s.entry != nil || it != nil && !it.needs(p.TOI, s.objects[p.TOI], r.now) {
 		return nil
 	}
 	o, id, length := r.object(s, p.TOI), symbolID{p.Block, p.Symbol, p.Repair}, int64(len(p.Data))
@@ -148,74 +215,59 @@ func (r *Receiver) takeSymbol(s *session, at time.Time, p *flute.Packet) error {
 		return nil
 	} else if ok { // the early one was cut short
 		s.packets.Malformed++
-		r.spool.release(held)
-		delete(o.symbols, id)
 	}
-	if o.item == nil && !r.holdEarly(o, cellSize(length)) {
+	cost := max(minSymbolCost, recordHeader+length)
+	if o.item == nil && !r.holdEarly(o, cost) {
 		s.packets.Refused++
 		return nil
 	}
-	c, err := r.spool.put(p.Data)
-	if err != nil {
+	if err := r.charge(o, cost); err != nil && !r.follows() {
+		return err
+	} else if err != nil { // room may come free
+		s.packets.Refused++
+		r.warn("%v", err)
+		return nil
+	}
+	r.record = appendRecord(r.record[:0], id, p.Data)
+	if err := r.store.writeAt(o.part, r.record, o.size); err != nil {
 		return err
 	}
-	if o.symbols[id] = c; o.item == nil {
+	if o.note(id, length); o.item == nil {
 		return nil
 	}
 	o.count(block)
-	return r.finish(s, o, at)
+	return r.finish(o)
 }
 
-// finish has an object delivered, if it has enough symbols.
-func (r *Receiver) finish(s *session, o *object, at time.Time) error {
-	if o.short > 0 {
-		return nil
+// dropSymbols removes an object's part file.
+func (r *Receiver) dropSymbols(o *object) {
+	if o.size > 0 {
+		r.store.discard(o.part)
 	}
-	o.state, o.whole = assembling, at
-	if err := r.spool.charge(o.entry.Length); err != nil {
-		return err
-	}
-	r.run(func() {
-		r.coding.Lock()
-		rebuilt, err := o.deliver(r.ctx, r.dir, &r.spool, &r.coder)
-		r.coding.Unlock()
-
-		r.mu.Lock()
-		defer r.mu.Unlock()
-		switch {
-		case errors.Is(err, errChecksum):
-			// Any of its symbols may be at fault, or its entry. All of them will come again.
-			r.warn("the checksum of %.80q failed, so it is being received again", o.entry.Name)
-			s.packets.Corrupt++
-			_ = r.spool.charge(-o.entry.Length)
-			r.forget(s, o.entry.TOI)
-			clear(s.tables)
-		case err != nil:
-			r.end(err)
-		default:
-			r.empty(o)
-			o.state, o.item.delivered, s.delivered = delivered, o.item.delivered+1, s.delivered+1
-			s.packets.Repaired += rebuilt
-			r.review()
-		}
-	})
-	return nil
+	r.early, r.store.used = r.early-o.early, r.store.used-o.charged
+	o.symbols, o.held, o.size, o.early, o.charged = nil, nil, 0, 0, 0
 }
 
-// empty releases an object's symbols.
-func (r *Receiver) empty(o *object) {
-	for _, c := range o.symbols {
-		r.spool.release(c)
+// free gives up an object's bytes, but not its entry, so that it can be collected again.
+// A file that is to be seen in the folder stays there.
+func (r *Receiver) free(o *object) {
+	r.dropSymbols(o)
+	if o.item == nil {
+		return
 	}
-	r.early -= o.early
-	o.symbols, o.held, o.early = nil, nil, 0
+	if staged := o.item.session.file(o.entry.TOI, ""); o.file == staged {
+		r.store.discard(staged)
+	}
+	o.setState(collecting)
+	o.file, o.line, o.short = "", "", flute.RepairBlocks(o.entry.Source, o.pageSize).Count
 }
 
 // forget drops all that is known of an object.
 func (r *Receiver) forget(s *session, toi uint32) {
 	o := s.objects[toi]
-	if r.empty(o); o.item != nil {
-		delete(s.names, o.entry.Name)
+	if r.free(o); o.item != nil {
+		delete(s.names, s.prefix+o.entry.Name)
 	}
+	s.setConfirmed(o, true)
 	delete(s.objects, toi)
 }

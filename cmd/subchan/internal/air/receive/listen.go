@@ -8,36 +8,60 @@ import (
 	"time"
 
 	"github.com/subchan/subchan/cmd/subchan/internal/air"
-
 	"github.com/subchan/subchan/cmd/subchan/internal/air/link"
 )
 
+// A Network gives Hear the packets of the groups that are joined.
+type Network interface {
+	Join(group int) error
+	Leave(group int)
+
+	// Wait returns when no more packets will be given, once all groups have been left.
+	Wait()
+}
+
 // Listen starts to receive from the network, on the named interface if that is not "".
-func (r *Receiver) Listen(from link.Address, device string) error {
-	r.tune = func(i, channel int) error {
-		if i > 0 && !from.Addr().IsMulticast() {
-			return nil
-		}
-		if i == len(r.tuners) {
-			t, err := link.NewTuner(from, device)
-			if err != nil {
-				return err
-			}
-			r.tuners = append(r.tuners, t)
-			r.running.Go(func() {
-				if err := t.Run(r.Hear); err != nil {
-					r.end(air.Failure{Err: err})
-				}
-			})
-		}
-		if err := r.tuners[i].Tune(channel); err != nil {
-			return air.Failure{Err: err}
-		}
-		return nil
+func (r *Receiver) Listen(device string) error {
+	l, err := link.NewListener(r.options.From, r.options.Source, device, r.Hear, func(err error) { r.end(air.Failure{Err: err}) })
+	if err != nil {
+		return err
 	}
+	return r.Attach(l)
+}
+
+// Attach starts to receive from a network.
+func (r *Receiver) Attach(n Network) error {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	return r.tune(0, 1)
+	r.network, r.run, r.now = n, r.running.Go, time.Now()
+	r.timer = time.AfterFunc(0, func() {
+		r.mu.Lock()
+		defer r.mu.Unlock()
+		if r.advance(time.Now()); r.ctx.Err() == nil {
+			r.timer.Reset(time.Until(r.nextTick))
+		}
+	})
+	return r.begin()
+}
+
+func (r *Receiver) begin() error {
+	defer r.wakeWaiters()
+	r.heard = r.now
+	if err := r.restore(); err != nil {
+		return err
+	}
+	return r.retune()
+}
+
+// Hear takes a UDP payload that came from a group at a time.
+func (r *Receiver) Hear(group int, at time.Time, payload []byte) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if r.advance(at); r.ctx.Err() == nil {
+		if err := r.take(group, payload); err != nil {
+			r.end(err)
+		}
+	}
 }
 
 // Wait returns once a listening receiver has everything, or after the limit if that
@@ -47,7 +71,13 @@ func (r *Receiver) Wait(limit time.Duration, progress func(delivered, known int6
 		defer time.AfterFunc(limit, func() { r.end(errOver) }).Stop()
 	}
 	r.await(r.ctx, func() (bool, time.Time) {
-		progress(r.own.delivered, r.own.wanted)
+		var delivered, known int64
+		for _, s := range r.sessions {
+			delivered, known = delivered+s.delivered, known+s.wanted
+		}
+		if r.confirmed {
+			progress(delivered, known)
+		}
 		return false, time.Time{}
 	})
 	r.stop()
@@ -57,19 +87,19 @@ func (r *Receiver) Wait(limit time.Duration, progress func(delivered, known int6
 // stop ends the reception, leaves every group, and waits for what is under way.
 func (r *Receiver) stop() {
 	r.end(errOver)
-	r.mu.Lock() // a packet that is being taken may still add a tuner
-	for _, t := range r.tuners {
-		t.Close()
-	}
-	r.mu.Unlock()
-	r.running.Wait()
-}
-
-// Hear takes a UDP payload that came at a time.
-func (r *Receiver) Hear(at time.Time, payload []byte) {
 	r.mu.Lock()
-	defer r.mu.Unlock()
-	r.take(at, payload)
+	if r.timer != nil {
+		r.timer.Stop()
+	}
+	for group := range r.joined {
+		r.network.Leave(group)
+	}
+	clear(r.joined)
+	r.mu.Unlock()
+	if r.network != nil {
+		r.network.Wait()
+	}
+	r.running.Wait()
 }
 
 // A Capture gives datagrams, and then io.EOF.
@@ -77,52 +107,63 @@ type Capture interface {
 	Read() (link.Datagram, error)
 }
 
+// recorded is the network of a capture, in which every group is always to be had.
+type recorded struct{}
+
+func (recorded) Join(int) error { return nil }
+func (recorded) Leave(int)      {}
+func (recorded) Wait()          {}
+
 // Replay receives from a capture as Listen would have from the network, but at full
-// speed. A limited receiver gets only the groups that it would have joined.
-func (r *Receiver) Replay(c Capture, from link.Address, limit time.Duration) error {
-	var (
-		deliveries []func()
-		start      time.Time
-	)
-	r.run = func(delivery func()) { deliveries = append(deliveries, delivery) }
-	r.tune = func(int, int) error { return nil }
-	for r.ctx.Err() == nil {
-		d, err := c.Read()
-		if start.IsZero() {
-			start = d.At
+// speed. It gets only the groups that it would have joined.
+func (r *Receiver) Replay(c Capture, limit time.Duration) error {
+	var deliveries []func()
+	deliver := func() {
+		for ; len(deliveries) > 0; deliveries = deliveries[1:] {
+			deliveries[0]()
 		}
-		if errors.Is(err, io.ErrUnexpectedEOF) {
-			r.warn("the capture ends in the middle of a packet")
-		} else if err != nil && !errors.Is(err, io.EOF) {
-			r.end(err)
+	}
+	d, err := c.Read()
+	start := d.At
+	r.mu.Lock()
+	r.network, r.now, r.run = recorded{}, start, func(delivery func()) { deliveries = append(deliveries, delivery) }
+	if err := r.begin(); err != nil {
+		r.end(err)
+	}
+	r.mu.Unlock()
+	for deliver(); err == nil && (limit == 0 || d.At.Sub(start) < limit); d, err = c.Read() {
+		if group, ok := r.filter(d); ok {
+			r.Hear(group, d.At, d.Payload)
 		}
-		if err != nil || limit > 0 && d.At.Sub(start) >= limit {
+		if deliver(); r.ctx.Err() != nil {
 			break
 		}
-		r.mu.Lock()
-		switch channel := from.Channel(d.To); {
-		case channel > 0 && r.tuning.takes(channel):
-			r.take(d.At, d.Payload)
-		case channel == 0 || len(r.tuning.stays) > 0 && channel > int(r.tuning.channels) || r.own != nil && len(r.tuning.stays) == 0:
-			r.stray(d.To)
-		}
-		r.mu.Unlock()
-		for _, deliver := range deliveries {
-			deliver()
-		}
-		deliveries = deliveries[:0]
+	}
+	if errors.Is(err, io.ErrUnexpectedEOF) {
+		r.log.Warn("the capture ends in the middle of a packet")
+	} else if err != nil && !errors.Is(err, io.EOF) {
+		r.end(err)
 	}
 	r.stop()
 	return r.outcome()
 }
 
-// stray counts a frame of a capture that is not for the receiver's address.
-func (r *Receiver) stray(to netip.AddrPort) {
-	r.strays.Received++
-	r.strays.Foreign++
-	if !r.elsewhere.IsValid() {
-		r.elsewhere = to
+// filter returns a captured datagram's group, if the network would have given it. It counts
+// those that are no part of the broadcast.
+func (r *Receiver) filter(d link.Datagram) (group int, ok bool) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.advance(d.At)
+	group, ok = r.options.From.Group(d.To)
+	if isUnlimited := r.own != nil && r.own.tuners == nil; !ok || !link.IsFrom(r.options.Source, d.From) || group > 0 && isUnlimited {
+		r.packets.Received++
+		r.packets.Foreign++
+		if !ok && r.elsewhere == (netip.AddrPort{}) {
+			r.elsewhere = d.To
+		}
+		return 0, false
 	}
+	return group, r.joined[group]
 }
 
 var errOver = errors.New("the time or the capture is over")

@@ -2,19 +2,17 @@ package receive
 
 import (
 	"bufio"
-	"bytes"
 	"context"
 	"crypto/md5"
-	"crypto/rand"
+	"encoding/binary"
 	"errors"
+	"fmt"
 	"io"
-	"os"
-	"path"
-	"path/filepath"
 	"time"
 
 	"github.com/subchan/subchan/cmd/subchan/internal/air"
-
+	"github.com/subchan/subchan/cmd/subchan/internal/input"
+	"github.com/subchan/subchan/cmd/subchan/internal/service"
 	"github.com/subchan/subchan/core/flute"
 )
 
@@ -25,14 +23,26 @@ type object struct {
 	pageSize int64
 	item     *item // set when it is admitted
 	state    state
+	changes  int // of its state, by which work in the background tells that it is stale
 
+	// Its symbols are in the part file, which is size bytes long.
+	part    string
+	size    int64
 	symbols map[symbolID]cell
-	early   int64 // the quota that it holds until it is admitted
 
 	held  map[int64]int64 // symbols, by repair block
 	short int64           // repair blocks that lack symbols
 
-	whole time.Time // when its last symbol came
+	// charged is the quota that it holds. Until it is admitted, that is also early.
+	charged, early int64
+
+	// Once it is whole, it is in file, and has a line for the list of sums. It was delivered
+	// at came, which is zero if an earlier run did that.
+	file, line string
+	came       time.Time
+
+	// unconfirmed says that its entry is from the store, and has not been heard since.
+	unconfirmed bool
 }
 
 type state int
@@ -40,12 +50,57 @@ type state int
 const (
 	collecting state = iota
 	assembling
+	unchecked // against the directory
 	delivered
 )
 
 type symbolID struct {
 	block, symbol uint16
 	repair        bool
+}
+
+// A cell is a symbol's offset in its part file, and in the low 16 bits its length.
+type cell int64
+
+func (c cell) offset() int64 { return int64(c >> 16) }
+func (c cell) length() int64 { return int64(c & 0xffff) }
+
+// recordHeader comes before each symbol in a part file: its block, its number and its
+// length in 16 bits each, and whether it is a repair symbol.
+const recordHeader = 7
+
+func appendRecord(b []byte, id symbolID, symbol []byte) []byte {
+	be := binary.BigEndian
+	b = be.AppendUint16(be.AppendUint16(be.AppendUint16(b, id.block), id.symbol), uint16(len(symbol)))
+	if b = append(b, 0); id.repair {
+		b[len(b)-1] = 1
+	}
+	return append(b, symbol...)
+}
+
+// note adds a symbol whose record is at the end of the part file.
+func (o *object) note(id symbolID, length int64) {
+	if o.symbols == nil {
+		o.symbols = map[symbolID]cell{}
+	}
+	o.symbols[id] = cell((o.size+recordHeader)<<16 | length)
+	o.size += recordHeader + length
+}
+
+// scan notes the records of a part file, up to one that is cut short.
+func (o *object) scan(part io.Reader) {
+	be, r := binary.BigEndian, bufio.NewReaderSize(part, 1<<16)
+	for {
+		var h [recordHeader]byte
+		if _, err := io.ReadFull(r, h[:]); err != nil {
+			return
+		}
+		length := int(be.Uint16(h[4:]))
+		if _, err := r.Discard(length); err != nil || length == 0 {
+			return
+		}
+		o.note(symbolID{be.Uint16(h[:]), be.Uint16(h[2:]), h[6] == 1}, int64(length))
+	}
 }
 
 // locate returns the repair block that a symbol serves, if the entry has a place for
@@ -69,6 +124,9 @@ func (o *object) locate(id symbolID, length int64) (block int64, ok bool) {
 
 // count notes one more symbol of a repair block.
 func (o *object) count(block int64) {
+	if o.held == nil {
+		o.held = map[int64]int64{}
+	}
 	o.held[block]++
 	if _, needed := flute.RepairBlocks(o.entry.Source, o.pageSize).Span(block); o.held[block] == needed {
 		o.short--
@@ -77,70 +135,71 @@ func (o *object) count(block int64) {
 
 var errChecksum = errors.New("the checksum fails")
 
-// deliver writes the object under a hidden name, and gives it its own only if it is
-// whole and its checksum holds. It returns how many symbols it had to rebuild.
-func (o *object) deliver(ctx context.Context, dir *os.Root, from *spool, c *air.Coder) (rebuilt int64, err error) {
-	name, hidden := filepath.FromSlash(o.entry.Name), ".subchan-"+rand.Text()
-	place := filepath.Join(dir.Name(), name)
-	f, err := dir.OpenFile(hidden, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
-	if err != nil {
-		return 0, air.CannotWrite(place, err)
-	}
-	defer func() {
-		if err != nil {
-			f.Close()
-			_ = dir.Remove(hidden)
-		}
-	}()
-	sum, w := md5.New(), bufio.NewWriterSize(f, int(min(o.entry.Length, 1<<16)))
-	blocks := flute.RepairBlocks(o.entry.Source, o.pageSize)
-	for block := range blocks.Count {
-		n, err := o.assemble(io.MultiWriter(sum, w), block, from, c)
-		if err = errors.Join(err, ctx.Err()); err != nil {
-			return 0, err
-		}
-		rebuilt += n
-	}
-	if err := errors.Join(w.Flush(), f.Close()); err != nil {
-		return 0, air.CannotWrite(place, err)
-	}
-	if !bytes.Equal(sum.Sum(nil), o.entry.MD5[:]) {
-		return 0, errChecksum
-	}
-	if err = dir.MkdirAll(filepath.FromSlash(path.Dir(o.entry.Name)), 0o777); err == nil {
-		err = dir.Rename(hidden, name)
-	}
-	return rebuilt, air.CannotWrite(place, err)
+// An assembly makes an object's file from its symbols. It has its own copy of what it
+// needs, since it runs beside the reception, which may meanwhile forget the object.
+type assembly struct {
+	entry    flute.Object
+	pageSize int64
+	symbols  map[symbolID]cell
+
+	rebuilt int64 // the symbols that never came
 }
 
-// assemble writes one repair block's source symbols, and rebuilds those that never
-// came. It leaves errors in writing for the caller's Flush to find.
-func (o *object) assemble(w io.Writer, block int64, from *spool, c *air.Coder) (rebuilt int64, err error) {
-	blocks, source := flute.RepairBlocks(o.entry.Source, o.pageSize), flute.SourceBlocks(o.entry.Source)
+// write writes the object, and leaves errors in writing for the caller's Flush to find.
+func (a *assembly) write(ctx context.Context, w io.Writer, part io.ReaderAt, c *air.Coder) error {
+	for block := range flute.RepairBlocks(a.entry.Source, a.pageSize).Count {
+		if err := errors.Join(a.writeBlock(w, block, part, c), ctx.Err()); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (a *assembly) writeBlock(w io.Writer, block int64, part io.ReaderAt, c *air.Coder) error {
+	blocks, source := flute.RepairBlocks(a.entry.Source, a.pageSize), flute.SourceBlocks(a.entry.Source)
 	first, length := blocks.Span(block)
-	c.Reset(length, o.entry.Repair/blocks.Count, o.pageSize)
+	c.Reset(length, a.entry.Repair/blocks.Count, a.pageSize)
+	before := a.rebuilt
 	for i := range int64(len(c.Symbols)) {
 		id := symbolID{uint16(block), uint16(i - length), true}
 		if i < length {
 			sourceBlock, place := source.Find(first + i)
 			id = symbolID{uint16(sourceBlock), uint16(place), false}
 		}
-		if held, ok := o.symbols[id]; !ok {
-			c.Symbols[i] = c.Symbols[i][:0]
-			if i < length {
-				rebuilt++
+		if held, ok := a.symbols[id]; !ok {
+			if c.Symbols[i] = c.Symbols[i][:0]; i < length {
+				a.rebuilt++
 			}
-		} else if err := from.read(c.Symbols[i], held); err != nil {
-			return 0, err
+		} else if _, err := part.ReadAt(c.Symbols[i][:held.length()], held.offset()); err != nil {
+			return air.Failure{Err: fmt.Errorf("cannot read the buffer back: %w", input.WithoutPath(err))}
 		}
 	}
-	if rebuilt > 0 {
+	if a.rebuilt > before {
 		if err := c.Decode(); err != nil {
-			return 0, err
+			return err
 		}
 	}
 	for i := range length {
-		_, _ = w.Write(c.Symbols[i][:air.SymbolLength(o.entry, first+i, o.pageSize)])
+		_, _ = w.Write(c.Symbols[i][:air.SymbolLength(&a.entry, first+i, a.pageSize)])
 	}
-	return rebuilt, nil
+	return nil
+}
+
+// checked has fill write an object, and returns its line for the list of sums if its
+// checksum holds. Outside a service no line is wanted, and it is "".
+func checked(entry flute.Object, wantLine bool, fill func(io.Writer) error) (line string, err error) {
+	checksum, sum := md5.New(), service.NewSum(entry.Name)
+	w := io.Writer(checksum)
+	if wantLine {
+		w = io.MultiWriter(checksum, sum)
+	}
+	switch err := fill(w); {
+	case err != nil:
+		return "", err
+	case [md5.Size]byte(checksum.Sum(nil)) != entry.MD5:
+		return "", errChecksum
+	case wantLine:
+		line = sum.Line()
+	}
+	return line, nil
 }

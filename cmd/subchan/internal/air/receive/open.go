@@ -2,95 +2,216 @@ package receive
 
 import (
 	"context"
+	"fmt"
 	"io/fs"
 	"os"
 	"path"
-	"path/filepath"
+	"strconv"
 	"strings"
 	"time"
+
+	"github.com/subchan/subchan/core/flute"
 )
 
-// Open returns the object of a name, and nothing else in the folder. It waits until the
-// object is whole. For a title it waits until the planned wait is over too, since a
-// player that started sooner might stall.
-func (r *Receiver) Open(ctx context.Context, name string) (*os.File, error) {
-	var found bool
-	r.await(ctx, func() (bool, time.Time) {
-		if o := r.own.names[name]; o != nil {
-			start := r.own.start
-			if o.item.Title && o.item.delivered < o.item.Objects {
-				start = start.Add(o.item.Due)
-			}
-			found = o.state == delivered
-			return found, start
-		}
-		// A playlist calls a segment that is marked as absent gap.ts, or the like.
-		return r.knowsAllNames() || strings.HasPrefix(path.Base(name), "gap."), time.Time{}
-	})
-	if !found {
-		return nil, fs.ErrNotExist
+const (
+	// Playlist is the name of the one that a player opens, in a title's folder.
+	Playlist = "index.m3u8"
+
+	// versionFolder, and then a TSI, goes before a name to tie it to one version of a title.
+	// A player that is given such a name never gets segments of a title that replaces its own.
+	versionFolder = ".v/"
+)
+
+// Pinned returns the name that ties a title's playlist to the version that is now on the air.
+// It returns "" for any other name. It waits until the broadcast is known.
+func (r *Receiver) Pinned(ctx context.Context, name string) (pinned string) {
+	if path.Base(name) != Playlist || strings.Count(name, "/") != 1 {
+		return ""
 	}
-	return r.dir.Open(filepath.FromSlash(name))
+	r.await(ctx, func() (bool, time.Time) {
+		for _, it := range r.items() {
+			if s := it.session; it.want == onDemand && s.entry != nil && isOpen(s.entry) && !s.unlisted && name == s.prefix+Playlist {
+				pinned = fmt.Sprint(versionFolder, s.tsi, "/", name)
+			}
+		}
+		return r.own != nil || r.directory != nil, time.Time{}
+	})
+	return pinned
 }
 
-// Entries waits until each wanted item is known, and returns their entries.
-func (r *Receiver) Entries(ctx context.Context) (entries []Entry) {
-	r.await(ctx, func() (bool, time.Time) {
-		entries = r.entries()
-		return entries != nil, time.Time{}
-	})
-	return entries
+// Open returns the object of a name, and nothing else in the folder. It waits until the
+// object is whole. For the start of a title it waits until the planned wait is over too,
+// since a player that started sooner might stall.
+func (r *Receiver) Open(ctx context.Context, name string) (f *os.File, err error) {
+	q := &request{name: name}
+	if rest, ok := strings.CutPrefix(name, versionFolder); ok {
+		number, name, _ := strings.Cut(rest, "/")
+		tsi, _ := strconv.ParseUint(number, 10, 32)
+		q.name, q.tsi, q.pinned = name, uint32(tsi), true
+	}
+	r.await(ctx, func() (bool, time.Time) { return r.resolve(q) })
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.catchUp()
+	if ctx.Err() == nil {
+		r.resolve(q) // the file may have moved since
+	}
+	if q.release(); q.file == "" || ctx.Err() != nil {
+		return nil, fs.ErrNotExist
+	}
+	return r.store.Open(q.file)
+}
+
+// A request is one call of Open.
+type request struct {
+	name   string
+	tsi    uint32
+	pinned bool
+
+	// file is where the object is, once it has been delivered.
+	file string
+
+	// It may have asked for a place in a title.
+	item     *item
+	place    time.Duration
+	answered func()
+}
+
+func (q *request) release() {
+	if q.answered != nil {
+		q.answered()
+	}
+}
+
+// resolve reports whether a request can be answered, and from when.
+func (r *Receiver) resolve(q *request) (yes bool, at time.Time) {
+	q.file = ""
+	s := r.sessionOf(q)
+	if (s == nil || s.entry != nil && s.items[0].want == whole) && !q.pinned && r.isServed(q.name) {
+		q.file = q.name // the last version that came whole
+		return true, time.Time{}
+	}
+	if s == nil {
+		return r.confirmed, time.Time{}
+	}
+	o := s.names[q.name]
+	var it *item
+	if o != nil {
+		it = o.item
+	} else if s.entry != nil {
+		it = s.items[0]
+	}
+	// A playlist calls a segment that is marked as absent gap.ts, or the like.
+	if o == nil && (r.knowsAllNames(s) || strings.HasPrefix(path.Base(q.name), "gap.")) {
+		return true, time.Time{}
+	}
+	if it != nil && it.want == onDemand && !r.askFor(q, it, o) {
+		return true, time.Time{}
+	}
+	if o == nil || o.state != delivered {
+		return s.unlisted, time.Time{}
+	}
+	// What an earlier run left, a player may already have begun.
+	if q.file = o.file; !it.Title || o.entry.Start > 0 || it.opened == it.Opening && !it.lacks() || it.want == whole && o.came.IsZero() {
+		return true, time.Time{}
+	}
+	return !it.start.IsZero() && it.opened == it.Opening, it.start.Add(it.Due)
+}
+
+// askFor notes a request for a title's object, which is nil until its entry comes. It reports
+// whether the request may go on, as a new viewer's may not once the title is leaving.
+func (r *Receiver) askFor(q *request, it *item, o *object) bool {
+	v, place := it.viewing, time.Duration(0)
+	if isFirst := path.Base(q.name) == Playlist; o != nil && (o.entry.Start > 0 || isFirst) {
+		place = o.entry.Start
+	} else if v != nil {
+		place = max(v.floor, v.furthest) // it tells nothing of where the player is
+		if o == nil && q.item == it {
+			place = q.place
+		}
+	}
+	switch e := it.session.entry; {
+	case q.item == it && v == nil: // it gave way to another title
+		return false
+	case q.item == it && (q.place == place || o != nil && o.entry.Start == 0):
+		return true
+	case e != nil && (!isOpen(e) || it.session.unlisted) && (v == nil || place < v.floor):
+		return false
+	}
+	q.release()
+	q.item, q.place, q.answered = it, place, r.ask(it, place)
+	return true
+}
+
+// sessionOf returns the session that a name is in, if any is. Of two versions of a title,
+// that is the one which a player is at, or else the newer.
+func (r *Receiver) sessionOf(q *request) (found *session) {
+	if r.own != nil {
+		return r.own
+	}
+	for _, it := range r.items() {
+		s := it.session
+		if it.want == nothing || !strings.HasPrefix(q.name, s.prefix) || q.pinned && s.tsi != q.tsi {
+			continue
+		}
+		if found == nil || it.viewing != nil && found.items[0].viewing == nil {
+			found = s
+		}
+	}
+	return found
+}
+
+// isServed reports whether a name is among the delivered files of an item of the service.
+func (r *Receiver) isServed(name string) bool {
+	folder, _, _ := strings.Cut(name, "/")
+	for i := 0; r.directory != nil && i < len(r.directory.Entries); i++ {
+		if e := r.directory.Entries[i]; e.List == 0 && flute.Folder(e.Name) == folder && r.asksFor(e.Name) {
+			p := r.store.publication(e.Name)
+			return p != nil && p.files[name] && (r.options.Trust == nil || p.signer == r.signer())
+		}
+	}
+	return false
+}
+
+func (r *Receiver) knowsAllNames(s *session) bool {
+	var objects int64
+	for _, it := range s.items {
+		if it.want != nothing {
+			objects += it.Objects
+		}
+	}
+	return r.knowsWantedItems() && int64(len(s.names)) == objects
+}
+
+// catchUp brings the time up to date on a network, where packets may have stopped.
+func (r *Receiver) catchUp() {
+	if r.timer != nil && r.ctx.Err() == nil {
+		r.now = time.Now()
+	}
 }
 
 // await returns once ready says yes and the time that it gives has come, or once no
-// more can be received. It calls ready under the lock, when there is a session.
+// more can be received. It calls ready under the lock.
 func (r *Receiver) await(ctx context.Context, ready func() (yes bool, at time.Time)) {
 	for {
 		var timer <-chan time.Time
 		r.mu.Lock()
-		over, changed := r.ctx.Err() != nil, r.changed
-		if r.own != nil {
-			if yes, at := ready(); yes {
-				timer = time.After(time.Until(at))
-			}
-		}
+		r.catchUp()
+		over := r.ctx.Err() != nil
+		yes, at := ready()
+		changed := r.changed
 		r.mu.Unlock()
-		if over {
+		if over || yes && time.Until(at) <= 0 {
 			return
+		} else if yes {
+			timer = time.After(time.Until(at))
 		}
 		select {
 		case <-changed:
-		case <-r.ctx.Done():
 		case <-timer:
-			return
+		case <-r.ctx.Done():
 		case <-ctx.Done():
 			return
 		}
 	}
-}
-
-// An Entry is an item's first object: a file, or the playlist that a player opens.
-type Entry struct {
-	Path  string
-	Title bool
-}
-
-// entries returns those of the wanted items, or nil while any is unknown.
-func (r *Receiver) entries() []Entry {
-	if !r.knowsWantedItems() {
-		return nil
-	}
-	var entries []Entry
-	for _, it := range r.own.items {
-		if o := r.own.objects[it.first]; it.wanted && (o == nil || o.item == nil) {
-			return nil
-		} else if it.wanted {
-			entries = append(entries, Entry{o.entry.Name, it.Title})
-		}
-	}
-	return entries
-}
-
-func (r *Receiver) knowsAllNames() bool {
-	return r.knowsWantedItems() && int64(len(r.own.names)) == r.own.wanted
 }

@@ -86,7 +86,7 @@ func TestLatenessIsReported(t *testing.T) {
 	until := map[uint32]time.Duration{4: 2, 8: 2, 10: 3, 13: 2}
 	recorded := slices.DeleteFunc(airtest.Record(t, s, 5), func(d link.Datagram) bool {
 		p, _ := flute.ParsePacket(d.Payload)
-		return d.At.Before(airtest.Noon.Add(until[p.TOI] * s.Longest))
+		return d.At.Before(airtest.Noon.Add(until[p.TOI] * s.Longest()))
 	})
 	got := receiveAll(t, recorded, Options{}, want)
 	film, guide := got.Items[0], got.Items[1]
@@ -104,10 +104,10 @@ func TestLatenessIsReported(t *testing.T) {
 func TestOneItemCanBeChosen(t *testing.T) {
 	items, want := airtest.Programme(t)
 	recorded := airtest.Record(t, airtest.NewSender(t, airtest.Carousel(t, airtest.Plain, 2, 2, items...)), 1)
-	if got := receiveAll(t, recorded, Options{Item: "Guide"}, airtest.Folder{"Guide/guide.xml": want["Guide/guide.xml"]}); got.Fault() != "" {
+	if got := receiveAll(t, recorded, Options{Items: []string{"Guide"}}, airtest.Folder{"Guide/guide.xml": want["Guide/guide.xml"]}); got.Fault() != "" {
 		t.Error(got.Fault())
 	}
-	_, files, err := replay(t, recorded, Options{Item: "guide"})
+	_, files, err := replay(t, recorded, Options{Items: []string{"guide"}})
 	if none, ok := errors.AsType[*NoItemError](err); !ok || !slices.Equal(none.Items, []string{"The Film", "Guide"}) || len(files) > 0 {
 		t.Errorf("got %v and %v", err, files)
 	}
@@ -179,14 +179,14 @@ func TestNoNameLeavesTheFolder(t *testing.T) {
 
 func TestAStatedLengthTakesNoRoom(t *testing.T) {
 	for length, refused := range map[int64]int64{1e11: 0, 3e11: 1} {
-		r, err := New(t.Context(), Options{Quota: 4e11})
+		r, err := New(t.Context(), Options{From: airtest.Group, Quota: 4e11})
 		airtest.Check(t, err)
-		airtest.Check(t, r.Replay(new(forge("big", length)), airtest.Group, 0))
-		if got := r.Reception(); r.spool.used > minCell || got.Refused != refused || got.Fault() == "" {
-			t.Errorf("a length of %d takes %d bytes: %+v", length, r.spool.used, got)
+		airtest.Check(t, r.Replay(new(forge("big", length)), 0))
+		if got := r.Reception(); r.store.used > minSymbolCost || got.Refused != refused || got.Fault() == "" {
+			t.Errorf("a length of %d takes %d bytes: %+v", length, r.store.used, got)
 		}
 		r.Close()
-		if _, err := os.Stat(r.dir.Name()); err == nil {
+		if _, err := os.Stat(r.store.Name()); err == nil {
 			t.Error("the temporary folder is left")
 		}
 	}
@@ -196,7 +196,7 @@ func TestTheQuotaBoundsTheDisk(t *testing.T) {
 	items, want := airtest.Programme(t)
 	s := airtest.NewSender(t, airtest.Carousel(t, airtest.Plain, 1, 1, items...))
 	recorded := airtest.Record(t, s, 3)
-	if _, _, err := replay(t, recorded, Options{Quota: 80_000}); err == nil || !strings.Contains(err.Error(), "quota of 80 kB") {
+	if _, _, err := replay(t, recorded, Options{Quota: 61_000}); err == nil || !strings.Contains(err.Error(), "quota of 61 kB") {
 		t.Errorf("got %v", err)
 	}
 
@@ -221,9 +221,9 @@ func TestLossIsCountedByTheGaps(t *testing.T) {
 		{[]uint32{5, 9, 7, 7, 9, 5, 4}, 2},
 		{[]uint32{5, 6, 1e9, 1e9 + 2}, 1},
 	} {
-		s := newSession(1, airtest.Noon)
+		s := newSession(1, "")
 		for _, n := range c.numbers {
-			s.countLoss(&flute.Packet{Sequence: n})
+			s.countLoss(0, &flute.Packet{Sequence: n})
 		}
 		if s.packets.Lost != c.lost {
 			t.Errorf("%v has %d lost, not %d", c.numbers, c.lost, s.packets.Lost)
@@ -240,11 +240,11 @@ func FuzzReceiver(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, a, b []byte, at uint8) {
 		dir := t.TempDir()
-		r, err := New(t.Context(), Options{Dir: dir, Quota: 1e6})
+		r, err := New(t.Context(), Options{From: airtest.Group, Dir: dir, Quota: 1e6})
 		airtest.Check(t, err)
 		fuzzed := slices.Insert(slices.Clone(recorded), int(at)%len(recorded),
 			link.Datagram{At: airtest.Noon, To: airtest.Group.AddrPort, Payload: a}, link.Datagram{At: airtest.Noon, To: airtest.Group.AddrPort, Payload: b})
-		airtest.Check(t, r.Replay(&fuzzed, airtest.Group, 0))
+		airtest.Check(t, r.Replay(&fuzzed, 0))
 		r.Close()
 		r.Reception().Document()
 		for name, data := range airtest.ReadFolder(t, dir) {
@@ -261,9 +261,10 @@ func replay(t testing.TB, recorded airtest.Tape, o Options) (Reception, airtest.
 	if o.Dir == "" {
 		o.Dir = t.TempDir()
 	}
+	o.From = airtest.Group
 	r, err := New(t.Context(), o)
 	airtest.Check(t, err)
-	err = r.Replay(&recorded, airtest.Group, 0)
+	err = r.Replay(&recorded, 0)
 	r.Close()
 	return r.Reception(), airtest.ReadFolder(t, o.Dir), err
 }

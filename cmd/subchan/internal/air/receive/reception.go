@@ -2,6 +2,7 @@ package receive
 
 import (
 	"errors"
+	"maps"
 	"net/netip"
 	"time"
 
@@ -25,6 +26,16 @@ type Packets struct {
 
 	// Corrupt counts the times that an object failed its checksum.
 	Corrupt int64 `json:"failed_checksums"`
+
+	// Untrusted counts the times that a directory came unsigned, or after a newer one.
+	Untrusted int64 `json:"untrusted_directories"`
+}
+
+func (p *Packets) add(q Packets) {
+	*p = Packets{
+		p.Received + q.Received, p.Lost + q.Lost, p.Repaired + q.Repaired, p.Repeated + q.Repeated, p.Malformed + q.Malformed,
+		p.Foreign + q.Foreign, p.Refused + q.Refused, p.Corrupt + q.Corrupt, p.Untrusted + q.Untrusted,
+	}
 }
 
 func (p *Packets) refuse(err error) {
@@ -42,12 +53,18 @@ type Reception struct {
 	// Unheard counts the wanted items of which not even the heading came.
 	Unheard int64 `json:"unheard_items"`
 
+	// Heard says whether the broadcast was, at all. Silent is how long it had not been by the
+	// end, if that was long enough to report.
+	Heard  bool    `json:"heard"`
+	Silent float64 `json:"silent_seconds"`
+
 	Packets
 
 	elsewhere netip.AddrPort
 }
 
-// An Arrival is how one item came. Times count from the first packet of the broadcast.
+// An Arrival is how one item came, in all its versions and viewings. Times count from the
+// first packet that the receiver was listening for.
 type Arrival struct {
 	Name    string `json:"name"`
 	Title   bool   `json:"title"`
@@ -56,63 +73,152 @@ type Arrival struct {
 	Bytes   int64  `json:"bytes"`
 
 	// Promised is a title's wait or a file's deadline. Needed is the least that would
-	// have done, for the objects that came, and Late counts those that took longer.
+	// have done, for the objects that came, and Late counts those that took longer. Overdue
+	// counts those of them that are still missing.
 	Promised float64 `json:"promised_seconds"`
 	Needed   float64 `json:"needed_seconds"`
 	Late     int64   `json:"late"`
+	Overdue  int64   `json:"overdue"`
 
 	// Stalls counts the times that a player which started after the wait had to stop.
 	Stalls int64 `json:"stalls"`
+}
+
+// maxHistory bounds the items that a reception remembers.
+const maxHistory = 10_000
+
+// A history is the arrivals of items, one for each name.
+type history struct {
+	arrivals []Arrival
+	places   map[string]int
+}
+
+func (h *history) add(a Arrival) {
+	i, known := h.places[a.Name]
+	if !known {
+		if h.places == nil {
+			h.places = map[string]int{}
+		}
+		h.places[a.Name], h.arrivals = len(h.arrivals), append(h.arrivals, a)
+		return
+	}
+	was := h.arrivals[i]
+	a.Objects, a.Missing, a.Bytes, a.Needed = a.Objects+was.Objects, a.Missing+was.Missing, a.Bytes+was.Bytes, max(a.Needed, was.Needed)
+	a.Late, a.Overdue, a.Stalls = a.Late+was.Late, a.Overdue+was.Overdue, a.Stalls+was.Stalls
+	h.arrivals[i] = a
+}
+
+// trim drops the older half, if there are too many.
+func (h *history) trim() {
+	if all := h.arrivals; len(all) > maxHistory {
+		*h = history{}
+		for _, a := range all[maxHistory/2:] {
+			h.add(a)
+		}
+	}
+}
+
+// tally moves an item's figures into the history.
+func (r *Receiver) tally(it *item) {
+	if a, ok := r.arrival(it); ok && !it.start.IsZero() && r.follows() {
+		r.history.add(a)
+		r.history.trim()
+	}
 }
 
 // Reception returns the figures so far.
 func (r *Receiver) Reception() Reception {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	got := Reception{Items: []Arrival{}, Unheard: 1, elsewhere: r.elsewhere}
-	if s := r.own; s != nil {
-		got.Packets = s.packets
-		for _, it := range s.items {
-			if it.wanted {
-				got.Items = append(got.Items, s.arrival(it))
-			}
-		}
-		if r.knowsWantedItems() {
-			got.Unheard = 0
-		} else if r.options.Item == "" && len(s.items) > 0 {
-			got.Unheard = s.items[0].Items - int64(len(s.items))
-		}
-	} else {
-		for _, s := range r.sessions {
-			got.Received += s.packets.Received
-			got.Malformed += s.packets.Malformed
-			got.Foreign += s.packets.Foreign
+	r.catchUp()
+	got := Reception{Packets: r.packets, Heard: r.confirmed, Unheard: r.unheard(), elsewhere: r.elsewhere}
+	if r.silent && r.confirmed {
+		got.Silent = r.now.Sub(r.heard).Seconds()
+	}
+	for _, s := range r.sessions {
+		got.add(s.packets)
+	}
+	all := history{append([]Arrival{}, r.history.arrivals...), maps.Clone(r.history.places)}
+	for _, it := range r.items() {
+		if a, ok := r.arrival(it); ok && r.confirmed {
+			all.add(a)
 		}
 	}
-	got.Received += r.strays.Received
-	got.Malformed += r.strays.Malformed
-	got.Foreign += r.strays.Foreign
+	got.Items = all.arrivals
 	return got
 }
 
-// arrival plays an item back. Each stall puts off all that follows.
-func (s *session) arrival(it *item) Arrival {
-	a := Arrival{Name: it.Name, Title: it.Title, Objects: it.Objects, Missing: it.Objects - it.delivered, Promised: it.Due.Seconds()}
-	var needed time.Duration
-	for toi := it.first; toi < it.end(); toi++ {
+// unheard counts the wanted items of which nothing is known but, at most, the name.
+func (r *Receiver) unheard() (n int64) {
+	switch {
+	case !r.confirmed:
+		return 1
+	case r.directory != nil:
+		for _, e := range r.directory.Entries {
+			if e.Version == "" && r.asksFor(e.Name) {
+				n++
+			}
+		}
+		return n
+	case r.knowsWantedItems():
+		return 0
+	case len(r.options.Items) == 0 && len(r.own.items) > 0:
+		return r.own.items[0].Items - int64(len(r.own.items))
+	}
+	return 1
+}
+
+// arrival plays an item back, if it is being received. Each stall puts off all that follows.
+// A receiver that follows the broadcast has no end by which to have everything, so it misses
+// only what is overdue. A title on demand counts as far as its player has come.
+func (r *Receiver) arrival(it *item) (a Arrival, ok bool) {
+	s, v := it.session, it.viewing
+	isComing := s.entry != nil && !s.entry.Start.IsZero() && len(r.options.Items) == 0
+	if it.want != whole && v == nil || isComing {
+		return a, false
+	}
+	a = Arrival{Name: it.Name, Title: it.Title, Promised: it.Due.Seconds()}
+	var start, step, needed time.Duration
+	for toi, frozen := it.first, false; toi < it.end(); toi++ {
 		o := s.objects[toi]
-		if o == nil || o.state != delivered {
+		if o != nil && o.item != nil {
+			start, step = o.entry.Start, max(step, o.entry.Start-start)
+		} else {
+			start += step // with no entry, it is taken to be as late as any has been after another
+		}
+		has, wait := o != nil && (o.state == delivered || !o.came.IsZero()), time.Duration(0)
+		if v != nil && (start > v.furthest || !has && !v.wants(start)) {
 			continue
 		}
-		wait := o.whole.Sub(s.start.Add(o.entry.Start))
-		if wait > it.Due {
+		from, due := it.start.Add(start), it.Due
+		if it.inOpening(toi) {
+			from, due = s.start, it.OpeningDue
+		}
+		switch {
+		case it.start.IsZero() || from.IsZero():
+		case !has:
+			wait = r.now.Sub(from)
+		case !o.came.IsZero():
+			wait = o.came.Sub(from)
+		}
+		if wait > due {
 			a.Late++
 		}
-		if it.Title && wait > max(it.Due, needed) {
-			a.Stalls++
+		plays := it.Title && !it.inOpening(toi) && !frozen
+		if plays && wait > max(due, needed) {
+			a.Stalls, frozen = a.Stalls+1, !has
 		}
-		a.Bytes, needed = a.Bytes+o.entry.Length, max(needed, wait)
+		switch {
+		case has && it.inOpening(toi):
+			a.Objects, a.Bytes = a.Objects+1, a.Bytes+o.entry.Length
+		case has:
+			a.Objects, a.Bytes, needed = a.Objects+1, a.Bytes+o.entry.Length, max(needed, wait)
+		case wait > due:
+			a.Objects, a.Missing, a.Overdue = a.Objects+1, a.Missing+1, a.Overdue+1
+		case !r.follows():
+			a.Objects, a.Missing = a.Objects+1, a.Missing+1
+		}
 	}
 	a.Needed = needed.Seconds()
-	return a
+	return a, true
 }

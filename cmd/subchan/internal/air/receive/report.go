@@ -13,11 +13,11 @@ import (
 func (r Reception) Fault() string {
 	var late, missing, objects int64
 	for _, a := range r.Items {
-		late, missing, objects = late+a.Late, missing+a.Missing, objects+a.Objects
+		late, missing, objects = late+a.Late-a.Overdue, missing+a.Missing, objects+a.Objects
 	}
 	var faults []string
 	switch {
-	case len(r.Items) == 0:
+	case !r.Heard || len(r.Items) == 0 && r.Unheard > 0:
 		return "nothing was received"
 	case r.Unheard > 0:
 		faults = append(faults, "no table came for "+render.Count(r.Unheard, "item"))
@@ -27,6 +27,9 @@ func (r Reception) Fault() string {
 	}
 	if late > 0 {
 		faults = append(faults, fmt.Sprintf("%d of %s came late", late, render.Count(objects, "file")))
+	}
+	if r.Silent > 0 {
+		faults = append(faults, "the broadcast was silent for the last "+render.Time(r.Silent))
 	}
 	return strings.Join(faults, "; ")
 }
@@ -40,13 +43,15 @@ func (r Reception) Document() *render.Document {
 	d := &render.Document{Answer: fmt.Sprintf("On time: %s, %s", render.Count(objects, "file"), render.Size(float64(bytes)))}
 	if fault := r.Fault(); fault != "" {
 		d.Answer = render.Capital(fault)
+	} else if len(r.Items) == 0 {
+		d.Answer = "The broadcast was heard, and nothing of it was asked for"
 	}
 	switch {
 	case len(r.Items) == 1:
 		r.Items[0].describe(d)
 	case len(r.Items) > 1:
 		r.tabulate(d)
-	case r.elsewhere.IsValid():
+	case !r.Heard && r.elsewhere.IsValid():
 		d.Line("The capture has packets to another address, %s.", r.elsewhere)
 		return d
 	}
@@ -54,6 +59,9 @@ func (r Reception) Document() *render.Document {
 	d.Line("Skipped: %d repeated, %d malformed, %d foreign, %d over the quota.", r.Repeated, r.Malformed, r.Foreign, r.Refused)
 	if r.Corrupt > 0 {
 		d.Line("A checksum failed %s, and those bytes were discarded.", render.Count(r.Corrupt, "time"))
+	}
+	if r.Untrusted > 0 {
+		d.Line("A directory was refused %s, as not signed by the trusted key or older than the last.", render.Count(r.Untrusted, "time"))
 	}
 	return d
 }
@@ -63,6 +71,8 @@ func (a Arrival) describe(d *render.Document) {
 	switch {
 	case a.Title && a.Missing == a.Objects:
 		d.Line("The wait is %s.", promised)
+	case a.Title && a.Overdue > 0:
+		d.Line("After a wait of %s it plays with %s, and stops at a file that is overdue.", promised, render.Count(a.Stalls, "stall"))
 	case a.Title && a.Missing > 0:
 		d.Line("The wait is %s. The files that came would play with %s.", promised, render.Count(a.Stalls, "stall"))
 	case a.Title:

@@ -1,20 +1,37 @@
 package receive
 
 import (
+	"cmp"
+	"fmt"
 	"slices"
 	"sort"
 	"time"
 
+	"github.com/subchan/subchan/cmd/subchan/internal/air/directory"
 	"github.com/subchan/subchan/core/flute"
 )
 
-// A session is what has come under one TSI.
+// A session is what has come under one TSI: all of an ordinary broadcast, or one version
+// of one of a service's items.
 type session struct {
-	tsi uint32
+	tsi    uint32
+	folder string // in the store
 
-	// start is when its first packet came. Waits and deadlines count from then, so a
-	// receiver may be started before its sender.
-	start time.Time
+	// entry is what the directory says of it, and nil outside a service. The names of its
+	// objects then follow a prefix. A session that is unlisted is kept only for a viewer.
+	entry    *directory.Entry
+	prefix   string
+	unlisted bool
+
+	// Its first and its last packet came at start and at heard.
+	start, heard time.Time
+
+	// awaited says that the next packet starts the clock of some item.
+	awaited bool
+
+	// An active session's groups are joined, as its tuners say.
+	active bool
+	tuners tuners
 
 	packets Packets
 	streams map[streamID]*sequence
@@ -24,26 +41,94 @@ type session struct {
 	names   map[string]*object // those that are admitted
 	items   []*item            // by first TOI
 
-	// These count the objects of the wanted items that are known.
-	wanted, delivered int64
+	// These count the objects of the known items that are wanted whole, and the entries that
+	// are known only from the store.
+	wanted, delivered, unconfirmed int64
+
+	// stored lists the files that an earlier run left of it, until they are taken up.
+	stored map[string]bool
 }
 
-func newSession(tsi uint32, start time.Time) *session {
+func newSession(tsi uint32, folder string) *session {
 	return &session{
-		tsi: tsi, start: start, streams: map[streamID]*sequence{},
+		tsi: tsi, folder: folder, streams: map[streamID]*sequence{},
 		tables: map[uint64]bool{}, objects: map[uint32]*object{}, names: map[string]*object{},
 	}
 }
 
+// file returns the name in the store of something about a TOI.
+func (s *session) file(toi uint32, extension string) string {
+	return fmt.Sprint(s.folder, "/", toi, extension)
+}
+
+// A want says how much of an item is received.
+type want int
+
+const (
+	nothing want = iota
+	whole
+	onDemand // its opening, and the rest while a player is at it
+)
+
 // An item is a heading, and the TOIs from first that it covers.
 type item struct {
 	flute.Heading
-	first     uint32
-	wanted    bool
-	delivered int64
+	session *session
+	first   uint32
+	want    want
+
+	// Waits and deadlines count from start, when the first packet came that the receiver
+	// was listening for. So a receiver may be started before its sender.
+	start   time.Time
+	viewing *viewing
+	listed  []*flute.Object // by TOI
+
+	// These count the objects that await their check against the directory, those that have
+	// been delivered and not freed, and those of them in the opening.
+	unchecked, delivered, opened int64
+
+	// sums is the list of a service's title, once that is seen to match the directory.
+	sums string
 }
 
 func (it *item) end() uint32 { return it.first + uint32(it.Objects) }
+
+func (it *item) inOpening(toi uint32) bool { return int64(toi-it.first) < it.Opening }
+
+// objects yields those that are admitted, in order.
+func (it *item) objects(yield func(*object) bool) {
+	for toi := it.first; toi < it.end(); toi++ {
+		if o := it.session.objects[toi]; o != nil && o.item != nil && !yield(o) {
+			return
+		}
+	}
+}
+
+// needs reports whether the symbols of an object are to be kept now. o may be nil.
+func (it *item) needs(toi uint32, o *object, now time.Time) bool {
+	switch {
+	case it.want != onDemand || it.inOpening(toi):
+		return it.want != nothing
+	case it.viewing == nil:
+		return false
+	case o != nil && o.entry != nil:
+		return it.viewing.wants(o.entry.Start) && it.isNear(o.entry.Start, now)
+	}
+	// With no entry yet, it starts no sooner than the last object before it that has one.
+	i, _ := slices.BinarySearchFunc(it.listed, toi, byTOI)
+	return i == 0 || it.isNear(it.listed[i-1].Start, now)
+}
+
+// noteStart records an admitted object's entry, if there is a lookahead to judge by it.
+func (it *item) noteStart(o *object) {
+	if i, found := slices.BinarySearchFunc(it.listed, o.entry.TOI, byTOI); found {
+		it.listed[i] = o.entry
+	} else if it.Lookahead > 0 && it.want == onDemand {
+		it.listed = slices.Insert(it.listed, i, o.entry)
+	}
+}
+
+func byTOI(entry *flute.Object, toi uint32) int { return cmp.Compare(entry.TOI, toi) }
 
 // search returns the index of the first item that ends after a TOI.
 func (s *session) search(toi uint32) int {
@@ -65,7 +150,7 @@ func (s *session) add(it *item) bool {
 		len(s.items) > 0 && (it.Items != s.items[0].Items || s.knowsAllItems()) {
 		return false
 	}
-	if s.items = slices.Insert(s.items, i, it); it.wanted {
+	if s.items, it.session = slices.Insert(s.items, i, it), s; it.want == whole {
 		s.wanted += it.Objects
 	}
 	return true
@@ -73,38 +158,4 @@ func (s *session) add(it *item) bool {
 
 func (s *session) knowsAllItems() bool {
 	return len(s.items) > 0 && int64(len(s.items)) == s.items[0].Items
-}
-
-type streamID struct {
-	channel uint16 // 0 unless the receiver is limited
-	repair  bool
-}
-
-// maxGap is the longest run of lost packets. A longer jump is a restarted sender.
-const maxGap = 1 << 20
-
-// A sequence follows the numbers of one stream's packets.
-type sequence struct {
-	last   uint32
-	missed uint64 // bit i is set if last-i was counted as lost
-}
-
-// countLoss notes the packets that were passed over, or one that was only delayed.
-func (s *session) countLoss(p *flute.Packet) {
-	id := streamID{p.Tuning.Channel, p.Repair}
-	q := s.streams[id]
-	if q == nil {
-		s.streams[id] = &sequence{last: p.Sequence}
-		return
-	}
-	switch ahead := int64(int32(p.Sequence - q.last)); {
-	case max(ahead, -ahead) > maxGap:
-		*q = sequence{last: p.Sequence}
-	case ahead > 0:
-		s.packets.Lost += ahead - 1
-		*q = sequence{p.Sequence, q.missed<<ahead | (1<<ahead-1)&^1}
-	case q.missed>>-ahead&1 == 1:
-		s.packets.Lost--
-		q.missed &^= 1 << -ahead
-	}
 }

@@ -19,7 +19,7 @@ import (
 
 // busy returns a sender of one file on five channels with no idle slot. Each has
 // some 400 subchannels, so that it reads in many places by turns, as for a real plan.
-func busy(b *testing.B, size, packetsPerSecond int64) *send.Sender {
+func busy(b *testing.B, to link.Address, size, packetsPerSecond int64) *send.Sender {
 	const channels = 5
 	broadcast := airtest.Carousel(b, flute.Profile{PageSize: flute.Profile{}.DefaultPageSize()}, channels, channels, airtest.FileItem(b, size))
 	broadcast.Slot = big.NewRat(channels, packetsPerSecond)
@@ -33,14 +33,16 @@ func busy(b *testing.B, size, packetsPerSecond int64) *send.Sender {
 		}
 		broadcast.Trees[c] = layout.Node(subchannels...)
 	}
-	return airtest.NewSender(b, broadcast)
+	s, err := send.New(b.Context(), broadcast, send.Options{To: to})
+	airtest.Check(b, err)
+	b.Cleanup(s.Close)
+	return s
 }
 
 // BenchmarkSend compares the sender's packet rate on loopback with that of a loop that
 // writes the same batch again and again. They take turns, and each keeps its best.
 func BenchmarkSend(b *testing.B) {
 	const packets = 2_000_000
-	s := busy(b, 400e6, 1e6)
 	sink, err := net.ListenUDP("udp4", &net.UDPAddr{IP: net.IPv4(127, 0, 0, 1)})
 	airtest.Check(b, err)
 	defer sink.Close()
@@ -48,7 +50,8 @@ func BenchmarkSend(b *testing.B) {
 	airtest.Check(b, err)
 	defer conn.Close()
 	to := link.Address{AddrPort: sink.LocalAddr().(*net.UDPAddr).AddrPort()}
-	transmitter, err := s.Transmitter(to, 1, "")
+	s := busy(b, to, 400e6, 1e6)
+	transmitter, err := s.Transmitter(1, "")
 	airtest.Check(b, err)
 	defer transmitter.Close()
 
@@ -67,7 +70,7 @@ func BenchmarkSend(b *testing.B) {
 		bare = max(bare, float64(written)/time.Since(start).Seconds())
 
 		start = time.Now()
-		sent, err := s.Send(b.Context(), transmitter, send.Transmission{To: to, For: packets * time.Microsecond})
+		sent, err := s.Send(b.Context(), transmitter, send.Transmission{For: packets * time.Microsecond})
 		airtest.Check(b, err)
 		ours = max(ours, float64(sent.Packets)/time.Since(start).Seconds())
 	}
@@ -89,8 +92,8 @@ func BenchmarkMemory(b *testing.B) {
 	const small, large = 10e6, 400e6
 	measure := func(size int64) (sending, receiving float64) {
 		before := heap()
-		s := busy(b, size, 5000)
-		nearly := send.Transmission{To: airtest.Group, Start: airtest.Noon, For: s.Longest * 49 / 100}
+		s := busy(b, airtest.Group, size, 5000)
+		nearly := send.Transmission{Start: airtest.Noon, For: s.Longest() * 49 / 100}
 		_, err := s.Send(b.Context(), airtest.WriterFunc(func(batch []link.Datagram) {
 			if sending == 0 && batch[0].At.After(airtest.Noon.Add(nearly.For*9/10)) {
 				sending = heap() - before
@@ -99,16 +102,17 @@ func BenchmarkMemory(b *testing.B) {
 		airtest.Check(b, err)
 
 		before = heap()
-		r, err := receive.New(b.Context(), receive.Options{})
+		r, err := receive.New(b.Context(), receive.Options{From: airtest.Group})
 		airtest.Check(b, err)
 		defer r.Close()
+		airtest.Check(b, r.Attach(airtest.Everywhere{}))
 		_, err = s.Send(b.Context(), airtest.WriterFunc(func(batch []link.Datagram) {
 			for _, d := range batch {
-				r.Hear(d.At, d.Payload)
+				r.Hear(0, d.At, d.Payload)
 			}
 		}), nearly)
 		airtest.Check(b, err)
-		return sending, (heap() - before) / float64(size)
+		return sending, (heap() - before) / float64(r.Status().HeldBytes)
 	}
 	for b.Loop() {
 		least, _ := measure(small)

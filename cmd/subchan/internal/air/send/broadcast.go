@@ -1,26 +1,21 @@
-// Package send puts a plan on the air as FLUTE.
 package send
 
 import (
-	"context"
-	"crypto/sha256"
-	"encoding/binary"
 	"errors"
 	"fmt"
+	"math"
 	"math/big"
-	"os"
-	"slices"
 	"time"
 
 	"github.com/subchan/subchan/cmd/subchan/internal/air"
 
+	"github.com/subchan/subchan/core/content"
 	"github.com/subchan/subchan/core/flute"
 	"github.com/subchan/subchan/core/layout"
 	"github.com/subchan/subchan/core/media"
+	"github.com/subchan/subchan/core/plan"
+	"github.com/subchan/subchan/core/sizing"
 )
-
-// maxOpenFiles keeps a few films' segments open. Beyond it, they are reopened.
-const maxOpenFiles = 1 << 14
 
 // A Broadcast is what a sender needs of a plan.
 type Broadcast struct {
@@ -28,6 +23,9 @@ type Broadcast struct {
 	Items   []media.Item
 	Cargo   []flute.Cargo
 	Due     []time.Duration // each item's wait or deadline
+
+	// Lookahead has one for each title, if a receiver's storage is limited.
+	Lookahead map[int]time.Duration
 
 	Slot  *big.Rat // in seconds
 	Trees []layout.Tree
@@ -42,157 +40,64 @@ type Broadcast struct {
 	Stay   []int64
 }
 
-// Bandwidth returns the bits per second of the channels' slots.
-func (b Broadcast) Bandwidth() float64 {
+// bandwidth returns the bits per second of the channels' slots.
+func (b Broadcast) bandwidth() float64 {
 	slot, _ := b.Slot.Float64()
 	return float64(8*len(b.Trees)) * float64(b.Profile.PageSize+b.Profile.Overhead()) / slot
 }
 
-// A Sender is a broadcast whose media have been checked.
-type Sender struct {
-	Broadcast
+// FromPlan returns the broadcast of a plan that has been found valid.
+func FromPlan(p *plan.Plan) (Broadcast, error) {
+	if p.Transport == "" {
+		return Broadcast{}, errors.New("this plan leaves no room for packet headers and file tables; plan again with --transport flute")
+	}
+	paging, err := p.Paging()
+	if err != nil {
+		return Broadcast{}, err
+	}
+	b := Broadcast{Profile: paging.Profile, Cargo: paging.Cargo, Slot: paging.Slot(), Trees: p.Trees(), Locate: paging.Locate}
+	b.Lookahead = map[int]time.Duration{}
+	for i, it := range p.Items {
+		due := it.Every
+		if it.IsTitle() {
+			due = time.Duration(it.MaxWaitSeconds * float64(time.Second))
+		}
+		if it.Lookahead > 0 {
+			b.Lookahead[i] = time.Duration(paging.Seconds(float64(it.Lookahead+1)) * float64(time.Second))
+		} else if it.IsTitle() && p.ReceiverStorage != (sizing.Storage{}) {
+			b.Lookahead[i] = min(due+content.Length(it.Item), media.MaxDuration)
+		}
+		b.Items, b.Due = append(b.Items, it.Item), append(b.Due, due)
+	}
+	if !b.Profile.Limited || p.Tuners == 0 || p.Tuners >= len(p.Channels) {
+		return b, nil
+	}
 
-	// TSI names the session. It is a hash of the tables, so the same media and promises
-	// keep it, and a receiver never mixes other media with them.
-	TSI uint32
-
-	// Longest is the latest deadline: a receiver that listens so long has everything.
-	Longest time.Duration
-
-	clock  clock
-	runs   [][]run // by item
-	tables int64
-	files  *fileCache
-
-	// Repair symbols are coded once, into a file, since an object's pages are spread
-	// over its whole window, and every object is under way at once.
-	repairs    *air.Scratch
-	repairsEnd int64
+	if b.Tuners = p.Tuners; b.Tuners > air.MaxTuners {
+		return b, fmt.Errorf("the plan's receiver has %d tuners, and at most %d can be steered", b.Tuners, air.MaxTuners)
+	}
+	for i, c := range p.Channels {
+		var free int64 // when the channel's tuner can turn to it
+		if i >= b.Tuners {
+			free = p.Channels[i-b.Tuners].Listen.Stop
+		}
+		// A receiver counts its stay from the first packet, when the handover is behind it.
+		stay := max(0, c.Listen.Stop-c.Listen.Start-paging.Handover())
+		if c.Listen.Start < free {
+			return b, fmt.Errorf("channel %d is taken from slot %d, but a receiver turns to it from channel %d, in slot %d",
+				i+1, c.Listen.Start, i+1-b.Tuners, free)
+		} else if stay > math.MaxInt32 {
+			return b, fmt.Errorf("channel %d is taken for %d slots, and a packet can state at most %d", i+1, stay, math.MaxInt32)
+		}
+		b.Stay = append(b.Stay, stay)
+	}
+	return b, nil
 }
 
-// A run is the pages of one table, or else of one object.
-type run struct {
-	first int64 // in its item
-
-	table *flute.Table
-	index int64 // among the broadcast's tables
-
-	object   *flute.Object
-	body     media.Body
-	repairAt int64
-}
-
-// New reads the media through, to check them against the plan and to code
-// their repair pages. The caller must close the sender.
-func New(ctx context.Context, b Broadcast) (*Sender, error) {
-	s := &Sender{Broadcast: b, files: newFileCache(maxOpenFiles)}
-	if err := s.prepare(ctx); err != nil {
-		s.Close()
-		return nil, err
+// groups returns how many multicast groups the broadcast takes.
+func (b Broadcast) groups() int {
+	if b.Tuners > 0 {
+		return len(b.Trees)
 	}
-	return s, nil
-}
-
-// Close releases the sender's files.
-func (s *Sender) Close() {
-	s.files.close()
-	if s.repairs != nil {
-		s.repairs.Remove()
-	}
-}
-
-func (s *Sender) prepare(ctx context.Context) (err error) {
-	if s.clock, err = newClock(s.Slot); err != nil {
-		return err
-	}
-	if s.Profile.Loss > 0 {
-		if s.repairs, err = air.NewScratch(os.TempDir()); err != nil {
-			return err
-		}
-	}
-	for i, it := range s.Items {
-		if err := s.load(ctx, i); err != nil && len(s.Items) > 1 {
-			return fmt.Errorf("item %q: %w", it.Name, err)
-		} else if err != nil {
-			return err
-		}
-	}
-	hash := sha256.New()
-	var c air.Coder
-	for _, runs := range s.runs {
-		for i, r := range runs {
-			if r.table != nil {
-				hash.Write(r.table.AppendXML(nil, 0))
-			} else if err := s.code(ctx, &c, &runs[i]); err != nil {
-				return err
-			}
-		}
-	}
-	s.TSI = binary.BigEndian.Uint32(hash.Sum(nil)) >> 1 // some tools read it as signed
-	return nil
-}
-
-// load checks an item's media, and fills in its tables.
-func (s *Sender) load(ctx context.Context, item int) error {
-	it := s.Items[item]
-	bodies := it.Bodies()
-	if len(bodies) == 0 {
-		return errors.New("there is only a size or a bitrate, and no media to send; plan from a playlist or a file")
-	}
-	digest, sums, err := it.Checksums(ctx)
-	switch {
-	case err != nil:
-		return err
-	case it.Digest != "" && digest != it.Digest:
-		return errors.New("the media have changed since the plan was made; plan again")
-	}
-	var runs []run
-	page := int64(1)
-	for _, t := range s.Cargo[item].Tables {
-		t.Objects = slices.Clone(t.Objects)
-		if t.Heading != nil {
-			t.Heading = new(*t.Heading)
-			t.Heading.Due = s.Due[item]
-		}
-		runs = append(runs, run{first: page, table: &t, index: s.tables})
-		page, s.tables = page+t.Pages, s.tables+1
-		for i := range t.Objects {
-			o := &t.Objects[i]
-			runs = append(runs, run{first: page, object: o, body: bodies[0]})
-			o.MD5, sums, bodies = sums[0], sums[1:], bodies[1:]
-			page += o.Source + o.Repair
-			s.Longest = max(s.Longest, s.Due[item]+o.Start)
-		}
-	}
-	s.runs = append(s.runs, runs)
-	return nil
-}
-
-// code works out an object's repair symbols.
-func (s *Sender) code(ctx context.Context, c *air.Coder, r *run) error {
-	o, pageSize := r.object, s.Profile.PageSize
-	if o.Repair == 0 {
-		return nil
-	}
-	r.repairAt = s.repairsEnd
-	blocks := flute.RepairBlocks(o.Source, pageSize)
-	for block := range blocks.Count {
-		first, length := blocks.Span(block)
-		c.Reset(length, o.Repair/blocks.Count, pageSize)
-		for i := range length {
-			symbol := c.Symbols[i][:air.SymbolLength(o, first+i, pageSize)]
-			if err := s.files.read(symbol, r.body, (first+i)*pageSize); err != nil {
-				return err
-			}
-		}
-		if err := errors.Join(ctx.Err(), c.Encode()); err != nil {
-			return err
-		}
-		coded := c.Repair()
-		if err := s.repairs.Put(coded, s.repairsEnd); err != nil {
-			return err
-		}
-		s.repairsEnd += int64(len(coded))
-	}
-	return nil
+	return 1
 }

@@ -2,10 +2,26 @@ package send
 
 import (
 	"errors"
+	"math"
 	"math/big"
 	"math/bits"
 	"time"
 )
+
+// An instant is a time in Unix nanoseconds, which is quicker to compare than a time.Time.
+type instant int64
+
+const never instant = math.MaxInt64
+
+// instantOf returns 0 for the zero time.
+func instantOf(t time.Time) instant {
+	if t.IsZero() {
+		return 0
+	}
+	return instant(t.UnixNano())
+}
+
+func (i instant) time() time.Time { return time.Unix(0, int64(i)) }
 
 // A clock gives the times of slots, which count from the Unix epoch. A slot lasts
 // num/den nanoseconds exactly, so no rounding adds up.
@@ -19,16 +35,16 @@ func newClock(slotSeconds *big.Rat) (clock, error) {
 	return clock{ns.Num().Uint64(), ns.Denom().Uint64()}, nil
 }
 
-// start returns when a slot starts, rounded down to a nanosecond.
-func (c clock) start(slot int64) time.Time {
+// start returns when a slot starts, rounded down.
+func (c clock) start(slot int64) instant {
 	high, low := bits.Mul64(uint64(slot), c.num)
 	ns, _ := bits.Div64(high, low, c.den)
-	return time.Unix(0, int64(ns))
+	return instant(ns)
 }
 
 // next returns the first slot that starts at or after t.
-func (c clock) next(t time.Time) int64 {
-	high, low := bits.Mul64(uint64(max(0, t.UnixNano())), c.den)
+func (c clock) next(t instant) int64 {
+	high, low := bits.Mul64(uint64(max(0, t)), c.den)
 	slot, rest := bits.Div64(high, low, c.num)
 	return int64(slot + min(rest, 1))
 }

@@ -4,6 +4,8 @@ import "time"
 
 const MaxWrite, MaxLag, NTPEpoch = maxWrite, maxLag, ntpEpoch
 
-func (s *Sender) Tables() int64 { return s.tables }
+func (s *Sender) Tables() int64 { return s.lineup.airings[0].session.tables }
 
-func (s *Sender) Edition(table int64, at time.Time) (id, expires uint32) { return s.edition(table, at) }
+func (s *Sender) Edition(table int64, at time.Time) (id, expires uint32) {
+	return s.lineup.airings[0].session.edition(table, at)
+}

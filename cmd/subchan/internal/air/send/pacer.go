@@ -2,17 +2,21 @@ package send
 
 import (
 	"context"
+	"errors"
+	"log/slog"
 	"sync/atomic"
 	"time"
 
 	"github.com/subchan/subchan/cmd/subchan/internal/air"
-
 	"github.com/subchan/subchan/cmd/subchan/internal/air/link"
+	"github.com/subchan/subchan/cmd/subchan/internal/render"
 )
 
 const (
-	// maxWrite is the most datagrams that go in one call.
-	maxWrite = 64
+	// One write has at most longestWrite of the broadcast, but it may always have maxWrite
+	// datagrams. Long writes let a fast service's datagrams form runs to each group.
+	maxWrite     = 64
+	longestWrite = 10 * time.Millisecond
 
 	// A sender that is later than tolerance has fallen behind. It catches up in a burst,
 	// unless it is later than maxLag, as after a suspend: then it skips to the present.
@@ -23,12 +27,14 @@ const (
 // A pacer writes datagrams when their times come.
 type pacer struct {
 	Transmission
-	w     Writer
-	clock clock
-	sent  Sent
+	w    Writer
+	log  *slog.Logger
+	sent Sent
 
 	skipTo time.Time
-	resume atomic.Int64 // the slot at skipTo
+	resume atomic.Int64 // the same, as an instant
+
+	downSince time.Time
 }
 
 // now reads the monotonic clock from the start, so that setting the date changes nothing.
@@ -46,50 +52,74 @@ func (p *pacer) await(ctx context.Context, at time.Time) error {
 	return ctx.Err()
 }
 
-func (p *pacer) write(ctx context.Context, batch []link.Datagram) error {
-	for len(batch) > 0 {
-		first, n := batch[0].At, min(len(batch), maxWrite)
+// write returns when the batch's time is over.
+func (p *pacer) write(ctx context.Context, b *batch) error {
+	for rest := b.datagrams; len(rest) > 0; {
+		first := rest[0].At
 		if first.Before(p.skipTo) {
-			batch = batch[1:]
+			rest = rest[1:]
 			continue
 		}
 		if err := p.await(ctx, first); err != nil {
 			return err
 		}
-		if p.Paced {
-			now := p.now()
-			lag := now.Sub(first)
-			if p.sent.Lag = max(p.sent.Lag, lag); lag > maxLag {
-				p.skipTo, p.sent.Skipped = now, p.sent.Skipped+lag
-				p.resume.Store(p.clock.next(now))
-				continue
-			}
-			for n > 1 && batch[n-1].At.After(now) {
-				n--
-			}
-			for _, d := range batch[:n] {
-				if now.Sub(d.At) > tolerance {
-					p.sent.Late++
-				}
-			}
+		due := p.due(rest)
+		if len(due) == 0 {
+			continue
 		}
-		dropped, err := p.w.Write(batch[:n])
-		if err != nil {
+		dropped, err := p.w.Write(due)
+		if p.noteLink(err, first); err != nil && p.sent.Down == nil {
 			return air.Failure{Err: err}
 		}
-		p.count(batch[:n], dropped)
-		batch = batch[n:]
+		p.count(due, dropped)
+		rest = rest[len(due):]
 	}
+	if err := p.await(ctx, b.until.time()); err != nil {
+		return err
+	}
+	p.reach(b.until.time())
 	return nil
 }
 
-// finish lets the transmission's last slot run out.
-func (p *pacer) finish(ctx context.Context) error {
-	if err := p.await(ctx, p.Start.Add(p.For).Round(0)); err != nil {
-		return err
+// due returns the datagrams to write at once. There are none if it is time to skip.
+func (p *pacer) due(rest []link.Datagram) []link.Datagram {
+	n := min(len(rest), maxWrite)
+	for limit := rest[0].At.Add(longestWrite); n+maxWrite <= len(rest) && rest[n+maxWrite-1].At.Before(limit); {
+		n += maxWrite
 	}
-	p.sent.Time = p.For
-	return nil
+	if !p.Paced {
+		return rest[:n]
+	}
+	now := p.now()
+	lag := now.Sub(rest[0].At)
+	if p.sent.Lag = max(p.sent.Lag, lag); lag > maxLag {
+		p.skipTo, p.sent.Skipped = now, p.sent.Skipped+lag
+		p.resume.Store(int64(instantOf(now)))
+		return nil
+	}
+	for i, d := range rest[:n] {
+		if d.At.After(now) {
+			return rest[:i]
+		} else if now.Sub(d.At) > tolerance {
+			p.sent.Late++
+		}
+	}
+	return rest[:n]
+}
+
+// noteLink says when the link goes down, and when it is back.
+func (p *pacer) noteLink(err error, at time.Time) {
+	if !errors.Is(err, link.ErrDown) {
+		if p.sent.Down != nil && err == nil {
+			down := at.Sub(p.downSince)
+			p.sent.Outage += down
+			p.log.Info("The link is back, after "+render.Time(down.Seconds()), "seconds", down.Seconds())
+		}
+		p.sent.Down = nil
+	} else if p.sent.Down == nil {
+		p.sent.Down, p.downSince = err, at
+		p.log.Warn(err.Error()+"; the sender keeps its schedule, and waits", "error", err)
+	}
 }
 
 func (p *pacer) count(written []link.Datagram, dropped int) {
@@ -98,8 +128,11 @@ func (p *pacer) count(written []link.Datagram, dropped int) {
 	}
 	p.sent.Packets += int64(len(written))
 	p.sent.Dropped += int64(dropped)
-	p.sent.Time = written[len(written)-1].At.Sub(p.Start) + p.clock.length()
-	if p.Watch != nil {
+	p.reach(written[len(written)-1].At)
+}
+
+func (p *pacer) reach(at time.Time) {
+	if p.sent.Time = max(p.sent.Time, at.Sub(p.Start.Round(0))); p.Watch != nil {
 		p.Watch(p.sent)
 	}
 }

@@ -23,7 +23,7 @@ func TestARestartedSenderCarriesOnInPhase(t *testing.T) {
 	b := airtest.Carousel(t, flute.Profile{PageSize: 1316, Loss: 0.01}, 3, 3, items...)
 	whole := airtest.Record(t, airtest.NewSender(t, b), 1)
 	var rest airtest.Tape
-	_, err := airtest.NewSender(t, b).Send(t.Context(), &rest, send.Transmission{To: airtest.Group, Start: airtest.Noon.Add(19*airtest.Slot + 1), For: 10 * airtest.Slot})
+	_, err := airtest.NewSender(t, b).Send(t.Context(), &rest, send.Transmission{Start: airtest.Noon.Add(19*airtest.Slot + 1), For: 10 * airtest.Slot})
 	airtest.Check(t, err)
 	if len(rest) != 15 {
 		t.Fatalf("10 slots hold %d packets", len(rest))
@@ -48,7 +48,7 @@ func TestASenderKeepsTimeOrSaysThatItDidNot(t *testing.T) {
 				if len(late) == 10 {
 					time.Sleep(hitch)
 				}
-			}), send.Transmission{To: airtest.Group, Start: start, For: 4 * time.Second, Paced: true})
+			}), send.Transmission{Start: start, For: 4 * time.Second, Paced: true})
 			airtest.Check(t, err)
 			if slices.Min(late) != 0 || late[len(late)-1] != 0 || time.Since(start) != 4*time.Second {
 				t.Errorf("after a hitch of %v, the last packet is %v late", hitch, late[len(late)-1])
@@ -97,30 +97,61 @@ func TestMediaThatHaveChangedAreRefused(t *testing.T) {
 		it := airtest.FileItem(t, 9000)
 		b := airtest.Carousel(t, airtest.Plain, 1, 1, it)
 		airtest.Check(t, change(filepath.Join(it.Dir, it.File)))
-		if _, err := send.New(t.Context(), b); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := send.New(t.Context(), b, send.Options{To: airtest.Group}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}
 	b := airtest.Carousel(t, airtest.Plain, 1, 1, media.Item{Name: "Clock", Size: 188, Every: time.Second})
-	if _, err := send.New(t.Context(), b); err == nil || !strings.Contains(err.Error(), "no media to send") {
+	if _, err := send.New(t.Context(), b, send.Options{To: airtest.Group}); err == nil || !strings.Contains(err.Error(), "no media to send") {
 		t.Errorf("got %v", err)
 	}
 }
 
-func TestAFileThatShrinksOnTheAirStopsTheSender(t *testing.T) {
-	it := airtest.FileItem(t, 9000)
-	s := airtest.NewSender(t, airtest.Carousel(t, airtest.Plain, 1, 1, it))
-	airtest.Check(t, os.Truncate(filepath.Join(it.Dir, it.File), 10))
-	if _, err := s.Send(t.Context(), new(airtest.Tape), send.Transmission{To: airtest.Group, Start: airtest.Noon}); err == nil || !strings.Contains(err.Error(), "shorter") {
-		t.Errorf("got %v", err)
+func TestAFileThatShrinksOnTheAirIsReportedAndCostsNoOtherItem(t *testing.T) {
+	items, _ := airtest.Programme(t)
+	b := airtest.Carousel(t, airtest.Plain, 1, 1, items...)
+	synctest.Test(t, func(t *testing.T) {
+		var log airtest.Log
+		s, err := send.New(t.Context(), b, send.Options{To: airtest.Group, Log: log.Logger()})
+		airtest.Check(t, err)
+		defer s.Close()
+		before := len(airtest.Record(t, s, 1))
+		airtest.Check(t, os.Truncate(items[1].Path(items[1].File), 10))
+		if missing := before - len(airtest.Record(t, s, 1)); missing != 7 {
+			t.Errorf("%d packets are missing, and the file has 7", missing)
+		}
+		time.Sleep(2 * time.Second)
+		if text := log.String(); strings.Count(text, "are not sent") != 1 || strings.Count(text, "has changed on disk") != 1 || s.Status().Faulty != 1 {
+			t.Error(text)
+		}
+	})
+}
+
+type downWriter struct{ from, to time.Time }
+
+func (w downWriter) Write(batch []link.Datagram) (int, error) {
+	if now := time.Now(); !now.Before(w.from) && now.Before(w.to) {
+		return len(batch), link.ErrDown
 	}
+	return 0, nil
+}
+
+func TestALinkThatGoesDownIsWaitedFor(t *testing.T) {
+	s := airtest.NewSender(t, airtest.Carousel(t, airtest.Plain, 1, 1, airtest.FileItem(t, 9000)))
+	synctest.Test(t, func(t *testing.T) {
+		w := downWriter{time.Now().Add(time.Second), time.Now().Add(3 * time.Second)}
+		sent, err := s.Send(t.Context(), w, send.Transmission{For: 4 * time.Second, Paced: true})
+		if err != nil || sent.Packets != 2000 || sent.Dropped != 1000 || sent.Outage != 2*time.Second || sent.Down != nil {
+			t.Errorf("%+v, %v", sent, err)
+		}
+	})
 }
 
 func TestAnEndlessSenderStopsWithItsContext(t *testing.T) {
 	s := airtest.NewSender(t, airtest.Carousel(t, airtest.Plain, 1, 1, airtest.FileItem(t, 9000)))
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
-	sent, err := s.Send(ctx, airtest.WriterFunc(func([]link.Datagram) { cancel() }), send.Transmission{To: airtest.Group, Start: airtest.Noon})
+	sent, err := s.Send(ctx, airtest.WriterFunc(func([]link.Datagram) { cancel() }), send.Transmission{Start: airtest.Noon})
 	if err == nil || sent.Packets != send.MaxWrite {
 		t.Errorf("it sent %d packets, and ended with %v", sent.Packets, err)
 	}

@@ -9,15 +9,11 @@ import (
 	"net/http"
 	"net/netip"
 	"net/url"
-	"slices"
 	"strings"
 	"time"
 
 	"github.com/subchan/subchan/cmd/subchan/internal/air/receive"
 )
-
-// defaultPlaylist leads to a lone title, for a player that is started before any name is known.
-const defaultPlaylist = "index.m3u8"
 
 const methods = "GET, HEAD, OPTIONS"
 
@@ -34,15 +30,15 @@ func ParseAddress(text string) (netip.AddrPort, error) {
 	return address, nil
 }
 
-// Start starts an HTTP server. It returns the URL for a player, and a function that stops it.
-func Start(r *receive.Receiver, address netip.AddrPort) (location string, stop func(), err error) {
+// Start starts an HTTP server. It returns its URL, and a function that stops it.
+func Start(h http.Handler, address netip.AddrPort) (location string, stop func(), err error) {
 	listener, err := net.ListenTCP("tcp", net.TCPAddrFromAddrPort(address))
 	if err != nil {
 		return "", nil, err
 	}
-	server := &http.Server{Handler: Handler(r), ReadHeaderTimeout: 10 * time.Second, IdleTimeout: time.Minute}
+	server := &http.Server{Handler: h, ReadHeaderTimeout: 10 * time.Second, IdleTimeout: time.Minute}
 	go func() { _ = server.Serve(listener) }() // it ends only by Close
-	return fmt.Sprintf("http://%s/%s", listener.Addr(), defaultPlaylist), func() { server.Close() }, nil
+	return fmt.Sprintf("http://%s/", listener.Addr()), func() { server.Close() }, nil
 }
 
 // Handler gives the objects that a receiver has delivered, and holds a request until
@@ -73,30 +69,37 @@ func (s server) ServeHTTP(w http.ResponseWriter, req *http.Request) {
 		return
 	}
 
-	if name != "" && name != defaultPlaylist {
-		s.serveFile(w, req, name)
-		return
-	}
-	entries := s.receiver.Entries(req.Context())
-	titles := slices.DeleteFunc(slices.Clone(entries), func(e receive.Entry) bool { return !e.Title })
-	switch {
-	case slices.ContainsFunc(entries, func(e receive.Entry) bool { return e.Path == name }):
-		s.serveFile(w, req, name)
-	case len(titles) == 1 && (name == defaultPlaylist || len(entries) == 1):
-		http.Redirect(w, req, urlOf(titles[0].Path), http.StatusFound)
-	case len(entries) > 0 && name == "":
-		w.Header().Set("Content-Type", "text/plain; charset=utf-8")
-		for _, e := range entries {
-			fmt.Fprintln(w, urlOf(e.Path))
-		}
+	w.Header().Set("Cache-Control", "no-cache") // the next broadcast uses the same names
+	switch name {
+	case "":
+		s.servePage(w, req)
+	case receive.Playlist:
+		s.serveDefault(w, req)
 	default:
-		http.NotFound(w, req)
+		s.serveFile(w, req, name)
+	}
+}
+
+// serveDefault leads a player that was started before any name was known to a lone title,
+// and anyone else to the page.
+func (s server) serveDefault(w http.ResponseWriter, req *http.Request) {
+	switch titles := s.receiver.Playlists(req.Context()); {
+	case len(titles) == 1 && titles[0] == receive.Playlist:
+		s.serveFile(w, req, receive.Playlist)
+	case len(titles) == 1:
+		http.Redirect(w, req, urlOf(titles[0]), http.StatusFound)
+	default:
+		http.Redirect(w, req, "/", http.StatusFound)
 	}
 }
 
 func urlOf(name string) string { return (&url.URL{Path: "/" + name}).EscapedPath() }
 
 func (s server) serveFile(w http.ResponseWriter, req *http.Request, name string) {
+	if pinned := s.receiver.Pinned(req.Context(), name); pinned != "" {
+		http.Redirect(w, req, urlOf(pinned), http.StatusFound)
+		return
+	}
 	f, err := s.receiver.Open(req.Context(), name)
 	if err != nil {
 		http.NotFound(w, req)
@@ -104,6 +107,5 @@ func (s server) serveFile(w http.ResponseWriter, req *http.Request, name string)
 	}
 	defer f.Close()
 	setType(w.Header(), name)
-	w.Header().Set("Cache-Control", "no-cache") // the next broadcast uses the same names
 	http.ServeContent(w, req, "", time.Time{}, f)
 }

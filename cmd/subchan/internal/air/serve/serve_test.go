@@ -2,10 +2,12 @@ package serve
 
 import (
 	"bytes"
+	"encoding/json"
 	"net/http"
 	"net/http/httptest"
 	"os"
 	"path/filepath"
+	"strings"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -27,14 +29,14 @@ func TestTheServerGivesOnlyWhatWasReceived(t *testing.T) {
 	items, want := airtest.Programme(t)
 	dir := t.TempDir()
 	airtest.Check(t, os.WriteFile(filepath.Join(dir, "private.txt"), []byte("private"), 0o600))
-	r, err := receive.New(t.Context(), receive.Options{Dir: dir})
+	r, err := receive.New(t.Context(), receive.Options{From: airtest.Group, Dir: dir})
 	airtest.Check(t, err)
 	defer r.Close()
-	airtest.Check(t, r.Replay(new(airtest.Record(t, airtest.NewSender(t, airtest.Carousel(t, airtest.Plain, 1, 1, items...)), 1)), airtest.Group, 0))
+	airtest.Check(t, r.Replay(new(airtest.Record(t, airtest.NewSender(t, airtest.Carousel(t, airtest.Plain, 1, 1, items...)), 1)), 0))
 
 	for target, status := range map[string]int{
 		"/The%20Film/4.ts": 200, "/": 200, "/index.m3u8": 302,
-		"/private.txt": 404, "/Guide": 404, "/Guide/": 404, "/Guide/../private.txt": 404, "/%2e%2e/x": 404,
+		"/private.txt": 404, "/.subchan/1/broadcast": 404, "/Guide": 404, "/Guide/": 404, "/Guide/../private.txt": 404, "/%2e%2e/x": 404,
 	} {
 		if got := get(r, "GET", target).Code; got != status {
 			t.Errorf("%s: status %d, want %d", target, got, status)
@@ -44,8 +46,13 @@ func TestTheServerGivesOnlyWhatWasReceived(t *testing.T) {
 		w.Header().Get("Content-Type") != "application/xml" || w.Header().Get("Content-Security-Policy") != "sandbox" {
 		t.Errorf("the guide comes with %v", w.Header())
 	}
-	if list := get(r, "GET", "/").Body.String(); list != "/The%20Film/index.m3u8\n/Guide/guide.xml\n" {
+	if list := get(r, "GET", "/").Body.String(); !strings.Contains(list, `"/The%20Film/index.m3u8"`) || !strings.Contains(list, `"/Guide/guide.xml"`) {
 		t.Errorf("the list is %q", list)
+	}
+	var status receive.Status
+	if err := json.Unmarshal(get(r, "GET", "/?format=json").Body.Bytes(), &status); err != nil || len(status.Items) != 2 ||
+		status.Items[0].Paths[0] != "/The%20Film/index.m3u8" || status.Items[0].SeekTo != 0.01 || *status.Items[0].Countdown != 0 {
+		t.Errorf("the status is %+v, %v", status, err)
 	}
 	if status := get(r, "PUT", "/Guide/guide.xml").Code; status != http.StatusMethodNotAllowed {
 		t.Errorf("PUT has status %d", status)
@@ -76,11 +83,13 @@ func TestAPreflightIsAnsweredAtOnce(t *testing.T) {
 
 func TestTheServerHoldsARequestUntilItCanBePlayed(t *testing.T) {
 	items, _ := airtest.Programme(t)
-	s := airtest.NewSender(t, airtest.Carousel(t, airtest.Plain, 1, 1, items[0]))
+	b := airtest.Carousel(t, airtest.Plain, 1, 1, items[0])
+	s := airtest.NewSender(t, b)
 	synctest.Test(t, func(t *testing.T) {
-		r, err := receive.New(t.Context(), receive.Options{})
+		r, err := receive.New(t.Context(), receive.Options{From: airtest.Group})
 		airtest.Check(t, err)
 		defer r.Close()
+		airtest.Check(t, r.Attach(airtest.Everywhere{}))
 		start, answers := time.Now(), map[string]chan time.Duration{}
 		for _, name := range []string{"/index.m3u8", "/10.ts", "/gap.ts", "/11.ts"} {
 			answer := make(chan time.Duration, 1)
@@ -93,12 +102,12 @@ func TestTheServerHoldsARequestUntilItCanBePlayed(t *testing.T) {
 		_, err = s.Send(t.Context(), airtest.WriterFunc(func(batch []link.Datagram) {
 			for _, d := range batch { // the last segment is lost for a second
 				if p, _ := flute.ParsePacket(d.Payload); p.TOI != 12 || time.Since(start) > time.Second {
-					r.Hear(d.At, d.Payload)
+					r.Hear(0, d.At, d.Payload)
 				}
 			}
-		}), send.Transmission{To: airtest.Group, Start: start, For: 2 * time.Second, Paced: true})
+		}), send.Transmission{Start: start, For: 2 * time.Second, Paced: true})
 		airtest.Check(t, err)
-		wait := s.Due[0]
+		wait := b.Due[0]
 		if at := <-answers["/index.m3u8"]; at != wait {
 			t.Errorf("the playlist comes after %v, but the wait is %v", at, wait)
 		}

@@ -2,4 +2,8 @@
 
 package receive
 
+import "os"
+
 func freeSpace(string) (int64, bool) { return 0, false }
+
+func tryLock(*os.File) bool { return true }

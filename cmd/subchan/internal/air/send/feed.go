@@ -1,0 +1,192 @@
+package send
+
+import (
+	"math/rand/v2"
+	"net/netip"
+	"time"
+
+	"github.com/subchan/subchan/cmd/subchan/internal/air"
+	"github.com/subchan/subchan/cmd/subchan/internal/air/link"
+	"github.com/subchan/subchan/core/flute"
+)
+
+const (
+	// renewEvery is the least time between renewals of the tables.
+	renewEvery = 24 * time.Hour
+
+	// ntpEpoch is the Unix epoch in NTP seconds.
+	ntpEpoch = 2_208_988_800
+
+	// beaconEvery is how often an idle channel tells a limited receiver its slot. Twice
+	// that is within a plan's margin for a handover.
+	beaconEvery = 20 * time.Millisecond
+)
+
+// A feed takes turns at a steady rate, and has at most one packet for each.
+type feed interface {
+	// skipTo passes over the turns that start before a time.
+	skipTo(instant)
+
+	// turn returns when the next turn starts and ends.
+	turn() (start, end instant)
+
+	// pack takes that turn, and adds its packet to the batch, to leave at a time.
+	pack(b *batch, at instant)
+}
+
+// A stream is the packets of one session to one address and port.
+type stream struct {
+	to   netip.AddrPort
+	next uint32
+}
+
+// newStream starts at random, which lets a receiver tell a new sender from lost packets.
+func newStream(to netip.AddrPort) *stream { return &stream{to, rand.Uint32()} }
+
+// head addresses the datagram, and writes the packet's header.
+func (s *stream) head(d *link.Datagram, packet *flute.Packet) {
+	packet.Sequence = s.next
+	s.next++
+	d.To, d.Payload = s.to, packet.AppendHeader(d.Payload)
+}
+
+// A sessionFeed has a turn for each channel in each slot.
+type sessionFeed struct {
+	*session
+	rank    int // among the feeds
+	slot    int64
+	channel int
+
+	// spread puts the channels' turns one after another within the slot. Otherwise all
+	// start with it.
+	spread bool
+
+	// These are pairs: source, and repair. An opening goes where every receiver hears it.
+	streams [][2]*stream // by channel
+	opening [2]*stream
+	table   []byte
+}
+
+func newSessionFeed(s *session, to link.Address, group int) *sessionFeed {
+	f, pairs := &sessionFeed{session: s, spread: group > 0}, map[netip.AddrPort][2]*stream{}
+	pair := func(group int) [2]*stream {
+		source := to.Of(group, false)
+		if pairs[source][0] == nil {
+			pairs[source] = [2]*stream{newStream(source), newStream(to.Of(group, true))}
+		}
+		return pairs[source]
+	}
+	for c := range s.Trees {
+		f.streams = append(f.streams, pair(group+c%s.groups()))
+	}
+	if group > 0 {
+		f.opening = pair(0)
+	}
+	return f
+}
+
+func (f *sessionFeed) skipTo(t instant) {
+	if slot := f.clock.next(t); slot > f.slot {
+		f.slot, f.channel = slot, 0
+	}
+}
+
+func (f *sessionFeed) turn() (start, end instant) {
+	if start = f.clock.start(f.slot); !f.spread {
+		return start, start
+	}
+	length, channels := f.clock.start(f.slot+1)-start, instant(len(f.Trees))
+	return start + length*instant(f.channel)/channels, start + length*instant(f.channel+1)/channels
+}
+
+// pack leaves an object's symbol for gather to fill in.
+func (f *sessionFeed) pack(b *batch, at instant) {
+	slot, channel := f.slot, f.channel
+	if f.channel++; f.channel == len(f.Trees) {
+		f.slot, f.channel = slot+1, 0
+	}
+	page := f.Trees[channel].PageAt(slot)
+	r, symbol := f.find(page)
+	packet, streams := flute.Packet{TSI: f.tsi}, f.streams[channel]
+	if r != nil && r.opening && f.opening[0] != nil {
+		streams = f.opening
+	} else if f.Tuners > 0 {
+		packet.Tuning = flute.Tuning{
+			Tuners: uint16(f.Tuners), Channels: uint16(len(f.Trees)), Channel: uint16(channel + 1),
+			Stay: uint32(f.Stay[channel]), Slot: uint32(slot),
+		}
+	}
+	switch {
+	case r == nil:
+		if packet.Beacon = f.Tuners > 0 && slot%max(1, int64(beaconEvery/f.clock.length())) == 0; packet.Beacon {
+			streams[0].head(b.next(at), &packet)
+		}
+	case r.table != nil:
+		var expires uint32
+		d := b.next(at)
+		packet.TableID, expires = f.edition(r.index, d.At)
+		f.table = r.table.AppendFullXML(f.table[:0], expires)
+		packet.Data = f.table
+		streams[0].head(d, &packet)
+		d.Payload = append(d.Payload, f.table...)
+	default:
+		length, d := number(&packet, r.object, symbol, f.Profile.PageSize), b.next(at)
+		if packet.Repair {
+			streams[1].head(d, &packet)
+		} else {
+			streams[0].head(d, &packet)
+		}
+		header := len(d.Payload)
+		d.Payload = d.Payload[:header+int(length)]
+		b.want(f, page, r, symbol, d.Payload[header:])
+	}
+}
+
+// number says in a packet which of an object's symbols it carries, and returns its length.
+func number(packet *flute.Packet, o *flute.Object, symbol, pageSize int64) (length int64) {
+	var block, place int64
+	if packet.TOI, packet.Repair = o.TOI, symbol >= o.Source; packet.Repair {
+		each := o.Repair / flute.RepairBlocks(o.Source, pageSize).Count
+		block, place, length = (symbol-o.Source)/each, (symbol-o.Source)%each, flute.RepairSize(pageSize)
+	} else {
+		block, place = flute.SourceBlocks(o.Source).Find(symbol)
+		length = air.SymbolLength(o, symbol, pageSize)
+	}
+	packet.Block, packet.Symbol = uint16(block), uint16(place)
+	return length
+}
+
+// edition returns the ID under which a table is sent at a time, and when that
+// expires, in NTP seconds, which wrap in 2036. Each period has fresh IDs, and its
+// tables last through the next, so they outlive every deadline of those who get them.
+func (s *session) edition(table int64, at time.Time) (id, expires uint32) {
+	seconds := int64(max(renewEvery, s.longest)/time.Second) + 1
+	period := at.Unix() / seconds
+	return uint32((s.firstID + period%(flute.TableIDs/s.tables)*s.tables + table) % flute.TableIDs), uint32(ntpEpoch + (period+2)*seconds)
+}
+
+// A directoryFeed sends the packets of the directory in turn, each for as long as it
+// takes at the directory's rate.
+type directoryFeed struct {
+	stream  *stream
+	rate    int64
+	packets []flute.Packet
+	next    int
+	start   instant
+}
+
+func (f *directoryFeed) skipTo(t instant) { f.start = max(f.start, t) }
+
+func (f *directoryFeed) turn() (start, end instant) {
+	const headers = 40 + 8 + 36 // IPv6, UDP and ALC
+	bits := 8 * int64(headers+len(f.packets[f.next].Data))
+	return f.start, f.start + instant(bits*int64(time.Second)/f.rate) + 1
+}
+
+func (f *directoryFeed) pack(b *batch, at instant) {
+	d, packet := b.next(at), f.packets[f.next]
+	f.stream.head(d, &packet)
+	d.Payload = append(d.Payload, packet.Data...)
+	_, f.start = f.turn()
+	f.next = (f.next + 1) % len(f.packets)
+}

@@ -1,0 +1,173 @@
+package send
+
+import (
+	"container/heap"
+	"crypto/ed25519"
+	"reflect"
+	"time"
+
+	"github.com/subchan/subchan/cmd/subchan/internal/air/directory"
+	"github.com/subchan/subchan/cmd/subchan/internal/air/link"
+)
+
+// A lineup is what is to be on the air from now on. It never changes.
+type lineup struct {
+	airings []airing
+
+	// bandwidth is the link's. A lineup with a directory is a service, whose packets are
+	// spaced to keep within it.
+	bandwidth, directoryRate float64
+	directory                *directory.Directory // with no entries
+	directoryPage            int64
+
+	packetSize int64 // the longest, with its headers
+	batchTime  time.Duration
+}
+
+// An airing is a session's place and time. Its session is nil while a file cannot be sent.
+type airing struct {
+	session    *session
+	entry      directory.Entry
+	start, end instant
+}
+
+// packetRate returns about how many packets are sent in a second.
+func (l *lineup) packetRate() float64 { return l.bandwidth / 8 / float64(l.packetSize) }
+
+// A merger puts the packets of several feeds on one link. Whenever the link is free, it
+// takes the turn that ends first of those that have started. The feeds' rates fit the
+// link, so each packet is through by the end of its turn, plus the time of one packet that
+// had just begun. A service's plan allows for that.
+type merger struct {
+	to     link.Address
+	tsi    uint32 // the directory's
+	key    ed25519.PrivateKey
+	lineup *lineup
+
+	feeds     map[uint32]*sessionFeed
+	directory directoryFeed
+	listed    directory.Directory
+
+	waiting, started turns // by their starts, and by their ends
+
+	// The link is free from now, and a part of a nanosecond. The next session starts or
+	// ends at change.
+	now, change instant
+	part        float64
+}
+
+// arrange finds the feeds that are on the air now.
+func (m *merger) arrange() {
+	was := m.feeds
+	m.feeds, m.change, m.waiting, m.started = map[uint32]*sessionFeed{}, never, m.waiting[:0], m.started[:0]
+	var entries []directory.Entry
+	for _, a := range m.lineup.airings {
+		switch {
+		case m.now >= a.end:
+			continue
+		case m.now < a.start:
+			m.change = min(m.change, a.start)
+		case a.session != nil:
+			f := was[a.entry.Session]
+			if f == nil {
+				f = newSessionFeed(a.session, m.to, a.entry.Group)
+				f.skipTo(m.now)
+			}
+			f.session, f.rank, m.feeds[a.entry.Session] = a.session, len(m.feeds), f
+			m.wait(f)
+			fallthrough
+		default:
+			a.entry.Start, m.change = time.Time{}, min(m.change, a.end)
+		}
+		entries = append(entries, a.entry)
+	}
+	if m.lineup.directory != nil {
+		m.list(entries)
+		m.wait(&m.directory)
+	}
+}
+
+// list has the directory list these entries. Its serial goes by the time at which it is
+// made, before any packet of it can leave, so that of a restarted sender is greater.
+func (m *merger) list(entries []directory.Entry) {
+	d, f := *m.lineup.directory, &m.directory
+	d.Serial, d.Entries, f.rate = m.listed.Serial, entries, int64(m.lineup.directoryRate)
+	if f.stream == nil {
+		f.stream, f.start = newStream(m.to.Of(0, false)), m.now
+	} else if reflect.DeepEqual(d, m.listed) {
+		return
+	}
+	d.Serial = max(d.Serial+1, time.Now().UnixMilli())
+	m.listed, f.packets, f.next = d, directory.Packets(d.Encode(m.key), m.tsi, m.lineup.directoryPage), 0
+}
+
+// skipTo passes over all that is due before a time.
+func (m *merger) skipTo(t instant) {
+	if t <= m.now {
+		return
+	}
+	m.now, m.change = t, t
+	m.directory.skipTo(t)
+	for _, f := range m.feeds {
+		f.skipTo(t)
+	}
+}
+
+func (m *merger) wait(f feed) {
+	start, end := f.turn()
+	m.waiting.push(turn{start, end, f})
+}
+
+// fill packs what leaves before a time, or as much of it as the batch holds.
+func (m *merger) fill(b *batch, until instant) {
+	for m.now < until && !b.isFull() {
+		if m.now >= m.change {
+			m.arrange()
+		}
+		for len(m.waiting) > 0 && m.waiting[0].key <= m.now {
+			t := m.waiting.pop()
+			t.key = t.end
+			m.started.push(t)
+		}
+		if len(m.started) == 0 {
+			m.now, m.part = min(m.waiting[0].key, m.change, until), 0
+			continue
+		}
+		f, packed := m.started.pop().feed, len(b.datagrams)
+		f.pack(b, m.now)
+		m.wait(f)
+		if m.lineup.directory != nil && len(b.datagrams) > packed {
+			busy := m.part + 8e9*float64(b.datagrams[packed].WireSize())/m.lineup.bandwidth
+			m.now, m.part = m.now+instant(busy), busy-float64(instant(busy))
+		}
+	}
+	b.until = min(m.now, until)
+}
+
+type turn struct {
+	key, end instant
+	feed     feed
+}
+
+// turns is a heap with the least key first. push and pop avoid those of package heap,
+// which would allocate for each packet.
+type turns []turn
+
+func (h turns) Len() int           { return len(h) }
+func (h turns) Less(i, j int) bool { return h[i].key < h[j].key }
+func (h turns) Swap(i, j int)      { h[i], h[j] = h[j], h[i] }
+func (*turns) Push(any)            {}
+func (*turns) Pop() any            { return nil }
+
+func (h *turns) push(t turn) {
+	*h = append(*h, t)
+	heap.Fix(h, len(*h)-1)
+}
+
+func (h *turns) pop() turn {
+	first, last := (*h)[0], len(*h)-1
+	if (*h)[0], *h = (*h)[last], (*h)[:last]; last > 0 {
+		heap.Fix(h, 0)
+	}
+	return first
+}

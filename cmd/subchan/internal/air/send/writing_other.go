@@ -1,0 +1,6 @@
+//go:build !linux
+
+package send
+
+// isBeingWritten cannot tell here.
+func isBeingWritten(string) bool { return false }
