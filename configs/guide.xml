@@ -1,0 +1,1 @@
+<tv><programme channel="1"><title>Film</title></programme></tv>
