@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bytes"
 	"flag"
 	"fmt"
 	"os"
@@ -52,6 +53,10 @@ func TestTheDocsCommandsPrintWhatTheDocsSay(t *testing.T) {
 		}
 		t.Run(filepath.Base(path), func(t *testing.T) {
 			t.Parallel()
+			if strings.Contains(fmt.Sprint(steps), "--lang python") && os.Getenv("CI") == "" &&
+				bytes.Contains(subchan(t, "plugin", "new", "probe", "--lang", "python", "--dir", t.TempDir()), []byte("pip install")) {
+				t.Skip("Python has no gRPC")
+			}
 			for i, got := range runInShell(t, steps) {
 				whole, command, want := steps[i][0], steps[i][1], steps[i][2]
 				pattern := strings.ReplaceAll(regexp.QuoteMeta("\n"+want), "\n\\.\\.\\.\n", "\n(?s:.*\n)?")

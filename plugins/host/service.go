@@ -73,7 +73,7 @@ func (h hostService) answer(ctx context.Context, m *pb.AskRequest) (strategy.Pro
 func (hostService) Evaluate(_ context.Context, m *pb.EvaluateRequest) (*pb.EvaluateResponse, error) {
 	report, err := judge(m)
 	if err != nil {
-		return &pb.EvaluateResponse{Faults: []string{wire.Line(err.Error())}}, nil //nolint:nilerr // it is the verdict
+		return &pb.EvaluateResponse{Faults: []string{wire.Line(err.Error())}}, nil
 	}
 	verdict := &pb.EvaluateResponse{Pages: report.Pages, Waste: report.Waste}
 	for _, f := range report.Faults {

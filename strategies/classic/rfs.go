@@ -55,7 +55,7 @@ func rfs(ctx context.Context, req strategy.Request) (strategy.Proposal, error) {
 		leaves.use(p, n)
 		placed += n
 	}
-	return strategy.Proposal{Trees: link.channels(), Work: steps * stepWork}, nil
+	return strategy.Proposal{Trees: link.channels(), Work: steps * stepWork}, nil //nolint:nilerr // past a deadline, the best so far
 }
 
 // A node has some children that are in use, and then free leaves.

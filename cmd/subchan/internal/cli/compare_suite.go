@@ -68,7 +68,7 @@ func (f *suiteFlags) instances(cmd *cobra.Command, cfg *config.Config) (all []su
 		}
 	}
 	if f.only == nil || cfg.Err() != nil {
-		return all, nil
+		return all, cfg.Err()
 	}
 	var known []string
 	for _, in := range all {
@@ -154,6 +154,8 @@ func (c *compareCommand) runSuite(cmd *cobra.Command, args []string, cfg *config
 		d := summary.Document()
 		d.Width = render.Width(cmd.ErrOrStderr())
 		_ = d.WriteText(cmd.ErrOrStderr(), false) // the file has what was asked for
+	} else if err == nil && c.out.isStream() && summary.Against != nil {
+		say(cmd.ErrOrStderr(), summary.Changes())
 	}
 	if err == nil && !summary.HasPlan() {
 		return errors.Join(failed(summary.Failures()), c.out.answerNo("no strategy gave a plan"))

@@ -62,5 +62,5 @@ func inTurn(ctx context.Context, s strategy.Strategy, req strategy.Request) (all
 		all.Trees, all.Work = append(all.Trees, proposal.Trees[0].Shift(placed)), all.Work+proposal.Work
 		placed += report.Pages
 	}
-	return all, nil
+	return all, nil //nolint:nilerr // the channels so far are an answer
 }

@@ -34,8 +34,8 @@ type Earlier struct {
 }
 
 type earlierRow struct {
-	measure                string
-	figure, bound, seconds float64
+	measure                         string
+	figure, bound, density, seconds float64
 }
 
 // A change is what became of one contender's figure on one instance. It is empty if the
@@ -86,10 +86,13 @@ func asCell(name string) string {
 
 // read takes in the rows, and returns their strategies.
 func (e *Earlier) read(text []byte) (strategies []string, _ error) {
-	wanted := []string{"instance", "strategy", "measure", "figure", "bound", "seconds"}
-	table, err := sheet.Read(text, func(heading string) bool { return slices.Contains(wanted, heading) }, mostEarlierRows)
+	wanted := []string{"instance", "strategy", "measure", "figure", "bound", "density", "seconds"}
+	table, err := sheet.Read(text, func(heading string) bool { return slices.Contains(wanted, strings.ToLower(heading)) }, mostEarlierRows)
 	if err != nil {
 		return nil, fmt.Errorf("%w; give the CSV of an earlier run of --suite", err)
+	}
+	for i, heading := range table.Header.Cells {
+		table.Header.Cells[i] = strings.ToLower(heading)
 	}
 	for _, heading := range wanted {
 		if !slices.Contains(table.Header.Cells, heading) {
@@ -98,8 +101,8 @@ func (e *Earlier) read(text []byte) (strategies []string, _ error) {
 	}
 	for _, row := range table.Rows {
 		cell := func(heading string) string { return row.Cell(slices.Index(table.Header.Cells, heading)) }
-		r, key := earlierRow{measure: cell("measure")}, [2]string{asCell(cell("instance")), asCell(cell("strategy"))}
-		for i, to := range []*float64{&r.figure, &r.bound, &r.seconds} {
+		r, key := earlierRow{measure: strings.ToLower(cell("measure"))}, [2]string{asCell(cell("instance")), asCell(cell("strategy"))}
+		for i, to := range []*float64{&r.figure, &r.bound, &r.density, &r.seconds} {
 			heading := wanted[3+i]
 			// No number here has a separator for thousands, so a comma marks decimals.
 			if *to, err = strconv.ParseFloat(strings.Replace(cmp.Or(cell(heading), "0"), ",", ".", 1), 64); err != nil || !(*to >= 0) || math.IsInf(*to, 0) {
@@ -122,11 +125,11 @@ func (e *Earlier) read(text []byte) (strategies []string, _ error) {
 func near(a, b float64) bool { return math.Abs(a-b) <= sameWithin*max(a, b) }
 
 // compare returns a contender's earlier row for an instance, and what has become of it. A
-// row with another bound is of another question, whatever its name.
+// row with another bound or density is of another question, whatever its name.
 func (e *Earlier) compare(r *Result, contender int) (earlierRow, change) {
 	old, figure := e.rows[[2]string{asCell(r.Name), e.labels[contender]}], r.Cells[contender].Figure
 	switch {
-	case old.measure != r.Measure(), old.figure > 0 && figure > 0 && !near(old.bound, r.Bound):
+	case old.measure != r.Measure(), !near(old.density, r.density()), old.figure > 0 && figure > 0 && !near(old.bound, r.Bound):
 		return earlierRow{}, ""
 	case near(figure, old.figure):
 		return old, same
@@ -147,6 +150,22 @@ type difference struct {
 func (d difference) size() float64 {
 	now := d.Cells[d.contender].Figure
 	return 1 - min(now, d.old)/max(now, d.old)
+}
+
+// Changes says in a sentence what was won and lost since the earlier run.
+func (s *Summary) Changes() string {
+	counts := map[change]int{}
+	for _, r := range s.Results {
+		for i := range s.Contenders {
+			_, change := s.Against.compare(r, i)
+			counts[change]++
+		}
+	}
+	text := fmt.Sprintf("Answers against %s: %d better, %d worse, %d the same", s.Against.name, counts[won], counts[lost], counts[same])
+	if counts[""] > 0 {
+		text += fmt.Sprintf(", %d not compared", counts[""])
+	}
+	return text + "."
 }
 
 // against adds what each contender won and lost since the earlier run.

@@ -12,7 +12,7 @@ const timeDigits = 3
 
 // Columns names the values that WriteRecords writes.
 func (s *Summary) Columns() []string {
-	columns := slices.Concat([]string{"instance", "family"}, compare.Columns, []string{"measure", "figure", "bound", "share_of_bound", "fitted", "seconds"})
+	columns := slices.Concat([]string{"instance", "family"}, compare.Columns, []string{"measure", "figure", "bound", "share_of_bound", "density", "fitted", "seconds"})
 	if s.Against != nil {
 		columns = append(columns, "old_figure", "change")
 	}
@@ -31,7 +31,7 @@ func (s *Summary) WriteRecords(records render.Records, r *Result) error {
 			fitted = r.fits(i)
 		}
 		values := append(r.AppendRecord([]any{r.Name, r.Family}, c),
-			r.Measure(), render.OrNil(c.Figure), render.OrNil(r.Bound), share, fitted, render.Round(r.Seconds[i], timeDigits))
+			r.Measure(), render.OrNil(c.Figure), render.OrNil(r.Bound), share, render.OrNil(r.density()), fitted, render.Round(r.Seconds[i], timeDigits))
 		if s.Against != nil {
 			old, change := s.Against.compare(r, i)
 			values = append(values, render.OrNil(old.figure), string(change))
@@ -46,6 +46,14 @@ func (s *Summary) WriteRecords(records render.Records, r *Result) error {
 // fits reports whether a contender placed all of a list.
 func (r *Result) fits(contender int) bool {
 	return r.Listed() > 0 && r.Cells[contender].Pages == r.Listed()
+}
+
+// density returns the sum of 1/window over a list, or 0 for any other instance.
+func (r *Result) density() (sum float64) {
+	for _, w := range r.Question.Pages.Windows {
+		sum += 1 / float64(w)
+	}
+	return render.Round(sum, 10)
 }
 
 // best returns the best figure, or 0 if nobody has a plan.

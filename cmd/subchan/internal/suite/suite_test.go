@@ -131,8 +131,8 @@ func TestARunIsTheSameAsItsOwnCSV(t *testing.T) {
 }
 
 func FuzzReadEarlier(f *testing.F) {
-	f.Add("instance,strategy,measure,figure,bound,seconds\na,fdpb,pages,3,4,0.1\n")
-	f.Add("instance;strategy;measure;figure;bound;seconds\na;b;pages;NaN;4,5\n")
+	f.Add("instance,strategy,measure,figure,bound,density,seconds\na,fdpb,pages,3,4,,0.1\n")
+	f.Add("instance;strategy;measure;figure;bound;density;seconds\na;b;pages;NaN;4,5\n")
 	f.Fuzz(func(t *testing.T, text string) {
 		e, err := ReadEarlier("old.csv", []byte(text), &Suite{Instances: []Instance{{Name: "a"}}, Contenders: quickContenders()[:1]})
 		if err == nil && e.labels[0] == "" && len(e.rows) == 0 {

@@ -100,6 +100,9 @@ func (s *Summary) Document() *render.Document {
 	if len(s.Results) < len(s.Instances) {
 		d.Line("The run was stopped after %d of its %d instances.", len(s.Results), len(s.Instances))
 	}
+	if s.Against != nil {
+		d.Line("%s", s.Changes())
+	}
 	if s.HasPlan() {
 		d.Chart(s.Chart())
 	}
@@ -108,8 +111,11 @@ func (s *Summary) Document() *render.Document {
 	} else {
 		s.families(d)
 		s.bands(d)
-		d.Line(`"Of bound" is the mean share of the figure that no schedule beats, with 0 for an instance that has no plan. ` +
-			"A strategy wins where no other here does as well, and ties where it shares the best. Its time is spent in its own calls, with all cores busy.")
+		d.Line(`No schedule beats the bound. "Of bound" is how near a strategy comes to it on average, counting 0 where it has no plan.`)
+		if len(s.Contenders) > 1 {
+			d.Line("A strategy wins where no other here does as well, and ties where it shares the best.")
+		}
+		d.Line("Times are of the strategies' own calls, while other instances run on the other cores.")
 		s.worst(d)
 	}
 	if s.Against != nil {
@@ -190,8 +196,12 @@ func (s *Summary) family(d *render.Document, name string, results []*Result) {
 		if y.inTurn > 0 {
 			inTurn = append(inTurn, fmt.Sprintf("%s on %d", label, y.inTurn))
 		}
+		var wins, ties any = y.wins, y.ties
+		if len(tallies) == 1 { // it has nobody to beat
+			wins, ties = "", ""
+		}
 		t.Row(render.Words(label), render.Cell{Text: y.ofBound.String(), Marked: best > 0 && y.ofBound.value() == best},
-			fitted, y.wins, y.ties, render.OrBlank(y.none), render.OrBlank(y.failed), seconds(y.seconds))
+			fitted, wins, ties, render.OrBlank(y.none), render.OrBlank(y.failed), seconds(y.seconds))
 	}
 	if t.DropEmpty(); inTurn != nil {
 		t.Notes = []string{"Instances whose figure comes from asking for one channel at a time, and not for all at once: " + strings.Join(inTurn, ", ") + "."}
