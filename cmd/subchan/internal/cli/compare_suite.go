@@ -36,7 +36,7 @@ type suiteFlags struct {
 
 func newSuiteFlags(cmd *cobra.Command) *suiteFlags {
 	f := &suiteFlags{}
-	cmd.Flags().StringVar(&f.name, "suite", "", "take the questions of a built-in `SUITE` or a file")
+	cmd.Flags().StringVar(&f.name, "suite", "", "take the questions of a `SUITE`: name or file")
 	cmd.Flags().StringArrayVar(&f.only, "instance", nil, "take only the suite's instance `NAME`")
 	_ = cmd.RegisterFlagCompletionFunc("suite", cobra.FixedCompletions(suite.Names(), cobra.ShellCompDirectiveDefault)) // the flag exists
 	return f

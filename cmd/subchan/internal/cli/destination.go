@@ -53,7 +53,7 @@ func newDestinationIn(cmd *cobra.Command, formats []render.Format) *destination 
 }
 
 func (d *destination) withChart(what string) *destination {
-	d.cmd.Flags().StringVar(&d.chart, "chart", "", "draw "+what+": `FILE`.svg, .png, .pdf")
+	d.cmd.Flags().StringVar(&d.chart, "chart", "", "draw "+what+": `FILE`.svg/png/pdf")
 	d.cmd.Flags().StringVar(&d.panelText, "panel", "", "chart only panel `N`, with no title or notes")
 	return d
 }

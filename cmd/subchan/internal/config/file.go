@@ -9,6 +9,7 @@ import (
 	"gopkg.in/yaml.v3"
 
 	"github.com/subchan/subchan/cmd/subchan/internal/input"
+	"github.com/subchan/subchan/cmd/subchan/internal/quantity"
 	"github.com/subchan/subchan/core/plan"
 )
 
@@ -114,7 +115,7 @@ var dashedRange = regexp.MustCompile(`(\d) *[-–] *(\d)`)
 func (r *reader) perChannel(n *yaml.Node) map[int][]spec {
 	pinned := map[int][]spec{}
 	for _, f := range r.fields(n, string(PerChannel)) {
-		channels, err := distinct(dashedRange.ReplaceAllString(f.typed, "$1..$2"), plan.MaxChannels)
+		channels, err := quantity.Distinct(dashedRange.ReplaceAllString(f.typed, "$1..$2"), plan.MaxChannels)
 		if err != nil {
 			r.faults.add(f.key.at, "a key of %s is a channel's number, a range or a list: %v", PerChannel, err)
 			continue
@@ -128,7 +129,7 @@ func (r *reader) perChannel(n *yaml.Node) map[int][]spec {
 			pinned[int(channel)] = specs
 		}
 		if isNull(f.value) {
-			r.faults.add(f.key.at, "channel %s names no strategy", f.typed)
+			r.faults.add(f.key.at, "channel %s names no strategy; a list of channels is written [1, 3]", f.typed)
 		}
 	}
 	return pinned

@@ -126,14 +126,14 @@ var settings = []setting{{
 }, {
 	key: Depth, flag: "depth", many: true,
 	usage: "add trees of each depth in a `RANGE`: 1..5",
-	set:   func(c *Config, text string) error { return addSeries(&c.depths, distinct, text, window.Max) },
+	set:   func(c *Config, text string) error { return addSeries(&c.depths, quantity.Distinct, text, window.Max) },
 }, {
 	key: Free, flag: "free", notInFile: true,
 	usage: "add free placement of pages at each --depth",
 	set:   into(quantity.Bool, func(c *Config) *bool { return &c.free }),
 }, {
 	key: Classics, flag: "classics", notInFile: true,
-	usage: "add the classic protocols, from staggered to rfs",
+	usage: "add the classic protocols: staggered to rfs",
 	set:   into(quantity.Bool, func(c *Config) *bool { return &c.classics }),
 }, {
 	key: MaxDepth, flag: "depth",
@@ -149,7 +149,7 @@ var settings = []setting{{
 }, {
 	key: Groups, flag: "groups", many: true,
 	usage: "add grouped:groups=G for each G in a `RANGE`",
-	set:   func(c *Config, text string) error { return addSeries(&c.groups, distinct, text, window.Max) },
+	set:   func(c *Config, text string) error { return addSeries(&c.groups, quantity.Distinct, text, window.Max) },
 }, {
 	key: PerChannel,
 }, {
@@ -205,7 +205,7 @@ var settings = []setting{{
 	set:   into(wait, func(c *Config) *time.Duration { return &c.Video.MaxWait }),
 }, {
 	key: Preload, flag: "preload",
-	usage: "receivers already hold this `TIME` of the opening",
+	usage: "receivers hold this `TIME` of the opening",
 	set:   into(orZero, func(c *Config) *time.Duration { return &c.Video.Preload }),
 }, {
 	key: PageDuration, flag: "page-duration",
@@ -233,11 +233,11 @@ var settings = []setting{{
 	set:   into(quantity.Rate, func(c *Config) *int64 { return &c.Receiver.Bandwidth }),
 }, {
 	key: ReceiverStorage, flag: "receiver-storage",
-	usage: "a receiver holds this `MUCH` of a title: 700MB, 20%",
+	usage: "a receiver holds this `MUCH`: 700MB, 20%",
 	set:   into(storage, func(c *Config) *sizing.Storage { return &c.Receiver.Storage }),
 }, {
 	key: ReceiverKind, flag: "receiver-kind",
-	usage: "`KIND` is any (default) FLUTE receiver, or subchan",
+	usage: "`KIND` of FLUTE receiver: any, or subchan",
 	set:   func(c *Config, text string) (err error) { c.Receiver.Kind, err = Choose(text, Kinds); return err },
 }, {
 	key: Spare, flag: "spare",
@@ -307,7 +307,7 @@ func filled(text string) (string, error) {
 // addNumbers reads a series where the command takes one, and one number elsewhere.
 func (c *Config) addNumbers(to *[]int64, text string, most int64) error {
 	if c.ranges {
-		return addSeries(to, distinct, text, most)
+		return addSeries(to, quantity.Distinct, text, most)
 	}
 	if len(*to) > 0 || strings.Contains(text, "..") {
 		return errors.New("this command takes one number; compare takes lists and ranges")
@@ -315,16 +315,6 @@ func (c *Config) addNumbers(to *[]int64, text string, most int64) error {
 	n, err := quantity.Int(text, 1, most)
 	*to = append(*to, n)
 	return err
-}
-
-// distinct reads a series in which a repeat would count for nothing. There 2x3 is refused,
-// since whatever was meant by it, it was not 2.
-func distinct(text string, most int64) ([]int64, error) {
-	series, err := quantity.Series(text, most)
-	if err == nil && strings.ContainsAny(text, "xX*×") {
-		return nil, fmt.Errorf("%.40q repeats a number, which only a list of windows can; write a list as 2,4 and a range as 1..5", text)
-	}
-	return series, err
 }
 
 func addSeries(to *[]int64, read func(string, int64) ([]int64, error), text string, most int64) error {

@@ -91,9 +91,19 @@ func appendTerm(series []int64, term string, most int64) ([]int64, error) {
 	return series, nil
 }
 
-// Set is Series in ascending order, with no repeats.
-func Set(text string, most int64) ([]int64, error) {
+// Distinct is Series where a repeat would count for nothing. There 2x3 is refused, since
+// whatever was meant by it, it was not 2.
+func Distinct(text string, most int64) ([]int64, error) {
 	series, err := Series(text, most)
+	if err == nil && strings.Contains(oneWay.Replace(text), "x") {
+		return nil, fmt.Errorf("%.40q repeats a number, which only a list of windows can; write a list as 2,4 and a range as 1..5", text)
+	}
+	return series, err
+}
+
+// Set is Distinct in ascending order, with each number once.
+func Set(text string, most int64) ([]int64, error) {
+	series, err := Distinct(text, most)
 	slices.Sort(series)
 	return slices.Compact(series), err
 }

@@ -36,6 +36,9 @@ func (s *Summary) Chart() chart.Chart {
 		c.Panels[0].X.Log = worst > 3
 		c.Panels, c.Notes = append(c.Panels, s.profile(factors, closeUp)), append(c.Notes, "The lower panel is a close-up.")
 	}
+	if note := s.inTurnNote(s.Results); note != "" {
+		c.Notes = append(c.Notes, render.Clean(note))
+	}
 	return c
 }
 

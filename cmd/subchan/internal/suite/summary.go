@@ -187,14 +187,10 @@ func (s *Summary) family(d *render.Document, name string, results []*Result) {
 	d.Heading("%s%s", name, render.BestIsMarked)
 	t := d.Table("strategy", "of bound", "lists fitted", "wins", "ties", "no plan", "failed", "time")
 	tallies, best := s.tallies(results)
-	var inTurn []string
 	for i, y := range tallies {
 		label, fitted := s.Contenders[i].String(), ""
 		if y.lists > 0 {
 			fitted = fmt.Sprintf("%d of %d", y.fitted, y.lists)
-		}
-		if y.inTurn > 0 {
-			inTurn = append(inTurn, fmt.Sprintf("%s on %d", label, y.inTurn))
 		}
 		var wins, ties any = y.wins, y.ties
 		if len(tallies) == 1 { // it has nobody to beat
@@ -203,9 +199,24 @@ func (s *Summary) family(d *render.Document, name string, results []*Result) {
 		t.Row(render.Words(label), render.Cell{Text: y.ofBound.String(), Marked: best > 0 && y.ofBound.value() == best},
 			fitted, wins, ties, render.OrBlank(y.none), render.OrBlank(y.failed), seconds(y.seconds))
 	}
-	if t.DropEmpty(); inTurn != nil {
-		t.Notes = []string{"Instances whose figure comes from asking for one channel at a time, and not for all at once: " + strings.Join(inTurn, ", ") + "."}
+	if t.DropEmpty(); s.inTurnNote(results) != "" {
+		t.Notes = []string{s.inTurnNote(results)}
 	}
+}
+
+// inTurnNote counts the figures that are not of a strategy's answer for all channels at
+// once, although it can give one. It is empty if there is none.
+func (s *Summary) inTurnNote(results []*Result) string {
+	var counts []string
+	for i, c := range s.Contenders {
+		if n := tallyOf(results, i).inTurn; n > 0 {
+			counts = append(counts, fmt.Sprintf("%s on %s", c, render.Count(n, "instance")))
+		}
+	}
+	if counts == nil {
+		return ""
+	}
+	return "Some figures come from asking for one channel at a time, and not for all at once: " + strings.Join(counts, ", ") + "."
 }
 
 // bands adds the lists that each contender fitted in each band of density.
