@@ -1,0 +1,209 @@
+package air_test
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"crypto/ed25519"
+	"errors"
+	"fmt"
+	"io/fs"
+	"net/http"
+	"net/http/httptest"
+	"os"
+	"path"
+	"path/filepath"
+	"sync"
+	"testing"
+	"time"
+
+	"github.com/subchan/subchan/cmd/subchan/internal/air/airtest"
+	"github.com/subchan/subchan/cmd/subchan/internal/air/receive"
+	"github.com/subchan/subchan/cmd/subchan/internal/air/send"
+	"github.com/subchan/subchan/cmd/subchan/internal/air/serve"
+	"github.com/subchan/subchan/cmd/subchan/internal/service"
+	"github.com/subchan/subchan/core/media"
+)
+
+// These tests join the planner, the sender, the receiver and the server, on a simulated clock.
+
+var (
+	key   = ed25519.NewKeyFromSeed(make([]byte, ed25519.SeedSize))
+	trust = key.Public().(ed25519.PublicKey)
+)
+
+// A station is an operator's side of a service.
+type station struct {
+	t   *testing.T
+	dir string
+	service.Request
+	airtest.Switch
+	log airtest.Log
+	key ed25519.PrivateKey
+
+	plan   *service.Plan
+	sender *send.Sender
+	stop   func()
+
+	saving sync.Mutex
+	state  *service.Plan
+}
+
+func newStation(t *testing.T, bandwidth int64) *station {
+	s := &station{t: t, dir: t.TempDir(), key: key, stop: func() {}}
+	s.Link.Bandwidth = bandwidth
+	t.Cleanup(func() { s.stop() })
+	return s
+}
+
+// replan plans the items as they are now, and has any sender take that up.
+func (s *station) replan() error {
+	s.Keep, s.Now = s.plan, time.Now()
+	p, err := service.Answer(s.t.Context(), airtest.Planner, s.Request)
+	if err != nil {
+		return err
+	}
+	if s.plan = airtest.Stored(s.t, p); s.sender != nil {
+		s.sender.Reload(s.t.Context(), func() (*service.Plan, error) { return s.plan, nil })
+	}
+	return nil
+}
+
+// restart stops any sender, and starts another after a break.
+func (s *station) restart(pause time.Duration) {
+	s.stop()
+	time.Sleep(pause)
+	var err error
+	if s.state != nil {
+		s.state = airtest.Stored(s.t, s.state)
+	}
+	s.sender, err = send.NewService(s.t.Context(), s.plan, s.state, send.Options{
+		To: airtest.Group, Key: s.key, Log: s.log.Logger(),
+		Save: func(p *service.Plan) error {
+			s.saving.Lock()
+			defer s.saving.Unlock()
+			s.state = p
+			return nil
+		},
+	})
+	airtest.Check(s.t, err)
+	s.stop = sync.OnceFunc(airtest.Transmit(s.t, s.sender, &s.Switch))
+}
+
+func (s *station) start(items ...media.Item) {
+	s.Items = items
+	airtest.Check(s.t, s.replan())
+	s.restart(0)
+}
+
+// write replaces a file whole. Its time is that of the simulated clock.
+func (s *station) write(name string, data []byte) {
+	draft, file := filepath.Join(s.dir, ".draft"), filepath.Join(s.dir, name)
+	airtest.Check(s.t, errors.Join(os.MkdirAll(filepath.Dir(file), 0o700),
+		os.WriteFile(draft, data, 0o600), os.Chtimes(draft, time.Now(), time.Now()), os.Rename(draft, file)))
+}
+
+func (s *station) file(name, file string, data []byte, every time.Duration) media.Item {
+	s.write(file, data)
+	return media.Item{Name: name, Dir: s.dir, File: file, Size: int64(len(data)), MaxSize: 3000, Every: every}
+}
+
+// A home is a receiver that can be restarted, and its players.
+type home struct {
+	t       *testing.T
+	options receive.Options
+	network *airtest.Switch
+	log     airtest.Log
+
+	mu       sync.Mutex
+	receiver *receive.Receiver
+	since    time.Time // when it started
+	past     []receive.Reception
+}
+
+func newHome(t *testing.T, network *airtest.Switch, o receive.Options) *home {
+	h := &home{t: t, options: o, network: network}
+	h.options.From, h.options.Dir, h.options.Log = airtest.Group, cmp.Or(o.Dir, t.TempDir()), h.log.Logger()
+	h.restart(0)
+	t.Cleanup(func() { h.now().Close() })
+	return h
+}
+
+func (h *home) now() *receive.Receiver {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	return h.receiver
+}
+
+func (h *home) restart(pause time.Duration) {
+	if old := h.now(); old != nil {
+		h.past = append(h.past, old.Reception())
+		old.Close()
+	}
+	time.Sleep(pause)
+	r, err := receive.New(context.WithoutCancel(h.t.Context()), h.options)
+	airtest.Check(h.t, err)
+	airtest.Check(h.t, r.Attach(h.network.Port(r.Hear)))
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	h.receiver, h.since = r, time.Now()
+}
+
+// get follows redirects, and tries again while the receiver is down. It returns the last path.
+func (h *home) get(target string) (body []byte, last string, ok bool) {
+	for {
+		w, r := httptest.NewRecorder(), h.now()
+		serve.Handler(r).ServeHTTP(w, httptest.NewRequestWithContext(h.t.Context(), "GET", target, nil))
+		switch {
+		case w.Code == http.StatusFound:
+			target = w.Header().Get("Location")
+		case w.Code != http.StatusOK && r.Status().Signal == receive.Over && h.t.Context().Err() == nil:
+			time.Sleep(100 * time.Millisecond)
+		default:
+			return w.Body.Bytes(), target, w.Code == http.StatusOK
+		}
+	}
+}
+
+// play plays a title with no buffer at all: it asks for each segment as it is due, and must
+// get it at once. It returns the wait, and the id of what it played, or "" if it was refused.
+func (h *home) play(name string, each time.Duration) (wait time.Duration, id string) {
+	asked := time.Now()
+	playlist, target, ok := h.get(path.Join("/", name, "index.m3u8"))
+	var segments, size int
+	if _, err := fmt.Sscan(string(playlist), &id, &segments, &size); !ok || err != nil {
+		return 0, ""
+	}
+	start := time.Now()
+	for i := range segments {
+		due := start.Add(time.Duration(i) * each)
+		time.Sleep(time.Until(due))
+		got, _, _ := h.get(fmt.Sprint(path.Dir(target), "/", i, ".ts"))
+		h.mu.Lock()
+		isLate := time.Now().After(due) && time.Since(h.since) > 100*time.Millisecond
+		h.mu.Unlock()
+		if !bytes.Equal(got, airtest.Segment(id, i, size)) || isLate {
+			h.t.Errorf("at %v, segment %d of %s (%s) is %.20q, and %v late", time.Now(), i, name, id, got, time.Since(due))
+			break
+		}
+	}
+	return start.Sub(asked), id
+}
+
+func (h *home) read(name string) string {
+	text, _ := os.ReadFile(filepath.Join(h.options.Dir, name))
+	return string(text)
+}
+
+// disk returns the bytes in the folder, and how many files and folders it has.
+func (h *home) disk() (size, entries int64) {
+	_ = filepath.WalkDir(h.options.Dir, func(_ string, d fs.DirEntry, err error) error {
+		if entries++; err == nil && d.Type().IsRegular() {
+			if info, err := d.Info(); err == nil {
+				size += info.Size()
+			}
+		}
+		return nil
+	})
+	return size, entries
+}
