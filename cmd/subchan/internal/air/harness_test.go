@@ -112,7 +112,7 @@ func (s *station) file(name, file string, data []byte, every time.Duration) medi
 type home struct {
 	t       *testing.T
 	options receive.Options
-	network *airtest.Switch
+	plug    func(*receive.Receiver) receive.Network
 	log     airtest.Log
 
 	mu       sync.Mutex
@@ -121,8 +121,9 @@ type home struct {
 	past     []receive.Reception
 }
 
-func newHome(t *testing.T, network *airtest.Switch, o receive.Options) *home {
-	h := &home{t: t, options: o, network: network}
+// newHome plugs a receiver into a switch, unless it is given another way to a network.
+func newHome(t *testing.T, on *airtest.Switch, o receive.Options, plug ...func(*receive.Receiver) receive.Network) *home {
+	h := &home{t: t, options: o, plug: append(plug, func(r *receive.Receiver) receive.Network { return on.Port(r.Hear) })[0]}
 	h.options.From, h.options.Dir, h.options.Log = airtest.Group, cmp.Or(o.Dir, t.TempDir()), h.log.Logger()
 	h.restart(0)
 	t.Cleanup(func() { h.now().Close() })
@@ -143,7 +144,7 @@ func (h *home) restart(pause time.Duration) {
 	time.Sleep(pause)
 	r, err := receive.New(context.WithoutCancel(h.t.Context()), h.options)
 	airtest.Check(h.t, err)
-	airtest.Check(h.t, r.Attach(h.network.Port(r.Hear)))
+	airtest.Check(h.t, r.Attach(h.plug(r)))
 	h.mu.Lock()
 	defer h.mu.Unlock()
 	h.receiver, h.since = r, time.Now()
@@ -178,7 +179,7 @@ func (h *home) play(name string, each time.Duration) (wait time.Duration, id str
 	for i := range segments {
 		due := start.Add(time.Duration(i) * each)
 		time.Sleep(time.Until(due))
-		got, _, _ := h.get(fmt.Sprint(path.Dir(target), "/", i, ".ts"))
+		got, _, _ := h.get(path.Join(path.Dir(target), fmt.Sprint(i, ".ts")))
 		h.mu.Lock()
 		isLate := time.Now().After(due) && time.Since(h.since) > 100*time.Millisecond
 		h.mu.Unlock()

@@ -10,6 +10,7 @@ import (
 	"errors"
 	"fmt"
 	"iter"
+	"math"
 	"slices"
 	"time"
 
@@ -172,20 +173,24 @@ func (p *Plan) CommonRate() int64 {
 }
 
 // openingRate returns a little more than a title's preloaded opening takes. Its parts come
-// once in the title's length, and its playlists once in its own.
+// once in the title's length, and its playlists once in its own. A table that lists n pages
+// comes about 1+√n times as often as the playlists.
 func (s Settings) openingRate(title media.Item) int64 {
+	const leastEntries = 5 // in a table
 	if title.Preload == 0 {
 		return 0
 	}
-	length := content.Length(title).Seconds()
-	perSecond := float64(title.Bitrate) / 8 * title.Preload.Seconds() / length
+	page, objects := float64(s.PageSize), float64(len(title.Playlists))
+	parts, playlists := float64(title.Bitrate)/8*title.Preload.Seconds()/page, 0.0
 	for i, start := 0, time.Duration(0); i < len(title.Parts) && start < title.Preload; i++ {
-		perSecond, start = perSecond+float64(title.Parts[i].Length+s.PageSize)/length, start+title.Parts[i].Duration
+		parts, objects, start = parts+1+float64(title.Parts[i].Length)/page, objects+1, start+title.Parts[i].Duration
 	}
 	for _, list := range title.Playlists {
-		perSecond += float64(int64(len(list.Text))+2*s.PageSize) / title.Preload.Seconds()
+		playlists += 1 + float64(len(list.Text))/page
 	}
-	return int64(8 * perSecond * (1.25 + 3*s.Loss))
+	tables := 1 + objects/leastEntries
+	pages := parts/content.Length(title).Seconds() + (playlists+tables*(1+math.Sqrt((parts+playlists)/tables)))/title.Preload.Seconds()
+	return int64(8 * float64(s.PacketSize()) * pages * (1.2 + 3*s.Loss))
 }
 
 // Evaluate judges each item by its trees, and sets the figures to what it finds. It
