@@ -64,6 +64,13 @@ func mustRead(t *testing.T, path string) []byte {
 	return data
 }
 
+func writeFile(t *testing.T, path, format string, args ...any) {
+	t.Helper()
+	if err := os.WriteFile(path, fmt.Appendf(nil, format, args...), 0o600); err != nil {
+		t.Fatal(err)
+	}
+}
+
 // clipParts returns the example clip's initialisation section and its 2-second segments.
 func clipParts(t *testing.T) (parts [][]byte) {
 	t.Helper()
@@ -266,5 +273,40 @@ func TestALimitedReceiverIsOnTimeFromManyArrivals(t *testing.T) {
 		if report := subchan(t, "receive", "--from", "239.1.1.1:5004", "--pcap", cut); !bytes.HasPrefix(report, []byte("On time: 32 files")) {
 			t.Errorf("from packet %d: %s", i, report)
 		}
+	}
+}
+
+func TestABreakAtAnyMomentMakesNothingLate(t *testing.T) {
+	t.Parallel()
+	const outage = 2 * time.Second
+	dir := t.TempDir()
+	plan, cut := filepath.Join(dir, "plan.json"), filepath.Join(dir, "cut.pcap")
+	lateBreaks := func(flags ...string) (late []time.Duration) {
+		subchan(t, append([]string{"plan", filepath.Join(root, "configs/broadcast.yaml"), "-s", "recursive", "-o", plan}, flags...)...)
+		pcap := subchan(t, "send", plan, "--to", "[ff15::1]:5004", "--for", "100s", "--pcap", "-")
+		frames := readFrames(t, pcap)
+		for from := time.Millisecond; from < time.Minute && len(late) < 3; from += 150*time.Millisecond + from/8 {
+			kept, rest := slices.Clone(pcap[:24]), pcap[24:]
+			for _, f := range frames {
+				size := 16 + 14 + f.bytes
+				if at := f.at - frames[0].at; at < from || at > from+outage {
+					kept = append(kept, rest[:size]...)
+				}
+				rest = rest[size:]
+			}
+			writeFile(t, cut, "%s", kept)
+			if exec.CommandContext(t.Context(), "subchan", "receive", "--from", "[ff15::1]:5004", "--pcap", cut).Run() != nil {
+				late = append(late, from)
+			}
+		}
+		return late
+	}
+	for _, kind := range []string{"any", "subchan"} {
+		if late := lateBreaks("--outage", outage.String(), "--receiver-kind", kind); late != nil {
+			t.Errorf("for %s receiver, breaks at %v make something late", kind, late)
+		}
+	}
+	if lateBreaks() == nil {
+		t.Error("no break makes anything late, even with no plan for it")
 	}
 }

@@ -106,3 +106,26 @@ func TestAClosedPipeEndsQuietly(t *testing.T) {
 		t.Errorf("status %d\n%s", status, stderr)
 	}
 }
+
+func TestASignalEndsAnIdlePipeWithAReport(t *testing.T) {
+	plan := filepath.Join(t.TempDir(), "plan.json")
+	subchan(t, "plan", filepath.Join(root, "configs/broadcast.yaml"), "-s", "recursive", "-o", plan)
+	pcap := subchan(t, "send", plan, "--to", "239.1.1.1:5004", "--for", "20s", "--pcap", "-")
+	var report bytes.Buffer
+	cmd := exec.CommandContext(t.Context(), "subchan", "receive", "--from", "239.1.1.1:5004", "--pcap", "-")
+	cmd.Stdout = &report
+	pipe, err := cmd.StdinPipe()
+	if err != nil {
+		t.Fatal(err)
+	}
+	start(t, cmd)
+	if _, err := pipe.Write(pcap); err != nil { // which is more than a pipe holds
+		t.Fatal(err)
+	}
+	if err := cmd.Process.Signal(syscall.SIGTERM); err != nil {
+		t.Fatal(err)
+	}
+	if status := statusOf(cmd.Wait()); status != 128+int(syscall.SIGTERM) || !strings.Contains(report.String(), "had not come by the end") {
+		t.Errorf("status %d, and the report %q", status, &report)
+	}
+}

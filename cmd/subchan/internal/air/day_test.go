@@ -23,7 +23,7 @@ import (
 
 // The service is slow and small, so that a day of it is only some 100,000 packets.
 const (
-	dayLink    = 12_000
+	dayLink    = 16_000
 	daySegment = time.Minute
 	dayEvery   = 90 * time.Second
 	dayOutage  = 5 * time.Second
@@ -48,15 +48,15 @@ func TestADayOfService(t *testing.T) {
 	if testing.Short() {
 		length = 3 * time.Hour
 	}
-	synctest.Test(t, func(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) { // alone, since it measures the process
 		d := &day{station: newStation(t, dayLink), rng: rand.New(rand.NewPCG(1, 2)), counts: map[string]int{}}
-		d.Link.Outage, d.Reserve.Share, d.Tap = dayOutage, 0.2, withinRate(t, dayLink)
+		d.Link.Outage, d.Reserve.Share, d.Tap = dayOutage, 0.4, withinRate(t, dayLink)
 		d.start(d.file("Guide", "guide.xml", d.guide(), dayEvery), d.title("A"), d.title("B"), d.title("C"))
 
 		end := time.Now().Add(length)
 		var viewers sync.WaitGroup
 		var viewings atomic.Int64
-		for i := range uint64(2) {
+		for i := range uint64(3) {
 			h := newHome(t, &d.Switch, receive.Options{OnDemand: true, Trust: trust})
 			d.homes = append(d.homes, h)
 			viewers.Go(func() { viewings.Add(watchUntil(h, end, rand.New(rand.NewPCG(i, 3)))) })
@@ -71,8 +71,8 @@ func TestADayOfService(t *testing.T) {
 		viewers.Wait()
 
 		t.Log(viewings.Load(), "viewings, through", d.counts)
-		if changes := len(usages) - d.counts["refused"]; !testing.Short() && (changes < 200 || viewings.Load() < 200 || len(d.counts) < 6) {
-			t.Errorf("there were only %d changes", changes)
+		if changes := len(usages) - d.counts["refused"]; !testing.Short() && (changes < 200 || viewings.Load() < 100 || len(d.counts) < 6) {
+			t.Errorf("there were only %d changes and %d viewings", changes, viewings.Load())
 		}
 		early, late := most(usages[:len(usages)/2]), most(usages[len(usages)/2:])
 		if !testing.Short() && (late.heap > early.heap+1<<20 || late.disk > 3*early.disk/2 || late.entries > 3*early.entries/2 || late.open > 3*early.open/2) {

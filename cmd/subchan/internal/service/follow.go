@@ -9,8 +9,7 @@ import (
 	"github.com/subchan/subchan/core/sizing"
 )
 
-// lookahead is more than the time for which a sender has packets ready. What starts
-// within it may already be on its way.
+// lookahead is more than the time for which a sender has packets ready.
 const lookahead = 3 * time.Second
 
 // Follow returns what is on the air if p takes over at some time from old, which says
@@ -19,7 +18,7 @@ const lookahead = 3 * time.Second
 func (p *Plan) Follow(old *Plan, now time.Time) (*Plan, error) {
 	var running []Item
 	for it := range old.All() {
-		if !it.Start.After(now.Add(lookahead)) && (it.End.IsZero() || it.End.After(now)) {
+		if !it.Start.After(now) && (it.End.IsZero() || it.End.After(now)) {
 			running = append(running, *it)
 		}
 	}
@@ -50,9 +49,7 @@ func (p *Plan) Follow(old *Plan, now time.Time) (*Plan, error) {
 	// A directory that needs more than before waits for it too.
 	spared := min(max(0, -free), max(0, p.DirectoryRate-old.DirectoryRate))
 	next.DirectoryRate, free = p.DirectoryRate-spared, free+spared
-	// What is about to start counts as running, so what is about to end makes up for it.
-	ending := slices.DeleteFunc(slices.Clone(next.Leaving), func(it Item) bool { return it.End.After(now.Add(lookahead)) })
-	if free+rateOf(ending) < 0 && len(next.Leaving) > 0 {
+	if free < 0 && len(next.Leaving) > 0 {
 		return nil, &FitError{fmt.Sprintf("the titles that are leaving need a link of %s until %s; narrow it only after that",
 			sizing.Rate(next.Bandwidth-free), Clock(next.Leaving[len(next.Leaving)-1].End))}
 	}

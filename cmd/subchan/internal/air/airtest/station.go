@@ -25,7 +25,8 @@ var Planner = plan.Planner{Contenders: []plan.Contender{{Strategy: recursive.New
 
 // Segment returns the bytes of one of a title's segments.
 func Segment(id string, i, size int) []byte {
-	return bytes.Repeat([]byte(fmt.Sprint(id, " ", i, ";")), size)[:size]
+	mark := fmt.Append(nil, id, " ", i, ";")
+	return bytes.Repeat(mark, 1+size/len(mark))[:size]
 }
 
 // Title writes the segments of a title in a folder. Its playlist is only their id, their

@@ -76,9 +76,10 @@ func (s *Sender) watch(it *item, among int) {
 	}
 }
 
-// watchUnchanging reports a change to media that cannot be taken up without a new plan.
+// watchUnchanging reports a change to media that cannot be taken up without a new plan. It
+// looks less often if it is among many watchers.
 func (s *Sender) watchUnchanging(ctx context.Context, tsi uint32, items []media.Item, stamps []string, among int) {
-	paths, every := make([][]string, len(items)), time.Second
+	paths, every := make([][]string, len(items)), time.Duration(min(2*among-1, 10))*time.Second
 	for i, it := range items {
 		paths[i] = service.Paths(it)
 		every += time.Duration(among*len(paths[i])) * statCost
@@ -97,7 +98,7 @@ func (s *Sender) watchUnchanging(ctx context.Context, tsi uint32, items []media.
 func (s *Sender) watchFiles(ctx context.Context, it *item) {
 	var (
 		id, deadline  = faultID{it.planned.Session, it.planned.Name}, it.planned.Every
-		look, settle  = min(deadline/8, time.Second), min(deadline/4, maxSettle)
+		look, settle  = min(deadline/8, maxSettle/2), min(deadline/4, maxSettle)
 		read, seen    = it.stamp, it.stamp
 		since, onAir  time.Time
 		cutShort      int
