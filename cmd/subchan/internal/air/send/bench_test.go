@@ -156,7 +156,7 @@ func BenchmarkService(b *testing.B) {
 		b.Cleanup(func() { transmitter.Close() })
 		return func() float64 {
 			start := time.Now()
-			sent, err := s.Send(b.Context(), transmitter, send.Transmission{For: packets * 12_000 * time.Second / bandwidth})
+			sent, err := s.Send(b.Context(), transmitter, send.Transmission{For: packets * (12_000 * time.Second / bandwidth)})
 			airtest.Check(b, err)
 			return float64(sent.Packets) / time.Since(start).Seconds()
 		}
