@@ -14,6 +14,11 @@ import (
 // pack settles what a carrier needs to know of the items beforehand. This and carrier are
 // the only places that tell one way of carrying them from another.
 func (c *Content) pack() (err error) {
+	if c.Places != nil {
+		c.whole = statedWhole(c.Places)
+	} else if c.Whole {
+		c.whole = carrier.NewWhole(c.Items)
+	}
 	if c.Transport != FLUTE {
 		return nil
 	}
@@ -36,6 +41,8 @@ func (c Content) carrier() carrier.Carrier {
 	switch {
 	case c.mapped != nil:
 		return c.mapped
+	case c.whole != nil:
+		return c.whole
 	case c.Transport == FLUTE:
 		return c.flute()
 	}
@@ -82,8 +89,8 @@ func RoundLookahead(slots int64) int64 {
 // delivery says when an item is wanted, if a title's viewers wait first slots.
 func (c Content) delivery(item int, first int64) carrier.Delivery {
 	d := carrier.Delivery{Index: item, Item: &c.Items[item], Clock: c.clock(), Deadline: first}
-	if !d.Item.IsTitle() {
-		d.Deadline = min(d.Clock.Slots(d.Item.Every), window.Max)
+	if d.Item.HasPeriod() {
+		d.Deadline = d.Clock.Period(d.Item)
 	}
 	if item < len(c.Lookahead) {
 		d.Lookahead = c.Lookahead[item]
@@ -154,6 +161,12 @@ func (c Content) ItemDensity(item int, first int64) float64 {
 			return math.Inf(1)
 		}
 		density += float64(last.Pages) / float64(last.Window)
+	}
+	if c.Items[item].Section > 0 {
+		if asked := c.sections(item, last.Run).demand(); asked.Pages > 0 {
+			return float64(asked.Pages) / float64(asked.Window)
+		}
+		return math.Inf(1)
 	}
 	if apart := c.spacing(item); apart > 0 {
 		// The pages take turns, so the window is rounded down to whole turns.

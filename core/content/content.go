@@ -96,6 +96,11 @@ type Spec struct {
 	// PageMap, if it is not nil, states the pages of a transport.
 	PageMap *PageMap
 
+	// Whole says that no item is split, and that small ones share a page. Places, if it is
+	// not nil, states where each is.
+	Whole  bool
+	Places []Place
+
 	Spare Spare
 }
 
@@ -118,6 +123,7 @@ type Content struct {
 
 	listed window.Sequence
 	mapped *carrier.Mapped
+	whole  *carrier.Whole
 }
 
 // Cut checks a spec, and cuts its items.
@@ -139,9 +145,12 @@ func Cut(spec Spec) (c Content, err error) {
 
 func (s Spec) check() error {
 	var titles, parts int
-	for _, it := range s.Items {
+	for i, it := range s.Items {
 		if parts += len(it.Parts); it.IsTitle() {
 			titles++
+		}
+		if problem := s.cannotCarry(it); problem != "" {
+			return fmt.Errorf("%s %s", s.ItemName(i), problem)
 		}
 	}
 	switch {
@@ -161,12 +170,31 @@ func (s Spec) check() error {
 		return fmt.Errorf("a lookahead must be from 0 to %d slots", int64(window.Max))
 	case s.Transport != "" && (s.PageDuration > 0 || len(s.Listed) > 0):
 		return errors.New("a transport needs pages of a given size, and no page duration or listed windows")
+	case s.Whole && s.Transport != "":
+		return errors.New("a transport gives each file packets of its own, so none is sent whole beside others")
+	case s.Places != nil && (!s.Whole || len(s.Places) != len(s.Items)):
+		return errors.New("places are for items that are sent whole, one for each")
 	case titles > MaxTitles:
 		return fmt.Errorf("there are %d titles; the limit is %d", titles, MaxTitles)
 	case parts > MaxParts && len(s.Items) > 1:
 		return fmt.Errorf("the playlists have %d segments in all; the limit is %d", parts, MaxParts)
 	}
 	return nil
+}
+
+// cannotCarry says what keeps an item from being carried in this way, if anything does.
+func (s Spec) cannotCarry(it media.Item) string {
+	switch {
+	case s.Whole && it.IsTitle():
+		return "is a title, which plays as it arrives and is not sent whole"
+	case s.Whole && it.Section > 0:
+		return "has sections, so it is not sent whole"
+	case s.Transport != "" && it.Section > 0:
+		return "has sections, which a transport does not keep; leave out section, and min_gap applies between its packets"
+	case s.Transport != "" && len(it.Files) > 1 && it.MinGap > 0:
+		return "is a folder, and a transport keeps no min_gap between its files"
+	}
+	return ""
 }
 
 // IsSingle reports whether there is one title and nothing else.
@@ -181,6 +209,11 @@ func (s Spec) IsHarmonic() bool {
 
 // HasTitle reports whether any item is a title.
 func (s Spec) HasTitle() bool { return slices.ContainsFunc(s.Items, media.Item.IsTitle) }
+
+// HasWaits reports whether any item has a first window: a title, or a file with a weight.
+func (s Spec) HasWaits() bool {
+	return slices.ContainsFunc(s.Items, func(it media.Item) bool { return !it.HasPeriod() })
+}
 
 // video returns an item as a video in these pages.
 func (s Spec) video(it media.Item) media.Video {
@@ -236,10 +269,4 @@ func Opening(it media.Item) (length time.Duration, bytes int64) {
 
 // Index returns an index of an item's pages, which finds nothing if the item has no
 // files. With a transport, Cargo says what the pages hold instead.
-func (c Content) Index(item int) media.Index {
-	it := c.Items[item]
-	if it.File != "" {
-		it.Parts = []media.Part{{Extent: media.Extent{File: it.File, Length: it.Size}}}
-	}
-	return c.video(it).Index()
-}
+func (c Content) Index(item int) media.Index { return c.Items[item].Index(c.PageBytes()) }

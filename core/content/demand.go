@@ -16,6 +16,9 @@ type request struct {
 
 	spaced    bool // by a minimum gap
 	protected bool // against a break
+
+	// inSections says that all these pages stand for one bundle, which is an item with sections.
+	inSections bool
 }
 
 // isBundled reports whether some page of the demand can stand for several.
@@ -30,6 +33,13 @@ func (p *Paging) requests(item int, run carrier.Run) iter.Seq[request] {
 				yield(request{Run: window.Run{Window: run.Window / (b.Size - 1), Pages: b.Shorter}, size: b.Size - 1, protected: protected}))
 		}
 		switch {
+		case p.Items[item].Section > 0:
+			s := p.sections(item, run.Run)
+			asked := s.demand()
+			if p.strict || asked.Pages == 0 {
+				asked = window.Run{Window: max(1, s.safePeriod()), Pages: 1}
+			}
+			yield(request{Run: asked, size: run.Pages, inSections: true})
 		case p.Items[item].MinGap > 0 && !run.IsTable:
 			yield(request{Run: window.Run{Window: p.turn(item, run.Run), Pages: 1}, size: run.Pages, spaced: true, protected: protected})
 		case protected:

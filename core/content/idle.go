@@ -24,9 +24,10 @@ const (
 )
 
 // idles reports whether an item gives up the turns that it does not need. One with a
-// minimum gap must, for that is what keeps its pages apart.
+// minimum gap must, for that is what keeps its pages apart. Sections give up theirs when
+// they are dealt.
 func (s Spec) idles(it media.Item) bool {
-	return s.Spare == Idle || s.Spare == "" && !it.IsTitle() || it.MinGap > 0
+	return it.Section == 0 && (s.Spare == Idle || s.Spare == "" && !it.IsTitle() || it.MinGap > 0)
 }
 
 func (s Spec) leavesIdle() bool { return slices.ContainsFunc(s.Items, s.idles) }
@@ -35,7 +36,7 @@ func (s Spec) leavesIdle() bool { return slices.ContainsFunc(s.Items, s.idles) }
 // channels could hold, if all turns that no page needs are to be idle. A strategy
 // fits the most of those by wasting least on the real ones, and Lay makes them idle.
 func (p *Paging) Padded(channels int) (_ window.Sequence, ok bool) {
-	if p.HasTitle() && len(p.Listed) == 0 || slices.ContainsFunc(p.Items, func(it media.Item) bool { return !p.idles(it) }) {
+	if p.HasWaits() && len(p.Listed) == 0 || slices.ContainsFunc(p.Items, func(it media.Item) bool { return !p.idles(it) }) {
 		return window.Sequence{}, false
 	}
 	last := p.Demand.At(p.Demand.Len())

@@ -29,7 +29,9 @@ func (p *Paging) Rules() evaluate.Rules {
 	}
 	for piece, run := range p.byItem() {
 		if apart := p.spacing(piece.Item); apart > 0 && !run.IsTable {
-			rules.Spacings = append(rules.Spacings, evaluate.Spacing{First: piece.First, Last: piece.Last(), Slots: apart})
+			rules.Spacings = append(rules.Spacings, evaluate.Spacing{
+				First: piece.First, Last: piece.Last(), Slots: apart, Section: p.clock().SectionPages(&p.Items[piece.Item]),
+			})
 		}
 	}
 	slices.SortFunc(rules.Spacings, func(a, b evaluate.Spacing) int { return cmp.Compare(a.First, b.First) })
@@ -37,7 +39,8 @@ func (p *Paging) Rules() evaluate.Rules {
 }
 
 // Judge judges layouts of these pages by their Rules. It also finds it a fault if a page is
-// left out, if a page map misses a deadline, or if there are too few repair pages.
+// left out, if a page map misses a deadline, if a whole item is out of place, or if there are
+// too few repair pages.
 func (p *Paging) Judge(trees []layout.Tree, receiver evaluate.Receiver) (*evaluate.Report, error) {
 	receiver.Handover, receiver.Pause = p.Handover(), p.Pause()
 	report, err := p.Rules().Judge(trees, receiver)
@@ -53,6 +56,7 @@ func (p *Paging) Judge(trees []layout.Tree, receiver evaluate.Receiver) (*evalua
 				page, p.ItemName(i), stated, max(0, allowed))
 		}
 	}
+	p.checkPlaces(report)
 	if p.Profile.HasRepair() {
 		p.checkRepair(trees, report)
 	}

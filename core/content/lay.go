@@ -89,17 +89,23 @@ func (p *Paging) Lay(trees []layout.Tree) ([]layout.Tree, error) {
 	if err != nil {
 		return nil, err
 	}
+	dealings, err := p.dealSections(trees, all)
+	if err != nil {
+		return nil, err
+	}
 	outage := p.outageSlots()
 	for i, tree := range trees {
 		trees[i] = tree.Replace(func(run layout.Run, _ bool) (leaves []layout.Tree) {
 			for pl, part := range all.within(run) {
-				if pl.size == 1 {
+				if pl.size == 1 && !pl.inSections {
 					leaves = append(leaves, layout.Pages(part.First, part.Last).Shift(pl.page-pl.first))
 					continue
 				}
 				for page := part.First; page <= part.Last; page++ {
 					first, last := pl.bundle(page)
 					switch turns, isShared := shared[page]; {
+					case pl.inSections:
+						leaves = append(leaves, dealings[pl.first].deal(part.Part(page, page), pl.page))
 					case isShared:
 						leaves = append(leaves, turns.deal(part.Part(page, page), first, last))
 					case pl.protected:
@@ -152,7 +158,7 @@ func (p *Paging) sharedTurns(trees []layout.Tree, all places) (map[int64]turns, 
 		for run := range tree.Runs() {
 			for _, part := range repeated.within(run) {
 				for pl, part := range all.within(part) {
-					for page := part.First; page <= part.Last && pl.size > 1; page++ {
+					for page := part.First; page <= part.Last && pl.size > 1 && !pl.inSections; page++ {
 						leaves[page] = append(leaves[page], part.Part(page, page))
 					}
 				}

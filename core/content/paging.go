@@ -20,7 +20,7 @@ import (
 type Paging struct {
 	Content
 
-	// FirstWindows holds each title's wait in slots, and 0 for each table.
+	// FirstWindows holds each item's wait in slots, and 0 for each that has a period.
 	FirstWindows []int64
 
 	// Windows is in ascending order, whatever the order of the pages.
@@ -159,6 +159,9 @@ func (p *Paging) Window(page int64) int64 {
 	}
 	return p.Windows.At(page)
 }
+
+// Deadline returns the slots until a title is to play, or until a file must be whole.
+func (p *Paging) Deadline(item int) int64 { return p.delivery(item, p.FirstWindows[item]).Deadline }
 
 // ItemName returns what a message calls an item.
 func (s Spec) ItemName(item int) string {

@@ -33,7 +33,6 @@ func (p *Paging) Usage(trees []layout.Tree, report *evaluate.Report) []Usage {
 		usage  = make([]Usage, len(p.Items))
 		sent   = newRates(trees)
 		tables = make([]int64, len(p.Items)) // the longest wait for a file's table
-		gaps   = report.Gaps
 	)
 	for piece, run := range p.byItem() {
 		u, last := &usage[piece.Item], min(piece.Last(), report.Pages)
@@ -44,12 +43,10 @@ func (p *Paging) Usage(trees []layout.Tree, report *evaluate.Report) []Usage {
 		if p.Items[piece.Item].IsTitle() {
 			continue
 		}
-		for i := sort.Search(len(gaps), func(i int) bool { return gaps[i].Last >= piece.First }); i < len(gaps) && gaps[i].First <= last; i++ {
-			if run.IsTable {
-				tables[piece.Item] = max(tables[piece.Item], gaps[i].Slots+1)
-			} else {
-				u.Gap = max(u.Gap, gaps[i].Slots)
-			}
+		if gap := longestGap(report, piece.First, last); !run.IsTable {
+			u.Gap = max(u.Gap, gap)
+		} else if gap > 0 {
+			tables[piece.Item] = max(tables[piece.Item], gap+1)
 		}
 	}
 	for i, table := range tables {
@@ -59,7 +56,17 @@ func (p *Paging) Usage(trees []layout.Tree, report *evaluate.Report) []Usage {
 			usage[i].Gap += table
 		}
 	}
+	p.shareUsage(usage)
 	return usage
+}
+
+// longestGap returns that of the pages from first to last, or 0 if none of them is sent.
+func longestGap(report *evaluate.Report, first, last int64) (slots int64) {
+	gaps := report.Gaps
+	for i := sort.Search(len(gaps), func(i int) bool { return gaps[i].Last >= first }); i < len(gaps) && gaps[i].First <= last; i++ {
+		slots = max(slots, gaps[i].Slots)
+	}
+	return slots
 }
 
 // rates holds the runs of leaves of some trees, by their first pages.

@@ -1,7 +1,10 @@
 package evaluate
 
 import (
+	"cmp"
 	"fmt"
+	"math"
+	"slices"
 	"sort"
 
 	"github.com/subchan/subchan/core/layout"
@@ -12,6 +15,10 @@ import (
 type Spacing struct {
 	First, Last int64
 	Slots       int64
+
+	// With a Section, the pages are in sections of so many. A page may then follow the one
+	// before it in its section in any later slot.
+	Section int64
 }
 
 // checkSpacings is given the runs of each channel.
@@ -37,7 +44,11 @@ func (r *Report) checkSpacings(spacings []Spacing, runs [][]layout.Run, unsynchr
 		if len(leaves[i]) == 0 {
 			continue // that they are missing is a fault already
 		}
-		least, followed := closest(leaves[i], allowance)
+		find := closest
+		if s.Section > 1 {
+			find = s.closestSections
+		}
+		least, followed := find(leaves[i], allowance)
 		if allowance -= followed; least < 0 {
 			return fmt.Errorf("%s: pages with a minimum gap take more than %d transmissions to come round, which is the limit", r.page(s.First), MaxSendings)
 		}
@@ -66,4 +77,31 @@ func closest(runs []layout.Run, most int64) (least, followed int64) {
 		least = min(least, slot-slots[i])
 	}
 	return least, int64(len(slots))
+}
+
+// closestSections is closest for those transmissions that do not continue a section.
+func (s Spacing) closestSections(runs []layout.Run, most int64) (least, followed int64) {
+	slots, cycle := layout.Slots(runs, most)
+	if slots == nil {
+		return -1, 0
+	}
+	type sending struct{ slot, page int64 }
+	sent := make([]sending, 0, len(slots))
+	for _, r := range runs {
+		for round := r.Slot; round < cycle; round += r.Period {
+			for k := range r.Last - r.First + 1 {
+				sent = append(sent, sending{round + k*r.Stride, r.First + k})
+			}
+		}
+	}
+	slices.SortFunc(sent, func(a, b sending) int { return cmp.Compare(a.slot, b.slot) })
+	least, before := math.MaxInt64, sent[len(sent)-1]
+	before.slot -= cycle
+	for _, next := range sent {
+		if next.page != before.page+1 || (next.page-s.First)%s.Section == 0 || next.slot == before.slot {
+			least = min(least, next.slot-before.slot)
+		}
+		before = next
+	}
+	return least, int64(len(sent))
 }

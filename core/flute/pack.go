@@ -163,8 +163,14 @@ var errTooMany = fmt.Errorf("a broadcast holds at most %d segments, playlists an
 // there may be at most room.
 func objectsOf(it media.Item, room int) ([]Object, error) {
 	switch {
-	case max(1, len(it.Playlists)+len(it.Parts)) > room:
+	case max(1, len(it.Playlists)+len(it.Parts)+len(it.Files)) > room:
 		return nil, errTooMany
+	case len(it.Files) > 0:
+		objects := make([]Object, len(it.Files))
+		for i, file := range it.Files {
+			objects[i] = Object{Name: file.File, Length: file.Length}
+		}
+		return objects, nil
 	case !it.IsTitle():
 		name := it.Name
 		if it.File != "" {

@@ -5,7 +5,7 @@ import (
 	"time"
 )
 
-// An Item is one thing that a link carries. With Every it is a table or a file,
+// An Item is one thing that a link carries. With a Size it is a table or a file,
 // which is wanted whole. Otherwise it is a title, which plays while it arrives.
 // Whatever is not known is zero.
 type Item struct {
@@ -21,8 +21,9 @@ type Item struct {
 	// Only a plan with a transport carries them.
 	Playlists []Playlist `json:"playlists,omitempty"`
 
-	// MaxWait is the longest that a title's viewers may wait. Titles without one
-	// share what the others leave of the link, by Weight, which is 1 if it is 0.
+	// MaxWait is the longest that a title's viewers may wait. Titles without one, and
+	// files without Every, share what the others leave of the link by Weight, which for a
+	// title is 1 if it is 0.
 	MaxWait time.Duration `json:"max_wait_ns,omitempty"`
 	Weight  float64       `json:"weight,omitempty"`
 
@@ -94,7 +95,11 @@ func (it Item) Extents() []Extent {
 }
 
 // IsTitle reports whether the item plays while it arrives.
-func (it Item) IsTitle() bool { return it.Every == 0 }
+func (it Item) IsTitle() bool { return it.Every == 0 && it.Size == 0 }
+
+// HasPeriod reports whether the item says how often it is sent. For any other, a plan says
+// how long a receiver waits.
+func (it Item) HasPeriod() bool { return it.Every > 0 }
 
 // Path returns where to open File, or the file of one of Files or Parts.
 func (it Item) Path(file string) string { return pathFrom(it.Dir, file) }

@@ -39,7 +39,7 @@ func (it Item) Validate() error {
 	}
 	hasParts := len(it.Parts) > 0
 	title := firstGiven(given{"playlist", hasParts || len(it.Playlists) > 0}, given{"duration", it.Duration > 0}, given{"bitrate", it.Bitrate > 0},
-		given{"max_wait", it.MaxWait > 0}, given{"weight", it.Weight > 0}, given{"preload", it.Preload > 0})
+		given{"max_wait", it.MaxWait > 0}, given{"preload", it.Preload > 0})
 	table := firstGiven(given{"rate", it.Rate != Frequency{}}, given{"every", it.Every > 0}, given{"file", it.File != ""},
 		given{"folder", len(it.Files) > 0}, given{"size", it.Size > 0}, given{"min_gap", it.MinGap > 0}, given{"section", it.Section > 0},
 		given{"max_size", it.MaxSize > 0})
@@ -64,21 +64,31 @@ func (it Item) checkTable() error {
 	switch {
 	case it.Rate != Frequency{} && it.Every != it.Rate.Period():
 		return badItem("rate", "every must be the period of the rate, which is %v", it.Rate.Period())
-	case it.Every == 0:
-		return badItem("every", "every is missing; a table or a file needs it, to say how often it is sent")
+	case it.Every > 0 && it.Weight > 0:
+		return badItem("weight", "a table or a file is sent every so often, or else has a share of the link by weight; keep one")
+	case it.Every == 0 && it.Weight == 0:
+		return badItem("every", "every is missing; a table or a file needs it or a rate, to say how often it is sent, or else a weight")
+	case it.Every == 0 && it.MinGap > 0:
+		return badItem("min_gap", "min_gap needs every, in place of a weight")
 	case it.Size == 0:
 		return badItem("size", "size is missing; a table needs a size, a file or a folder")
-	case it.MinGap >= it.Every:
+	case it.MinGap > 0 && it.MinGap >= it.Every:
 		return badItem("min_gap", "min_gap must be less than every, but %v is not less than %v", it.MinGap, it.Every)
 	case it.MaxSize > 0 && it.MaxSize < it.Size:
 		return badItem("max_size", "it has %d bytes, which is more than its max_size of %d", it.Size, it.MaxSize)
 	case it.Section > 0 && it.MinGap == 0:
 		return badItem("section", "section says where min_gap applies, but there is no min_gap")
+	case it.Section > 0 && len(it.Files) > 0:
+		return badItem("section", "a folder has no sections")
+	case it.Section > 0 && it.sections() > int64((it.Every-1)/it.MinGap):
+		return badItem("section", "its %d sections cannot all come within %v and be %v apart", it.sections(), it.Every, it.MinGap)
 	case len(it.Files) > 0:
 		return it.checkFolder()
 	}
 	return nil
 }
+
+func (it Item) sections() int64 { return (it.Size + it.Section - 1) / it.Section }
 
 // ValidateListed is Validate for an item in a list, whose every size must be known.
 func (it Item) ValidateListed() error {

@@ -13,7 +13,7 @@ func (p *Plan) Asked() sizing.Question {
 		Receiver: sizing.Receiver{
 			Policy: p.Policy, Bandwidth: p.ReceiverBandwidth, LeaveTime: p.LeaveTime, Storage: p.ReceiverStorage, Kind: p.ReceiverKind,
 		},
-		Pages: sizing.Pages{Windows: p.Listed, KeepOrder: p.KeepOrder},
+		Pages: sizing.Pages{Windows: p.Listed, KeepOrder: p.KeepOrder, Whole: p.Whole},
 	}
 	for _, it := range p.Items {
 		q.Items = append(q.Items, it.Item)

@@ -19,7 +19,7 @@ func assemble(q sizing.Question, a *sizing.Answer) (*Plan, error) {
 		Policy: q.Receiver.Policy, Question: a.Unknown, Proof: a.Proof, Shortfall: a.Shortfall, Notes: a.Notes,
 		Unsynchronized: q.Link.Unsynchronized, Tuners: a.Tuners, ReceiverBandwidth: a.ReceiverBandwidth, SpareChannels: a.Channels - len(a.Trees),
 		Spare: a.Spare, Transport: a.Transport, Loss: a.Loss, Figures: Figures{Bandwidth: a.Bandwidth},
-		Outage: a.Outage, ReceiverStorage: q.Receiver.Storage, ReceiverKind: a.Receiver, LeaveTime: a.LeaveTime,
+		Outage: a.Outage, ReceiverStorage: q.Receiver.Storage, ReceiverKind: a.Receiver, LeaveTime: a.LeaveTime, Whole: a.Whole,
 	}
 	if err := p.carry(q, a); err != nil {
 		return nil, err
@@ -72,18 +72,22 @@ func (p *Plan) carryItems(s sizing.Setup) error {
 			p.Items[i].Lookahead = s.Lookahead[i]
 		}
 	}
-	if s.Transport == "" {
+	if s.Transport == "" && !s.Whole {
 		return nil
 	}
 	paging, err := s.Paging()
 	if err != nil {
 		return err
 	}
-	m := paging.Map()
-	for i := range p.Items {
-		p.Items[i].PageMap = m.Items[i]
+	for i, at := range paging.Placed() {
+		p.Items[i].Page, p.Items[i].PageOffset = at.Page, at.Offset
 	}
-	p.Handover = m.Handover
+	if m := paging.Map(); m != nil {
+		for i := range p.Items {
+			p.Items[i].PageMap = m.Items[i]
+		}
+		p.Handover = m.Handover
+	}
 	return nil
 }
 

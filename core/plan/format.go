@@ -22,7 +22,7 @@ const (
 	// but does not state their pages.
 	Format2 = 2
 
-	// Format3 adds page maps, and what receivers hold and lose.
+	// Format3 adds page maps, what receivers hold and lose, and more ways to send files.
 	Format3 = 3
 
 	// NewestFormat is Format2.
@@ -33,7 +33,10 @@ const (
 
 // oldestFormat returns the oldest format that holds the plan.
 func (p *Plan) oldestFormat() int {
-	isNew := func(it Item) bool { return it.PageMap != "" || it.Lookahead > 0 || it.Preload > 0 }
+	isNew := func(it Item) bool {
+		return it.PageMap != "" || it.Lookahead > 0 || it.Preload > 0 ||
+			it.Page > 0 || it.Rate.Count > 0 || it.Section > 0 || len(it.Files) > 0 || !it.IsTitle() && !it.HasPeriod()
+	}
 	switch {
 	case p.ReceiverStorage != sizing.Storage{} || slices.ContainsFunc(p.Items, isNew):
 		return Format3

@@ -90,7 +90,7 @@ func (p *Plan) setWaits(setup sizing.Setup, paging *content.Paging) {
 	p.BoundWaitSeconds, p.FloorWaitSeconds = setup.BoundWait(p.Pages), tidy(setup.Floor())
 	var sum, weights float64
 	for i, it := range setup.Items {
-		if it.IsTitle() {
+		if !it.HasPeriod() {
 			longest, mean := p.Policy.Wait(setup.FirstWindows[i])
 			p.MaxWaitSeconds = max(p.MaxWaitSeconds, setup.Time(longest, pages))
 			sum, weights = sum+sizing.Weight(it)*setup.Time(mean, pages), weights+sizing.Weight(it)

@@ -49,6 +49,9 @@ type Plan struct {
 	Transport content.Transport `json:"transport,omitempty"`
 	Loss      float64           `json:"loss,omitempty"`
 
+	// Whole says that no item is split, and that small ones share a page.
+	Whole bool `json:"whole,omitempty"`
+
 	// Outage is the longest break that makes nothing late.
 	Outage time.Duration `json:"outage_ns,omitempty"`
 
@@ -102,7 +105,7 @@ type Plan struct {
 type Item struct {
 	media.Item
 
-	// FirstWindow is a title's wait in slots.
+	// FirstWindow is a title's wait in slots, or the period of a file with a weight.
 	FirstWindow int64 `json:"first_window,omitempty"`
 
 	// Lookahead, if it is not 0, is how many slots before a page is due a receiver begins to
@@ -111,6 +114,10 @@ type Item struct {
 
 	// PageMap states the item's pages and their windows under a transport.
 	PageMap string `json:"page_map,omitempty"`
+
+	// An item that is sent whole lies in a Page, PageOffset bytes from its start.
+	Page       int64 `json:"page,omitempty"`
+	PageOffset int64 `json:"page_offset,omitempty"`
 
 	// Evaluate works out the rest. MaxWaitSeconds is a title's wait, or a table's longest
 	// gap, and UsedRate the bits per second of the item's slots.

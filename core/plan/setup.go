@@ -24,11 +24,13 @@ func (p *Plan) Setup() (sizing.Setup, error) {
 	spec := content.Spec{
 		Listed: p.Listed, KeepOrder: p.KeepOrder && len(p.Listed) > 0, Pages: p.VideoPages, PageSize: v.PageSize, PageDuration: v.PageDuration,
 		ChannelRate: v.ChannelRate, Transport: p.Transport, Loss: p.Loss, Limited: p.Tuners > 0 || p.ReceiverBandwidth > 0, Spare: p.Spare,
-		Outage: p.Outage, LeaveTime: p.LeaveTime, Receiver: p.ReceiverKind,
+		Outage: p.Outage, LeaveTime: p.LeaveTime, Receiver: p.ReceiverKind, Whole: p.Whole,
 	}
 	for _, it := range p.Items {
 		spec.Items, s.FirstWindows = append(spec.Items, it.Item), append(s.FirstWindows, it.FirstWindow)
-		spec.Lookahead = append(spec.Lookahead, it.Lookahead)
+		if spec.Lookahead = append(spec.Lookahead, it.Lookahead); p.Whole {
+			spec.Places = append(spec.Places, content.Place{Page: it.Page, Offset: it.PageOffset})
+		}
 	}
 	if len(p.Items) == 0 {
 		spec.Items, s.FirstWindows = []media.Item{{Duration: v.Duration, Parts: v.Parts}}, []int64{p.FirstWindow}
@@ -74,7 +76,7 @@ func (p *Plan) checkContent() error {
 		if len(p.Items) == 1 && p.Transport == "" { // a title alone may have no bitrate
 			err = it.Validate()
 		}
-		if err == nil && it.IsTitle() && (it.Preload == 0 || it.FirstWindow != 0) {
+		if err == nil && !it.HasPeriod() && (it.Preload == 0 || it.FirstWindow != 0) {
 			err = inRange("first_window", it.FirstWindow)
 		}
 		if err != nil {

@@ -118,6 +118,7 @@ type gapMeter struct {
 // gaps are those of one table.
 type gaps struct {
 	ended   int64 // any of its pages
+	place   int64 // of that page, counted from 0
 	longest int64 // from the end of a page to the end of the same page
 	closest int64 // from the end of any page to the start of the next, or never
 }
@@ -149,12 +150,12 @@ func (m *gapMeter) see(page, slot int64) {
 	if it.isTitle || n.isFileTable {
 		return
 	}
-	if g.ended > 0 {
+	if continues := it.section > 0 && place == g.place+1 && place%it.section > 0; g.ended > 0 && !continues {
 		g.closest = min(g.closest, slot-g.ended)
 	}
 	ended := &m.ended[it.firstGap+place]
 	g.longest = max(g.longest, slot+1-int64(*ended))
-	g.ended, *ended = slot+1, int32(slot+1)
+	g.ended, g.place, *ended = slot+1, place, int32(slot+1)
 }
 
 // end counts the gaps that are still open after so many slots.
@@ -175,10 +176,11 @@ func (m *gapMeter) end(slots int64) {
 // report gives a result the gaps of all passes.
 func (m *gapMeter) report(r *Result) {
 	for i := 0; m != nil && i < len(m.tables); i++ {
-		g, seen := m.tables[i], &r.Items[i]
+		g, seen := m.tables[m.Host(i)], &r.Items[i]
 		if m.items[i].isTitle {
 			continue
 		}
+		*seen = r.Items[m.Host(i)]
 		seen.LongestGap, seen.Overdue = g.longest, g.longest > m.items[i].start
 		if least := m.Items[i].MinGap; least > 0 && g.closest != never {
 			apart := new(big.Rat).Mul(big.NewRat(g.closest, 1), m.Slot())

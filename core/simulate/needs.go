@@ -48,6 +48,7 @@ type item struct {
 	pace  pace
 	exits []exit
 
+	section  int64 // the pages in each of a table's sections, or 0
 	firstGap int64 // a table's place among the pages of all tables
 }
 
@@ -101,8 +102,8 @@ func (s *show) cutItems() [][]stretch {
 	own := make([][]stretch, len(s.Items))
 	for i, it := range s.Items {
 		c := cutter{show: s, item: &s.items[i], number: int32(i)}
-		if c.isTitle, c.start = it.IsTitle(), s.FirstWindows[i]; !c.isTitle {
-			c.start = s.Slots(it.Every)
+		if c.isTitle, c.start = it.IsTitle(), s.Deadline(i); it.Section > 0 {
+			c.section = c.pagesOf(it.Section)
 		}
 		if i < len(s.Lookahead) {
 			c.lookahead = s.Lookahead[i]
@@ -116,8 +117,10 @@ func (s *show) cutItems() [][]stretch {
 			c.segments(it.Parts, it.Preload)
 		case c.isTitle:
 			c.steady(it)
-		default:
-			c.item.pages = c.pagesOf(it.Size)
+		case s.Host(i) == i:
+			if c.item.pages = c.pagesOf(it.Size); it.Section > 0 {
+				c.item.pages = it.Size/it.Section*c.section + c.pagesOf(it.Size%it.Section)
+			}
 			c.serve(c.need(c.start, c.item.pages, none), c.item.pages)
 		}
 		if own[i] = c.cuts; c.isTitle {

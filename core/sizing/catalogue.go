@@ -16,6 +16,7 @@ const joinRatio = 1.01
 // A catalogue shares a link between titles so that their weighted mean wait is least. At
 // the optimum, one more second of any title's wait saves bandwidth in proportion to its
 // weight. So one number, the price, sets every wait: the saving for each unit of weight.
+// A file with a weight counts as a title of one segment, whose wait is its period.
 type catalogue struct {
 	titles []title
 	tables float64 // their need
@@ -34,7 +35,7 @@ type title struct {
 func newCatalogue(s Setup) *catalogue {
 	c, pins := new(catalogue), slices.ContainsFunc(s.Items, isFree)
 	for i, it := range s.Items {
-		if it.IsTitle() {
+		if !it.HasPeriod() {
 			c.titles = append(c.titles, title{
 				need: s.need(i, joinRatio), item: i, weight: Weight(it),
 				limit: cmp.Or(it.MaxWait, media.MaxDuration).Seconds(), pinned: pins && it.MaxWait > 0,
@@ -54,6 +55,9 @@ func (t title) leadAt(price float64) float64 {
 	if t.segments == nil && math.IsInf(t.reach, 1) { // where the saving is b·D/(x·(x+D))
 		area := t.bitrate * t.length / (price * t.weight)
 		return 2 * area / (t.length + math.Sqrt(t.length*t.length+4*area))
+	}
+	if t.length == 0 { // a file, where it is bits/x²
+		return math.Sqrt(t.segments[0].bits / (price * t.weight))
 	}
 	return root(func(lead float64) bool { return t.saving(lead) <= price*t.weight })
 }

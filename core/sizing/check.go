@@ -22,6 +22,8 @@ func (q Question) checkRanges() error {
 		return Errorf("%s must be from 0 to %v", MaxWait, media.MaxDuration)
 	case min(v.Bitrate, q.Link.Bandwidth, q.Receiver.Bandwidth) < 0 || max(v.Bitrate, q.Link.Bandwidth, q.Receiver.Bandwidth) > media.MaxBytes:
 		return Errorf("%s, %s and %s must be from 0 to %d bit/s", Bitrate, Bandwidth, ReceiverBandwidth, int64(media.MaxBytes))
+	case float64(v.Bitrate)/8*v.Duration.Seconds() > media.MaxBytes:
+		return Errorf("%s and %s make more than the limit of %d bytes", Duration, Bitrate, int64(media.MaxBytes))
 	case !slices.Contains(policy.All(), q.Receiver.Policy):
 		return Errorf("%s must be %s or %s", Policy, policy.FixedDelay, policy.FixedStart)
 	case !v.IsTitle():
@@ -60,6 +62,7 @@ var clashes = []clash{
 	{Items, Preload, "say what is preloaded"},
 	{Items, MaxWait, "give deadlines"},
 	{Items, FirstWindow, "give deadlines"},
+	{Transport, Whole, "say how items are put in pages"},
 	{Transport, PageDuration, "settle how long a packet takes"},
 }
 
@@ -71,7 +74,7 @@ func (q Question) given() map[Setting]bool {
 		FirstWindow: q.Pages.FirstWindow > 0, Windows: len(q.Pages.Windows) > 0,
 		Bandwidth: q.Link.Bandwidth > 0, ChannelRate: q.Link.ChannelRate > 0, Channels: q.Link.Channels > 0,
 		Transport: q.Link.Transport != "", Tuners: q.Receiver.Tuners > 0, ReceiverBandwidth: q.Receiver.Bandwidth > 0,
-		Preload: q.Video.Preload > 0, ReceiverStorage: q.Receiver.Storage != Storage{}, Outage: q.Link.Outage > 0,
+		Preload: q.Video.Preload > 0, ReceiverStorage: q.Receiver.Storage != Storage{}, Outage: q.Link.Outage > 0, Whole: q.Pages.Whole,
 	}
 }
 
@@ -112,6 +115,8 @@ func (q Question) checkConflicts() error {
 		return Errorf("%s needs %s, or else give %s", ReceiverBandwidth, Bitrate, Tuners)
 	case q.Link.Loss != 0 && !has[Transport]:
 		return Errorf("%s is of packets, so it needs %s %s", Loss, Transport, content.FLUTE)
+	case has[Whole] && !has[Items]:
+		return Errorf("%s is for a list of messages or files; give %s", Whole, Items)
 	case q.Pages.KeepOrder && !has[Windows]:
 		return Errorf("%s numbers the pages of %s, which is not given", KeepOrder, Windows)
 	case has[limit] && has[Items] && (len(q.Items) > 1 || !q.Items[0].IsTitle()):

@@ -20,6 +20,7 @@ const (
 	FirstWindow       Setting = "first_window"
 	Windows           Setting = "windows"
 	KeepOrder         Setting = "keep_order"
+	Whole             Setting = "whole"
 	Bandwidth         Setting = "bandwidth"
 	ChannelRate       Setting = "channel_rate"
 	Channels          Setting = "channels"

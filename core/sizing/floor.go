@@ -15,7 +15,7 @@ import (
 // where those with a limit beside others without one wait as long as it allows. It is 0 if
 // nothing tells.
 func (s Setup) Floor() float64 {
-	if len(s.Listed) > 0 || s.IsSingle() && content.Length(s.Items[0]) == 0 || !s.HasTitle() {
+	if len(s.Listed) > 0 || s.IsSingle() && content.Length(s.Items[0]) == 0 || !s.HasWaits() {
 		return 0
 	}
 	if s.reach = nil; s.IsSingle() {
@@ -66,6 +66,9 @@ type segment struct{ bits, start float64 }
 // at their mean start. By Jensen's inequality that can only lower the need.
 func (s Setup) need(item int, ratio float64) need {
 	it := s.Items[item]
+	if !it.IsTitle() { // a file is needed as one segment is
+		return need{segments: []segment{{bits: 8 * float64(it.Size)}}, reach: math.Inf(1)}
+	}
 	opening, held := content.Opening(it)
 	n := need{
 		length: (content.Length(it) - opening).Seconds(), bitrate: cmp.Or(float64(it.Bitrate), s.Rate(), 1), // with no rate, all are multiples of the bitrate
@@ -216,11 +219,16 @@ func (s Setup) Need() (bandwidth float64) {
 // itemNeed returns the least bandwidth for a title at a wait, or for a table.
 func (s Setup) itemNeed(item int, wait float64) float64 {
 	it := s.Items[item]
-	if it.IsTitle() {
+	if !it.HasPeriod() {
 		n := s.need(item, 1)
 		return n.at(wait + n.head)
 	}
 	return tableNeed(it)
 }
 
-func tableNeed(it media.Item) float64 { return 8 * float64(it.Size) / it.Every.Seconds() }
+func tableNeed(it media.Item) float64 {
+	if it.Rate.Count > 0 {
+		return 8 * float64(it.Size) * float64(it.Rate.Count) / float64(it.Rate.Seconds)
+	}
+	return 8 * float64(it.Size) / it.Every.Seconds()
+}

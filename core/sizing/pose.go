@@ -37,7 +37,7 @@ func (q Question) pose() (posed, error) {
 		q.Receiver.Bandwidth = 0
 	}
 	p := posed{Question: q}
-	for _, step := range []func() error{q.checkRanges, q.checkConflicts, q.checkReceiver, p.cutContent, p.settleUnknown, p.settleLink, p.checkSize} {
+	for _, step := range []func() error{q.checkRanges, q.checkConflicts, q.checkReceiver, p.cutContent, p.settleUnknown, p.settleLink, p.checkFilePages, p.checkSize} {
 		if err := step(); err != nil {
 			return posed{}, err
 		}
@@ -52,7 +52,7 @@ func (p *posed) cutContent() (err error) {
 		PageSize: q.Pages.Size, PageDuration: q.Pages.Duration, ChannelRate: q.Link.ChannelRate,
 		Transport: q.Link.Transport, Loss: q.Link.Loss, Limited: q.Receiver.Tuners > 0 || q.Receiver.Bandwidth > 0, Spare: q.Link.Spare,
 		Outage: q.Link.Outage, LeaveTime: q.Receiver.LeaveTime,
-		LimitsStorage: q.Receiver.Storage != Storage{}, Receiver: q.Receiver.Kind,
+		LimitsStorage: q.Receiver.Storage != Storage{}, Receiver: q.Receiver.Kind, Whole: q.Pages.Whole,
 	}
 	if v := q.Video; len(spec.Items) == 0 {
 		if v.Duration > 0 && v.Bitrate == 0 && len(spec.Listed) == 0 {
@@ -68,7 +68,7 @@ func (p *posed) cutContent() (err error) {
 	case spec.Transport != "":
 		spec.PageSize = flute.Profile{Loss: spec.Loss, Outage: spec.Outage, Limited: spec.Limited}.DefaultPageSize()
 	case !spec.HasTitle():
-		spec.PageSize = tablePageSize(spec.Items, q.Link.ChannelRate)
+		spec.PageSize = usualPageSize(spec)
 	}
 	if p.Content, err = content.Cut(spec); err != nil {
 		at := Transport
@@ -102,8 +102,8 @@ func (s Setup) countsPages() bool {
 	return s.fixesPages() && (!s.IsSingle() || content.Length(s.Items[0]) > 0)
 }
 
-// isFree reports whether an item is a title whose wait has no limit.
-func isFree(it media.Item) bool { return it.IsTitle() && it.MaxWait == 0 }
+// isFree reports whether an item has no deadline, and so shares what the others leave.
+func isFree(it media.Item) bool { return !it.HasPeriod() && it.MaxWait == 0 }
 
 func (p *posed) settleUnknown() error {
 	link, first := p.Question.Link, p.Items[0]
@@ -121,9 +121,12 @@ func (p *posed) settleUnknown() error {
 	case !hasLink && hasDeadlines:
 		p.unknown = FewestChannels
 	case !hasLink && p.kind == someItems:
-		return Errorf("%s: %s has no max_wait, so there is no least link; give it one, or give %s",
-			Items, p.ItemName(slices.IndexFunc(p.Items, isFree)), Bandwidth)
-	case !p.HasTitle() || p.givesWait() && p.countsPages():
+		free, deadline := slices.IndexFunc(p.Items, isFree), "max_wait"
+		if !p.Items[free].IsTitle() {
+			deadline = "deadline (every)"
+		}
+		return Errorf("%s: %s has no %s, so there is no least link; give it one, or give %s", Items, p.ItemName(free), deadline, Bandwidth)
+	case !p.HasWaits() || p.givesWait() && p.countsPages():
 		p.unknown = Fit
 	default:
 		p.unknown = ShortestWait
@@ -160,13 +163,25 @@ func (p *posed) settleLink() error {
 	case p.unknown == ShortestWait && p.givesWait() && p.IsHarmonic():
 		p.unknown = MostPages // the same thing, when the video is cut into as many as fit
 	}
+	return nil
+}
+
+// checkFilePages refuses pages in which some file cannot keep its rules on any link that is allowed.
+func (p *posed) checkFilePages() error {
 	for i, it := range p.Items {
+		if size := p.PageBytes(); p.Whole && size > 0 && size < it.Size {
+			return Errorf("%s: %s has %d bytes, which a page of %d cannot hold %s", Items, p.ItemName(i), it.Size, size, Whole)
+		}
 		if size := p.PageBytes(); it.MinGap > 0 && size > 0 && size < smallestPage(it) {
 			return Errorf("%s: %s has %d pages, which cannot all come within %s and be %s apart; try a %s of %d",
 				Items, p.ItemName(i), (it.Size+size-1)/size, short(it.Every), short(it.MinGap), PageSize, roomyPage(it))
 		}
 	}
-	if item, larger := p.crowded(); item >= 0 && (link.ChannelRate > 0 || p.PageDuration > 0) {
+	isRoomy := func(s Setup) bool { item, _ := s.crowded(); return item < 0 }
+	if item, larger := p.crowded(); item >= 0 && (p.Question.Link.ChannelRate > 0 || p.PageDuration > 0) {
+		if p.picksFilePages() && slices.ContainsFunc(p.otherPageSizes(), isRoomy) {
+			return nil
+		}
 		return Errorf("%s: %s cannot keep its min_gap in slots this long; give faster channels.%s", Items, p.ItemName(item), moreRoom(larger))
 	}
 	return nil

@@ -46,6 +46,9 @@ type Pages struct {
 	// Windows lists every page's window, in ascending order unless KeepOrder is set.
 	Windows   []int64
 	KeepOrder bool
+
+	// Whole says that no item is split, and that small ones share a page.
+	Whole bool
 }
 
 // A Link is some channels of one rate. Rates are in bits per second.

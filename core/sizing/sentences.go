@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/subchan/subchan/core/internal/digits"
+	"github.com/subchan/subchan/core/media"
 )
 
 // This file puts sizing's results into words. No other makes a sentence of one.
@@ -115,8 +116,18 @@ func (s shortfall) linkTooNarrow() string {
 		text = "No layout was found for the items on " + link
 	}
 	text += ". They fit " + Rate(s.got.Bandwidth)
-	if slices.ContainsFunc(s.asked.Items, isFree) {
-		text += ", if titles with no max_wait wait as long as they play"
+	var conditions []string
+	if slices.ContainsFunc(s.asked.Items, func(it media.Item) bool { return isFree(it) && it.IsTitle() }) {
+		conditions = append(conditions, "titles with no max_wait wait as long as they play")
+	}
+	if slices.ContainsFunc(s.asked.Items, func(it media.Item) bool { return isFree(it) && !it.IsTitle() }) {
+		conditions = append(conditions, "files with a weight come every "+short(longestShare))
+	}
+	if conditions != nil {
+		text += ", if " + strings.Join(conditions, " and ")
+	}
+	if s.asked.picksFilePages() {
+		larger = 0
 	}
 	var costliest []string
 	for _, c := range s.got.costliest(costliestShown) {
@@ -139,7 +150,28 @@ func (n aimMissed) String() string {
 
 func (n gapBound) String() string {
 	item, larger := n.on.crowded()
-	return fmt.Sprintf("On a slightly slower link, %s could not keep its min_gap.%s", n.on.ItemName(item), moreRoom(larger))
+	if n.isPicked {
+		larger = 0
+	}
+	return fmt.Sprintf("In these pages on a slightly slower link, %s could not keep its min_gap.%s", n.on.ItemName(item), moreRoom(larger))
+}
+
+func (n pagesPicked) String() string {
+	gives := "no layout was found at this rate"
+	switch {
+	case !n.usual.fits():
+	case n.unknown == ShortestWait:
+		gives = "the mean wait is " + Above(n.usual.meanWait())
+	case n.unknown == FewestChannels:
+		gives = "the items take " + digits.Count(n.usual.Channels, "channel")
+	default:
+		gives = "the items take " + Rate(n.usual.Bandwidth)
+	}
+	return fmt.Sprintf("Pages of %s were picked. With pages of %s, %s.", digits.Count(int(n.size), "byte"), digits.Count(int(n.usual.PageSize), "byte"), gives)
+}
+
+func (n slotsSlowed) String() string {
+	return fmt.Sprintf("No layout was found for slots at the link's full rate, so they last as long as on %s, and each page leaves part of its slot free.", Rate(n.bandwidth))
 }
 
 func (linkGuessed) String() string {

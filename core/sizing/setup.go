@@ -70,7 +70,7 @@ func (s Setup) check() error {
 		return errors.New("a slot is too short to hold a byte")
 	}
 	for i, it := range s.Items {
-		if it.IsTitle() && s.FirstWindows[i] < leastFirstWindow(it) {
+		if !it.HasPeriod() && s.FirstWindows[i] < leastFirstWindow(it) {
 			return fmt.Errorf("a slot is longer than %s may wait", s.ItemName(i))
 		}
 	}

@@ -126,6 +126,7 @@ func (s solver) tooNarrow(narrow, wide trial) shortfall {
 	switch item, _ := narrow.crowded(); {
 	case errors.Is(narrow.fault, errTooNarrow):
 		short.cause = byFloor
+	case s.picksFilePages(): // so no one size is to blame
 	case item >= 0:
 		short.cause = byMinGap
 	case narrow.load() > full:
@@ -158,7 +159,20 @@ type (
 	aimMissed struct{ margin float64 }
 
 	// gapBound says that an item's minimum gap is what rules out a slower link.
-	gapBound struct{ on Setup }
+	gapBound struct {
+		on       Setup
+		isPicked bool // its page size, so that no other is advised
+	}
+
+	// pagesPicked says why pages have a size other than the usual one.
+	pagesPicked struct {
+		size    int64
+		usual   trial
+		unknown Unknown
+	}
+
+	// slotsSlowed says that a plan keeps the slots of a slower link than it was given.
+	slotsSlowed struct{ bandwidth int64 }
 
 	// linkGuessed says that no link was found to meet a limited receiver's wait.
 	linkGuessed struct{}
@@ -177,6 +191,7 @@ type (
 
 // notes says what was picked for a finding, and what is known of lesser links.
 func (s solver) notes(f finding, met bool) (notes []fmt.Stringer) {
+	notes = f.notes
 	if s.kind == oneTitle && s.unknown == ShortestWait && f.Bandwidth > 0 && !f.IsLimited() && f.isAmple(f.Bandwidth) && f.FirstWindows[0] <= 2 {
 		notes = append(notes, linkAmple{f.Setup})
 	} else if met && s.missesAim(f) {
@@ -185,7 +200,7 @@ func (s solver) notes(f finding, met bool) (notes []fmt.Stringer) {
 	if s.unknown == LeastBandwidth && f.HasMinGap() {
 		slower := s.onBandwidth(f.Setup, max(1, f.Bandwidth-1-f.Bandwidth/precision))
 		if item, _ := slower.crowded(); item >= 0 {
-			notes = append(notes, gapBound{slower})
+			notes = append(notes, gapBound{slower, s.picksFilePages()})
 		}
 	}
 	if s.unknown == LeastBandwidth && !met && f.IsLimited() {

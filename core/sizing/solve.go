@@ -3,7 +3,9 @@ package sizing
 import (
 	"context"
 	"errors"
+	"fmt"
 	"slices"
+	"time"
 
 	"github.com/subchan/subchan/core/content"
 	"github.com/subchan/subchan/core/layout"
@@ -88,6 +90,9 @@ func (s solver) solve(ctx context.Context) finding {
 	if s.Question.Receiver.Storage != (Storage{}) {
 		return s.withinStorage(ctx)
 	}
+	if s.picksFilePages() {
+		return s.chooseFilePages(ctx)
+	}
 	return s.find(ctx)
 }
 
@@ -145,30 +150,48 @@ func (t trial) isLate() bool {
 	return false
 }
 
-// widen plans items that do not fit their link on the least link that they do fit, and
-// says so. A title with no limit is then let wait as long as it plays.
+// longestShare is how often a file with a weight is sent on a link that had to be widened.
+const longestShare = time.Hour
+
+// widen plans items that missed their link on the least link that they fit, and says so if
+// that is wider. A title with no limit is then let wait as long as it plays.
 func (s solver) widen(ctx context.Context, narrow finding) (finding, shortfall) {
 	q := s.Question.withoutLink(s.Setup)
 	q.Items = slices.Clone(q.Items)
 	for i, it := range q.Items {
-		if isFree(it) {
+		if isFree(it) && it.IsTitle() {
 			q.Items[i].MaxWait = max(1, content.Length(it))
+		} else if isFree(it) {
+			q.Items[i].Every, q.Items[i].Weight = longestShare, 0
 		}
 	}
 	p, err := q.pose()
 	if err != nil {
 		return narrow, shortfall{}
 	}
-	wide := newSolver(p, s.contest, s.effort).solve(ctx)
+	open := newSolver(p, s.contest, s.effort)
+	open.enough = float64(s.Bandwidth)
+	wide := open.solve(ctx)
 	if !wide.fits() {
 		return wide, shortfall{}
 	}
-	wide.Items = s.Items
-	if wide.Bandwidth <= s.Bandwidth && p.unknown == FewestChannels || wide.Bandwidth == s.Bandwidth {
-		wide.Setup = s.onBandwidth(wide.Setup, s.Bandwidth) // a second search had better luck
-		return finding{probe: wide.probe}, shortfall{}
+	wide.Items, wide.FirstWindows = s.Items, slices.Clone(wide.FirstWindows)
+	for i, it := range s.Items {
+		if isFree(it) && !it.IsTitle() {
+			wide.FirstWindows[i] = wide.paging.Deadline(i)
+		}
 	}
-	return wide, s.tooNarrow(narrow.trial, wide.trial)
+	switch {
+	case wide.Bandwidth > s.Bandwidth:
+		return wide, s.tooNarrow(narrow.trial, wide.trial)
+	case p.unknown == FewestChannels: // a second search had better luck
+		wide.Setup, wide.notes = s.onBandwidth(wide.Setup, s.Bandwidth), nil
+	case wide.Bandwidth < s.Bandwidth:
+		// A faster link can keep the slots of a slower one, and so all its deadlines and gaps.
+		wide.notes = []fmt.Stringer{slotsSlowed{wide.Bandwidth}}
+		wide.Bandwidth = s.Bandwidth
+	}
+	return finding{probe: wide.probe}, shortfall{}
 }
 
 // withoutLink returns the question with its link left open. Channels keep the rate

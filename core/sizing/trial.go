@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"math"
 
 	"github.com/subchan/subchan/core/content"
@@ -29,10 +30,13 @@ type solver struct {
 
 	// margin is how far above the floor a wait may be before finer pages are tried.
 	margin float64
+
+	// enough, if it is not 0, is a link at which the search for a page size may stop.
+	enough float64
 }
 
 func newSolver(p posed, contest Contest, effort strategy.Effort) solver {
-	return solver{p, contest, effort, aimAt(effort)}
+	return solver{posed: p, contest: contest, effort: effort, margin: aimAt(effort)}
 }
 
 // quickly returns the solver at about a tenth of the cost.
@@ -54,6 +58,9 @@ type trial struct {
 	// outcome that they come from.
 	laid   []layout.Tree
 	packed Outcome
+
+	// notes say how the search came to the setup.
+	notes []fmt.Stringer
 }
 
 func (t trial) fits() bool { return t.fault == nil && t.outcome.Pages == t.paging.Demand.Len() }
@@ -66,7 +73,7 @@ func (s solver) problem(t trial) Problem {
 	}
 	return Problem{
 		Windows: t.paging.Demand, Channels: t.Channels, Tuners: t.Tuners, Handover: t.Handover(), Pause: t.Pause(), Effort: s.effort,
-		LastResort: s.kind == windowList || !t.HasTitle() && (s.unknown == Fit || t.paging.Demand.Len() <= shortList),
+		LastResort: s.kind == windowList || !t.HasWaits() && (s.unknown == Fit || t.paging.Demand.Len() <= shortList),
 	}
 }
 
@@ -156,7 +163,7 @@ func (s solver) lay(ctx context.Context, t *trial) {
 func (t trial) meanWait() float64 {
 	var sum, weights float64
 	for i, it := range t.Items {
-		if it.IsTitle() {
+		if !it.HasPeriod() {
 			sum, weights = sum+Weight(it)*t.Time(float64(t.FirstWindows[i]), t.outcome.Pages), weights+Weight(it)
 		}
 	}

@@ -112,5 +112,5 @@ func (w waits) parameter(s Setup) parameter {
 // hasPlainWindows reports whether the windows are just the deadlines, and not one of many
 // ways to meet them. Only then does a proof about windows answer the question.
 func (s Setup) hasPlainWindows() bool {
-	return s.Transport == "" && !s.HasMinGap() && s.reach == nil && !s.LooksAhead()
+	return s.Transport == "" && !s.Whole && !s.HasMinGap() && s.reach == nil && !s.LooksAhead()
 }

@@ -59,7 +59,7 @@ func (b Bare) dues(d Delivery) iter.Seq[window.Run] {
 		return rounded(b.Formula(d))
 	}
 	return func(yield func(window.Run) bool) {
-		yield(window.Run{Window: d.Deadline, Pages: d.Clock.Pages(d.Item.Size)})
+		yield(window.Run{Window: d.Deadline, Pages: d.Clock.FilePages(d.Item)})
 	}
 }
 

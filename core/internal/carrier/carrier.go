@@ -4,6 +4,7 @@ package carrier
 
 import (
 	"iter"
+	"math/big"
 	"time"
 
 	"github.com/subchan/subchan/core/media"
@@ -91,5 +92,28 @@ func (c Clock) SlotsOver(d time.Duration) int64 {
 
 // Pages returns the pages that some bytes take.
 func (c Clock) Pages(bytes int64) int64 { return ceilDiv(bytes, c.PageBytes) }
+
+// SectionPages returns the pages of each of a file's sections but the last, or 0 if it has none.
+func (c Clock) SectionPages(it *media.Item) int64 { return c.Pages(it.Section) }
+
+// FilePages returns the pages of a file. Each of its sections starts a page.
+func (c Clock) FilePages(it *media.Item) int64 {
+	if it.Section == 0 {
+		return c.Pages(it.Size)
+	}
+	return it.Size/it.Section*c.SectionPages(it) + c.Pages(it.Size%it.Section)
+}
+
+// Period returns the whole slots in the period of an item that has one.
+func (c Clock) Period(it *media.Item) int64 {
+	if it.Rate.Count == 0 {
+		return min(c.Slots(it.Every), window.Max)
+	}
+	slots := big.NewRat(it.Rate.Seconds, it.Rate.Count)
+	if slots.Quo(slots, c.Slot.Slot()).Cmp(big.NewRat(window.Max, 1)) > 0 {
+		return window.Max
+	}
+	return new(big.Int).Quo(slots.Num(), slots.Denom()).Int64()
+}
 
 func ceilDiv(a, b int64) int64 { return (a + b - 1) / b }

@@ -63,7 +63,7 @@ func addSearchFlags(cmd *cobra.Command, own ...config.Key) *pluginFlags {
 		config.Items, config.ItemsEncoding, config.Channels, config.Bandwidth, config.ChannelRate)
 	config.AddFlags(cmd.Flags(), own...)
 	config.AddFlags(cmd.Flags(), config.ReceiverBandwidth, config.Tuners, config.ReceiverStorage, config.ReceiverKind, config.LeaveTime,
-		config.PageSize, config.PageDuration, config.FirstWindow,
+		config.PageSize, config.PageDuration, config.Whole, config.FirstWindow,
 		config.Windows, config.KeepOrder, config.Transport, config.Loss, config.Outage, config.Spare, config.Policy, config.Synchronized,
 		config.Strategies, config.Effort, config.Timeout, config.Isolate)
 	plugins := newPluginFlags(cmd)

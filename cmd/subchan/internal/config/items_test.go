@@ -192,7 +192,7 @@ func TestAnItemsFaultNamesItsPlace(t *testing.T) {
 		"items: [{size: 1, every: 1s, channels: 2}]":        "a.yaml:1:30: channels is for the whole link",
 		"items: [{size: 0, every: 1s}]":                     `a.yaml:1:16: size: "0" is too small`,
 		"items: [{size: 1, every: 1s, min_gap: 1s}]":        "a.yaml:1:39: min_gap must be less than every",
-		"items: [{size: 1, every: 1s, weight: 2}]":          "a.yaml:1:38: weight is for a title, but every is for a table",
+		"items: [{size: 1, every: 1s, weight: 2}]":          "a.yaml:1:38: a table or a file is sent every so often, or else",
 		"items: [{size: 1, every: 1s, audio: fr}]":          "a.yaml:1:37: audio chooses among a playlist's tracks",
 		"items: [{file: guide.xml, size: 1, every: 1s}]":    "has 6 bytes, but size says 1",
 		"items: [{size: 1, every: 1s, rate: 1}]":            "a.yaml:1:36: rate and every both say",

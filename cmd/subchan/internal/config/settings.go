@@ -34,6 +34,7 @@ const (
 	FirstWindow       = sizing.FirstWindow
 	Windows           = sizing.Windows
 	KeepOrder         = sizing.KeepOrder
+	Whole             = sizing.Whole
 	Bandwidth         = sizing.Bandwidth
 	ChannelRate       = sizing.ChannelRate
 	Channels          = sizing.Channels
@@ -215,6 +216,10 @@ var settings = []setting{{
 	key: PageSize, flag: "page-size",
 	usage: "the `SIZE` of a page, such as 16KiB",
 	set:   into(quantity.Bytes, func(c *Config) *int64 { return &c.Pages.Size }),
+}, {
+	key: Whole, flag: "whole",
+	usage: "split no item, and let small ones share a page",
+	set:   into(quantity.Bool, func(c *Config) *bool { return &c.Pages.Whole }),
 }, {
 	key: ChannelRate, flag: "channel-rate",
 	usage: "the `RATE` of one channel, such as 5Mbps",

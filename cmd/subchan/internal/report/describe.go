@@ -41,13 +41,16 @@ func headline(p *plan.Plan, s sizing.Setup) string {
 		wait = "viewers wait up to " + sizing.Above(p.MaxWaitSeconds)
 	}
 	switch length := content.Length(s.Items[0]).Seconds(); {
+	case !s.HasTitle() && s.HasWaits():
+		return fmt.Sprintf("%s %s: those with a weight come every %s on average, and every %s at most",
+			countItems(p), where, sizing.Above(p.MeanWaitSeconds), sizing.Above(p.MaxWaitSeconds))
 	case !s.HasTitle():
 		verb := "using"
 		if p.Transport != "" {
 			verb = "reserving" // a short packet leaves part of its slot free
 		}
 		return fmt.Sprintf("%s %s: every deadline is met, %s %s", countItems(p), where, verb, render.Rate(p.UsedRate))
-	case !s.IsSingle() && countTitles(p) > 1 && p.MaxWaitSeconds > 0:
+	case !s.IsSingle() && countWaits(p) > 1 && p.MaxWaitSeconds > 0:
 		return fmt.Sprintf("%s %s: viewers wait %s on average, and %s at most",
 			countItems(p), where, sizing.Above(p.MeanWaitSeconds), sizing.Above(p.MaxWaitSeconds))
 	case !s.IsSingle():
@@ -75,7 +78,7 @@ func floor(p *plan.Plan, s sizing.Setup) string {
 		return ""
 	}
 	wait, what, least := p.MaxWaitSeconds, "wait", sizing.Below(p.FloorWaitSeconds)
-	if countTitles(p) > 1 {
+	if countWaits(p) > 1 {
 		wait, what, least = p.MeanWaitSeconds, "mean", "a mean wait of "+least
 	}
 	where := onLink(p, s)
@@ -84,7 +87,7 @@ func floor(p *plan.Plan, s sizing.Setup) string {
 	}
 	if !s.IsSingle() {
 		where = "of these items " + where
-		if limited := countLimits(p); 0 < limited && limited < countTitles(p) {
+		if limited := countLimits(p); 0 < limited && limited < countWaits(p) {
 			where += " that meets their deadlines, and gives the titles with a max_wait the same waits,"
 		} else if slices.ContainsFunc(p.Items, func(it plan.Item) bool { return deadline(it) > 0 }) {
 			where += " that meets their deadlines"

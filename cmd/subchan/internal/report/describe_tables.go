@@ -70,6 +70,16 @@ func countTitles(p *plan.Plan) (titles int) {
 	return titles
 }
 
+// countWaits returns how many items have a wait that the plan settles.
+func countWaits(p *plan.Plan) (waits int) {
+	for _, it := range p.Items {
+		if !it.HasPeriod() {
+			waits++
+		}
+	}
+	return waits
+}
+
 // countLimits returns how many titles have a limit on their wait.
 func countLimits(p *plan.Plan) (limits int) {
 	for _, it := range p.Items {
@@ -83,7 +93,9 @@ func countLimits(p *plan.Plan) (limits int) {
 // countItems returns "2 titles and 1 file", or the like.
 func countItems(p *plan.Plan) string {
 	titles, noun := countTitles(p), "table"
-	if slices.ContainsFunc(p.Items, func(it plan.Item) bool { return !it.IsTitle() && (it.Extents() != nil || p.Transport != "") }) {
+	if slices.ContainsFunc(p.Items, func(it plan.Item) bool {
+		return !it.IsTitle() && (it.Extents() != nil || it.Weight > 0 || p.Transport != "")
+	}) {
 		noun = "file"
 	}
 	switch tables := len(p.Items) - titles; {
@@ -97,27 +109,36 @@ func countItems(p *plan.Plan) string {
 }
 
 // deadline returns a table's period or a title's limit in seconds, or 0 if it has none.
-func deadline(it plan.Item) float64 { return max(it.Every, it.MaxWait).Seconds() }
+func deadline(it plan.Item) float64 {
+	if it.Rate.Count > 0 {
+		return float64(it.Rate.Seconds) / float64(it.Rate.Count)
+	}
+	return max(it.Every, it.MaxWait).Seconds()
+}
 
 // items adds a table of the items or, if they are many, of those that take most.
 func items(d *render.Document, p *plan.Plan) {
-	listed, titles := p.Items, countTitles(p)
+	listed, titles, waits := p.Items, countTitles(p), countWaits(p)
 	if len(listed) > itemsListed {
 		listed = slices.SortedStableFunc(slices.Values(listed), func(a, b plan.Item) int { return cmp.Compare(b.UsedRate, a.UsedRate) })[:itemsListed]
 	}
-	t := d.Table("item", "pages", "weight", "deadline", "wait", "longest gap", "rate", "of link")
+	t := d.Table("item", "pages", "page", "offset", "weight", "deadline", "wait", "longest gap", "rate", "of link")
 	for _, it := range listed {
 		var weight, limit, wait, gap string
 		if deadline(it) > 0 {
 			limit = sizing.Above(deadline(it))
 		}
-		if it.IsTitle() && titles > 1 {
+		if !it.HasPeriod() && waits > 1 {
 			weight = render.Significant(sizing.Weight(it.Item), 3)
 		}
 		if gap = sizing.Above(it.MaxWaitSeconds); it.IsTitle() {
 			wait, gap = gap, ""
 		}
-		t.Row(render.Words(it.Name), it.Pages, weight, limit, wait, gap, render.Rate(it.UsedRate), render.Percent(it.UsedRate/float64(p.Bandwidth)))
+		pages, page, offset := fmt.Sprint(it.Pages), "", ""
+		if p.Whole {
+			pages, page, offset = "", fmt.Sprint(it.Page), fmt.Sprint(it.PageOffset)
+		}
+		t.Row(render.Words(it.Name), pages, page, offset, weight, limit, wait, gap, render.Rate(it.UsedRate), render.Percent(it.UsedRate/float64(p.Bandwidth)))
 	}
 	t.DropEmpty()
 	if p.Transport != "" && titles < len(p.Items) {

@@ -25,7 +25,8 @@ func (v Verdict) SlotsToFill(lines int64) int64 {
 }
 
 // Schedule streams what each channel sends in some slots. A page that comes from files
-// has one row for each stretch of a file that it is made of.
+// has one row for each stretch of a file that it is made of, and a page of whole items
+// one for each of those.
 func (v Verdict) Schedule(w io.Writer, format render.Format, from, count int64) error {
 	p, paging := v.Plan, v.Paging
 	slotWidth, pageWidth := len(fmt.Sprint(from+count-1)), len(fmt.Sprint(p.Pages))
@@ -35,6 +36,9 @@ func (v Verdict) Schedule(w io.Writer, format render.Format, from, count int64) 
 	if named {
 		columns = append(columns, "time", "item", "item_page")
 		widths = append(widths, len(render.Fixed(paging.Seconds(float64(from+count)), timePlaces)), -itemWidth, pageWidth)
+	}
+	if sizeWidth := len(fmt.Sprint(paging.PageBytes())); p.Whole {
+		columns, widths = append(columns, "page_offset", "size"), append(widths, sizeWidth, sizeWidth)
 	}
 	if fileWidth > 0 {
 		columns, widths = append(columns, "file", "offset", "length"), append(widths, -fileWidth, offsetWidth, offsetWidth)
@@ -46,26 +50,37 @@ func (v Verdict) Schedule(w io.Writer, format render.Format, from, count int64) 
 		return scheduleGrid(w, p, from, count, slotWidth, pageWidth)
 	}
 
-	indexes, row := map[int]media.Index{}, make([]any, 0, len(columns))
+	indexes, sharers, row := map[int]media.Index{}, paging.Sharers(), make([]any, 0, len(columns))
+	write := func(row []any, item int, itemPage int64) error {
+		if named && itemPage > 0 {
+			row = append(row, p.Items[item].Name, itemPage)
+		}
+		if p.Whole && itemPage > 0 {
+			row = append(row, p.Items[item].PageOffset, p.Items[item].Size)
+		}
+		if _, known := indexes[item]; !known && fileWidth > 0 {
+			indexes[item] = paging.Index(item)
+		}
+		return writeExtents(records, row, len(columns), indexes[item].Page(itemPage))
+	}
 	for slot := from; slot < from+count; slot++ {
 		for i, c := range p.Channels {
 			page := c.Tree.PageAt(slot)
 			if page == 0 && named && format == render.Text {
 				continue
 			}
-			row = append(row[:0], slot, int64(i+1), render.OrNil(page))
-			item, itemPage := paging.Locate(page)
-			if named {
-				row = append(row, v.startOf(slot, format), nil, render.OrNil(itemPage))
-				if itemPage > 0 {
-					row[len(row)-2] = p.Items[item].Name
+			if row = append(row[:0], slot, int64(i+1), render.OrNil(page)); named {
+				row = append(row, v.startOf(slot, format))
+			}
+			first, itemPage := paging.Locate(page)
+			items := sharers[page]
+			if items == nil {
+				items = []int{first}
+			}
+			for _, item := range items {
+				if err := write(row, item, itemPage); err != nil {
+					return err
 				}
-			}
-			if _, known := indexes[item]; !known && fileWidth > 0 {
-				indexes[item] = paging.Index(item)
-			}
-			if err := writeExtents(records, row, len(columns), indexes[item].Page(itemPage)); err != nil {
-				return err
 			}
 		}
 	}
@@ -89,7 +104,10 @@ func (v Verdict) startOf(slot int64, format render.Format) any {
 func scheduleWidths(paging *content.Paging) (item, file, offset int) {
 	var end int64
 	for _, it := range paging.Items {
-		item, file, end = max(item, len(it.Name)), max(file, len(it.File)), max(end, it.Size)
+		item = max(item, len(it.Name))
+		for _, e := range it.Extents() {
+			file, end = max(file, len(e.File)), max(end, e.Length)
+		}
 		for _, part := range it.Parts {
 			file, end = max(file, len(part.File), 1), max(end, part.Offset+part.Length)
 		}

@@ -72,7 +72,7 @@ func (r *Replay) deadlineFaults() (faults []string) {
 		it := r.paging.Items[i]
 		if seen.Overdue {
 			faults = append(faults, fmt.Sprintf("a page of %s is not sent again for at least %s, but is due every %s",
-				r.paging.ItemName(i), slots(r.plan, float64(seen.LongestGap)), sizing.Above(it.Every.Seconds())))
+				r.paging.ItemName(i), slots(r.plan, float64(seen.LongestGap)), sizing.Above(cmp.Or(it.Every.Seconds(), r.seconds(float64(r.paging.FirstWindows[i]))))))
 		}
 		if seen.Crowded {
 			faults = append(faults, fmt.Sprintf("pages of %s are separated by as little as %s, but its min_gap is %s",

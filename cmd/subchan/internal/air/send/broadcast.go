@@ -59,7 +59,7 @@ func FromPlan(p *plan.Plan) (Broadcast, error) {
 	b.Lookahead = map[int]time.Duration{}
 	for i, it := range p.Items {
 		due := it.Every
-		if it.IsTitle() {
+		if !it.HasPeriod() {
 			due = time.Duration(it.MaxWaitSeconds * float64(time.Second))
 		}
 		if it.Lookahead > 0 {
