@@ -102,7 +102,7 @@ func TestCarousels(t *testing.T) {
 	if gap := must(one.Evaluate()).Gaps[0].Slots; gap > 4812 || one.UsedRate > 3400 {
 		t.Errorf("one table has a gap of %d slots, and uses %v bit/s", gap, one.UsedRate)
 	}
-	if p := planFor(t, sizing.Question{Items: fiveTables}); p.Bandwidth != 30_080 || p.Proof != sizing.Proven {
+	if p := planFor(t, sizing.Question{Items: fiveTables, Pages: sizing.Pages{Size: 188}}); p.Bandwidth != 30_080 || p.Proof != sizing.Proven {
 		t.Errorf("five tables need %d bit/s, with the proof %q", p.Bandwidth, p.Proof)
 	}
 	q := sizing.Question{Items: fiveTables, Link: sizing.Link{Bandwidth: 10 * mbps}}
@@ -113,7 +113,7 @@ func TestCarousels(t *testing.T) {
 	if p := planFor(t, q); p.UsedRate != 10*mbps {
 		t.Errorf("filling the link uses %v bit/s", p.UsedRate)
 	}
-	q.Link.Bandwidth = 25_000
+	q.Link.Bandwidth, q.Pages.Size = 25_000, 188
 	if p := planFor(t, q); !strings.Contains(p.Shortfall, `They fit 30.08 kbit/s. The costliest: "PAT"`) || p.Bandwidth != 30_080 {
 		t.Errorf("on too narrow a link: %q", p.Shortfall)
 	}

@@ -32,7 +32,7 @@ func (p *Paging) Usage(trees []layout.Tree, report *evaluate.Report) []Usage {
 	var (
 		usage  = make([]Usage, len(p.Items))
 		sent   = newRates(trees)
-		tables = make([]int64, len(p.Items)) // the longest wait for a file's table
+		tables = make([]int64, len(p.Items)) // the longest wait for the table of a file's latest pages
 	)
 	for piece, run := range p.byItem() {
 		u, last := &usage[piece.Item], min(piece.Last(), report.Pages)
@@ -43,18 +43,17 @@ func (p *Paging) Usage(trees []layout.Tree, report *evaluate.Report) []Usage {
 		if p.Items[piece.Item].IsTitle() {
 			continue
 		}
-		if gap := longestGap(report, piece.First, last); !run.IsTable {
-			u.Gap = max(u.Gap, gap)
-		} else if gap > 0 {
-			tables[piece.Item] = max(tables[piece.Item], gap+1)
+		gap := longestGap(report, piece.First, last)
+		switch {
+		case run.IsTable: // a packet that has begun is lost
+			gap++
+			tables[piece.Item] = gap
+		case p.Receiver == Subchan && p.Transport != "":
+			gap++
+		default: // the table must come first
+			gap += tables[piece.Item]
 		}
-	}
-	for i, table := range tables {
-		if p.Receiver == Subchan && table > 0 {
-			usage[i].Gap = max(table, usage[i].Gap+1)
-		} else { // the table must come first
-			usage[i].Gap += table
-		}
+		u.Gap = max(u.Gap, gap)
 	}
 	p.shareUsage(usage)
 	return usage

@@ -109,6 +109,9 @@ func (s *show) locate(own [][]stretch) error {
 		numbered[piece.Item] += last - piece.First + 1
 	}
 	for i, cuts := range own {
+		if s.Host(i) != i {
+			continue
+		}
 		if s.Transport == "" { // which does not send the opening
 			numbered[i] += s.items[i].opening
 		}

@@ -195,7 +195,7 @@ func (s solver) chooseFilePages(ctx context.Context) finding {
 	plan := func(isWorthwhile func(cost float64) bool) {
 		for i, planned := 0, 0; i < len(ranked) && planned < mostPlanned && cost > s.enough && ctx.Err() == nil; i++ {
 			if r := &ranked[i]; isWorthwhile(r.bound) {
-				f := r.find(ctx)
+				f := r.quickly().find(ctx)
 				if r.bound, planned = math.Inf(1), planned+1; isWorthwhile(s.cost(f)) || s.cost(f) <= s.enough {
 					best, cost, toBeat = f, s.cost(f), s.cost(f)/math.Sqrt(tolerance)
 				}

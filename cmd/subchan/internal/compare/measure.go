@@ -67,7 +67,7 @@ func signed(change float64) string {
 // measureOf returns the measure of a question, or its fault.
 func measureOf(q sizing.Question) (*measure, error) {
 	unknown, err := q.Unknown()
-	tables := len(slices.DeleteFunc(slices.Clone(q.Items), media.Item.IsTitle))
+	tables := len(slices.DeleteFunc(slices.Clone(q.Items), func(it media.Item) bool { return !it.HasPeriod() }))
 	switch {
 	case err != nil:
 		return nil, err

@@ -43,7 +43,7 @@ type Row struct {
 // and come about equally near the floor.
 func NewRow(ctx context.Context, q sizing.Question, picker plan.Planner) (Row, error) {
 	row, err := newRow(q)
-	if err != nil || row.FirstWindow > 0 || row.setup.PageSize > 0 || row.setup.PageDuration > 0 {
+	if err != nil || row.FirstWindow > 0 || q.Pages.Size > 0 || q.Pages.Duration > 0 || row.setup.PageSize > 0 && row.setup.HasTitle() {
 		return row, err
 	}
 	p, err := picker.Answer(ctx, q)
