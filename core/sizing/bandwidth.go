@@ -75,7 +75,9 @@ func (s solver) leastBandwidth(ctx context.Context) finding {
 	case !f.fits() && f.Bandwidth > media.MaxBytes/2 && f.load() > full:
 		f.fault = fmt.Errorf("the deadlines need more than the limit of %s", Rate(media.MaxBytes))
 	case f.fits() && setup.HasMinGap() && !setup.HasTitle() && setup.Transport == "" && setup.PageSize > 0:
-		return s.belowGaps(ctx, k, f)
+		if lower := s.leastKeepingGaps(ctx, k.min, f.value-1); lower.fits() {
+			return lower
+		}
 	}
 	return f
 }

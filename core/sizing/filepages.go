@@ -195,7 +195,7 @@ func (s solver) chooseFilePages(ctx context.Context) finding {
 	plan := func(isWorthwhile func(cost float64) bool) {
 		for i, planned := 0, 0; i < len(ranked) && planned < mostPlanned && cost > s.enough && ctx.Err() == nil; i++ {
 			if r := &ranked[i]; isWorthwhile(r.bound) {
-				f := r.quickly().find(ctx)
+				f := r.findBelow(ctx, cost)
 				if r.bound, planned = math.Inf(1), planned+1; isWorthwhile(s.cost(f)) || s.cost(f) <= s.enough {
 					best, cost, toBeat = f, s.cost(f), s.cost(f)/math.Sqrt(tolerance)
 				}
@@ -208,6 +208,15 @@ func (s solver) chooseFilePages(ctx context.Context) finding {
 		best.notes = append(best.notes, pagesPicked{best.PageSize, usual.trial, s.unknown})
 	}
 	return best
+}
+
+// findBelow is find, but may give up on what costs as much as some other size. Other pages
+// gain more than a longer search does, so the strategies work at one level of effort less.
+func (r rankedSize) findBelow(ctx context.Context, cost float64) finding {
+	if r.unknown == LeastBandwidth && r.HasMinGap() && cost <= media.MaxBytes {
+		return r.quickly().leastKeepingGaps(ctx, int64(r.bound), int64(cost)-1)
+	}
+	return r.quickly().find(ctx)
 }
 
 // rankPageSizes returns the other sizes, the most promising first. Of those that are within a
@@ -272,8 +281,7 @@ func (s solver) costBound() float64 {
 		}
 		return math.Inf(1)
 	}
-	k := parameter{min: max(1, int64(s.Question.Link.Channels), s.bandwidthFor(1)), max: media.MaxBytes}
-	k.at = func(bandwidth int64) Setup { return s.onBandwidth(s.Setup, bandwidth) }
+	k := s.linkParameter()
 	bound := k.first(full, k.min)
 	if s.HasMinGap() {
 		for k.min, k.max = range s.gapRanges(k.min, bound) {

@@ -15,6 +15,10 @@ import (
 const (
 	mostRanges  = 200
 	rangeTrials = 5
+
+	// After a miss, the next range to be tried ends at least this share higher, and twice
+	// as much after each further miss. Within a range, it is a part of this that counts.
+	rangeStep = 0.004
 )
 
 // smallestPage returns the size below which a table has too many pages to keep its
@@ -86,16 +90,31 @@ func (p *posed) gapRanges(lo, hi int64) iter.Seq2[int64, int64] {
 	}
 }
 
-// belowGaps looks below a bandwidth that was found for tables with minimum gaps.
-func (s solver) belowGaps(ctx context.Context, k parameter, found finding) finding {
-	trials := 0
-	for k.min, k.max = range s.gapRanges(k.min, found.value-1) {
-		if trials++; trials > rangeTrials || ctx.Err() != nil {
-			break
+// leastKeepingGaps looks for the least bandwidth from lo to hi for tables with minimum gaps.
+func (s solver) leastKeepingGaps(ctx context.Context, lo, hi int64) finding {
+	k, misses := s.linkParameter(), 0
+	k.tolerance = rangeStep / 2
+	var next float64
+	for k.min, k.max = range s.gapRanges(lo, hi) {
+		if float64(k.max) < next && k.max < hi {
+			continue
 		}
 		if t := s.probe(ctx, k.at(k.max)); t.fits() {
+			bound := k.first(full, k.min)
+			if lowest := s.probe(ctx, k.at(bound)); lowest.fits() {
+				return finding{probe: probe{lowest, bound}}
+			}
 			return s.search(ctx, k, &probe{t, k.max})
 		}
+		if next, misses = float64(k.max)*(1+math.Ldexp(rangeStep, misses)), misses+1; misses == rangeTrials || ctx.Err() != nil {
+			break
+		}
 	}
-	return found
+	return failure(s.Setup, errTooNarrow)
+}
+
+// linkParameter returns the bandwidth of tables in pages of a known size.
+func (p *posed) linkParameter() parameter {
+	floor := max(1, int64(p.Question.Link.Channels), p.bandwidthFor(1))
+	return parameter{min: floor, max: media.MaxBytes, guess: floor, at: func(bandwidth int64) Setup { return p.onBandwidth(p.Setup, bandwidth) }}
 }
