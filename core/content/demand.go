@@ -28,9 +28,13 @@ func (s Spec) isBundled() bool { return s.HasMinGap() || s.Outage > 0 || s.Looks
 func (p *Paging) requests(item int, run carrier.Run) iter.Seq[request] {
 	return func(yield func(request) bool) {
 		protected := p.Outage > 0 && !run.IsTable && !run.IsOpening
-		bundles := func(b carrier.Bundles) bool {
-			return yield(request{Run: window.Run{Window: run.Window / b.Size, Pages: b.Count}, size: b.Size, protected: protected}) && (b.Shorter == 0 ||
-				yield(request{Run: window.Run{Window: run.Window / (b.Size - 1), Pages: b.Shorter}, size: b.Size - 1, protected: protected}))
+		bundles := func(all iter.Seq[carrier.Bundles]) bool {
+			for b := range all {
+				if !yield(request{Run: b.Run, size: b.Size, protected: protected}) {
+					return false
+				}
+			}
+			return true
 		}
 		switch {
 		case p.Items[item].Section > 0:
@@ -44,12 +48,12 @@ func (p *Paging) requests(item int, run carrier.Run) iter.Seq[request] {
 			yield(request{Run: window.Run{Window: p.turn(item, run.Run), Pages: 1}, size: run.Pages, spaced: true, protected: protected})
 		case protected:
 			for pages := range blockParts(run) {
-				if !bundles(carrier.ForBreaks(pages, run.Window)) {
+				if !bundles(carrier.ForBreaks(window.Run{Window: run.Window, Pages: pages})) {
 					return
 				}
 			}
 		case item < len(p.Lookahead) && p.Lookahead[item] > 0 && !run.IsTable:
-			bundles(carrier.ForStorage(run.Pages, run.Window))
+			bundles(carrier.ForStorage(run.Run))
 		default:
 			yield(request{Run: run.Run, size: 1})
 		}

@@ -219,10 +219,8 @@ func firstSize(sizes []pageSize, margin float64) int {
 	wanted := math.Round(usualWaste / (margin * margin))
 	if s := sizes[0]; s.IsLimited() {
 		wanted = limitedFineness * usualWaste / (0.01 * margin)
-	} else if s.reach != nil { // whose bundles must each be of many pages
-		wanted *= 4
 	}
-	if i := slices.IndexFunc(sizes, func(s pageSize) bool { return float64(s.slots) >= wanted }); i >= 0 {
+	if i := slices.IndexFunc(sizes, func(s pageSize) bool { return float64(s.slots) >= wanted && s.isFineForStorage() }); i >= 0 {
 		return i
 	}
 	return len(sizes) - 1

@@ -15,12 +15,16 @@ import (
 // receiver then holds about half of its reach. The evaluator's bound has the last word.
 const (
 	// The first reach is for a mean holding of this share of the storage.
-	firstFill = 0.985
+	firstFill = 0.995
 
 	// A bound of this share of the storage is not worth another search, of which there are
 	// at most mostReaches.
-	goodFill    = 0.98
+	goodFill    = 0.994
 	mostReaches = 6
+
+	// Pages are picked so that a reach is at least so many slots. The bound is then within
+	// about 0.2% of the mean.
+	fineLookahead = 1_000_000
 
 	// A title is taken in so many stretches of constant bitrate to estimate its holding.
 	holdingStretches = 96
@@ -143,6 +147,11 @@ func bisect(lo, hi float64, passes func(float64) bool) float64 {
 		}
 	}
 	return hi
+}
+
+// isFineForStorage reports whether the setup's pages are small enough for its reach.
+func (s Setup) isFineForStorage() bool {
+	return !slices.ContainsFunc(s.looking().Lookahead, func(slots int64) bool { return slots > 0 && slots < fineLookahead })
 }
 
 // looking returns the setup with its reach stated in slots.

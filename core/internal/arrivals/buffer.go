@@ -63,13 +63,13 @@ func (x *Index) Bound(v Viewing) int64 {
 	s := x.Select(v.Spans)
 	bound := func(from, to int64) span { return span{from, to, s.held(v, from, to)} }
 	spans := []span{bound(0, v.end())} // by their pages
-	steps := max(leastSteps, work/max(1, s.leaves))
-	if v.Lookahead > 0 { // which makes the peak a long plateau, and most leaves quick to pass over
-		steps *= 8
+	steps, parts := max(leastSteps, work/max(1, s.leaves)), int64(fine)
+	if v.Lookahead > 0 { // which makes the peak a long plateau, on which most leaves are quick to pass over
+		steps, parts = 16*steps, 3*fine
 	}
 	for ; steps > 0; steps -= 2 {
 		top := spans[len(spans)-1]
-		if v.played(top.to)-v.played(top.from) <= top.pages/fine {
+		if v.played(top.to)-v.played(top.from) <= top.pages/parts {
 			break
 		}
 		spans = spans[:len(spans)-1]

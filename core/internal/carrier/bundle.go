@@ -1,44 +1,78 @@
 package carrier
 
-import "math"
+import (
+	"iter"
+	"math"
 
-// A bundle is some consecutive pages that take turns on one leaf, so that they are spread
-// evenly over their window whatever a strategy does. To strategies it is one page, with
-// that much smaller a window.
+	"github.com/subchan/subchan/core/window"
+)
 
-// The windows of bundles.
 const (
-	// breakWindow is aimed at where a break must be survived. Each bundle costs a repair
-	// page or two, which speaks for a small window, and strategies waste less on large ones.
-	breakWindow = 512
+	// Against breaks, most bundles have a multiple of breakUnit as their window, so that they
+	// fill subchannels of that period exactly. Each bundle costs a repair page or two, which
+	// speaks for a small unit, and rounding to whole subchannels for a large one.
+	breakUnit = 256
 
 	// leastWindow is just beyond those at which built-in strategies give a page several leaves.
 	leastWindow = 257
 )
 
-// Bundles says how some pages are divided: into Count bundles of Size pages, and then
-// Shorter ones of one page less.
-type Bundles struct{ Size, Count, Shorter int64 }
-
-func divide(pages, most int64) Bundles {
-	count := ceilDiv(pages, max(1, most))
-	size := ceilDiv(pages, count)
-	shorter := count*size - pages
-	return Bundles{size, count - shorter, shorter}
+// Bundles are some bundles of one size. A bundle is consecutive pages that take turns on one
+// leaf, so that they are spread evenly over their window whatever a strategy does. To
+// strategies it is one page, and Run is those pages.
+type Bundles struct {
+	window.Run
+	Size int64
 }
 
-// ForBreaks divides pages of one window so that a break takes few of them.
-func ForBreaks(pages, window int64) Bundles { return divide(pages, window/breakWindow) }
+// ForBreaks divides some pages of one window so that a break takes few of them. After the
+// largest bundles come one as large as another multiple of the unit allows, and the rest.
+func ForBreaks(run window.Run) iter.Seq[Bundles] {
+	return func(yield func(Bundles) bool) {
+		left := run.Pages
+		for term := 0; term < 2 && left > 0; term++ {
+			asked := breakUnit * max(2, ceilDiv(run.Window, breakUnit*left))
+			size := run.Window / asked
+			if size < 2 {
+				break
+			}
+			if !yield(Bundles{window.Run{Window: asked, Pages: left / size}, size}) {
+				return
+			}
+			left %= size
+		}
+		for b := range divide(window.Run{Window: run.Window, Pages: left}, run.Window/leastWindow) {
+			if !yield(b) {
+				return
+			}
+		}
+	}
+}
 
-// ForStorage divides pages of one window so that they reach a receiver at an even pace.
+// ForStorage divides some pages of one window so that they reach a receiver at an even pace.
 // Many bundles of many pages each keep what it holds nearest to the mean.
-func ForStorage(pages, window int64) Bundles { return divide(pages, window/StorageWindow(window)) }
+func ForStorage(run window.Run) iter.Seq[Bundles] { return divide(run, run.Window/StorageWindow(run.Window)) }
 
-// StorageWindow returns the window of the bundles that ForStorage makes.
+// StorageWindow returns the window of the bundles that ForStorage makes of many pages.
 func StorageWindow(window int64) int64 { return max(leastWindow, int64(math.Sqrt(float64(window)))) }
 
-// Allowance returns the most pages that a break takes of a bundle that is spread as
-// evenly over a window as its turns allow, however often those come.
+// divide yields bundles of at most so many pages, whose sizes differ by at most one.
+func divide(run window.Run, most int64) iter.Seq[Bundles] {
+	return func(yield func(Bundles) bool) {
+		if run.Pages == 0 {
+			return
+		}
+		count := ceilDiv(run.Pages, max(1, most))
+		size := ceilDiv(run.Pages, count)
+		shorter := count*size - run.Pages
+		if yield(Bundles{window.Run{Window: run.Window / size, Pages: count - shorter}, size}) && shorter > 0 {
+			yield(Bundles{window.Run{Window: run.Window / (size - 1), Pages: shorter}, size - 1})
+		}
+	}
+}
+
+// Allowance returns the most pages that a break takes of a bundle which is spread as evenly
+// over a window as its turns allow, however often those come.
 func Allowance(size, window, outage int64) int64 {
 	return min(size, int64(math.Ceil(float64(size+1)*float64(outage)/float64(window)))+1)
 }

@@ -163,10 +163,12 @@ func (t times) protect(run Run) Run {
 }
 
 // allowance returns the most that a break takes of so many of a run's pages.
-func (t times) allowance(pages int64, run Run) int64 {
-	if pages == 0 || run.Window < 1 {
+func (t times) allowance(pages int64, run Run) (lost int64) {
+	if run.Window < 1 {
 		return pages
 	}
-	b := ForBreaks(pages, run.Window)
-	return b.Count*Allowance(b.Size, run.Window, t.outage) + b.Shorter*Allowance(b.Size-1, run.Window, t.outage)
+	for b := range ForBreaks(window.Run{Window: run.Window, Pages: pages}) {
+		lost += b.Pages * Allowance(b.Size, run.Window, t.outage)
+	}
+	return lost
 }
