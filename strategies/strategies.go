@@ -64,10 +64,10 @@ func PlannerFor(q sizing.Question) plan.Planner {
 	if len(planner.Contenders) > 0 {
 		planner.Reference = planner.Contenders[0]
 	}
-	if setup, _ := q.Setup(); cmp.Or(setup.Tuners, q.Receiver.Tuners) == 1 { // the planner reports a bad question
-		// Any other layout keeps the tuner for more slots than it has pages, and so
-		// shrinks every later window.
-		carousel := plan.Contender{Strategy: recursive.New(), Options: strategy.Options{"max_depth": "1"}, Baseline: true}
+	if r := q.Receiver; r.Tuners > 0 || r.Bandwidth > 0 {
+		// Any other layout keeps a tuner for more slots than it has pages, and so shrinks
+		// later windows. That decides for one tuner, or one little faster than the video.
+		carousel := plan.Contender{Strategy: recursive.New(), Options: strategy.Options{"max_depth": "1"}, Baseline: true, Solo: true}
 		planner.Contenders = append(planner.Contenders, carousel)
 	}
 	return planner

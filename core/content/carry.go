@@ -150,8 +150,17 @@ func (c Content) Density(firstWindows []int64) float64 {
 	return density
 }
 
+// Among more than manyItems, the density of a constant bitrate is taken from its formula. That
+// is a little low, as its windows are not rounded, but spares a search millions of runs.
+const manyItems = 8
+
 // ItemDensity is Density for one of several items.
 func (c Content) ItemDensity(item int, first int64) float64 {
+	if it := c.Items[item]; len(c.Items) > manyItems && it.Bitrate > 0 && c.Transport == "" && !c.LooksAhead() {
+		if windows := c.bare().Formula(c.delivery(item, first)); windows.First() > 0 {
+			return windows.Density()
+		}
+	}
 	var (
 		density float64
 		last    carrier.Run

@@ -78,7 +78,7 @@ func resolve(contenders []Contender, start policy.Policy, setting sizing.Setting
 	for _, c := range contenders {
 		r := contest.Contender{
 			Strategy: c.Strategy, Description: c.Strategy.Describe(), Label: c.String(),
-			Baseline: c.Baseline, Reserve: c.Reserve, Yields: c.Yields, Foreign: c.Foreign, AtOnce: c.AtOnce,
+			Baseline: c.Baseline, Solo: c.Solo, Reserve: c.Reserve, Yields: c.Yields, Foreign: c.Foreign, AtOnce: c.AtOnce,
 		}
 		var err error
 		if r.Options, err = r.Description.Resolve(c.Options); err != nil {

@@ -29,6 +29,10 @@ type Contender struct {
 	// ensure that, where searches are heuristic or tuners are few.
 	Baseline bool
 
+	// A Solo contender also fills the channels alone wherever a receiver's tuners are limited.
+	// That suits layouts which hold fewer pages, but free a tuner sooner.
+	Solo bool
+
 	// A Reserve contender takes part from strategy.High effort up, and below that
 	// only where a list of windows does not otherwise fit.
 	Reserve bool
@@ -187,7 +191,7 @@ func measureReference(ctx context.Context, c *contest.Contest, q sizing.Question
 		return nil
 	}
 	alone := c.Among(c.Reference)
-	alone.PerChannel, alone.MaxDepth = nil, 0
+	alone.PerChannel, alone.MaxDepth, alone.ForRecord = nil, 0, true
 	a, err := sizing.Solve(ctx, q, forSizing{alone}, c.Effort)
 	if err != nil || a.Trees == nil || a.Miss == sizing.StorageTooSmall || ctx.Err() != nil {
 		return nil

@@ -107,31 +107,37 @@ func (s Setup) thinCutFor(link, receiver, tuners int64) cut {
 }
 
 // thinLead estimates a single title's lead on thin channels. Each carries the title from
-// where the one before it ends, as far as its rate allows in the time that is left once
-// a tuner is free for it.
+// where the one before it ends, as far as its rate allows in the time that is left once a
+// tuner is free for it. A carousel carries less than the best layout, but frees its tuner
+// when its first page is due and not its last, which wins for a slow receiver.
 func (s Setup) thinLead(c cut) float64 {
 	var (
-		channels, tuners = c.channels, c.tuners
-		opening, _       = content.Opening(s.Items[0])
-		length           = (content.Length(s.Items[0]) - opening).Seconds()
-		growth           = math.Expm1(float64(c.rate) / float64(meanBitrate(s.Items[0])))
-		ends             = make([]float64, channels)
+		opening, _ = content.Opening(s.Items[0])
+		length     = (content.Length(s.Items[0]) - opening).Seconds()
+		ratio      = float64(c.rate) / float64(meanBitrate(s.Items[0]))
+		growth     = math.Expm1(ratio)
+		frees      = make([]float64, c.channels) // the place in the title at which each frees its tuner
 	)
 	// Rounding takes about a slot from each channel's windows, and a handover more.
 	s.ChannelRate, s.PageDuration, s.PageSize = c.rate, 0, cmp.Or(s.PageSize, tsPacket)
 	lost := s.Seconds(float64(1 + s.Handover()))
-	return root(func(wait float64) bool {
-		var end float64 // in the title
-		for i := int64(0); i < channels && end < length; i++ {
-			left := wait + end - lost
-			if i >= tuners {
-				left = end - ends[i-tuners] - lost - s.LeaveTime.Seconds()
+	reaches := func(lead float64, carousels bool) bool {
+		var end float64
+		for i := int64(0); i < c.channels && end < length; i++ {
+			left := lead + end - lost
+			if i >= c.tuners {
+				left = end - frees[i-c.tuners] - lost - s.LeaveTime.Seconds()
 			}
-			end += growth * max(0, left)
-			ends[i] = end
+			if frees[i] = end; carousels {
+				end += ratio * max(0, left)
+			} else {
+				end += growth * max(0, left)
+				frees[i] = end
+			}
 		}
 		return end >= length
-	})
+	}
+	return root(func(lead float64) bool { return reaches(lead, true) || reaches(lead, false) })
 }
 
 // thinLink returns about the least link on which thin channels meet a single title's

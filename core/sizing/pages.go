@@ -23,7 +23,10 @@ const (
 
 	// A limited receiver loses about a slot on each of its thin channels, so its first
 	// window is so many times larger.
-	limitedFineness = 6
+	limitedFineness = 8
+
+	// So is that of several titles, whose windows rise steeply on their one channel.
+	catalogueFineness = 3
 
 	// Each step goes so many sizes finer, to pages a quarter as large.
 	sizesPerStep = 4
@@ -69,14 +72,20 @@ func (s solver) choosePages(ctx context.Context, setup Setup) finding {
 	s = s.quickly()
 	try := func(sized Setup) sizeTrial { return s.trySize(ctx, w, sized, margin) }
 	sizes := pageSizes(setup, aim)
-	best := refine(ctx, sizes, firstSize(sizes, margin), aim, w.floor, try)
+	first := firstSize(sizes, margin, w.spread)
+	if setup.IsLimited() && setup.Tuners > defaultTuners/2 { // whose wait is set by its cut, and not by finer pages still
+		sizes = sizes[:first+1]
+	}
+	best := refine(ctx, sizes, first, aim, w.floor, try)
 	if best.wait > farOff*aim && setup.isScalable() {
 		best = s.coarser(ctx, w, setup, best)
 	}
 	f := finding{probe: best.probe}
 	if best.fixesPages() {
 		k := w.parameter(best.Setup)
-		k.tolerance = margin / 5
+		if k.tolerance = margin / 5; best.IsLimited() { // where the aim is out of reach, so every slot counts
+			k.tolerance = 1.0 / precision
+		}
 		f = s.search(ctx, k, &best.probe)
 	}
 	f.proof = "" // other pages may do better
@@ -87,14 +96,18 @@ func (s solver) choosePages(ctx context.Context, setup Setup) finding {
 // shows how long the wait has to be.
 func (s solver) trySize(ctx context.Context, w waits, setup Setup, margin float64) sizeTrial {
 	if !setup.fixesPages() { // the title is cut into as many pages as fit
-		f, m := s.mostPages(ctx, setup), float64(setup.FirstWindows[0])
-		if !f.isPlan() {
-			return sizeTrial{f.probe, math.Inf(1)}
+		t := s.probe(ctx, setup)
+		if !t.isPlan() {
+			return sizeTrial{probe{trial: t}, math.Inf(1)}
 		}
-		return sizeTrial{f.probe, f.Time(m, f.outcome.Pages)}
+		return sizeTrial{probe{trial: t}, t.meanWait()}
 	}
 	k := w.parameter(setup)
 	v := k.first(full, k.guess+int64(margin/4*float64(k.guess)))
+	if setup.IsLimited() && meanBitrate(setup.Items[0]) > 0 { // a near miss tells more than a wide one
+		lead := setup.thinLead(cut{channels: int64(setup.Channels), rate: int64(setup.Rate()), tuners: int64(setup.Tuners)})
+		v = max(v, min(setup.Slots(duration(lead/(1+margin/4))), k.max))
+	}
 	p := probe{s.probe(ctx, k.at(v)), v}
 	switch {
 	case p.fits():
@@ -214,11 +227,14 @@ func roundNumbers(limit int64) (numbers []int64) {
 	return numbers
 }
 
-// firstSize returns the index of the size to begin with.
-func firstSize(sizes []pageSize, margin float64) int {
-	wanted := math.Round(usualWaste / (margin * margin))
+// firstSize returns the index of the size to begin with. The aim is spread times the shortest
+// wait of any title.
+func firstSize(sizes []pageSize, margin, spread float64) int {
+	wanted := math.Round(spread * usualWaste / (margin * margin))
 	if s := sizes[0]; s.IsLimited() {
 		wanted = limitedFineness * usualWaste / (0.01 * margin)
+	} else if !s.IsSingle() {
+		wanted *= catalogueFineness
 	}
 	if i := slices.IndexFunc(sizes, func(s pageSize) bool { return float64(s.slots) >= wanted && s.isFineForStorage() }); i >= 0 {
 		return i
@@ -241,7 +257,7 @@ func (s Setup) finest() Setup {
 // and their trial if that fits, or else the pages that come nearest.
 func (s solver) pagesForLimits(ctx context.Context, setup Setup) trial {
 	sizes := pageSizes(setup, setup.shortestLimit().Seconds())
-	first := firstSize(sizes, s.margin)
+	first := firstSize(sizes, s.margin, 1)
 	if i := slices.IndexFunc(sizes[first:], func(s pageSize) bool { return s.atLimits().load() <= full }); i >= 0 {
 		first += i
 	} else { // of equals, the finest

@@ -16,6 +16,9 @@ const (
 	hopelessShare = 1000
 )
 
+// mostSpread keeps a title of next to no weight from asking for ever finer pages.
+const mostSpread = 1000
+
 // shortestWait plans titles on a link that the setup settles. If known is not nil, it
 // is the same setup at a wait that fits.
 func (s solver) shortestWait(ctx context.Context, setup Setup, known *trial) finding {
@@ -58,17 +61,26 @@ type waits struct {
 	// head is the length of that title's opening, and floor the least that the time can be
 	// on the setup's channels, both in seconds. A floor under head leaves no wait.
 	head, floor float64
+
+	// spread is that floor over the least of any title that is not pinned.
+	spread float64
 }
 
 func newWaits(s Setup) waits {
 	s.Bandwidth = int64(float64(s.Channels) * s.Rate()) // which may be less than the link
 	if s.IsSingle() {
 		n := s.need(0, 1)
-		return waits{head: n.head, floor: s.leastLead(n)}
+		return waits{head: n.head, floor: s.leastLead(n), spread: 1}
 	}
 	w := waits{catalogue: newCatalogue(s)}
-	w.by, w.floor = w.catalogue.weightiest(w.catalogue.price(float64(s.Bandwidth)))
-	w.head = w.by.head
+	price := w.catalogue.price(float64(s.Bandwidth))
+	w.by, w.floor = w.catalogue.weightiest(price)
+	w.head, w.spread = w.by.head, 1
+	for _, t := range w.catalogue.titles {
+		if lead := t.leadAt(price); !t.pinned && lead > 0 {
+			w.spread = max(w.spread, min(w.floor/lead, mostSpread))
+		}
+	}
 	return w
 }
 

@@ -24,9 +24,16 @@ func (s Sequence) Density() float64 {
 	return density
 }
 
-// summedRuns is how many runs of a ramp are summed one by one. The rest are taken
-// as an integral, which falls short of their sum by under one part in summedRuns.
-const summedRuns = 1 << 14
+const (
+	// summedRuns is the most runs of a ramp that are summed one by one, and the window from
+	// which few are. The rest are taken as an integral, which falls short of their sum by
+	// about one part in summedRuns.
+	summedRuns = 1 << 14
+
+	// A ramp with several pages in each run has a sum that is closer, and quicker. It is
+	// used for more than fewRuns of them, at windows several times that large.
+	fewRuns = 1 << 7
+)
 
 // accumulate sums 1/w until the next page would take the sum past limit. It returns
 // how many pages that is, but for rounding, and their density if that is all of
@@ -36,8 +43,16 @@ func (s Sequence) accumulate(limit float64) (pages int64, density float64) {
 		lost float64 // to rounding; adding it back is Kahan's summation
 		runs int
 	)
+	if s.isGentle() && math.IsInf(limit, 1) {
+		return s.n, s.gentleDensity()
+	} else if s.isGentle() {
+		if pages, _ = s.integrate(limit); s.Take(pages).isGentle() {
+			return pages, limit
+		}
+		pages = 0
+	}
 	for run := range s.Runs() {
-		if runs++; runs > summedRuns && s.shape.isRamp() {
+		if runs++; s.shape.isRamp() && (runs > summedRuns || runs > fewRuns && run.Window > summedRuns && s.n-pages > 8*fewRuns) {
 			more, rest := s.Drop(pages).integrate(limit - density)
 			return pages + more, density + rest
 		}
@@ -53,14 +68,29 @@ func (s Sequence) accumulate(limit float64) (pages int64, density float64) {
 	return pages, density
 }
 
+// isGentle reports whether the sequence is a ramp of many runs, each of two pages or more.
+func (s Sequence) isGentle() bool {
+	return s.shape != nil && s.shape.isRamp() && 2*s.shape.rise <= s.shape.per && s.n > 0 && s.First() > 8*fewRuns && s.At(s.n)-s.First() > fewRuns
+}
+
+// gentleDensity returns the density of such a ramp, less at most what two of its first pages
+// need. Any number of whole runs hold their mean number of pages, to within one.
+func (s Sequence) gentleDensity() float64 {
+	first, last := s.First(), s.At(s.n)
+	ends := float64(s.Below(first+1))/float64(first) + float64(s.n-s.Below(last))/float64(last)
+	return ends + reciprocals(first+1, last)*float64(s.shape.per)/float64(s.shape.rise) - 1/float64(first+1)
+}
+
 // integrate is accumulate for a ramp whose windows are not rounded down.
 func (s Sequence) integrate(limit float64) (pages int64, density float64) {
 	slope := float64(s.shape.rise) / float64(s.shape.per)
 	first := float64(s.First()) + 1 // which the rounded window is less than
-	if density = math.Log1p(float64(s.n)*slope/first) / slope; density <= limit {
+	// By convexity the sum is at least the trapezoid rule's.
+	rise := float64(s.n-1) * slope
+	if density = math.Log1p(rise/first)/slope + (1/first+1/(first+rise))/2; density <= limit {
 		return s.n, density
 	}
-	return int64(first * math.Expm1(limit*slope) / slope), limit
+	return min(int64(max(first/2, first-slope/2)*math.Expm1(limit*slope)/slope), s.n), limit
 }
 
 // ChannelBound returns the fewest channels on which the page bound allows every
@@ -126,7 +156,7 @@ func (s Sequence) fits(channels int) bool {
 		// more digits always decide.
 		return preciseReciprocals(s.First(), s.First()+s.n).Cmp(big.NewFloat(c)) <= 0
 	}
-	if s.shape != nil && s.shape.isRamp() && min(s.n, s.At(s.n)-s.First()) > summedRuns {
+	if s.isGentle() || s.shape != nil && s.shape.isRamp() && min(s.n, s.At(s.n)-s.First()) > summedRuns {
 		return true // the safe side for a bound
 	}
 	num, den := s.exactDensity()

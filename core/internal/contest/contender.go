@@ -21,7 +21,7 @@ type Contender struct {
 	Options     strategy.Options
 	Label       string
 
-	Baseline, Reserve, Yields, Foreign, AtOnce bool
+	Baseline, Solo, Reserve, Yields, Foreign, AtOnce bool
 
 	// Ineligible says why it cannot serve the contest's policy, if it cannot.
 	Ineligible string

@@ -41,6 +41,9 @@ type Contest struct {
 	MaxDepth       int // 0 for any
 	Progress       func(step string)
 
+	// ForRecord says that the outcome is only to be set beside another.
+	ForRecord bool
+
 	// Failures collects each contender's first failure. It must not be nil.
 	Failures Failures
 }
@@ -62,6 +65,9 @@ func (p Problem) hasFewTuners() bool { return p.limitsTuners(p.Channels) && p.Tu
 // Hold lays out as many of a problem's pages as the contenders can.
 func (c *Contest) Hold(ctx context.Context, p Problem) *Outcome {
 	o := &Outcome{contest: c, problem: p, asked: newCache()}
+	if c.ForRecord {
+		o.spare()
+	}
 	o.run(ctx)
 	if p.LastResort && c.WithReserves != nil && p.Effort == c.Effort && !o.isFinal() {
 		o.contest = c.Among(c.WithReserves)
@@ -107,8 +113,8 @@ func (c *Contest) teams(p Problem) [][]Contender {
 	if p.Channels > 1 { // on one channel, all together are never worse than some
 		add(func(m Contender) bool { return m.Baseline })
 	}
-	if p.hasFewTuners() {
-		for _, one := range c.Contenders {
+	for _, one := range c.Contenders {
+		if p.hasFewTuners() || one.Solo && p.limitsTuners(p.Channels) {
 			add(func(m Contender) bool { return m.Label == one.Label && m.IsEligible() })
 		}
 	}

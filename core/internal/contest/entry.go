@@ -66,13 +66,18 @@ func (e *Entry) trees() []layout.Tree {
 // chain fills the channels in turn, each with the team's best layout unless it has
 // contenders of its own. It ends early if the pages run out or nobody gives a layout.
 func (o *Outcome) chain(ctx context.Context, team []Contender, perChannel map[int][]Contender) *Entry {
+	return o.chainWhile(ctx, team, perChannel, func(*Entry) bool { return true })
+}
+
+// chainWhile is chain, but also ends once the entry so far is no longer worth going on with.
+func (o *Outcome) chainWhile(ctx context.Context, team []Contender, perChannel map[int][]Contender, worthwhile func(*Entry) bool) *Entry {
 	var (
 		p        = o.problem
 		e        = &Entry{Team: Labels(team)}
 		tuners   = tuning.Chain{Tuners: p.Tuners, Handover: p.Handover, Pause: p.Pause}
 		sendings int64
 	)
-	for channel := 1; channel <= p.Channels && e.Pages < p.Windows.Len() && !cancelled(ctx); channel++ {
+	for channel := 1; channel <= p.Channels && e.Pages < p.Windows.Len() && worthwhile(e) && !cancelled(ctx); channel++ {
 		rest := p.Windows.Drop(e.Pages)
 		if rest = rest.WithFirst(rest.First() - tuners.Start()); rest.First() < 1 {
 			break

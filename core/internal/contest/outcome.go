@@ -43,10 +43,17 @@ const (
 func (o *Outcome) Best() *Entry { return o.Entries[o.Winner] }
 
 func (o *Outcome) run(ctx context.Context) {
-	if o.Entries = o.screen(ctx); o.Entries != nil {
-		o.partial = true
-	} else {
-		o.Entries = o.enter(ctx)
+	var leaders []*Entry
+	if o.problem.Probe || o.isHuge() && !o.problem.limitsTuners(o.problem.Channels) {
+		leaders = o.screen(ctx)
+	}
+	switch o.partial = leaders != nil && o.problem.Probe; {
+	case o.partial:
+		o.Entries = leaders
+	case leaders != nil:
+		o.Entries = o.enterBehind(ctx, leaders)
+	default:
+		o.Entries = o.enter(ctx, o.contest.teams(o.problem))
 	}
 	o.Winner = 0
 	for i, e := range o.Entries {
@@ -62,9 +69,9 @@ func (o *Outcome) run(ctx context.Context) {
 }
 
 // enter works on all entries at once, so that a deadline finds each with something to show.
-func (o *Outcome) enter(ctx context.Context) []*Entry {
+func (o *Outcome) enter(ctx context.Context, teams [][]Contender) []*Entry {
 	var makers []func() *Entry
-	for _, team := range o.contest.teams(o.problem) {
+	for _, team := range teams {
 		makers = append(makers, func() *Entry { return o.chain(ctx, team, o.contest.PerChannel) })
 	}
 	for _, c := range o.contest.Contenders {

@@ -13,6 +13,10 @@ const (
 	// normalWork proves first windows up to about two billion.
 	normalWork = 3_000_000_000
 
+	// Low effort is what a search over waits uses, so its proofs end this much sooner again,
+	// at first windows of a few million.
+	lowDivisor = 10
+
 	// Other windows than harmonic ones come with a search that asks many times, so
 	// the default search gets less. This proves first windows up to about a million.
 	normalListWork = 40_000_000
@@ -65,6 +69,8 @@ func solve(ctx context.Context, windows window.Sequence, search string, effort s
 	p := pace{likely, effort.Scale(normalWork), harmonicStepWork, unfinishedShare}
 	if !windows.IsHarmonic() {
 		p.likely, p.stepWork = span.clamp(LikelyFor(windows)), listStepWork
+	} else if effort == strategy.Low {
+		p.allowance, p.unfinishedShare = p.allowance/lowDivisor, unfinishedShare/lowDivisor
 	}
 	counts := span
 	if search == Proven && windows.IsHarmonic() {

@@ -101,6 +101,8 @@ func (f Family) narrow(ctx context.Context, req strategy.Request) attempt {
 	if s.listed {
 		s.usual = likely
 		runs, widest = runs/listRunWeight, min(widest, likely/narrowFan)
+	}
+	if s.listed || req.Effort == strategy.Low {
 		// Each level takes narrowFan times the runs, and gains less as they grow.
 		for spare := runs; spare < likely && f.Depth > 2 && f.Groups.Lo < 2; spare *= narrowFan {
 			if f.Depth--; f.Depth == 2 {

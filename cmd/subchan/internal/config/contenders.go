@@ -92,6 +92,9 @@ func (c *Config) Contenders(from *roster.Roster, defaults []plan.Contender) []pl
 		}
 	}
 	contenders := c.resolve(from, specs)
+	for i, k := range contenders {
+		contenders[i].Solo = slices.ContainsFunc(defaults, func(d plan.Contender) bool { return d.Solo && d.String() == k.String() })
+	}
 	if !c.classics {
 		return contenders
 	}
