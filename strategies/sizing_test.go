@@ -148,10 +148,8 @@ func TestAdviceMeetsTheGoal(t *testing.T) {
 	if !strings.HasSuffix(p.Shortfall, "for a receiver with 2 tuners: no broadcast beats 30.17s.") || len(p.Advice) != 2 {
 		t.Fatalf("%q, and %q", p.Shortfall, p.Advice)
 	}
-	wider, better := q, q
-	must(fmt.Sscanf(p.Advice[0], "A link of %d channels", &wider.Link.Channels))
-	must(fmt.Sscanf(p.Advice[1], "On 6 channels, a receiver with %d tuners", &better.Receiver.Tuners))
-	for _, advised := range []sizing.Question{wider, better} {
+	for _, a := range p.Alternatives {
+		advised := a.Question
 		if p := must(planner.Answer(t.Context(), advised)); p.Shortfall != "" || p.MaxWaitSeconds > 30 {
 			t.Errorf("%+v gives %v s: %s", advised, p.MaxWaitSeconds, p.Shortfall)
 		}

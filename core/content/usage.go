@@ -133,7 +133,8 @@ func (p *Paging) Buffers(trees []layout.Tree, report *evaluate.Report, start pol
 		if v.Report, v.Unsynchronized = report, unsynchronized; start == policy.FixedStart {
 			v.Lag-- // a page plays in the very slot that brings it
 		}
-		b.Bound, b.Mean = opening+float64(index.Bound(v.Viewing)), opening+v.Mean()
+		// A block's repair pages are held only in place of its source pages.
+		b.Bound, b.Mean = opening+float64(min(index.Bound(v.Viewing), v.pages)), opening+min(v.Mean(), float64(v.pages))
 	}
 	return buffers
 }
@@ -141,7 +142,7 @@ func (p *Paging) Buffers(trees []layout.Tree, report *evaluate.Report, start pol
 // A viewing has no spans if its title is bounded by its pages alone.
 type viewing struct {
 	arrivals.Viewing
-	pages, opening int64 // of those that are sent
+	pages, opening int64 // of the source pages that are sent
 }
 
 func (p *Paging) viewings(report *evaluate.Report) []viewing {
@@ -161,7 +162,7 @@ func (p *Paging) viewings(report *evaluate.Report) []viewing {
 		if v.pages == 0 {
 			held = p.Held(piece.Item)
 		}
-		if v.pages += last - piece.First + 1; examined[piece.Item] {
+		if v.pages += max(1, last-piece.First+1-run.Repair); examined[piece.Item] {
 			v.Spans = append(v.Spans, arrivals.Span{First: piece.First, Last: last, Place: piece.ItemPage - held})
 		}
 	}
@@ -211,7 +212,9 @@ func (p *Paging) dues(item int) window.Sequence {
 		return p.bare().Formula(d)
 	}
 	var runs []window.Run
-	d.Lookahead = 0
+	if p.Transport == "" { // which joins all that lies beyond the lookahead in one run
+		d.Lookahead = 0
+	}
 	for run := range p.carrier().Runs(d) {
 		if run.Pages > 0 {
 			runs = append(runs, window.Run{Window: max(1, min(run.Due, window.Max)), Pages: run.Pages})

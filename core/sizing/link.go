@@ -77,12 +77,13 @@ type cut struct {
 }
 
 // thinCut returns the best cut for a receiver. If tuners is 0 it picks their number too,
-// which is under defaultTuners only if large pages would make the slots too long.
+// which is under defaultTuners only if large pages would make the slots too long. That choice
+// does not count on carousels, which not every planner has.
 func (s Setup) thinCut(link, receiver, tuners int64) cut {
 	best := s.thinCutFor(link, receiver, cmp.Or(tuners, defaultTuners))
-	if tuners == 0 {
+	if tuners == 0 && meanBitrate(s.Items[0]) > 0 {
 		for _, tuners := range []int64{12, 8, 6, 4, 3, 2} {
-			if c := s.thinCutFor(link, receiver, tuners); c.lead*closeEnough < best.lead {
+			if c := s.thinCutFor(link, receiver, tuners); s.leadWith(c, false)*closeEnough < s.leadWith(best, false) {
 				best = c
 			}
 		}
@@ -110,7 +111,10 @@ func (s Setup) thinCutFor(link, receiver, tuners int64) cut {
 // where the one before it ends, as far as its rate allows in the time that is left once a
 // tuner is free for it. A carousel carries less than the best layout, but frees its tuner
 // when its first page is due and not its last, which wins for a slow receiver.
-func (s Setup) thinLead(c cut) float64 {
+func (s Setup) thinLead(c cut) float64 { return min(s.leadWith(c, false), s.leadWith(c, true)) }
+
+// leadWith is thinLead with carousels on all channels, or on none.
+func (s Setup) leadWith(c cut, carousels bool) float64 {
 	var (
 		opening, _ = content.Opening(s.Items[0])
 		length     = (content.Length(s.Items[0]) - opening).Seconds()
@@ -121,7 +125,7 @@ func (s Setup) thinLead(c cut) float64 {
 	// Rounding takes about a slot from each channel's windows, and a handover more.
 	s.ChannelRate, s.PageDuration, s.PageSize = c.rate, 0, cmp.Or(s.PageSize, tsPacket)
 	lost := s.Seconds(float64(1 + s.Handover()))
-	reaches := func(lead float64, carousels bool) bool {
+	return root(func(lead float64) bool {
 		var end float64
 		for i := int64(0); i < c.channels && end < length; i++ {
 			left := lead + end - lost
@@ -136,8 +140,7 @@ func (s Setup) thinLead(c cut) float64 {
 			}
 		}
 		return end >= length
-	}
-	return root(func(lead float64) bool { return reaches(lead, true) || reaches(lead, false) })
+	})
 }
 
 // thinLink returns about the least link on which thin channels meet a single title's

@@ -39,9 +39,9 @@ const (
 	// Finer pages are kept only if they shorten the wait by this factor.
 	worthwhile = 1.001
 
-	// Some strategies do best at small first windows, so if the wait is farOff from the
-	// floor, each up to coarseWindows is tried too.
-	farOff        = 1.03
+	// Some strategies do best at small first windows, so if they use less than this share
+	// of the link, each first window up to coarseWindows is tried too.
+	poorUse       = 0.98
 	coarseWindows = 32
 
 	// finestWindow is the largest first window that is picked where pages have no size.
@@ -77,7 +77,7 @@ func (s solver) choosePages(ctx context.Context, setup Setup) finding {
 		sizes = sizes[:first+1]
 	}
 	best := refine(ctx, sizes, first, aim, w.floor, try)
-	if best.wait > farOff*aim && setup.isScalable() {
+	if best.wait > aim && setup.isScalable() && (best.paging == nil || best.used() < poorUse) {
 		best = s.coarser(ctx, w, setup, best)
 	}
 	f := finding{probe: best.probe}
@@ -115,6 +115,7 @@ func (s solver) trySize(ctx context.Context, w waits, setup Setup, margin float6
 		return sizeTrial{p, math.Inf(1)}
 	default:
 		v = k.aim(p)
+		v += int64(margin / 10 * float64(v)) // as the search for it may end that much high
 	}
 	return sizeTrial{p, setup.Seconds(float64(v))}
 }

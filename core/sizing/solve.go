@@ -75,9 +75,13 @@ func Solve(ctx context.Context, q Question, contest Contest, effort strategy.Eff
 func (s solver) nearest(ctx context.Context) (finding, shortfall) {
 	f := s.solve(ctx)
 	if errors.Is(f.fault, errNoRoom) {
-		if f = s.find(ctx); f.isPlan() {
-			return f, shortfall{Miss: StorageTooSmall, asked: s.posed, on: f.Setup, got: f.trial}
+		unlimited := s
+		unlimited.Question.Receiver.Storage = Storage{}
+		f, short := unlimited.nearest(ctx)
+		if f.isPlan() && short.Miss == Met {
+			short = shortfall{Miss: StorageTooSmall, asked: s.posed, on: f.Setup, got: f.trial}
 		}
+		return f, short
 	}
 	if s.kind == someItems && !s.unknown.isLink() && (!f.fits() || f.isLate()) {
 		return s.widen(ctx, f)

@@ -3,19 +3,16 @@ package carrier
 import (
 	"iter"
 	"math"
+	"math/bits"
 
 	"github.com/subchan/subchan/core/window"
 )
 
-const (
-	// Against breaks, most bundles have a multiple of breakUnit as their window, so that they
-	// fill subchannels of that period exactly. Each bundle costs a repair page or two, which
-	// speaks for a small unit, and rounding to whole subchannels for a large one.
-	breakUnit = 256
-
-	// leastWindow is just beyond those at which built-in strategies give a page several leaves.
-	leastWindow = 257
-)
+// Against breaks, most bundles have a multiple of some unit as their window, so that they fill
+// subchannels of that period exactly. Each bundle costs a repair page or two, which speaks for
+// a small unit, and rounding to whole subchannels for a large one. So the unit is a power of
+// two near the root of the pages' window, up to largestUnit.
+const largestUnit = 256
 
 // Bundles are some bundles of one size. A bundle is consecutive pages that take turns on one
 // leaf, so that they are spread evenly over their window whatever a strategy does. To
@@ -29,9 +26,9 @@ type Bundles struct {
 // largest bundles come one as large as another multiple of the unit allows, and the rest.
 func ForBreaks(run window.Run) iter.Seq[Bundles] {
 	return func(yield func(Bundles) bool) {
-		left := run.Pages
+		left, unit := run.Pages, min(int64(1)<<(max(1, bits.Len64(uint64(run.Window))-1)/2), largestUnit)
 		for term := 0; term < 2 && left > 0; term++ {
-			asked := breakUnit * max(2, ceilDiv(run.Window, breakUnit*left))
+			asked := unit * max(2, ceilDiv(run.Window, unit*left))
 			size := run.Window / asked
 			if size < 2 {
 				break
@@ -41,7 +38,7 @@ func ForBreaks(run window.Run) iter.Seq[Bundles] {
 			}
 			left %= size
 		}
-		for b := range divide(window.Run{Window: run.Window, Pages: left}, run.Window/leastWindow) {
+		for b := range divide(window.Run{Window: run.Window, Pages: left}, run.Window/unit) {
 			if !yield(b) {
 				return
 			}
@@ -51,10 +48,12 @@ func ForBreaks(run window.Run) iter.Seq[Bundles] {
 
 // ForStorage divides some pages of one window so that they reach a receiver at an even pace.
 // Many bundles of many pages each keep what it holds nearest to the mean.
-func ForStorage(run window.Run) iter.Seq[Bundles] { return divide(run, run.Window/StorageWindow(run.Window)) }
+func ForStorage(run window.Run) iter.Seq[Bundles] {
+	return divide(run, run.Window/StorageWindow(run.Window))
+}
 
 // StorageWindow returns the window of the bundles that ForStorage makes of many pages.
-func StorageWindow(window int64) int64 { return max(leastWindow, int64(math.Sqrt(float64(window)))) }
+func StorageWindow(window int64) int64 { return max(1, int64(math.Sqrt(float64(window)))) }
 
 // divide yields bundles of at most so many pages, whose sizes differ by at most one.
 func divide(run window.Run, most int64) iter.Seq[Bundles] {
