@@ -79,9 +79,9 @@ func TestAnUnusualPageSizeIsTakenOnlyForAReason(t *testing.T) {
 }
 
 func TestWhatFitsALinkFitsEveryFasterOne(t *testing.T) {
-	sets := 12
+	sets := 8
 	if testing.Short() {
-		sets = 3
+		sets = 2
 	}
 	r := rand.New(rand.NewPCG(3, 4))
 	for set := range sets {

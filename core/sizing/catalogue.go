@@ -47,6 +47,17 @@ func newCatalogue(s Setup) *catalogue {
 	return c
 }
 
+// inPages has each file count for all that its pages take on the link, if their size is known.
+func (c *catalogue) inPages(s Setup) *catalogue {
+	const long = 1 << 30 // a period in which rounding to slots is nothing
+	for _, t := range c.titles {
+		if !s.Items[t.item].IsTitle() && s.fixesPages() && s.PageBytes() > 0 {
+			t.segments[0].bits = min(s.ItemDensity(t.item, long)*long*8*float64(s.WireBytes()), 16*media.MaxBytes)
+		}
+	}
+	return c
+}
+
 // Weight returns a title's weight in the mean wait.
 func Weight(it media.Item) float64 { return cmp.Or(it.Weight, 1) }
 

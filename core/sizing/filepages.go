@@ -185,8 +185,11 @@ func (s solver) chooseFilePages(ctx context.Context) finding {
 	usual := s.find(ctx)
 	best, cost := usual, s.cost(usual)
 	tolerance, toBeat := closeEnough, cost/usualBonus
-	if s.Whole { // for which no size is usual
+	switch {
+	case s.Whole: // for which no size is usual
 		tolerance, toBeat = 1, cost
+	case s.unknown == ShortestWait: // where a single period can be twice as far out as the mean
+		tolerance, toBeat = math.Sqrt(closeEnough), cost/closeEnough
 	}
 	if errors.Is(usual.fault, errTooNarrow) || toBeat <= s.leastCost() && cost <= cmp.Or(s.enough, cost) {
 		return usual
@@ -197,7 +200,7 @@ func (s solver) chooseFilePages(ctx context.Context) finding {
 			if r := &ranked[i]; isWorthwhile(r.bound) {
 				f := r.findBelow(ctx, cost)
 				if r.bound, planned = math.Inf(1), planned+1; isWorthwhile(s.cost(f)) || s.cost(f) <= s.enough {
-					best, cost, toBeat = f, s.cost(f), s.cost(f)/math.Sqrt(tolerance)
+					best, cost, toBeat = f, s.cost(f), s.cost(f)/tolerance
 				}
 			}
 		}
@@ -235,7 +238,7 @@ func (s solver) rankPageSizes(tolerance float64) (ranked []rankedSize) {
 		good = max(good, easyLoad)
 	}
 	rank := func(r rankedSize) float64 {
-		if !s.Whole && (r.PageSize == tsPacket || r.PageSize == tsDatagram) && r.bound <= max(good, least*usualBonus) {
+		if !s.Whole && (r.PageSize == tsPacket || r.PageSize == tsDatagram) && r.bound <= max(good, least*tolerance*tolerance) {
 			return 0
 		}
 		return max(r.bound, good)

@@ -147,7 +147,9 @@ type itemCost struct {
 func (s Setup) costliest(n int) []itemCost {
 	costs := make([]itemCost, len(s.Items))
 	for i := range costs {
-		costs[i] = itemCost{i, s.ItemDensity(i, s.FirstWindows[i]) * s.Rate()}
+		if costs[i] = (itemCost{i, s.ItemDensity(i, s.FirstWindows[i]) * s.Rate()}); s.Whole && s.Items[i].HasPeriod() {
+			costs[i].rate = tableNeed(s.Items[i]) // and not that of the page, which it shares
+		}
 	}
 	slices.SortStableFunc(costs, func(a, b itemCost) int { return cmp.Compare(b.rate, a.rate) })
 	return costs[:min(len(costs), n)]

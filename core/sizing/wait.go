@@ -72,7 +72,7 @@ func newWaits(s Setup) waits {
 		n := s.need(0, 1)
 		return waits{head: n.head, floor: s.leastLead(n), spread: 1}
 	}
-	w := waits{catalogue: newCatalogue(s)}
+	w := waits{catalogue: newCatalogue(s).inPages(s)}
 	price := w.catalogue.price(float64(s.Bandwidth))
 	w.by, w.floor = w.catalogue.weightiest(price)
 	w.head, w.spread = w.by.head, 1

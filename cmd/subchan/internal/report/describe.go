@@ -41,6 +41,8 @@ func headline(p *plan.Plan, s sizing.Setup) string {
 		wait = "viewers wait up to " + sizing.Above(p.MaxWaitSeconds)
 	}
 	switch length := content.Length(s.Items[0]).Seconds(); {
+	case !s.HasTitle() && countWaits(p) == 1:
+		return fmt.Sprintf("%s %s: the one with a weight comes every %s", countItems(p), where, sizing.Above(p.MaxWaitSeconds))
 	case !s.HasTitle() && s.HasWaits():
 		return fmt.Sprintf("%s %s: those with a weight come every %s on average, and every %s at most",
 			countItems(p), where, sizing.Above(p.MeanWaitSeconds), sizing.Above(p.MaxWaitSeconds))
