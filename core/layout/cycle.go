@@ -1,6 +1,10 @@
 package layout
 
-import "slices"
+import (
+	"math"
+	"math/bits"
+	"slices"
+)
 
 // Cycle returns the least common multiple of the periods of some runs, after which they
 // all repeat. It reports false if that is over MaxPeriod.
@@ -46,4 +50,18 @@ func GCD(a, b int64) int64 {
 		a, b = b, a%b
 	}
 	return a
+}
+
+// MulDiv returns a·b/c and its remainder, for numbers that are not negative. The product may
+// have 128 bits. A quotient that is too large is given as math.MaxInt64.
+func MulDiv(a, b, c int64) (quotient, remainder int64) {
+	high, low := bits.Mul64(uint64(a), uint64(b))
+	if high >= uint64(c) {
+		return math.MaxInt64, 0
+	}
+	q, r := bits.Div64(high, low, uint64(c))
+	if q > math.MaxInt64 {
+		return math.MaxInt64, 0
+	}
+	return int64(q), int64(r)
 }

@@ -2,8 +2,9 @@ package window
 
 import (
 	"fmt"
-	"math/bits"
 	"slices"
+
+	"github.com/subchan/subchan/core/layout"
 )
 
 // A shape gives windows that are not harmonic, by pages that count from 0. It is
@@ -78,10 +79,6 @@ func (s *shape) below(w int64) int64 {
 // scale returns ⌊n·times/over⌋, and whether nothing was left over. It saturates
 // above endless.
 func scale(n, times, over int64) (_ int64, exact bool) {
-	hi, lo := bits.Mul64(uint64(n), uint64(times))
-	if hi >= uint64(over) {
-		return 2 * endless, true
-	}
-	quotient, rest := bits.Div64(hi, lo, uint64(over))
-	return int64(min(quotient, 2*endless)), rest == 0
+	quotient, rest := layout.MulDiv(n, times, over)
+	return min(quotient, 2*endless), rest == 0
 }

@@ -1,7 +1,6 @@
 package carousels
 
 import (
-	"math/bits"
 	"slices"
 
 	"github.com/subchan/subchan/core/layout"
@@ -65,18 +64,12 @@ func sharePair(pair []kind) (ok bool, work int64) {
 
 // mulDiv returns ⌊ab/c⌋, which must fit in a word though the product need not.
 func mulDiv(a, b, c int64) int64 {
-	quotient, _ := divide(a, b, c)
+	quotient, _ := layout.MulDiv(a, b, c)
 	return quotient
 }
 
 // mulDivUp is mulDiv, rounded up.
 func mulDivUp(a, b, c int64) int64 {
-	quotient, remainder := divide(a, b, c)
+	quotient, remainder := layout.MulDiv(a, b, c)
 	return quotient + min(remainder, 1)
-}
-
-func divide(a, b, c int64) (quotient, remainder int64) {
-	hi, lo := bits.Mul64(uint64(a), uint64(b))
-	q, r := bits.Div64(hi, lo, uint64(c))
-	return int64(q), int64(r)
 }

@@ -77,7 +77,7 @@ func (c *carousel) take(children []layout.Tree, turns int64) []layout.Tree {
 	}
 	for range turns {
 		first := c.first + c.taken%c.classes*c.size
-		_, start := divide(c.shift, c.taken/c.classes, c.size)
+		_, start := layout.MulDiv(c.shift, c.taken/c.classes, c.size)
 		children = append(children, layout.Node(layout.Pages(first+start, first+c.size-1), layout.Pages(first, first+start-1)))
 		c.taken++
 	}

@@ -15,6 +15,7 @@ import (
 
 	"github.com/subchan/subchan/core/layout"
 	"github.com/subchan/subchan/core/strategy"
+	"github.com/subchan/subchan/strategies/internal/thrift"
 )
 
 // The work allowed at normal effort, on all cores together.
@@ -76,18 +77,18 @@ func (forest) Propose(ctx context.Context, req strategy.Request) (strategy.Propo
 		return strategy.Proposal{}, strategy.Decline("consecutive pages waste next to nothing at windows this large")
 	}
 
-	// Where the pages may fit on fewer channels, try that first. The steps
-	// double, so that a request for very many channels makes few attempts.
-	var work int64
-	for channels, step := windows.ChannelBound(req.Channels), 1; ; channels, step = channels+step, 2*step {
-		channels = min(channels, req.Channels)
+	var (
+		found result
+		work  int64
+	)
+	for channels := range thrift.Channels(windows, req.Channels) {
 		t := task{windows, channels, cmp.Or(req.Options.Int("max_depth"), unlimited)}
-		found := search(ctx, t, sweepEnds(t, req.Effort, channels < req.Channels))
-		work += found.work
-		if proven := found.pages == windows.Len(); proven || channels == req.Channels {
-			return strategy.Proposal{Trees: found.trees, Proven: proven, Work: work}, nil
+		found = search(ctx, t, sweepEnds(t, req.Effort, channels < req.Channels))
+		if work += found.work; found.pages == windows.Len() {
+			break
 		}
 	}
+	return strategy.Proposal{Trees: found.trees, Proven: found.pages == windows.Len(), Work: work}, nil
 }
 
 // sweepEnds returns the total work at which each sweep ends. A level of effort

@@ -17,6 +17,7 @@ import (
 	"github.com/subchan/subchan/core/window"
 	"github.com/subchan/subchan/strategies/internal/budget"
 	"github.com/subchan/subchan/strategies/internal/parallel"
+	"github.com/subchan/subchan/strategies/internal/thrift"
 )
 
 // fewestPages is where tables begin to hold more than fixed periods do.
@@ -44,23 +45,19 @@ func (weave) Propose(ctx context.Context, req strategy.Request) (strategy.Propos
 		return strategy.Proposal{}, strategy.Decline("too few pages: it is for %d or more", fewestPages)
 	}
 
-	// Where the pages may fit on fewer channels, try that first. The steps
-	// double, so that a request for very many channels makes few attempts.
 	var (
 		best *loom
 		work int64
 	)
 	fewer := req
-	fewer.Channels = windows.ChannelBound(req.Channels)
-	for step := 1; best == nil || best.pages < windows.Len(); step *= 2 {
+	for fewer.Channels = range thrift.Channels(windows, req.Channels) {
 		found, more := fillAll(ctx, choose(windows, fewer), windows, fewer.Channels)
 		if work += more; found.beats(best) {
 			best = found
 		}
-		if fewer.Channels == req.Channels {
+		if best != nil && best.pages == windows.Len() {
 			break
 		}
-		fewer.Channels = min(fewer.Channels+step, req.Channels)
 	}
 	if best == nil {
 		return strategy.Proposal{}, cmp.Or(ctx.Err(), strategy.Decline("too many pages for the longest table that it may fill at this effort"))

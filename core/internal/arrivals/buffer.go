@@ -10,8 +10,10 @@ import (
 
 const (
 	// The bound is refined until the time that it is taken over adds under one part in
-	// fine, or until it has visited about work leaves, and at least leastSteps times.
+	// fine, or until it has visited about work leaves, and at least leastSteps times. For
+	// trees of few leaves, which are judged by the thousand, one part in coarse will do.
 	fine       = 400
+	coarse     = 80
 	work       = 3_000_000
 	leastSteps = 32
 
@@ -63,7 +65,7 @@ func (x *Index) Bound(v Viewing) int64 {
 	s := x.Select(v.Spans)
 	bound := func(from, to int64) span { return span{from, to, s.held(v, from, to)} }
 	spans := []span{bound(0, v.end())} // by their pages
-	steps, parts := max(leastSteps, work/max(1, s.leaves)), int64(fine)
+	steps, parts := max(leastSteps, work/max(1, s.leaves)), min(fine, coarse+2*int64(s.leaves))
 	if v.Lookahead > 0 { // which makes the peak a long plateau, on which most leaves are quick to pass over
 		steps, parts = 16*steps, 3*fine
 	}
@@ -83,7 +85,7 @@ func (x *Index) Bound(v Viewing) int64 {
 
 // held returns the most pages that a viewer holds at any time from one to another.
 func (s *Selection) held(v Viewing, from, to int64) (pages int64) {
-	c := counter{first: v.played(from) + 1, last: v.Due.Len()}
+	c := counter{first: v.played(from) + 1, last: v.Due.Len(), gains: s.scratch}
 	if v.Lookahead > 0 {
 		c.last = v.Due.Below(to + v.Lookahead)
 		c.open = func(place int64) int64 { return to + v.Lookahead - v.Due.At(place) }
@@ -92,6 +94,7 @@ func (s *Selection) held(v Viewing, from, to int64) (pages int64) {
 		most, _ := c.most(root, max(0, to-v.Report.Channels[root.channel].Listen.Start), 1)
 		pages += most
 	}
+	s.scratch = c.gains
 	return min(pages, c.last-c.first+1)
 }
 

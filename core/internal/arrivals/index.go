@@ -76,6 +76,8 @@ type Span struct{ First, Last, Place int64 }
 type Selection struct {
 	roots  []*node
 	leaves int // runs of them
+
+	scratch []gain
 }
 
 // A node keeps only the children that lead to selected pages.

@@ -4,8 +4,9 @@ import (
 	"errors"
 	"math"
 	"math/big"
-	"math/bits"
 	"time"
+
+	"github.com/subchan/subchan/core/layout"
 )
 
 // An instant is a time in Unix nanoseconds, which is quicker to compare than a time.Time.
@@ -25,29 +26,27 @@ func (i instant) time() time.Time { return time.Unix(0, int64(i)) }
 
 // A clock gives the times of slots, which count from the Unix epoch. A slot lasts
 // num/den nanoseconds exactly, so no rounding adds up.
-type clock struct{ num, den uint64 }
+type clock struct{ num, den int64 }
 
 func newClock(slotSeconds *big.Rat) (clock, error) {
 	ns := new(big.Rat).Mul(slotSeconds, big.NewRat(int64(time.Second), 1))
 	if ns.Cmp(big.NewRat(1, 1)) < 0 || !ns.Num().IsInt64() {
 		return clock{}, errors.New("the plan's slots are too short or too long to keep time by")
 	}
-	return clock{ns.Num().Uint64(), ns.Denom().Uint64()}, nil
+	return clock{ns.Num().Int64(), ns.Denom().Int64()}, nil
 }
 
 // start returns when a slot starts, rounded down.
 func (c clock) start(slot int64) instant {
-	high, low := bits.Mul64(uint64(slot), c.num)
-	ns, _ := bits.Div64(high, low, c.den)
+	ns, _ := layout.MulDiv(slot, c.num, c.den)
 	return instant(ns)
 }
 
 // next returns the first slot that starts at or after t.
 func (c clock) next(t instant) int64 {
-	high, low := bits.Mul64(uint64(max(0, t)), c.den)
-	slot, rest := bits.Div64(high, low, c.num)
-	return int64(slot + min(rest, 1))
+	slot, rest := layout.MulDiv(int64(max(0, t)), c.den, c.num)
+	return slot + min(rest, 1)
 }
 
 // length returns the length of a slot, rounded up.
-func (c clock) length() time.Duration { return time.Duration((c.num + c.den - 1) / c.den) }
+func (c clock) length() time.Duration { return time.Duration((c.num-1)/c.den + 1) }

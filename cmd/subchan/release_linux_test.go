@@ -1,0 +1,112 @@
+package main
+
+import (
+	"encoding/json"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"syscall"
+	"testing"
+)
+
+// lastRelease is the commit that whole commands are timed against.
+const lastRelease = "0399d5f"
+
+const filmFlags = "plan --duration 2h --bitrate 4Mbps "
+
+var timedCommands = [][2]string{
+	{"movie", "plan configs/movie.yaml"},
+	{"channels", "plan --duration 2h -c 5"},
+	{"bandwidth", filmFlags + "--bandwidth 18Mbps"},
+	{"paper", "plan configs/paper-video.yaml"},
+	{"receiver", "plan configs/receiver.yaml"},
+	{"catalogue", "plan configs/catalogue.yaml"},
+	{"mixed", "plan configs/mixed.yaml"},
+	{"tables", "plan configs/tables.yaml"},
+	{"flute", filmFlags + "--bandwidth 20Mbps --transport flute"},
+	{"depths", "compare -m 1..10000 --depth 1..5"},
+	{"hard/wait", "plan --duration 2h --max-wait 1ms"},
+	{"hard/pages", "plan -m 30000 -c 15"},
+	{"hard/slots", "plan --duration 2h --page-duration 100ns -c 15"},
+	{"hard/missed", "plan --duration 90min --bitrate 1.5Mbps --bandwidth 14Mbps --receiver-bandwidth 2.25Mbps --max-wait 10s"},
+	{"hard/slow", filmFlags + "--max-wait 20s --receiver-bandwidth 4.3Mbps"},
+	{"hard/thousand", "plan $TITLES --bandwidth 20Gbps"},
+}
+
+// BenchmarkRelease runs whole commands with this version and with the last release, which it
+// builds from the git history. It reports CPU time, memory and, as "x-answer", the wait or the
+// link that each plan asks for, over the release's.
+func BenchmarkRelease(b *testing.B) {
+	dir := b.TempDir()
+	now, before := filepath.Join(dir, "now"), filepath.Join(dir, "before")
+	script := fmt.Sprintf("go build -o %s ./cmd/subchan && mkdir %s.src && git archive %s | tar -xC %[2]s.src && cd %[2]s.src && go build -o %[2]s ./cmd/subchan",
+		now, before, lastRelease)
+	if _, _, out := timed(b, "sh", "-ec", script); len(out) > 0 {
+		b.Log(string(out))
+	}
+	titles := "name,duration,bitrate,weight\n"
+	for i := range 1000 {
+		titles += fmt.Sprintf("t%d,%dmin,%dMbps,%f\n", i, 60+i*37%90, 2+i%5, 1/float64(i+1))
+	}
+	list := filepath.Join(dir, "titles.csv")
+	if err := os.WriteFile(list, []byte(titles), 0o600); err != nil {
+		b.Fatal(err)
+	}
+	for _, c := range timedCommands {
+		b.Run(c[0], func(b *testing.B) {
+			args := strings.Fields(strings.ReplaceAll(c[1], "$TITLES", list))
+			took, memory, _ := timed(b, now, args...)
+			b.ReportMetric(took, "cpu-s")
+			b.ReportMetric(memory, "MB")
+			b.ReportMetric(0, "ns/op")
+			if args[0] != "plan" {
+				old, _, _ := timed(b, before, args...)
+				b.ReportMetric(old/took, "x-faster")
+				return
+			}
+			// The release does the same work whatever it prints, so it runs once.
+			args = append(args, "--format", "json")
+			tookJSON, _, plan := timed(b, now, args...)
+			old, oldMemory, oldPlan := timed(b, before, args...)
+			b.ReportMetric(old/took, "x-faster")
+			b.ReportMetric(old/tookJSON, "x-faster-json")
+			b.ReportMetric(memory/oldMemory, "x-memory")
+			b.ReportMetric(cost(b, plan)/cost(b, oldPlan), "x-answer")
+		})
+	}
+}
+
+// timed runs a program in the project's folder, and returns its CPU seconds, its megabytes and
+// its output. Status 1 is an answer too.
+func timed(b *testing.B, program string, args ...string) (seconds, megabytes float64, out []byte) {
+	cmd := exec.CommandContext(b.Context(), program, args...)
+	cmd.Dir = root
+	out, err := cmd.Output()
+	if cmd.ProcessState == nil || cmd.ProcessState.ExitCode() > 1 || program == "sh" && err != nil {
+		b.Fatal(cmd, err)
+	}
+	usage, _ := cmd.ProcessState.SysUsage().(*syscall.Rusage)
+	return (cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime()).Seconds(), float64(usage.Maxrss) / 1000, out
+}
+
+// cost returns what a plan's question asked to be least.
+func cost(b *testing.B, text []byte) float64 {
+	var p struct {
+		Question  string
+		Pages     float64
+		Bandwidth float64 `json:"bandwidth_bps"`
+		Wait      float64 `json:"mean_wait_seconds"`
+	}
+	if err := json.Unmarshal(text, &p); err != nil {
+		b.Fatal(err)
+	}
+	switch p.Question {
+	case "least-bandwidth":
+		return p.Bandwidth
+	case "most-pages":
+		return 1 / p.Pages
+	}
+	return p.Wait
+}
