@@ -175,8 +175,9 @@ func (t *Transmitter) compose(batch []Datagram) []ipv4.Message {
 	}
 	for i := 0; i < len(batch); {
 		to, size, n := batch[i].To, len(batch[i].Payload), 1
+		// Only the last datagram of a run may be shorter than the first.
 		for t.offload && i+n < len(batch) && n < min(maxSegments, maxRun/size) &&
-			batch[i+n].To == to && len(batch[i+n].Payload) == size {
+			batch[i+n].To == to && len(batch[i+n].Payload) <= size && len(batch[i+n-1].Payload) == size {
 			n++
 		}
 		m := ipv4.Message{Buffers: t.payloads[i : i+n], Addr: t.peer(to).address}

@@ -1,11 +1,9 @@
 package send_test
 
 import (
-	"fmt"
 	"math/big"
 	"net"
 	"runtime"
-	"slices"
 	"testing"
 	"time"
 
@@ -15,10 +13,8 @@ import (
 	"github.com/subchan/subchan/cmd/subchan/internal/air/link"
 	"github.com/subchan/subchan/cmd/subchan/internal/air/receive"
 	"github.com/subchan/subchan/cmd/subchan/internal/air/send"
-	"github.com/subchan/subchan/cmd/subchan/internal/service"
 	"github.com/subchan/subchan/core/flute"
 	"github.com/subchan/subchan/core/layout"
-	"github.com/subchan/subchan/core/sizing"
 )
 
 // busy returns a sender of one file on five channels with no idle slot. Each has
@@ -125,47 +121,4 @@ func BenchmarkMemory(b *testing.B) {
 		b.ReportMetric(most/least, "send-growth-for-40x")
 		b.ReportMetric(receiving, "receive-heap/buffer")
 	}
-}
-
-// BenchmarkService compares the packet rate on loopback for 100 titles with that for one, on
-// the same link. They take turns, and each keeps its best.
-func BenchmarkService(b *testing.B) {
-	const bandwidth, packets = 3e9, 1_500_000
-	sink, err := net.ListenUDP("udp4", &net.UDPAddr{IP: net.IPv4(127, 0, 0, 1)})
-	airtest.Check(b, err)
-	defer sink.Close()
-	title := airtest.Title(b, b.TempDir(), "", "film", 100, 4_000_000, 4*time.Second)
-	rateOf := func(titles int) func() float64 {
-		r := service.Request{Question: sizing.Question{Link: sizing.Link{Bandwidth: bandwidth}}}
-		for i := range titles {
-			// Each has the same number of times its own bitrate, and so as deep a tree.
-			it := title
-			it.Name, it.Weight, it.Parts = fmt.Sprint(i), float64(100+i), slices.Clone(it.Parts)
-			for j := range it.Parts {
-				it.Parts[j].Duration = it.Parts[j].Duration * time.Duration(titles) / 75
-			}
-			r.Items = append(r.Items, it)
-		}
-		p, err := service.Answer(b.Context(), airtest.Planner, r)
-		airtest.Check(b, err)
-		s, err := send.NewService(b.Context(), p, nil, send.Options{To: link.Address{AddrPort: sink.LocalAddr().(*net.UDPAddr).AddrPort()}})
-		airtest.Check(b, err)
-		b.Cleanup(s.Close)
-		transmitter, err := s.Transmitter(1, "")
-		airtest.Check(b, err)
-		b.Cleanup(func() { transmitter.Close() })
-		return func() float64 {
-			start := time.Now()
-			sent, err := s.Send(b.Context(), transmitter, send.Transmission{For: packets * (12_000 * time.Second / bandwidth)})
-			airtest.Check(b, err)
-			return float64(sent.Packets) / time.Since(start).Seconds()
-		}
-	}
-	one, hundred := rateOf(1), rateOf(100)
-	var alone, among float64
-	for b.Loop() {
-		alone, among = max(alone, one()), max(among, hundred())
-	}
-	b.ReportMetric(among, "packets/s")
-	b.ReportMetric(among/alone, "of-one-title")
 }

@@ -64,7 +64,6 @@ type sessionFeed struct {
 	// These are pairs: source, and repair. An opening goes where every receiver hears it.
 	streams [][2]*stream // by channel
 	opening [2]*stream
-	table   []byte
 }
 
 func newSessionFeed(s *session, to link.Address, group int) *sessionFeed {
@@ -125,10 +124,12 @@ func (f *sessionFeed) pack(b *batch, at instant) {
 		var expires uint32
 		d := b.next(at)
 		packet.TableID, expires = f.edition(r.index, d.At)
-		f.table = r.table.AppendFullXML(f.table[:0], expires)
-		packet.Data = f.table
+		if r.text == nil || r.expires != expires {
+			r.text, r.expires = r.table.AppendFullXML(r.text[:0], expires), expires
+		}
+		packet.Data = r.text
 		streams[0].head(d, &packet)
-		d.Payload = append(d.Payload, f.table...)
+		d.Payload = append(d.Payload, r.text...)
 	default:
 		length, d := number(&packet, r.object, symbol, f.Profile.PageSize), b.next(at)
 		if packet.Repair {

@@ -21,7 +21,8 @@ import (
 )
 
 // A session is a broadcast whose media have been read, so that any of its packets can be
-// made. It never changes: a new version of a file is a new session with the same TSI.
+// made. Its bytes never change: a new version of a file is a new session
+// with the same TSI.
 type session struct {
 	Broadcast
 	tsi   uint32
@@ -55,6 +56,10 @@ type run struct {
 
 	table *flute.Table
 	index int64 // among the session's tables
+
+	// text is the table as it was last sent, and expires when that does.
+	text    []byte
+	expires uint32
 
 	object   *flute.Object
 	body     media.Body
