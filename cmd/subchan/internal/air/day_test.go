@@ -136,7 +136,7 @@ func (d *day) change() {
 	var what string
 	switch choice, mayRestart := d.rng.IntN(6), time.Since(d.restarted) > betweenRestarts; {
 	case choice == 0 && len(items) < 6:
-		what, d.Items = "additions", append(items[:len(items):len(items)], d.title(fmt.Sprint("N", d.made)))
+		what, d.Items = "additions", append(d.Items, d.title(fmt.Sprint("N", d.made)))
 	case choice == 1 && len(items) > 2:
 		what, d.Items = "removals", slices.Delete(slices.Clone(items), some, some+1)
 	case choice == 2:

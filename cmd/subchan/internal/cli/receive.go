@@ -163,7 +163,7 @@ func openCapture(cmd *cobra.Command, path string) (_ receive.Capture, done func(
 	}
 	capture, err := link.NewCaptureReader(file)
 	if err != nil && cmd.Context().Err() != nil {
-		return noCapture{}, func() {}, nil
+		return noCapture{}, func() {}, nil //nolint:nilerr // one who stops the receiver still gets its report
 	} else if err != nil {
 		file.Close()
 	}
@@ -173,19 +173,20 @@ func openCapture(cmd *cobra.Command, path string) (_ receive.Capture, done func(
 func readPipe(cmd *cobra.Command, path string) io.ReadCloser {
 	r, w := io.Pipe()
 	context.AfterFunc(cmd.Context(), func() { w.CloseWithError(context.Canceled) })
-	go func() {
-		from, err := cmd.InOrStdin(), error(nil)
+	copyAll := func() (err error) {
+		from := cmd.InOrStdin()
 		if path != input.Stdin {
-			var file *os.File
-			file, err = os.Open(path) // which waits for a writer
+			file, err := os.Open(path) // which waits for a writer
+			if err != nil {
+				return err
+			}
 			defer file.Close()
 			from = file
 		}
-		if err == nil {
-			_, err = io.Copy(w, from)
-		}
-		w.CloseWithError(err)
-	}()
+		_, err = io.Copy(w, from)
+		return err
+	}
+	go func() { w.CloseWithError(copyAll()) }()
 	return r
 }
 

@@ -22,9 +22,10 @@ import (
 )
 
 const (
-	// MaxItems is the most items in a service, and MaxGroups the most multicast groups
-	// that follow the directory's.
-	MaxItems  = 1000
+	// MaxItems is the most items in a service.
+	MaxItems = 1000
+
+	// MaxGroups is the most multicast groups that follow the directory's.
 	MaxGroups = 1<<16 - 1
 )
 

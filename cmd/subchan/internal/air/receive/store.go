@@ -258,7 +258,8 @@ func (s *store) withdraw(item string) {
 		if s.isPublished(name) { // another item has since taken the name
 			continue
 		}
-		for ; name != "." && s.Remove(name) == nil; name = path.Dir(name) {
+		for name != "." && s.Remove(name) == nil {
+			name = path.Dir(name)
 		}
 	}
 	s.discard(s.state + "/published/" + key)
