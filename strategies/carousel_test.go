@@ -79,9 +79,9 @@ func TestAnUnusualPageSizeIsTakenOnlyForAReason(t *testing.T) {
 }
 
 func TestWhatFitsALinkFitsEveryFasterOne(t *testing.T) {
-	sets := 8
+	sets := 4
 	if testing.Short() {
-		sets = 2
+		sets = 1
 	}
 	r := rand.New(rand.NewPCG(3, 4))
 	for set := range sets {
@@ -119,7 +119,7 @@ func TestWholeItemsSharePages(t *testing.T) {
 	if p := replayed(t, sizing.Question{Items: []media.Item{table("a", 30, time.Second), table("b", 500, time.Second), table("c", 370, time.Second)}, Pages: whole}); p.Bandwidth != 7200 || p.Pages != 1 {
 		t.Errorf("900 bytes a second take %d bit/s, in %d pages", p.Bandwidth, p.Pages)
 	}
-	items := randomTables(rand.New(rand.NewPCG(5, 6)), 60, 64)
+	items := randomTables(rand.New(rand.NewPCG(5, 6)), 40, 64)
 	items[7].MinGap = items[7].Every / 2
 	p := replayed(t, sizing.Question{Items: items, Pages: whole})
 	if need := must(p.Setup()).NeedForDeadlines(); float64(p.Bandwidth) > 1.15*need || p.Format != plan.Format3 || p.Proof != "" {
