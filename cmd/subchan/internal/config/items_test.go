@@ -1,6 +1,7 @@
 package config
 
 import (
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -11,6 +12,7 @@ import (
 	"time"
 
 	"github.com/spf13/pflag"
+	"github.com/xuri/excelize/v2"
 	"golang.org/x/text/encoding/unicode"
 
 	"github.com/subchan/subchan/core/media"
@@ -103,6 +105,20 @@ items:
 				t.Errorf("%s: %s is not among the inputs %q", name, file, c.Inputs)
 			}
 		}
+	}
+}
+
+func TestItemsCanComeFromAWorkbook(t *testing.T) {
+	enterFolder(t)
+	book := excelize.NewFile()
+	defer book.Close()
+	err := errors.Join(book.SetSheetRow("Sheet1", "A2", &[]any{"Name", "Size (kB)", "every/s"}), book.SetSheetRow("Sheet1", "A3", &[]any{"Café", 1.316, 0.125}))
+	data, writeErr := book.WriteToBuffer()
+	if err := errors.Join(err, writeErr); err != nil {
+		t.Fatal(err)
+	}
+	if c, err := loadFile(t, "a.xlsx", data.String()); err != nil || !reflect.DeepEqual(c.Items, []media.Item{{Name: "Café", Size: 1316, Every: 125 * time.Millisecond}}) {
+		t.Errorf("it gives %+v, %v", c.Items, err)
 	}
 }
 

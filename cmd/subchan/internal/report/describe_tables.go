@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strings"
 
 	"github.com/subchan/subchan/cmd/subchan/internal/render"
 	"github.com/subchan/subchan/core/plan"
@@ -92,20 +93,20 @@ func countLimits(p *plan.Plan) (limits int) {
 
 // countItems returns "2 titles and 1 file", or the like.
 func countItems(p *plan.Plan) string {
-	titles, noun := countTitles(p), "table"
-	if slices.ContainsFunc(p.Items, func(it plan.Item) bool {
-		return !it.IsTitle() && (it.Extents() != nil || it.Weight > 0 || p.Transport != "")
-	}) {
-		noun = "file"
+	titles, folders, noun := countTitles(p), 0, "table"
+	for _, it := range p.Items {
+		if len(it.Files) > 0 {
+			folders++
+		} else if !it.IsTitle() && (it.File != "" || it.Weight > 0 || p.Transport != "") {
+			noun = "file"
+		}
 	}
-	switch tables := len(p.Items) - titles; {
-	case tables == 0:
-		return render.Count(titles, "title")
-	case titles == 0:
-		return render.Count(tables, noun)
-	default:
-		return render.Count(titles, "title") + " and " + render.Count(tables, noun)
+	counts := []string{render.Count(titles, "title"), render.Count(len(p.Items)-titles-folders, noun), render.Count(folders, "folder")}
+	counts = slices.DeleteFunc(counts, func(count string) bool { return strings.HasPrefix(count, "0 ") })
+	if last := len(counts) - 1; last > 0 {
+		return strings.Join(counts[:last], ", ") + " and " + counts[last]
 	}
+	return strings.Join(counts, "")
 }
 
 // deadline returns a table's period or a title's limit in seconds, or 0 if it has none.
