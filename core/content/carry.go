@@ -59,9 +59,7 @@ func (c Content) bare() carrier.Bare { return carrier.Bare{Harmonic: c.IsHarmoni
 func (c Content) clock() carrier.Clock {
 	slot := c.video(media.Item{})
 	clock := carrier.Clock{Slot: slot, PageBytes: slot.PageBytes()}
-	if c.Transport != "" {
-		clock.Slot.PageSize += c.carrier().Overhead()
-	}
+	clock.Slot.PageSize += c.carrier().Overhead()
 	return clock
 }
 
@@ -123,12 +121,12 @@ func (s Spec) LooksAhead() bool {
 	return slices.ContainsFunc(s.Lookahead, func(slots int64) bool { return slots > 0 })
 }
 
-// Held returns how many of a title's first pages are not sent, since receivers hold them.
-func (c Content) Held(item int) int64 {
-	if c.Transport != "" || c.Items[item].Preload == 0 {
-		return 0
+// held returns how many of an item's first pages are not sent, since receivers hold them.
+func (c Content) held(item int) int64 {
+	if player, ok := c.carrier().(carrier.Player); ok && c.Items[item].Preload > 0 {
+		return player.Held(c.delivery(item, 0))
 	}
-	return c.bare().Held(c.delivery(item, 0))
+	return 0
 }
 
 // Density returns the channels that the pages would need with no waste, given each

@@ -117,7 +117,7 @@ func (p *Paging) number() (pieces []Piece) {
 func (p *Paging) byItem() iter.Seq2[Piece, carrier.Run] {
 	return func(yield func(Piece, carrier.Run) bool) {
 		if p.isPlain() {
-			yield(Piece{First: 1, Pages: p.Windows.Len(), ItemPage: 1 + p.Held(0)}, carrier.Run{})
+			yield(Piece{First: 1, Pages: p.Windows.Len(), ItemPage: 1 + p.held(0)}, carrier.Run{})
 			return
 		}
 		next, page := map[int64]*int64{}, int64(1) // the next page of each window
@@ -125,7 +125,7 @@ func (p *Paging) byItem() iter.Seq2[Piece, carrier.Run] {
 			next[run.Window], page = new(page), page+run.Pages
 		}
 		for i := range p.Items {
-			itemPage := 1 + p.Held(i)
+			itemPage := 1 + p.held(i)
 			for run := range p.runs(i, p.FirstWindows[i]) {
 				first := next[run.Window]
 				if !yield(Piece{First: *first, Pages: run.Pages, Item: i, ItemPage: itemPage}, run) {

@@ -3,6 +3,7 @@ package plan_test
 import (
 	"bytes"
 	"encoding/json"
+	"os"
 	"strings"
 	"testing"
 
@@ -122,6 +123,9 @@ func FuzzParse(f *testing.F) {
 		f.Add([]byte(text))
 	}
 	f.Add([]byte(file(`"video": {"page_size": 1, "channel_rate": 8000000000, "parts": [{"length": 12, "duration_ns": 99999999999999}]},`)))
+	for _, name := range []string{"outage", "preload", "storage"} {
+		f.Add(coretest.Must(os.ReadFile("../../cmd/subchan/testdata/format3/" + name + ".json")))
+	}
 	f.Fuzz(func(t *testing.T, text []byte) {
 		p, err := plan.Parse("plan", text)
 		if err != nil {

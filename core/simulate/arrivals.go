@@ -37,14 +37,14 @@ type audience struct {
 	cycle int64
 }
 
-// A seating says when a crowd arrives.
-type seating struct {
+// A group says when a crowd arrives.
+type group struct {
 	clocks   []int64 // each channel's slot when the pass begins
 	arrivals []int64 // in order
 }
 
 // audience returns the viewers for a replay without loss.
-func (s *show) audience(viewers int) audience {
+func (s *broadcast) audience(viewers int) audience {
 	if viewers == 0 && !s.unsynchronized {
 		quick := everySlots / (s.slots*int64(len(s.rotors)) + s.pages/crowdSize + setUpSlots)
 		if cycle := commonCycle(s.rotors, quick/s.arrivalsPerSlot()); cycle > 0 {
@@ -65,12 +65,12 @@ func (s *show) audience(viewers int) audience {
 
 // lossAudience returns the viewers for a replay with loss. Chance lies in their losses
 // more than in their arrivals, so the passes are short.
-func (s *show) lossAudience(viewers int, loss float64) audience {
+func (s *broadcast) lossAudience(viewers int, loss float64) audience {
 	return s.sample(viewers, s.slots/leastSpan+1, lossSlots/(1+lossEffort*loss))
 }
 
 // arrivalsPerSlot is 2 where a viewer can arrive mid-slot and keep half a page.
-func (s *show) arrivalsPerSlot() int64 {
+func (s *broadcast) arrivalsPerSlot() int64 {
 	if s.fixedStart || s.Transport != "" || !s.IsSingle() {
 		return 1
 	}
@@ -78,7 +78,7 @@ func (s *show) arrivalsPerSlot() int64 {
 }
 
 // sample returns so many viewers or, for 0, as many as a budget of slots allows.
-func (s *show) sample(viewers int, span int64, budget float64) audience {
+func (s *broadcast) sample(viewers int, span int64, budget float64) audience {
 	cost := float64((span+s.slots)*int64(len(s.rotors)) + crowdSize*int64(len(s.needs)))
 	quick, most := max(1, int(budget/cost)), mostInCrowd(s.pages)
 	if viewers == 0 {
@@ -91,11 +91,11 @@ func (s *show) sample(viewers int, span int64, budget float64) audience {
 	return audience{viewers: viewers, crowd: (viewers-1)/passes + 1, span: span}
 }
 
-// crowds yields the seating of each pass.
-func (s *show) crowds(a audience, random *rand.Rand) iter.Seq[seating] {
-	return func(yield func(seating) bool) {
+// crowds yields the group of each pass.
+func (s *broadcast) crowds(a audience, random *rand.Rand) iter.Seq[group] {
+	return func(yield func(group) bool) {
 		for done := 0; done < a.viewers; done += a.crowd {
-			next := seating{make([]int64, len(s.rotors)), make([]int64, min(a.crowd, a.viewers-done))}
+			next := group{make([]int64, len(s.rotors)), make([]int64, min(a.crowd, a.viewers-done))}
 			for c := range next.clocks {
 				switch {
 				case a.cycle > 0:

@@ -68,11 +68,11 @@ func chanceOfLate(k, n float64) (chance float64) {
 	return chance
 }
 
-// A fader decides which packets each viewer loses, by Gilbert's model: a viewer's link is
+// losses is the model that decides which packets each viewer loses, by Gilbert's model: a viewer's link is
 // good and delivers all, or bad and loses all, and each spell has a geometric length.
 // Packets follow one another slot by slot, and in a slot channel by channel. An idle slot
 // counts as a packet, since a fade lasts as long whatever is sent.
-type fader struct {
+type losses struct {
 	random    *rand.Rand
 	loss      float64
 	good, bad spell
@@ -90,7 +90,7 @@ type span struct{ from, to int64 }
 
 // breaks reports whether viewers have a break. Repair pages serve only a receiver that also
 // keeps symbols which come before their file table, so those viewers have one.
-func (f *fader) breaks() bool { return f != nil && f.outage > 0 }
+func (f *losses) breaks() bool { return f != nil && f.outage > 0 }
 
 // A spell is a geometric length of at least 1. It holds the mean of the exponential that
 // gives such a length when it is rounded up.
@@ -103,13 +103,13 @@ func (s spell) draw(random *rand.Rand) int64 {
 	return 1 + int64(min(random.ExpFloat64()*float64(s), longest))
 }
 
-// newFader takes a burst of 0 for independent losses, which are the case in which the
+// newLosses takes a burst of 0 for independent losses, which are the case in which the
 // chance of a loss is the same after a loss as after a delivery.
-func newFader(loss, burst float64, outage int64, viewers int, random *rand.Rand) *fader {
+func newLosses(loss, burst float64, outage int64, viewers int, random *rand.Rand) *losses {
 	if burst == 0 {
 		burst = 1 / (1 - loss)
 	}
-	return &fader{
+	return &losses{
 		random: random, loss: loss, good: newSpell(burst * (1 - loss) / loss), bad: newSpell(burst),
 		bursts: make([]span, viewers), outage: outage, gaps: make([]span, viewers),
 	}
@@ -117,7 +117,7 @@ func newFader(loss, burst float64, outage int64, viewers int, random *rand.Rand)
 
 // begin starts every viewer's link afresh, at a random moment of its life. Early breaks do
 // most harm, so the logarithm of a break's moment is spread evenly over a viewing.
-func (f *fader) begin(arrivals []int64, slots, channels int64) {
+func (f *losses) begin(arrivals []int64, slots, channels int64) {
 	for i := 0; f != nil && i < len(f.bursts); i++ {
 		if f.outage > 0 && i < len(arrivals) {
 			from := arrivals[i] + int64(float64(f.outage)*math.Expm1(f.random.Float64()*math.Log1p(float64(slots)/float64(f.outage))))
@@ -135,8 +135,8 @@ func (f *fader) begin(arrivals []int64, slots, channels int64) {
 	}
 }
 
-// next returns who loses each of the next packets, or nil if there is no fader.
-func (f *fader) next(packets int64) []crowd {
+// next returns who loses each of the next packets, or nil if none is lost.
+func (f *losses) next(packets int64) []crowd {
 	if f == nil {
 		return nil
 	}

@@ -16,7 +16,7 @@ const (
 
 // A bufferMeter follows how much of each title every viewer holds. A nil one does nothing.
 type bufferMeter struct {
-	*show
+	*broadcast
 	counts []tally // the pages received, by item; those of tables have no digits
 
 	// The buffers are read at every multiple of a step.
@@ -26,11 +26,11 @@ type bufferMeter struct {
 	received [][crowdSize][]int32
 }
 
-func newBufferMeter(s *show) *bufferMeter {
+func newBufferMeter(s *broadcast) *bufferMeter {
 	if len(s.titles) == 0 {
 		return nil
 	}
-	m := &bufferMeter{show: s, counts: make([]tally, len(s.items)), received: make([][crowdSize][]int32, len(s.titles))}
+	m := &bufferMeter{broadcast: s, counts: make([]tally, len(s.items)), received: make([][crowdSize][]int32, len(s.titles))}
 	for _, i := range s.titles {
 		m.counts[i] = make(tally, bits.Len64(uint64(s.items[i].pages)))
 	}
@@ -98,19 +98,20 @@ func (m *bufferMeter) trace(title, viewer int, arrival int64) []Level {
 	if m.fixedStart {
 		end--
 	}
-	trace := []Level{{}}
+	opening := float64(m.items[m.titles[title]].opening)
+	trace := []Level{{Pages: opening}}
 	for k := 0; k < n; k += n/tracePoints + 1 {
 		if slot, pages := m.level(title, viewer, k, arrival, 0); slot < end {
 			trace = append(trace, Level{float64(slot), float64(pages)})
 		}
 	}
-	return append(trace, Level{Time: float64(end)})
+	return append(trace, Level{float64(end), opening})
 }
 
 // A gapMeter times every transmission of the tables, whether or not a viewer takes it.
 // A nil one does nothing.
 type gapMeter struct {
-	*show
+	*broadcast
 	ended  []int32 // when each page was last sent, or 0 if it has not been in this pass
 	tables []gaps  // by item
 }
@@ -123,7 +124,7 @@ type gaps struct {
 	closest int64 // from the end of any page to the start of the next, or never
 }
 
-func newGapMeter(s *show) *gapMeter {
+func newGapMeter(s *broadcast) *gapMeter {
 	if s.tablePages == 0 {
 		return nil
 	}

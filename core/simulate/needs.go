@@ -89,7 +89,7 @@ func (it *item) played(slot int64) int64 {
 
 // A cutter works out one item's needs from its own bytes and times.
 type cutter struct {
-	*show
+	*broadcast
 	*item
 	number int32
 	cuts   []stretch // of the item's pages, counted from 1
@@ -97,11 +97,11 @@ type cutter struct {
 }
 
 // cutItems sets the items and their needs, and returns each item's stretches.
-func (s *show) cutItems() [][]stretch {
+func (s *broadcast) cutItems() [][]stretch {
 	s.items = make([]item, len(s.Items))
 	own := make([][]stretch, len(s.Items))
 	for i, it := range s.Items {
-		c := cutter{show: s, item: &s.items[i], number: int32(i)}
+		c := cutter{broadcast: s, item: &s.items[i], number: int32(i)}
 		if c.isTitle, c.start = it.IsTitle(), s.Deadline(i); it.Section > 0 {
 			c.section = c.pagesOf(it.Section)
 		}
@@ -156,7 +156,7 @@ func (c *cutter) at(t time.Duration) int64 { return c.start + c.Slots(t) }
 
 // steady makes each page due when its first byte is to play.
 func (c *cutter) steady(it media.Item) {
-	if c.pace, c.item.pages = (pace{whole: 1}), c.show.pages; it.Preload > 0 && c.IsHarmonic() {
+	if c.pace, c.item.pages = (pace{whole: 1}), c.broadcast.pages; it.Preload > 0 && c.IsHarmonic() {
 		c.opening = c.Slots(it.Preload)
 		c.item.pages += c.opening
 	} else if !c.IsHarmonic() {

@@ -28,7 +28,7 @@ func TestRotorDealsWhatEachSlotSends(t *testing.T) {
 
 func TestFaderHasItsLossAndBurst(t *testing.T) {
 	for _, c := range []struct{ loss, burst, want float64 }{{0.05, 0, 1 / 0.95}, {0.5, 0, 2}, {0.05, 10, 10}, {0.05, 1, 1}, {0.2, 150, 150}} {
-		f := newFader(c.loss, c.burst, 0, crowdSize, rand.New(rand.NewPCG(2, 2)))
+		f := newLosses(c.loss, c.burst, 0, crowdSize, rand.New(rand.NewPCG(2, 2)))
 		f.begin(nil, 0, 1)
 		const batches, packets = 1000, 100
 		var (

@@ -19,8 +19,8 @@ const (
 // A pass watches a span of slots once, for a crowd of viewers who each want every item.
 // Its times count from its first slot. One pass after another uses the same memory.
 type pass struct {
-	*show
-	seating
+	*broadcast
+	group
 	channels []channel
 	batch    int64
 
@@ -30,8 +30,8 @@ type pass struct {
 	outcomes []outcome // by item
 	misses   [crowdSize]miss
 
-	// Under loss there is only a fader. Otherwise there is all but that.
-	fader  *fader
+	// A replay with losses has no meters.
+	losses *losses
 	buffer *bufferMeter
 	gaps   *gapMeter
 }
@@ -67,9 +67,9 @@ func (m miss) precedes(other miss) bool {
 	return m.due < other.due || m.due == other.due && m.page < other.page
 }
 
-func newPass(s *show, viewers int) *pass {
+func newPass(s *broadcast, viewers int) *pass {
 	p := &pass{
-		show: s, channels: make([]channel, len(s.rotors)), outcomes: make([]outcome, len(s.items)),
+		broadcast: s, channels: make([]channel, len(s.rotors)), outcomes: make([]outcome, len(s.items)),
 		batch: min(max(leastBatch, batchSlots/int64(len(s.rotors))), crowdSize+2*s.slots),
 		held:  newRecording(s.pages, viewers), counts: slices.Clone(s.countdowns),
 	}
@@ -82,9 +82,9 @@ func newPass(s *show, viewers int) *pass {
 	return p
 }
 
-// seat forgets the last crowd.
-func (p *pass) seat(crowd seating) {
-	p.seating = crowd
+// reset forgets the last crowd.
+func (p *pass) reset(crowd group) {
+	p.group = crowd
 	clear(p.held.words)
 	copy(p.counts, p.countdowns)
 	for i := range p.needs {
@@ -108,12 +108,12 @@ func (p *pass) seat(crowd seating) {
 }
 
 // run replays a crowd, and tells progress what share of that is done.
-func (p *pass) run(ctx context.Context, crowd seating, progress func(float64)) error {
-	p.seat(crowd)
+func (p *pass) run(ctx context.Context, crowd group, progress func(float64)) error {
+	p.reset(crowd)
 	end := p.arrivals[len(p.arrivals)-1] + p.slots
 	p.buffer.begin(end)
 	p.gaps.begin()
-	p.fader.begin(p.arrivals, p.slots, int64(len(p.channels)))
+	p.losses.begin(p.arrivals, p.slots, int64(len(p.channels)))
 	watched := make([]*channel, 0, len(p.channels))
 	for from := int64(0); from < end; from += p.batch {
 		if err := ctx.Err(); err != nil {
@@ -139,7 +139,7 @@ func (p *pass) run(ctx context.Context, crowd seating, progress func(float64)) e
 // watch offers viewers what some channels send in a batch of slots.
 func (p *pass) watch(channels []*channel, from, to int64) {
 	width := int64(len(p.channels))
-	lost := p.fader.next((to - from) * width)
+	lost := p.losses.next((to - from) * width)
 	for slot := from; slot < to; slot++ {
 		for _, c := range channels {
 			if slot >= c.change {
@@ -185,7 +185,7 @@ func (c *channel) tune(arrivals []int64, slot int64) {
 // take gives a page to viewers who lack it, at the end of its slot.
 func (p *pass) take(page, now int64, viewers crowd) {
 	n, place := p.find(page)
-	if n.entry != none && !p.fader.breaks() {
+	if n.entry != none && !p.losses.breaks() {
 		viewers &= p.needs[n.entry].met
 	}
 	if lookahead := p.items[n.item].lookahead; lookahead > 0 {
@@ -216,7 +216,7 @@ func (p *pass) take(page, now int64, viewers crowd) {
 	}
 }
 
-func (s *show) due(n *need, place int64) int64 {
+func (s *broadcast) due(n *need, place int64) int64 {
 	if n.steady {
 		return n.due + s.items[n.item].pace.slots(place)
 	}

@@ -22,7 +22,7 @@ type replay struct {
 }
 
 // work returns about how many slots the passes of an audience watch.
-func (s *show) work(a audience) float64 {
+func (s *broadcast) work(a audience) float64 {
 	return float64(a.viewers) / float64(max(1, a.crowd)) * float64(a.span+s.slots)
 }
 
@@ -41,7 +41,7 @@ func (re *replay) each(ctx context.Context, a audience, sum func()) error {
 }
 
 func (re *replay) withLoss(ctx context.Context, a audience, loss, burst float64, outage int64) (*Loss, error) {
-	re.buffer, re.gaps, re.fader = nil, nil, newFader(loss, burst, outage, a.crowd, re.random)
+	re.buffer, re.gaps, re.losses = nil, nil, newLosses(loss, burst, outage, a.crowd, re.random)
 	l, late := &Loss{Burst: burst, Viewers: a.viewers, Late: make([]int, len(re.items))}, 0.0
 	err := re.each(ctx, a, func() {
 		for i, o := range re.outcomes {
@@ -55,8 +55,8 @@ func (re *replay) withLoss(ctx context.Context, a audience, loss, burst float64,
 }
 
 func (re *replay) withoutLoss(ctx context.Context, a audience) (*Result, error) {
-	re.buffer, re.gaps = newBufferMeter(re.show), newGapMeter(re.show)
-	c := census{show: re.show, Result: &Result{
+	re.buffer, re.gaps = newBufferMeter(re.broadcast), newGapMeter(re.broadcast)
+	c := summary{broadcast: re.broadcast, Result: &Result{
 		Cycle: a.cycle, Pages: re.pages, PeakTuners: re.tuners, Stalls: []Stall{}, Items: make([]Item, len(re.items)),
 	}}
 	halves := a.cycle > 0 && re.arrivalsPerSlot() == 2
@@ -106,14 +106,14 @@ func (p *pass) viewing(viewer int) viewing {
 	return v
 }
 
-// A census gathers viewings in a result.
-type census struct {
+// A summary gathers viewings in a result.
+type summary struct {
 	*Result
-	show            *show
+	broadcast       *broadcast
 	started, waited float64
 }
 
-func (c *census) add(v viewing) {
+func (c *summary) add(v viewing) {
 	c.Viewers++
 	if !math.IsInf(v.longest, 1) {
 		c.started, c.waited = c.started+1, c.waited+v.mean
@@ -123,14 +123,14 @@ func (c *census) add(v viewing) {
 		return
 	}
 	if c.Stalled++; len(c.Stalls) < stallsKept {
-		c.Stalls = append(c.Stalls, Stall{Arrival: v.arrival, Page: v.page, Item: c.show.Items[v.item].Name})
+		c.Stalls = append(c.Stalls, Stall{Arrival: v.arrival, Page: v.page, Item: c.broadcast.Items[v.item].Name})
 	}
 }
 
 // addBetween adds the viewer of a single title who arrives mid-slot, between two others.
 // That viewer gets the second halves of just the pages that the one before gets, and the
 // first halves of those that the one after gets, so fares as the worse of the two.
-func (c *census) addBetween(before, after viewing) {
+func (c *summary) addBetween(before, after viewing) {
 	v := viewing{arrival: before.arrival + 0.5, miss: before.miss}
 	if after.precedes(before.miss) {
 		v.miss = after.miss
@@ -142,10 +142,10 @@ func (c *census) addBetween(before, after viewing) {
 	}
 }
 
-func (c *census) addItems(outcomes []outcome, viewers int) {
+func (c *summary) addItems(outcomes []outcome, viewers int) {
 	for i, o := range outcomes {
 		seen := &c.Items[i]
-		seen.Pages, seen.Late = c.show.items[i].pages, seen.Late+o.late.size()
+		seen.Pages, seen.Late = c.broadcast.items[i].pages, seen.Late+o.late.size()
 		if o.began == nil {
 			seen.MaxWait = max(seen.MaxWait, float64(o.longest))
 			continue

@@ -151,7 +151,7 @@ func Run(ctx context.Context, p *plan.Plan, options Options) (*Result, error) {
 	if err := options.check(); err != nil {
 		return nil, err
 	}
-	s, err := newShow(p)
+	s, err := newBroadcast(p)
 	if err != nil {
 		return nil, err
 	}

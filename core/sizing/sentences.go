@@ -30,7 +30,11 @@ func (s shortfall) String() string {
 	case LinkTooNarrow:
 		return s.linkTooNarrow()
 	case StorageTooSmall:
-		return fmt.Sprintf("No plan was found %s in which a receiver holds at most %s.", s.where(), s.asked.Question.Receiver.Storage)
+		text := fmt.Sprintf("No plan was found %s in which a receiver holds at most %s.", s.where(), s.asked.Question.Receiver.Storage)
+		if s.got.IsLimited() {
+			text += " For a receiver that takes only part of the link, storage is checked but cannot be planned for."
+		}
+		return text
 	}
 	return ""
 }

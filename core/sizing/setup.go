@@ -131,6 +131,9 @@ func (s Setup) BoundWait(pages int64) float64 {
 	case !s.IsSingle() || !s.hasPlainWindows() || s.Items[0].Preload > 0:
 		return 0
 	case !s.fixesPages() && len(s.Listed) == 0:
+		if !endlessFits(m, s.Channels) { // where the bound saturates
+			return 0
+		}
 		return s.Time(float64(m), window.Harmonic(m).PageBound(s.Channels))
 	}
 	paging, err := s.Paging()

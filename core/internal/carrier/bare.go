@@ -63,7 +63,7 @@ func (b Bare) dues(d Delivery) iter.Seq[window.Run] {
 	}
 }
 
-// Held returns how many of an item's first pages are not sent, being in its opening.
+// Held implements Player.
 func (b Bare) Held(d Delivery) int64 {
 	switch {
 	case d.Item.Preload == 0:

@@ -39,7 +39,7 @@ what it says. The exit status is 1 if a page misses its window.`,
 	c := &verifyCommand{}
 	cmd.Flags().StringArrayVar(&c.trees, "tree", nil, "one channel's `LAYOUT`; repeatable")
 	config.AddFlags(cmd.Flags(), config.FirstWindow, config.Windows, config.KeepOrder, config.Duration,
-		config.Tuners, config.ReceiverBandwidth, config.Policy, config.Synchronized)
+		config.Tuners, config.ReceiverBandwidth, config.ReceiverStorage, config.Outage, config.Policy, config.Synchronized)
 	complete(cmd, "policy", policy.All())
 	c.out, c.draw = newDestination(cmd).withChart("the layouts"), newDrawFlag(cmd)
 	cmd.Flags().StringVar(&c.save, "save", "", "save a plan `FILE`, for schedule and simulate")
@@ -161,6 +161,15 @@ func amend(p *plan.Plan, cfg *config.Config) error {
 	p.FirstWindow, p.Video.Duration = cmp.Or(cfg.Pages.FirstWindow, p.FirstWindow), cmp.Or(cfg.Video.Duration, p.Video.Duration)
 	p.Policy, p.Tuners = cmp.Or(cfg.Receiver.Policy, p.Policy), cmp.Or(cfg.Receiver.Tuners, p.Tuners)
 	p.ReceiverBandwidth = cmp.Or(cfg.Receiver.Bandwidth, p.ReceiverBandwidth)
+	if cfg.Has(config.ReceiverStorage) { // which is checked even if the plan missed its own
+		p.ReceiverStorage, p.Shortfall = cfg.Receiver.Storage, ""
+	}
+	if cfg.Has(config.Outage) {
+		if p.Outage == 0 && p.Loss == 0 || cfg.Link.Outage == 0 {
+			return errors.New("--outage checks a plan's repair pages against a break, so it needs both; simulate can replay a break in any plan")
+		}
+		p.Outage = cfg.Link.Outage
+	}
 	return nil
 }
 

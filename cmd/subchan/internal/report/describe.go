@@ -133,7 +133,7 @@ func bound(p *plan.Plan, s sizing.Setup) string {
 	const near = 1.005
 	where := "on " + render.Count(s.Channels, "channel")
 	switch open := p.VideoPages == 0 && len(p.Items) == 0; {
-	case len(p.Listed) > 0 || !s.IsSingle() || p.Proof == sizing.Proven:
+	case len(p.Listed) > 0 || !s.IsSingle() || p.Proof == sizing.Proven || p.PageBound > sizing.MaxPages:
 	case p.FloorWaitSeconds == 0 && open && s.IsLimited():
 		return fmt.Sprintf("At first window %d, no schedule %s holds more than %d pages, even with a tuner for each.", p.FirstWindow, where, p.PageBound)
 	case p.FloorWaitSeconds == 0 && open:

@@ -20,9 +20,9 @@ const (
 	indexShift, indexBits = 3, 22
 )
 
-// A show is what all viewers of a plan have in common. Its times are in slots from a
+// A broadcast is what all viewers of a plan have in common. Its times are in slots from a
 // viewer's arrival.
-type show struct {
+type broadcast struct {
 	*content.Paging
 	rotors []rotor
 	listen []evaluate.Interval // when each channel's pages reach a viewer
@@ -54,12 +54,12 @@ type stretch struct {
 	need   int32
 }
 
-func newShow(p *plan.Plan) (*show, error) {
+func newBroadcast(p *plan.Plan) (*broadcast, error) {
 	paging, err := p.Paging()
 	if err != nil {
 		return nil, err
 	}
-	s := &show{Paging: paging, fixedStart: p.Policy == policy.FixedStart, unsynchronized: p.Unsynchronized && len(p.Channels) > 1}
+	s := &broadcast{Paging: paging, fixedStart: p.Policy == policy.FixedStart, unsynchronized: p.Unsynchronized && len(p.Channels) > 1}
 	for i, c := range p.Channels {
 		s.rotors = append(s.rotors, newRotor(c.Tree))
 		s.pages = max(s.pages, s.rotors[i].highest())
@@ -81,7 +81,7 @@ func newShow(p *plan.Plan) (*show, error) {
 	return s, s.checkSize(s.slots)
 }
 
-func (s *show) checkSize(slots int64) error {
+func (s *broadcast) checkSize(slots int64) error {
 	const instead = "; use larger pages, or verify, which judges a plan of any size"
 	switch channels := int64(len(s.rotors)); {
 	case slots > MaxSlots/channels:
@@ -96,7 +96,7 @@ func (s *show) checkSize(slots int64) error {
 }
 
 // locate turns each item's stretches, which are of its own pages, into the plan's.
-func (s *show) locate(own [][]stretch) error {
+func (s *broadcast) locate(own [][]stretch) error {
 	numbered := make([]int64, len(own))
 	for _, piece := range s.Pieces() {
 		cuts, offset := own[piece.Item], piece.ItemPage-piece.First
@@ -130,7 +130,7 @@ func (s *show) locate(own [][]stretch) error {
 }
 
 // find returns the need that a page serves, and the page's place in its item.
-func (s *show) find(page int64) (_ *need, place int64) {
+func (s *broadcast) find(page int64) (_ *need, place int64) {
 	i := s.index[page>>s.shift]
 	for s.stretches[i].last < page {
 		i++
@@ -139,7 +139,7 @@ func (s *show) find(page int64) (_ *need, place int64) {
 }
 
 // tune works out when viewers take each channel.
-func (s *show) tune(channels []plan.Channel) {
+func (s *broadcast) tune(channels []plan.Channel) {
 	s.listen = make([]evaluate.Interval, len(channels))
 	for i, c := range channels {
 		if s.listen[i].Stop = s.slots; c.Listen != nil {
