@@ -73,7 +73,8 @@ func notForAService(cmd *cobra.Command, more ...string) error {
 
 // verifyService judges every item, and the link that they share.
 func (c *verifyCommand) verifyService(cmd *cobra.Command, file input.File) error {
-	if err := notForAService(cmd, "first-window", "windows", "keep-order", "duration", "tuners", "receiver-bandwidth", "policy", "synchronized"); err != nil {
+	if err := notForAService(cmd, "first-window", "windows", "keep-order", "duration", "tuners", "receiver-bandwidth",
+		"receiver-storage", "outage", "policy", "synchronized"); err != nil {
 		return err
 	}
 	p, err := parseService(file)
