@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"math"
+
 	"slices"
 
 	"github.com/subchan/subchan/cmd/subchan/internal/render"
@@ -183,5 +183,5 @@ func (c *Cell) Buffer() string {
 	if c.BufferShare == 0 {
 		return ""
 	}
-	return render.Percent(math.Ceil(render.Tidy(1000*c.BufferShare)) / 1000)
+	return render.PercentUp(c.BufferShare)
 }

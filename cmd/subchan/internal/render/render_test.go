@@ -27,6 +27,7 @@ func TestUnits(t *testing.T) {
 		Rate(18e6): "18 Mbit/s", Rate(30080): "30.08 kbit/s", Rate(16085561): "16.09 Mbit/s", Rate(999.96): "1 kbit/s", Rate(0.5): "0.5 bit/s",
 		Size(1316): "1316 B", Size(16384): "16.4 kB", Size(1.4249e9): "1.42 GB", Size(999_999): "1 MB", Size(0): "0 B",
 		Percent(0): "0%", Percent(1): "100%", Percent(0.2812): "28.1%", Percent(0.0023): "0.23%", Percent(0.99996): "99.996%", Percent(-0.405): "-40.5%",
+		PercentUp(0.05234): "5.3%", PercentUp(0.001234): "0.13%", PercentUp(0.38): "38%",
 		Spans([]int{1, 3, 4, 5}): "1, 3-5", Count(1, "page"): "1 page", Huge(big.NewInt(180)): "180", Huge(big.NewInt(1234e15)): "1.2e18",
 	} {
 		if got != want {

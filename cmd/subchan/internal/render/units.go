@@ -64,12 +64,21 @@ func decimal(x float64) string { return strconv.FormatFloat(x, 'f', -1, 64) }
 
 // Percent returns a share with enough digits to tell it from none and from all.
 func Percent(share float64) string {
-	places := 1
-	if nearest := min(math.Abs(share), math.Abs(1-share)); nearest > 1e-12 {
-		places = min(max(1, int(-math.Log10(nearest))), 6)
-	}
-	text := strings.TrimRight(strconv.FormatFloat(100*share, 'f', places, 64), "0")
+	text := strings.TrimRight(strconv.FormatFloat(100*share, 'f', percentPlaces(share), 64), "0")
 	return strings.TrimSuffix(text, ".") + "%"
+}
+
+// PercentUp is Percent for an upper bound, which it rounds up so that it stays true.
+func PercentUp(share float64) string {
+	scale := 100 * math.Pow10(percentPlaces(share))
+	return Percent(math.Ceil(Tidy(share*scale)) / scale)
+}
+
+func percentPlaces(share float64) int {
+	if nearest := min(math.Abs(share), math.Abs(1-share)); nearest > 1e-12 {
+		return min(max(1, int(-math.Log10(nearest))), 6)
+	}
+	return 1
 }
 
 // Count returns a number and its noun, as in "1 page" and "3 pages".

@@ -14,8 +14,8 @@ import (
 	"github.com/subchan/subchan/core/sizing"
 )
 
-// apart is the ratio of a buffer's bound to its mean from which both are given.
-const apart = 1.05
+// showMeanFrom is the ratio of a buffer's bound to its mean from which both are given.
+const showMeanFrom = 1.05
 
 func link(p *plan.Plan, s sizing.Setup) string {
 	text := "Link: " + render.Count(s.Channels, "channel")
@@ -132,11 +132,11 @@ func buffer(p *plan.Plan, s sizing.Setup) string {
 	if !s.IsSingle() {
 		of = " of a title"
 	}
-	text := render.Percent(min(1, digitsUp(p.BufferBoundShare))) + of
+	text := render.PercentUp(min(1, p.BufferBoundShare)) + of
 	if p.BufferBoundBytes > 0 {
 		text = fmt.Sprintf("%s (%s)", render.Size(digitsUp(p.BufferBoundBytes)), text)
 	}
-	if p.BufferShare > 0 && p.BufferBoundShare > apart*p.BufferShare {
+	if p.BufferShare > 0 && p.BufferBoundShare > showMeanFrom*p.BufferShare {
 		text += fmt.Sprintf(", and an average viewer about %s", render.Percent(p.BufferShare))
 	}
 	return text
