@@ -24,9 +24,9 @@ type Contender struct {
 	// Contenders that share a label must be the same.
 	Label string
 
-	// Baseline contenders also fill the channels among themselves, so that the
-	// plan is never worse than theirs alone. Winning an early channel does not
-	// ensure that, where searches are heuristic or tuners are few.
+	// The planner also makes a plan with only the Baseline contenders, so that the
+	// result is never worse than theirs. Taking the best layout for each channel does
+	// not ensure that, where searches are heuristic or tuners are few.
 	Baseline bool
 
 	// A Solo contender also fills the channels alone wherever a receiver's tuners are limited.

@@ -44,63 +44,63 @@ type group struct {
 }
 
 // audience returns the viewers for a replay without loss.
-func (s *broadcast) audience(viewers int) audience {
-	if viewers == 0 && !s.unsynchronized {
-		quick := everySlots / (s.slots*int64(len(s.rotors)) + s.pages/crowdSize + setUpSlots)
-		if cycle := commonCycle(s.rotors, quick/s.arrivalsPerSlot()); cycle > 0 {
-			crowd := min(int(cycle), mostInCrowd(s.pages))
+func (b *broadcast) audience(viewers int) audience {
+	if viewers == 0 && !b.unsynchronized {
+		quick := everySlots / (b.slots*int64(len(b.rotors)) + b.pages/crowdSize + setUpSlots)
+		if cycle := commonCycle(b.rotors, quick/b.arrivalsPerSlot()); cycle > 0 {
+			crowd := min(int(cycle), mostInCrowd(b.pages))
 			return audience{viewers: int(cycle), crowd: crowd, span: int64(crowd), cycle: cycle}
 		}
 	}
 	// If it is quick, a crowd arrives over a whole viewing, and so finds even the rarest
 	// pages at any point of their round. A table's pages must always be seen twice.
-	span := min(s.slots, max(s.slots/leastSpan+1, sampleSlots/int64(len(s.rotors))-s.slots))
-	for _, it := range s.items {
+	span := min(b.slots, max(b.slots/leastSpan+1, sampleSlots/int64(len(b.rotors))-b.slots))
+	for _, it := range b.items {
 		if !it.isTitle {
 			span = max(span, it.start)
 		}
 	}
-	return s.sample(viewers, span, sampleSlots)
+	return b.sample(viewers, span, sampleSlots)
 }
 
 // lossAudience returns the viewers for a replay with loss. Chance lies in their losses
 // more than in their arrivals, so the passes are short.
-func (s *broadcast) lossAudience(viewers int, loss float64) audience {
-	return s.sample(viewers, s.slots/leastSpan+1, lossSlots/(1+lossEffort*loss))
+func (b *broadcast) lossAudience(viewers int, loss float64) audience {
+	return b.sample(viewers, b.slots/leastSpan+1, lossSlots/(1+lossEffort*loss))
 }
 
 // arrivalsPerSlot is 2 where a viewer can arrive mid-slot and keep half a page.
-func (s *broadcast) arrivalsPerSlot() int64 {
-	if s.fixedStart || s.Transport != "" || !s.IsSingle() {
+func (b *broadcast) arrivalsPerSlot() int64 {
+	if b.fixedStart || b.Transport != "" || !b.IsSingle() {
 		return 1
 	}
 	return 2
 }
 
 // sample returns so many viewers or, for 0, as many as a budget of slots allows.
-func (s *broadcast) sample(viewers int, span int64, budget float64) audience {
-	cost := float64((span+s.slots)*int64(len(s.rotors)) + crowdSize*int64(len(s.needs)))
-	quick, most := max(1, int(budget/cost)), mostInCrowd(s.pages)
+func (b *broadcast) sample(viewers int, span int64, budget float64) audience {
+	cost := float64((span+b.slots)*int64(len(b.rotors)) + crowdSize*int64(len(b.needs)))
+	quick, most := max(1, int(budget/cost)), mostInCrowd(b.pages)
 	if viewers == 0 {
 		viewers = int(min(int64(quick)*int64(most), mostViewers))
 	}
 	passes := (viewers-1)/most + 1
-	if s.unsynchronized { // only another pass tries the channels in other phases
+	if b.unsynchronized { // only another pass tries the channels in other phases
 		passes = max(passes, min(quick, viewers, mostViewers))
 	}
 	return audience{viewers: viewers, crowd: (viewers-1)/passes + 1, span: span}
 }
 
 // crowds yields the group of each pass.
-func (s *broadcast) crowds(a audience, random *rand.Rand) iter.Seq[group] {
+func (b *broadcast) crowds(a audience, random *rand.Rand) iter.Seq[group] {
 	return func(yield func(group) bool) {
 		for done := 0; done < a.viewers; done += a.crowd {
-			next := group{make([]int64, len(s.rotors)), make([]int64, min(a.crowd, a.viewers-done))}
+			next := group{make([]int64, len(b.rotors)), make([]int64, min(a.crowd, a.viewers-done))}
 			for c := range next.clocks {
 				switch {
 				case a.cycle > 0:
 					next.clocks[c] = int64(done)
-				case c == 0 || s.unsynchronized:
+				case c == 0 || b.unsynchronized:
 					next.clocks[c] = random.Int64N(latestClock)
 				default:
 					next.clocks[c] = next.clocks[0]

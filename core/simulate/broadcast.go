@@ -59,104 +59,104 @@ func newBroadcast(p *plan.Plan) (*broadcast, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &broadcast{Paging: paging, fixedStart: p.Policy == policy.FixedStart, unsynchronized: p.Unsynchronized && len(p.Channels) > 1}
+	b := &broadcast{Paging: paging, fixedStart: p.Policy == policy.FixedStart, unsynchronized: p.Unsynchronized && len(p.Channels) > 1}
 	for i, c := range p.Channels {
-		s.rotors = append(s.rotors, newRotor(c.Tree))
-		s.pages = max(s.pages, s.rotors[i].highest())
+		b.rotors = append(b.rotors, newRotor(c.Tree))
+		b.pages = max(b.pages, b.rotors[i].highest())
 	}
-	if s.pages == 0 {
+	if b.pages == 0 {
 		return nil, errors.New("the plan sends no page")
 	}
-	if s.Windows.IsFinite() {
-		s.pages = s.Windows.Len()
+	if b.Windows.IsFinite() {
+		b.pages = b.Windows.Len()
 	}
 	// The last window tells early what is far too large. It is no viewer's deadline.
-	if err := s.checkSize(s.Windows.At(s.pages)); err != nil {
+	if err := b.checkSize(b.Windows.At(b.pages)); err != nil {
 		return nil, err
 	}
-	if err := s.locate(s.cutItems()); err != nil {
+	if err := b.locate(b.cutItems()); err != nil {
 		return nil, err
 	}
-	s.tune(p.Channels)
-	return s, s.checkSize(s.slots)
+	b.tune(p.Channels)
+	return b, b.checkSize(b.slots)
 }
 
-func (s *broadcast) checkSize(slots int64) error {
+func (b *broadcast) checkSize(slots int64) error {
 	const instead = "; use larger pages, or verify, which judges a plan of any size"
-	switch channels := int64(len(s.rotors)); {
+	switch channels := int64(len(b.rotors)); {
 	case slots > MaxSlots/channels:
 		return fmt.Errorf("a viewer listens during %d slots on %d channel(s), and the limit for a replay is %d on all channels together"+instead,
 			slots, channels, MaxSlots)
-	case s.pages > MaxSlots:
-		return fmt.Errorf("the plan has %d pages, and the limit for a replay is %d"+instead, s.pages, MaxSlots)
-	case s.tablePages > maxTablePages:
-		return fmt.Errorf("the tables have %d pages, and the limit for a replay is %d"+instead, s.tablePages, maxTablePages)
+	case b.pages > MaxSlots:
+		return fmt.Errorf("the plan has %d pages, and the limit for a replay is %d"+instead, b.pages, MaxSlots)
+	case b.tablePages > maxTablePages:
+		return fmt.Errorf("the tables have %d pages, and the limit for a replay is %d"+instead, b.tablePages, maxTablePages)
 	}
 	return nil
 }
 
 // locate turns each item's stretches, which are of its own pages, into the plan's.
-func (s *broadcast) locate(own [][]stretch) error {
+func (b *broadcast) locate(own [][]stretch) error {
 	numbered := make([]int64, len(own))
-	for _, piece := range s.Pieces() {
+	for _, piece := range b.Pieces() {
 		cuts, offset := own[piece.Item], piece.ItemPage-piece.First
-		last := min(piece.Last(), s.pages)
+		last := min(piece.Last(), b.pages)
 		i := sort.Search(len(cuts), func(i int) bool { return cuts[i].last >= piece.ItemPage })
 		for done := piece.First - 1; done < last && i < len(cuts); i++ {
 			done = min(last, cuts[i].last-offset)
-			s.stretches = append(s.stretches, stretch{done, offset - 1, cuts[i].need})
+			b.stretches = append(b.stretches, stretch{done, offset - 1, cuts[i].need})
 		}
 		numbered[piece.Item] += last - piece.First + 1
 	}
 	for i, cuts := range own {
-		if s.Host(i) != i {
+		if b.Host(i) != i {
 			continue
 		}
-		if s.Transport == "" { // which does not send the opening
-			numbered[i] += s.items[i].opening
+		if b.Transport == "" { // which does not send the opening
+			numbered[i] += b.items[i].opening
 		}
 		if pages := cuts[len(cuts)-1].last; pages != numbered[i] {
-			return fmt.Errorf("%s takes %d pages, but the plan gives it %d", s.ItemName(i), pages, numbered[i])
+			return fmt.Errorf("%s takes %d pages, but the plan gives it %d", b.ItemName(i), pages, numbered[i])
 		}
 	}
-	s.shift = max(indexShift, bits.Len64(uint64(s.pages))-indexBits)
-	s.index = make([]int32, 0, s.pages>>s.shift+1)
-	for i, st := range s.stretches {
-		for int64(len(s.index))<<s.shift <= st.last {
-			s.index = append(s.index, int32(i))
+	b.shift = max(indexShift, bits.Len64(uint64(b.pages))-indexBits)
+	b.index = make([]int32, 0, b.pages>>b.shift+1)
+	for i, st := range b.stretches {
+		for int64(len(b.index))<<b.shift <= st.last {
+			b.index = append(b.index, int32(i))
 		}
 	}
 	return nil
 }
 
 // find returns the need that a page serves, and the page's place in its item.
-func (s *broadcast) find(page int64) (_ *need, place int64) {
-	i := s.index[page>>s.shift]
-	for s.stretches[i].last < page {
+func (b *broadcast) find(page int64) (_ *need, place int64) {
+	i := b.index[page>>b.shift]
+	for b.stretches[i].last < page {
 		i++
 	}
-	return &s.needs[s.stretches[i].need], page + s.stretches[i].offset
+	return &b.needs[b.stretches[i].need], page + b.stretches[i].offset
 }
 
 // tune works out when viewers take each channel.
-func (s *broadcast) tune(channels []plan.Channel) {
-	s.listen = make([]evaluate.Interval, len(channels))
+func (b *broadcast) tune(channels []plan.Channel) {
+	b.listen = make([]evaluate.Interval, len(channels))
 	for i, c := range channels {
-		if s.listen[i].Stop = s.slots; c.Listen != nil {
-			s.listen[i] = evaluate.Interval{Start: min(max(0, c.Listen.Start), s.slots), Stop: min(max(0, c.Listen.Stop), s.slots)}
+		if b.listen[i].Stop = b.slots; c.Listen != nil {
+			b.listen[i] = evaluate.Interval{Start: min(max(0, c.Listen.Start), b.slots), Stop: min(max(0, c.Listen.Stop), b.slots)}
 		}
 	}
-	for _, in := range s.listen {
+	for _, in := range b.listen {
 		taken := 0
-		for _, other := range s.listen {
-			if other.Start <= in.Start && in.Start < other.Stop+s.Pause() {
+		for _, other := range b.listen {
+			if other.Start <= in.Start && in.Start < other.Stop+b.Pause() {
 				taken++
 			}
 		}
-		s.tuners = max(s.tuners, taken)
+		b.tuners = max(b.tuners, taken)
 	}
 	// Only whole packets count, and the worst moment to arrive is just after one began.
-	for i := 0; s.Transport != "" && i < len(s.listen); i++ {
-		s.listen[i].Start += max(1, s.Handover())
+	for i := 0; b.Transport != "" && i < len(b.listen); i++ {
+		b.listen[i].Start += max(1, b.Handover())
 	}
 }

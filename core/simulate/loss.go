@@ -68,7 +68,7 @@ func chanceOfLate(k, n float64) (chance float64) {
 	return chance
 }
 
-// losses is the model that decides which packets each viewer loses, by Gilbert's model: a viewer's link is
+// losses decides which packets each viewer loses, by Gilbert's model: a viewer's link is
 // good and delivers all, or bad and loses all, and each spell has a geometric length.
 // Packets follow one another slot by slot, and in a slot channel by channel. An idle slot
 // counts as a packet, since a fade lasts as long whatever is sent.
@@ -82,15 +82,15 @@ type losses struct {
 	lost   []crowd
 
 	// Each viewer may also have one break of outage slots, counted in the same way.
-	outage int64
-	gaps   []span
+	outage  int64
+	outages []span
 }
 
 type span struct{ from, to int64 }
 
 // breaks reports whether viewers have a break. Repair pages serve only a receiver that also
 // keeps symbols which come before their file table, so those viewers have one.
-func (f *losses) breaks() bool { return f != nil && f.outage > 0 }
+func (l *losses) breaks() bool { return l != nil && l.outage > 0 }
 
 // A spell is a geometric length of at least 1. It holds the mean of the exponential that
 // gives such a length when it is rounded up.
@@ -111,54 +111,54 @@ func newLosses(loss, burst float64, outage int64, viewers int, random *rand.Rand
 	}
 	return &losses{
 		random: random, loss: loss, good: newSpell(burst * (1 - loss) / loss), bad: newSpell(burst),
-		bursts: make([]span, viewers), outage: outage, gaps: make([]span, viewers),
+		bursts: make([]span, viewers), outage: outage, outages: make([]span, viewers),
 	}
 }
 
 // begin starts every viewer's link afresh, at a random moment of its life. Early breaks do
 // most harm, so the logarithm of a break's moment is spread evenly over a viewing.
-func (f *losses) begin(arrivals []int64, slots, channels int64) {
-	for i := 0; f != nil && i < len(f.bursts); i++ {
-		if f.outage > 0 && i < len(arrivals) {
-			from := arrivals[i] + int64(float64(f.outage)*math.Expm1(f.random.Float64()*math.Log1p(float64(slots)/float64(f.outage))))
-			f.gaps[i] = span{from * channels, (from + f.outage) * channels}
+func (l *losses) begin(arrivals []int64, slots, channels int64) {
+	for i := 0; l != nil && i < len(l.bursts); i++ {
+		if l.outage > 0 && i < len(arrivals) {
+			from := arrivals[i] + int64(float64(l.outage)*math.Expm1(l.random.Float64()*math.Log1p(float64(slots)/float64(l.outage))))
+			l.outages[i] = span{from * channels, (from + l.outage) * channels}
 		}
-		b := &f.bursts[i]
-		if f.loss == 0 {
+		b := &l.bursts[i]
+		if l.loss == 0 {
 			b.from = never
 			continue
 		}
-		if b.from = 0; f.random.Float64() >= f.loss {
-			b.from = f.good.draw(f.random)
+		if b.from = 0; l.random.Float64() >= l.loss {
+			b.from = l.good.draw(l.random)
 		}
-		b.to = b.from + f.bad.draw(f.random)
+		b.to = b.from + l.bad.draw(l.random)
 	}
 }
 
 // next returns who loses each of the next packets, or nil if none is lost.
-func (f *losses) next(packets int64) []crowd {
-	if f == nil {
+func (l *losses) next(packets int64) []crowd {
+	if l == nil {
 		return nil
 	}
-	f.lost = append(f.lost[:0], make([]crowd, packets)...)
+	l.lost = append(l.lost[:0], make([]crowd, packets)...)
 	lose := func(viewer int, s span) {
 		for i := max(0, s.from); i < min(s.to, packets); i++ {
-			f.lost[i] |= 1 << viewer
+			l.lost[i] |= 1 << viewer
 		}
 	}
-	for viewer, gap := range f.gaps {
-		lose(viewer, gap)
-		f.gaps[viewer] = span{gap.from - packets, gap.to - packets}
+	for viewer, outage := range l.outages {
+		lose(viewer, outage)
+		l.outages[viewer] = span{outage.from - packets, outage.to - packets}
 	}
-	for viewer, b := range f.bursts {
+	for viewer, b := range l.bursts {
 		for b.from < packets {
 			if lose(viewer, b); b.to > packets {
 				break
 			}
-			b.from = b.to + f.good.draw(f.random)
-			b.to = b.from + f.bad.draw(f.random)
+			b.from = b.to + l.good.draw(l.random)
+			b.to = b.from + l.bad.draw(l.random)
 		}
-		f.bursts[viewer].from, f.bursts[viewer].to = b.from-packets, b.to-packets
+		l.bursts[viewer].from, l.bursts[viewer].to = b.from-packets, b.to-packets
 	}
-	return f.lost
+	return l.lost
 }

@@ -26,13 +26,13 @@ type bufferMeter struct {
 	received [][crowdSize][]int32
 }
 
-func newBufferMeter(s *broadcast) *bufferMeter {
-	if len(s.titles) == 0 {
+func newBufferMeter(b *broadcast) *bufferMeter {
+	if len(b.titles) == 0 {
 		return nil
 	}
-	m := &bufferMeter{broadcast: s, counts: make([]tally, len(s.items)), received: make([][crowdSize][]int32, len(s.titles))}
-	for _, i := range s.titles {
-		m.counts[i] = make(tally, bits.Len64(uint64(s.items[i].pages)))
+	m := &bufferMeter{broadcast: b, counts: make([]tally, len(b.items)), received: make([][crowdSize][]int32, len(b.titles))}
+	for _, i := range b.titles {
+		m.counts[i] = make(tally, bits.Len64(uint64(b.items[i].pages)))
 	}
 	return m
 }
@@ -124,11 +124,11 @@ type gaps struct {
 	closest int64 // from the end of any page to the start of the next, or never
 }
 
-func newGapMeter(s *broadcast) *gapMeter {
-	if s.tablePages == 0 {
+func newGapMeter(b *broadcast) *gapMeter {
+	if b.tablePages == 0 {
 		return nil
 	}
-	m := &gapMeter{s, make([]int32, s.tablePages), make([]gaps, len(s.items))}
+	m := &gapMeter{b, make([]int32, b.tablePages), make([]gaps, len(b.items))}
 	for i := range m.tables {
 		m.tables[i].closest = never
 	}

@@ -97,36 +97,36 @@ type cutter struct {
 }
 
 // cutItems sets the items and their needs, and returns each item's stretches.
-func (s *broadcast) cutItems() [][]stretch {
-	s.items = make([]item, len(s.Items))
-	own := make([][]stretch, len(s.Items))
-	for i, it := range s.Items {
-		c := cutter{broadcast: s, item: &s.items[i], number: int32(i)}
-		if c.isTitle, c.start = it.IsTitle(), s.Deadline(i); it.Section > 0 {
+func (b *broadcast) cutItems() [][]stretch {
+	b.items = make([]item, len(b.Items))
+	own := make([][]stretch, len(b.Items))
+	for i, it := range b.Items {
+		c := cutter{broadcast: b, item: &b.items[i], number: int32(i)}
+		if c.isTitle, c.start = it.IsTitle(), b.Deadline(i); it.Section > 0 {
 			c.section = c.pagesOf(it.Section)
 		}
-		if i < len(s.Lookahead) {
-			c.lookahead = s.Lookahead[i]
+		if i < len(b.Lookahead) {
+			c.lookahead = b.Lookahead[i]
 		}
 		switch {
-		case s.Transport != "":
-			c.packets(s.Cargo[i], it)
-		case len(s.Listed) > 0:
+		case b.Transport != "":
+			c.packets(b.Cargo[i], it)
+		case len(b.Listed) > 0:
 			c.list()
 		case len(it.Parts) > 0:
 			c.segments(it.Parts, it.Preload)
 		case c.isTitle:
 			c.steady(it)
-		case s.Host(i) == i:
+		case b.Host(i) == i:
 			if c.item.pages = c.pagesOf(it.Size); it.Section > 0 {
 				c.item.pages = it.Size/it.Section*c.section + c.pagesOf(it.Size%it.Section)
 			}
 			c.serve(c.need(c.start, c.item.pages, none), c.item.pages)
 		}
 		if own[i] = c.cuts; c.isTitle {
-			s.titles = append(s.titles, i)
+			b.titles = append(b.titles, i)
 		} else {
-			c.firstGap, s.tablePages = s.tablePages, s.tablePages+c.done
+			c.firstGap, b.tablePages = b.tablePages, b.tablePages+c.done
 		}
 	}
 	return own

@@ -67,16 +67,16 @@ func (m miss) precedes(other miss) bool {
 	return m.due < other.due || m.due == other.due && m.page < other.page
 }
 
-func newPass(s *broadcast, viewers int) *pass {
+func newPass(b *broadcast, viewers int) *pass {
 	p := &pass{
-		broadcast: s, channels: make([]channel, len(s.rotors)), outcomes: make([]outcome, len(s.items)),
-		batch: min(max(leastBatch, batchSlots/int64(len(s.rotors))), crowdSize+2*s.slots),
-		held:  newRecording(s.pages, viewers), counts: slices.Clone(s.countdowns),
+		broadcast: b, channels: make([]channel, len(b.rotors)), outcomes: make([]outcome, len(b.items)),
+		batch: min(max(leastBatch, batchSlots/int64(len(b.rotors))), crowdSize+2*b.slots),
+		held:  newRecording(b.pages, viewers), counts: slices.Clone(b.countdowns),
 	}
 	for i := range p.channels {
 		p.channels[i].sent = make([]int32, p.batch)
 	}
-	for _, i := range s.titles {
+	for _, i := range b.titles {
 		p.outcomes[i].began = make([]int64, viewers)
 	}
 	return p
@@ -216,9 +216,9 @@ func (p *pass) take(page, now int64, viewers crowd) {
 	}
 }
 
-func (s *broadcast) due(n *need, place int64) int64 {
+func (b *broadcast) due(n *need, place int64) int64 {
 	if n.steady {
-		return n.due + s.items[n.item].pace.slots(place)
+		return n.due + b.items[n.item].pace.slots(place)
 	}
 	return n.due
 }

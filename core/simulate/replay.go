@@ -22,8 +22,8 @@ type replay struct {
 }
 
 // work returns about how many slots the passes of an audience watch.
-func (s *broadcast) work(a audience) float64 {
-	return float64(a.viewers) / float64(max(1, a.crowd)) * float64(a.span+s.slots)
+func (b *broadcast) work(a audience) float64 {
+	return float64(a.viewers) / float64(max(1, a.crowd)) * float64(a.span+b.slots)
 }
 
 // each replays an audience, and calls sum after each pass.

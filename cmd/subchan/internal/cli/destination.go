@@ -113,13 +113,13 @@ func (d *destination) checkChart() (err error) {
 	return inFlag("panel", err)
 }
 
-// content writes a command's main result.
-type content = func(io.Writer) error
+// A writeFunc writes a command's main result.
+type writeFunc = func(io.Writer) error
 
 // deliver writes a command's main result and then, if one was asked for, the chart
 // that draw gives. The chart is written whatever becomes of the result's reader,
 // so main always runs to its end for it. A command with no chart passes nil.
-func (d *destination) deliver(main content, draw func() (chart.Chart, error)) error {
+func (d *destination) deliver(main writeFunc, draw func() (chart.Chart, error)) error {
 	ctx, stdout := d.cmd.Context(), d.cmd.OutOrStdout()
 	if d.chart == "" || draw == nil {
 		return output.Write(ctx, d.path, stdout, main)
@@ -136,8 +136,8 @@ func (d *destination) deliver(main content, draw func() (chart.Chart, error)) er
 	return errors.Join(d.writeChart(draw), err)
 }
 
-// records is content that fill gives row by row, and that is written as it comes.
-func (d *destination) records(columns []string, fill func(render.Records) error) content {
+// records writes the rows that fill gives, as they come.
+func (d *destination) records(columns []string, fill func(render.Records) error) writeFunc {
 	return func(w io.Writer) error {
 		records := render.NewRecords(w, d.format, columns...)
 		if err := fill(records); err != nil {
@@ -155,7 +155,7 @@ type result interface {
 }
 
 // result is r in the chosen format.
-func (d *destination) result(r result) content {
+func (d *destination) result(r result) writeFunc {
 	switch d.format {
 	case render.JSON:
 		return r.WriteJSON
@@ -166,7 +166,7 @@ func (d *destination) result(r result) content {
 }
 
 // document is doc in the chosen format.
-func (d *destination) document(doc *render.Document) content {
+func (d *destination) document(doc *render.Document) writeFunc {
 	switch d.format {
 	case render.HTML:
 		return doc.WriteHTML

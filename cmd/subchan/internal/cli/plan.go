@@ -84,7 +84,7 @@ func (c planCommand) run(cmd *cobra.Command, args []string) error {
 	planner.Brief = !c.standings && c.out.format != render.JSON && c.out.format != render.HTML
 	p, err := planner.Answer(ctx, cfg.Question)
 	if err == nil && c.out.format == render.JSON {
-		err = c.seal(cmd.Context(), p, bar)
+		err = c.locateMedia(cmd.Context(), p, bar)
 	}
 	bar.stop()
 	if err != nil {
@@ -123,17 +123,19 @@ func newPlanner(cfg *config.Config, known *roster.Roster) (planner plan.Planner,
 	return planner, err
 }
 
-// seal readies a plan to be stored: it says where the media are and, if the plan can be
-// sent, what they hold.
-func (c planCommand) seal(ctx context.Context, p *plan.Plan, bar *progress) error {
+// locateMedia readies a plan to be stored. It says where the media are and, if the plan can
+// be sent, records their digests, so that a sender refuses media that have changed since.
+func (c planCommand) locateMedia(ctx context.Context, p *plan.Plan, bar *progress) (err error) {
 	bar.describe("reading the media")
-	if err := p.Seal(ctx); err != nil {
-		return err
+	for i := 0; p.Transport != "" && i < len(p.Items); i++ {
+		if p.Items[i].Digest, _, err = p.Items[i].Checksums(ctx); err != nil {
+			return err
+		}
 	}
 	return relocate(itemsOf(p), c.out.path)
 }
 
-func (c planCommand) content(p *plan.Plan) content {
+func (c planCommand) content(p *plan.Plan) writeFunc {
 	return func(w io.Writer) error {
 		switch c.out.format {
 		case render.JSON:

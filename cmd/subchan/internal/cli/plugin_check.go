@@ -68,8 +68,8 @@ on five if the plugin can fill several at once.`,
 }
 
 func check(out *destination, cfg *config.Config, contender plan.Contender) error {
-	if broken, ok := contender.Strategy.(roster.Broken); ok {
-		return failed([]plan.Candidate{{Strategy: contender.Label, Error: broken.Err.Error()}})
+	if err := checkStarted(contender); err != nil {
+		return err
 	}
 	ctx, bar := out.cmd.Context(), out.showProgress("checking", unknownTotal, false)
 	defer bar.stop()

@@ -88,8 +88,8 @@ func (c *pluginTryCommand) run(cmd *cobra.Command, args []string) error {
 		return fmt.Errorf("one call takes one strategy with one value for each option, but this names %d", len(contenders))
 	}
 	contender := contenders[0]
-	if broken, ok := contender.Strategy.(roster.Broken); ok {
-		return failed([]plan.Candidate{{Strategy: contender.Label, Error: broken.Err.Error()}})
+	if err := checkStarted(contender); err != nil {
+		return err
 	}
 	call := &plugin.Call{Name: contender.Label}
 	if call.Request, err = c.requestFor(cmd, cfg, contender); err != nil {

@@ -11,6 +11,7 @@ import (
 
 	"github.com/subchan/subchan/cmd/subchan/internal/config"
 	"github.com/subchan/subchan/cmd/subchan/internal/roster"
+	"github.com/subchan/subchan/core/plan"
 	"github.com/subchan/subchan/core/policy"
 	"github.com/subchan/subchan/core/strategy"
 )
@@ -119,4 +120,12 @@ func searchContext(cmd *cobra.Command, cfg *config.Config) (context.Context, con
 		return context.WithCancel(cmd.Context())
 	}
 	return context.WithTimeout(cmd.Context(), cfg.Timeout)
+}
+
+// checkStarted returns the failure of a plugin that did not start.
+func checkStarted(contender plan.Contender) error {
+	if broken, ok := contender.Strategy.(roster.Broken); ok {
+		return failed([]plan.Candidate{{Strategy: contender.Label, Error: broken.Err.Error()}})
+	}
+	return nil
 }

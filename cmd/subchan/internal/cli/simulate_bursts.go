@@ -5,9 +5,10 @@ import (
 	"math"
 	"time"
 
-	"github.com/subchan/subchan/cmd/subchan/internal/config"
 	"github.com/subchan/subchan/cmd/subchan/internal/report"
+	"github.com/subchan/subchan/core/content"
 	"github.com/subchan/subchan/core/flute"
+	"github.com/subchan/subchan/core/media"
 	"github.com/subchan/subchan/core/plan"
 	"github.com/subchan/subchan/core/simulate"
 	"github.com/subchan/subchan/core/sizing"
@@ -26,9 +27,9 @@ const (
 // coverBursts looks for settings with which a plan would survive the bursts that broke it.
 // It plans each and replays it, and returns nil if none did.
 func coverBursts(ctx context.Context, p *plan.Plan, options simulate.Options) *report.Cover {
-	q := p.Asked()
+	q := questionOf(p)
 	if q.Link.Transport == "" {
-		q.Link.Transport, q.Pages = config.FLUTE, sizing.Pages{}
+		q.Link.Transport, q.Pages = content.FLUTE, sizing.Pages{}
 	}
 	burst := options.Burst * p.SlotSeconds / float64(len(p.Channels))
 	options.Outage, options.Progress = 0, nil
@@ -54,6 +55,40 @@ func coverBursts(ctx context.Context, p *plan.Plan, options simulate.Options) *r
 		}
 	}
 	return nil
+}
+
+// questionOf returns a question for a plan's items, link and receiver, with the page size
+// left open. Where the plan was for the least link, that is left open too.
+func questionOf(p *plan.Plan) sizing.Question {
+	q := sizing.Question{
+		Link: sizing.Link{Unsynchronized: p.Unsynchronized, Spare: p.Spare, Transport: p.Transport, Loss: p.Loss, Outage: p.Outage},
+		Receiver: sizing.Receiver{
+			Policy: p.Policy, Bandwidth: p.ReceiverBandwidth, LeaveTime: p.LeaveTime, Storage: p.ReceiverStorage, Kind: p.ReceiverKind,
+		},
+		Pages: sizing.Pages{Windows: p.Listed, KeepOrder: p.KeepOrder, Whole: p.Whole},
+	}
+	for _, it := range p.Items {
+		q.Items = append(q.Items, it.Item)
+	}
+	switch {
+	case len(p.Items) == 0 && len(p.Video.Parts) > 0:
+		q.Video = media.Item{Parts: p.Video.Parts}
+	case len(p.Items) == 0:
+		q.Video = media.Item{Duration: p.Video.Duration, Bitrate: p.Video.ChannelRate}
+	case len(p.Items) == 1 && p.Items[0].IsTitle():
+		q.Video, q.Items = q.Items[0], nil
+	}
+	if p.ReceiverBandwidth == 0 {
+		q.Receiver.Tuners = p.Tuners
+	}
+	switch {
+	case p.Question == sizing.LeastBandwidth:
+	case p.Bandwidth > 0:
+		q.Link.Bandwidth = p.Bandwidth
+	default:
+		q.Link.Channels = len(p.Channels) + p.SpareChannels
+	}
+	return q
 }
 
 // roundUp returns the next time that is 1, 2 or 5 times a power of ten milliseconds.

@@ -73,9 +73,6 @@ const (
 	PluginTimeout Key = "plugin_timeout"
 )
 
-// FLUTE is the transport that can be sent.
-const FLUTE = content.FLUTE
-
 // The values of Spare, Transport and ReceiverKind.
 var (
 	Spares     = []content.Spare{content.Idle, content.Fill}
@@ -238,7 +235,7 @@ var settings = []setting{{
 	set:   into(quantity.Rate, func(c *Config) *int64 { return &c.Receiver.Bandwidth }),
 }, {
 	key: ReceiverStorage, flag: "receiver-storage",
-	usage: "a receiver holds this `MUCH`: 700MB, 20%",
+	usage: "receivers hold this `SIZE` or share: 700MB, 20%",
 	set:   into(storage, func(c *Config) *sizing.Storage { return &c.Receiver.Storage }),
 }, {
 	key: ReceiverKind, flag: "receiver-kind",
@@ -265,7 +262,7 @@ var settings = []setting{{
 	set:   into(orZero, func(c *Config) *time.Duration { return &c.Link.Outage }),
 }, {
 	key: LeaveTime, flag: "leave-time",
-	usage: "a group arrives for this `TIME` after it is left",
+	usage: "the `TIME` that leaving a multicast group takes",
 	set:   into(orZero, func(c *Config) *time.Duration { return &c.Receiver.LeaveTime }),
 }, {
 	key: Service, flag: "service",

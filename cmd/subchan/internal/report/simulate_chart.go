@@ -18,7 +18,7 @@ func (r *Replay) Chart() (chart.Chart, error) {
 		listed := r.listed()
 		c.Panels = append(c.Panels, r.itemPanels(listed)...)
 		if len(listed) < len(r.plan.Items) {
-			c.Notes = append(c.Notes, fmt.Sprintf("Of %d items, these are any that fail and those that take most of the link.", len(r.plan.Items)))
+			c.Notes = append(c.Notes, fmt.Sprintf("Of the %d items, the chart shows those that fail and those that take most of the link.", len(r.plan.Items)))
 		}
 	}
 	if random, bursty := r.Result.Random, r.Result.Bursty; random != nil {

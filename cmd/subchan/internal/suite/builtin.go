@@ -16,7 +16,7 @@ import (
 // the same on every machine.
 var families = []struct {
 	name string
-	draw func(dice) []Instance
+	draw func(generator) []Instance
 }{{"constant", constant}, {"pinwheel", pinwheel}, {"variable", variable}, {"carousel", carousel}}
 
 // Standard is the suite of all the families.
@@ -37,7 +37,7 @@ func BuiltIn(name string) (instances []Instance) {
 		if name != f.name && name != Standard {
 			continue
 		}
-		for _, in := range f.draw(dice{rand.NewPCG(1, uint64(seed))}) {
+		for _, in := range f.draw(generator{rand.NewPCG(1, uint64(seed))}) {
 			in.Family, in.Name = f.name, f.name+"-"+in.Name
 			instances = append(instances, in)
 		}
@@ -45,15 +45,17 @@ func BuiltIn(name string) (instances []Instance) {
 	return instances
 }
 
-// dice draw from PCG's own stream, which unlike the methods of rand.Rand is a fixed standard.
-type dice struct{ *rand.PCG }
+// A generator draws from PCG's own stream, which unlike the methods of rand.Rand is a fixed standard.
+type generator struct{ *rand.PCG }
 
-func (d dice) between(least, most int64) int64 { return least + int64(d.Uint64()%uint64(most-least+1)) }
+func (g generator) between(least, most int64) int64 {
+	return least + int64(g.Uint64()%uint64(most-least+1))
+}
 
-func (d dice) oneOf(values ...int64) int64 { return values[d.between(0, int64(len(values))-1)] }
+func (g generator) oneOf(values ...int64) int64 { return values[g.between(0, int64(len(values))-1)] }
 
 // constant asks for the most pages of a video of constant bitrate.
-func constant(dice) (instances []Instance) {
+func constant(generator) (instances []Instance) {
 	for _, m := range []int64{1, 2, 3, 5, 9, 20, 100} {
 		for _, channels := range []int{1, 2, 3, 5} {
 			instances = append(instances, Instance{
@@ -68,7 +70,7 @@ func constant(dice) (instances []Instance) {
 // pinwheel asks whether lists of 4 to 24 windows fit one channel. Each band of density is
 // above one edge and up to the next. Every list up to 5/6 has a schedule, and above that
 // some have none.
-func pinwheel(d dice) (instances []Instance) {
+func pinwheel(g generator) (instances []Instance) {
 	const listsInBand = 20
 	edges := []string{"0.75", "0.8", "5/6", "0.88", "0.94", "1"}
 	for band := range len(edges) - 1 {
@@ -78,7 +80,7 @@ func pinwheel(d dice) (instances []Instance) {
 			pages := 4 + int64(len(instances)%listsInBand)*20/(listsInBand-1)
 			windows, density := make([]int64, pages), new(big.Rat)
 			for i := range windows {
-				windows[i] = d.between(max(2, pages/3), 3*pages)
+				windows[i] = g.between(max(2, pages/3), 3*pages)
 				density.Add(density, big.NewRat(1, windows[i]))
 			}
 			if slices.Sort(windows); density.Cmp(above) > 0 && density.Cmp(upTo) <= 0 {
@@ -94,19 +96,19 @@ func pinwheel(d dice) (instances []Instance) {
 
 // variable asks for the shortest wait of videos whose scenes have from a quarter to twice
 // a usual bitrate, on channels of their mean.
-func variable(d dice) (instances []Instance) {
+func variable(g generator) (instances []Instance) {
 	const usualBytesPerSecond = 500_000
 	for i := range 8 {
 		var (
 			video           media.Item
 			offset, percent int64
 		)
-		seconds, minutes := d.oneOf(2, 4, 6), d.between(10, 60)
+		seconds, minutes := g.oneOf(2, 4, 6), g.between(10, 60)
 		for segment := range minutes * 60 / seconds {
-			if segment == 0 || d.between(1, 8) == 1 { // a new scene
-				percent = d.between(25, 200)
+			if segment == 0 || g.between(1, 8) == 1 { // a new scene
+				percent = g.between(25, 200)
 			}
-			length := seconds * usualBytesPerSecond * percent / 100 * d.between(90, 110) / 100
+			length := seconds * usualBytesPerSecond * percent / 100 * g.between(90, 110) / 100
 			video.Parts = append(video.Parts, media.Part{
 				Extent: media.Extent{File: "video", Offset: offset, Length: length}, Duration: time.Duration(seconds) * time.Second,
 			})
@@ -114,21 +116,21 @@ func variable(d dice) (instances []Instance) {
 		}
 		instances = append(instances, Instance{
 			Name:     fmt.Sprintf("%02d", i+1),
-			Question: sizing.Question{Video: video, Pages: sizing.Pages{Size: offset / d.between(500, 2000)}, Link: sizing.Link{Channels: 1 + i%4}},
+			Question: sizing.Question{Video: video, Pages: sizing.Pages{Size: offset / g.between(500, 2000)}, Link: sizing.Link{Channels: 1 + i%4}},
 		})
 	}
 	return instances
 }
 
 // carousel asks for the least link that repeats some tables in time, in transport packets.
-func carousel(d dice) (instances []Instance) {
+func carousel(g generator) (instances []Instance) {
 	const packet = 188
 	for i := range 12 {
 		tables := make([]media.Item, 4+3*i)
 		for j := range tables {
 			tables[j] = media.Item{
-				Name: fmt.Sprint("table ", j+1), Size: packet * d.between(1, d.oneOf(1, 1, 4, 16)),
-				Every: time.Duration(d.oneOf(100, 250, 400, 500, 1000, 1500, 2000, 5000, 10_000, 30_000)) * time.Millisecond,
+				Name: fmt.Sprint("table ", j+1), Size: packet * g.between(1, g.oneOf(1, 1, 4, 16)),
+				Every: time.Duration(g.oneOf(100, 250, 400, 500, 1000, 1500, 2000, 5000, 10_000, 30_000)) * time.Millisecond,
 			}
 		}
 		instances = append(instances, Instance{Name: fmt.Sprintf("%02d", i+1), Question: sizing.Question{Items: tables, Pages: sizing.Pages{Size: packet}}})
