@@ -77,6 +77,29 @@ func TestAReplacedTitlePlaysOnAndTheNewOneWaitsForItsRate(t *testing.T) {
 	})
 }
 
+func TestTwoPlayersShareAReceiver(t *testing.T) {
+	simulated(t, func(t *testing.T) {
+		const long = 15 * time.Second
+		s := newStation(t, 40_000)
+		s.start(airtest.Title(t, s.dir, "Film", "film", 30, 5000, long))
+		h := newHome(t, &s.Switch, receive.Options{OnDemand: true})
+		var viewers sync.WaitGroup
+		for range 2 {
+			viewers.Go(func() {
+				if _, id := h.play("Film", long); id != "film" {
+					t.Errorf("a viewer got %q", id)
+				}
+			})
+			time.Sleep(3 * time.Minute)
+		}
+		viewers.Wait()
+		time.Sleep(6 * time.Minute)
+		if status := h.now().Status(); status.HeldBytes > 0 || status.Groups != 1 {
+			t.Errorf("with no player, %+v", status)
+		}
+	})
+}
+
 func TestABadPlanLeavesTheOldOnTheAir(t *testing.T) {
 	simulated(t, func(t *testing.T) {
 		s := newStation(t, 200_000)

@@ -122,8 +122,8 @@ func (c *Config) settle(ctx context.Context, from Sources, values map[string]any
 		}
 	}
 	c.sortNumbers()
-	c.settleService(from.Flags)
 	c.readContent(ctx, from.Stdin)
+	c.settleService(from.Flags)
 	return ctx.Err()
 }
 

@@ -2,6 +2,7 @@ package config
 
 import (
 	"errors"
+	"slices"
 	"strings"
 	"time"
 
@@ -10,6 +11,7 @@ import (
 	"github.com/subchan/subchan/cmd/subchan/internal/quantity"
 	"github.com/subchan/subchan/cmd/subchan/internal/service"
 	"github.com/subchan/subchan/core/content"
+	"github.com/subchan/subchan/core/media"
 )
 
 // defaultLeaveTime is how long a switch that snoops on IGMP or MLD forwards a group after
@@ -22,6 +24,8 @@ func (c *Config) settleService(flags *pflag.FlagSet) {
 		c.Link.Transport = content.FLUTE
 	} else if c.Reserve != (service.Reserve{}) {
 		c.faults.add(c.given[Reserve].at, "only a service keeps a reserve; add --service")
+	} else if slices.ContainsFunc(c.Items, func(it media.Item) bool { return it.MaxSize > 0 }) {
+		c.Notices = append(c.Notices, "max_size plays no part, since files change on the air only in a service; add --service")
 	}
 	if c.Link.Transport != "" && (c.Receiver.Tuners > 0 || c.Receiver.Bandwidth > 0) && !c.Has(LeaveTime) {
 		c.Receiver.LeaveTime = defaultLeaveTime

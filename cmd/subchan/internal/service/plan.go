@@ -6,12 +6,14 @@
 package service
 
 import (
+	"bytes"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"iter"
 	"math"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/subchan/subchan/core/content"
@@ -253,9 +255,14 @@ func Is(text []byte) bool {
 // Evaluate is called.
 func Parse(text []byte) (*Plan, error) {
 	p := &Plan{}
-	if json.Valid(text) && !Is(text) {
+	err := json.Unmarshal(text, p)
+	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
+		return nil, fmt.Errorf("line %d: this is not one valid JSON document: %w", 1+bytes.Count(text[:syntax.Offset], []byte("\n")), err)
+	} else if !Is(text) {
 		return nil, errors.New("this is not the plan of a service; make one with --service")
-	} else if err := json.Unmarshal(text, p); err != nil {
+	} else if kind, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
+		return nil, fmt.Errorf("%s cannot be the %.60s that it is", strings.Replace(kind.Field, ".fields", "", 1), kind.Value)
+	} else if err != nil {
 		return nil, err
 	}
 	switch {

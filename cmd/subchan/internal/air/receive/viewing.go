@@ -3,15 +3,19 @@ package receive
 import (
 	"encoding/json"
 	"fmt"
+	"maps"
+	"slices"
 	"time"
 )
 
 const (
 	// A receiver keeps so much of a title before the earliest place that a player has lately
 	// asked for. Lately is within placeLife of the last request, since a player's audio and
-	// video may be some way apart.
-	keepBehind = 20 * time.Second
-	placeLife  = 10 * time.Second
+	// video may be some way apart. A place that no later one follows closely may be that of
+	// another player, and lasts for lastPlaceLife.
+	keepBehind    = 20 * time.Second
+	placeLife     = 10 * time.Second
+	lastPlaceLife = time.Minute
 
 	// A title is given up when no player has asked for it for so long, or for idleBeside
 	// once another has been chosen.
@@ -69,6 +73,23 @@ func (v *viewing) idle(now time.Time) time.Duration {
 		}
 	}
 	return now.Sub(v.last)
+}
+
+// earliest forgets the places that players have moved on from, and returns the first that is left.
+func (v *viewing) earliest() time.Duration {
+	earliest, places := v.furthest, slices.Sorted(maps.Keys(v.places))
+	for i, at := range places {
+		life := lastPlaceLife
+		if i+1 < len(places) && places[i+1] <= at+keepBehind {
+			life = placeLife
+		}
+		if p := v.places[at]; p.waiting == 0 && v.last.Sub(p.last) > life {
+			delete(v.places, at)
+		} else {
+			earliest = min(earliest, at)
+		}
+	}
+	return earliest
 }
 
 // ask notes a request for a place in a title, and returns what to call once it is answered.
@@ -144,15 +165,7 @@ func (r *Receiver) tend(it *item) error {
 		r.review()
 		return nil
 	}
-	earliest := v.furthest
-	for at, p := range v.places {
-		if p.waiting == 0 && v.last.Sub(p.last) > placeLife {
-			delete(v.places, at)
-		} else {
-			earliest = min(earliest, at)
-		}
-	}
-	v.floor = max(v.floor, earliest-keepBehind)
+	v.floor = max(v.floor, v.earliest()-keepBehind)
 	for o := range it.objects {
 		if !v.wants(o.entry.Start) && !it.inOpening(o.entry.TOI) && (o.size > 0 || o.state != collecting) {
 			r.free(o)

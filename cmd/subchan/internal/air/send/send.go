@@ -104,7 +104,7 @@ func reaches(to link.Address, groups int, limited bool) error {
 	case to.Addr().IsUnspecified():
 		return AddressError{fmt.Errorf("%s is nobody's address; for this machine, use 127.0.0.1 or [::1]", to.Addr())}
 	case limited && !to.HasGroups(groups):
-		return AddressError{fmt.Errorf("the plan's receiver is limited, so each of its %d channels needs a multicast group, "+
+		return AddressError{fmt.Errorf("the plan's receiver is limited, so each channel needs a multicast group, %d in all, "+
 			"counting up from an address such as 239.1.1.1", groups)}
 	case to.Addr().IsMulticast() && !to.HasGroups(groups):
 		return AddressError{fmt.Errorf("the plan needs %d multicast groups, and fewer follow %s", groups, to.Addr())}

@@ -84,13 +84,18 @@ func (s server) ServeHTTP(w http.ResponseWriter, req *http.Request) {
 // and anyone else to the page.
 func (s server) serveDefault(w http.ResponseWriter, req *http.Request) {
 	switch titles := s.receiver.Playlists(req.Context()); {
-	case len(titles) == 1 && titles[0] == receive.Playlist:
+	case len(titles) == 1 && titles[0] == receive.Playlist, len(titles) == 0 && s.has(req, receive.Playlist):
 		s.serveFile(w, req, receive.Playlist)
 	case len(titles) == 1:
 		http.Redirect(w, req, urlOf(titles[0]), http.StatusFound)
 	default:
 		http.Redirect(w, req, "/", http.StatusFound)
 	}
+}
+
+func (s server) has(req *http.Request, name string) bool {
+	f, err := s.receiver.Open(req.Context(), name)
+	return err == nil && f.Close() == nil
 }
 
 func urlOf(name string) string { return (&url.URL{Path: "/" + name}).EscapedPath() }
