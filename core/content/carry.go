@@ -50,7 +50,8 @@ func (c Content) carrier() carrier.Carrier {
 }
 
 func (c Content) flute() carrier.FLUTE {
-	return carrier.FLUTE{Profile: c.Profile, Cargo: c.Cargo, KeepsEarly: c.Receiver == Subchan}
+	// Only its table tells when a symbol is due, and so whether limited storage should take it.
+	return carrier.FLUTE{Profile: c.Profile, Cargo: c.Cargo, KeepsEarly: c.Receiver == Subchan && !c.LimitsStorage}
 }
 
 func (c Content) bare() carrier.Bare { return carrier.Bare{Harmonic: c.IsHarmonic(), Pages: c.Pages} }

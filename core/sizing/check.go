@@ -120,7 +120,7 @@ func (q Question) checkConflicts() error {
 	case q.Pages.KeepOrder && !has[Windows]:
 		return Errorf("%s numbers the pages of %s, which is not given", KeepOrder, Windows)
 	case has[limit] && has[Items] && (len(q.Items) > 1 || !q.Items[0].IsTitle()):
-		return Errorf("%s can be planned only for a single title, and not for these %s", limit, Items)
+		return Errorf("%s can be planned only for a single title, and not for these %s, unless they are planned as a service", limit, Items)
 	case has[limit] && q.Link.Spare == content.Idle:
 		return Errorf("%s idle would keep a receiver longer on each channel than %s allows; use fill", Spare, limit)
 	}

@@ -5,6 +5,7 @@ import (
 	"sort"
 
 	"github.com/subchan/subchan/core/content"
+	"github.com/subchan/subchan/core/media"
 	"github.com/subchan/subchan/core/sizing"
 )
 
@@ -19,22 +20,35 @@ type demand []offer // by falling price and rate
 
 type offer struct{ logPrice, rate float64 }
 
-// newDemand reads the need of a setup's one title off its windows, so that file tables
-// and repair count. It stops at a wait as long as the title.
+// A point is the rate that a title needs for a wait in seconds.
+type point struct{ wait, rate float64 }
+
+// saving returns the rate that each second saves, from one point to a later one.
+func (p point) saving(later point) float64 { return (p.rate - later.rate) / (later.wait - p.wait) }
+
+// newDemand reads the need of a setup's one title off its windows, so that file tables and
+// repair count. It stops at a wait as long as the title. Rounding puts steps in the need, so
+// only the points of its convex hull are kept.
 func newDemand(s sizing.Setup, weight float64) (d demand) {
-	need := func(slots float64) float64 { return s.Density([]int64{int64(slots)}) * s.Rate() }
-	const shortest = 8 // slots
-	slots, rate := float64(shortest), need(shortest)
-	for len(d) == 0 && slots < 1e15 || s.Seconds(slots) < content.Length(s.Items[0]).Seconds() {
-		longer := math.Ceil(slots * waitRatio)
-		less := need(longer)
-		if price := math.Log((rate - less) / s.Seconds(longer-slots) / weight); rate > less && !math.IsInf(rate, 0) && (len(d) == 0 || price < d[len(d)-1].logPrice) {
-			d = append(d, offer{price, (rate + less) / 2})
+	const shortest, longest = 8, 1e15 // slots
+	var hull []point
+	for slots := float64(shortest); slots < longest; slots = math.Ceil(slots * waitRatio) {
+		p := point{s.Seconds(slots), s.Density([]int64{int64(slots)}) * s.Rate()}
+		for n := len(hull); n > 1 && hull[n-2].saving(hull[n-1]) <= hull[n-1].saving(p); n-- {
+			hull = hull[:n-1]
 		}
-		slots, rate = longer, less
+		if !math.IsInf(p.rate, 0) && (len(hull) == 0 || p.rate < hull[len(hull)-1].rate) {
+			hull = append(hull, p)
+		}
+		if len(hull) > 0 && p.wait >= content.Length(s.Items[0]).Seconds() {
+			break
+		}
 	}
-	if d == nil {
-		return demand{{0, rate}}
+	for i := 1; i < len(hull); i++ {
+		d = append(d, offer{math.Log(hull[i-1].saving(hull[i]) / weight), (hull[i-1].rate + hull[i].rate) / 2})
+	}
+	if d == nil { // no wait saves anything, or none will do
+		return demand{{0, append(hull, point{rate: media.MaxBytes})[0].rate}}
 	}
 	return d
 }

@@ -169,7 +169,7 @@ func (r *Receiver) take(group int, payload []byte) (err error) {
 func (r *Receiver) notePacket(s *session, group int, p *flute.Packet) {
 	s.packets.Received++
 	s.countLoss(group, p)
-	if s == r.own {
+	if s == r.own || !r.confirmed && s.entry == nil { // its heading may be a while coming
 		r.noteHeard()
 	}
 	if s.start.IsZero() {
