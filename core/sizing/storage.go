@@ -86,7 +86,8 @@ func (s solver) withinStorage(ctx context.Context) finding {
 			break
 		}
 		for i, fill := range fills {
-			if h := newHolding(s.need(i, 1)); fill > 1 || fill > 0 && fullest <= 1 && reach[i] > 0 {
+			if s.Items[i].IsTitle() && (fill > 1 || fill > 0 && fullest <= 1 && reach[i] > 0) {
+				h := newHolding(s.need(i, 1))
 				reach[i] = h.reachFor(h.peak(reach[i]) / fill * (1 + goodFill) / 2 * min(1, 1.005/fill+0.1))
 			}
 		}

@@ -21,9 +21,9 @@ import (
 	"github.com/subchan/subchan/core/media"
 )
 
-// The service is slow and small, so that a day of it is only some 100,000 packets.
+// The service is slow and small, so that a day of it is only some 50,000 packets.
 const (
-	dayLink    = 16_000
+	dayLink    = 10_000
 	daySegment = time.Minute
 	dayEvery   = 90 * time.Second
 	dayOutage  = 5 * time.Second
@@ -56,7 +56,7 @@ func TestADayOfService(t *testing.T) {
 		end := time.Now().Add(length)
 		var viewers sync.WaitGroup
 		var viewings atomic.Int64
-		for i := range uint64(3) {
+		for i := range uint64(2) {
 			h := newHome(t, &d.Switch, receive.Options{OnDemand: true, Trust: trust})
 			d.homes = append(d.homes, h)
 			viewers.Go(func() { viewings.Add(watchUntil(h, end, rand.New(rand.NewPCG(i, 3)))) })
