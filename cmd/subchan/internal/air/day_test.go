@@ -21,9 +21,9 @@ import (
 	"github.com/subchan/subchan/core/media"
 )
 
-// The service is slow and small, so that a day of it is only some 50,000 packets.
+// The service is slow and small, so that a day of it is only some 100,000 packets.
 const (
-	dayLink    = 10_000
+	dayLink    = 16_000
 	daySegment = time.Minute
 	dayEvery   = 90 * time.Second
 	dayOutage  = 5 * time.Second
