@@ -46,7 +46,7 @@ type operation struct {
 func newOperation(cmd *cobra.Command) *operation {
 	o := &operation{}
 	cmd.Flags().StringVar(&o.metricsText, "metrics", "", "serve /metrics and /healthz at `[ADDRESS:]PORT`")
-	cmd.Flags().StringVar(&o.logFormat, "log-format", "plain", "the log's `FORM`: plain, text or json")
+	cmd.Flags().StringVar(&o.logFormat, "log-format", "plain", "`FORM` is plain, text or json")
 	complete(cmd, "log-format", logFormats)
 	return o
 }
