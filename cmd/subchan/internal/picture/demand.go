@@ -68,11 +68,18 @@ func newDemand(terms Terms, gaps []evaluate.Gap) demand {
 }
 
 // needed returns how much of a piece's share its pages need. A page with several
-// leaves needs the same part of each.
+// leaves needs the same part of each, and a late one needs all that it has.
 func (d demand) needed(p piece) (share float64) {
 	for r := range overlapping(d.rates, p, piece.ends) {
 		common := piece{max(r.first, p.first), min(r.last, p.last), p.each}
-		share += min(common.share(), p.each/r.each*d.density(common.first, min(common.last, d.paging.Windows.Len())))
+		need := func(q piece) float64 {
+			return p.each / r.each * d.density(q.first, min(q.last, d.paging.Windows.Len()))
+		}
+		sum := need(common)
+		for _, late := range d.lateIn(common) {
+			sum += late.share() - need(late)
+		}
+		share += min(common.share(), sum)
 	}
 	return share
 }

@@ -3,9 +3,11 @@ package picture
 import (
 	"cmp"
 	"fmt"
+	"iter"
 	"slices"
 
 	"github.com/subchan/subchan/cmd/subchan/internal/render"
+	"github.com/subchan/subchan/core/content"
 )
 
 // A portion is the part of a load that is one item's.
@@ -24,13 +26,16 @@ func (t Terms) portions(pieces []piece) []portion {
 			if of.First > p.last {
 				break
 			}
-			if t.places[of.Item] == 0 {
-				portions = append(portions, portion{item: of.Item})
-				t.places[of.Item] = len(portions)
+			common := piece{max(p.first, of.First), min(p.last, of.Last()), p.each}
+			for item, part := range t.itemsIn(of) {
+				if t.places[item] == 0 {
+					portions = append(portions, portion{item: item})
+					t.places[item] = len(portions)
+				}
+				to := &portions[t.places[item]-1]
+				to.share, to.pages = to.share+part*common.share(), to.pages+common.pages()
+				to.itemPages = to.itemPages.with(span{of.ItemPage + common.first - of.First, of.ItemPage + common.last - of.First})
 			}
-			to, common := &portions[t.places[of.Item]-1], piece{max(p.first, of.First), min(p.last, of.Last()), p.each}
-			to.share, to.pages = to.share+common.share(), to.pages+common.pages()
-			to.itemPages = to.itemPages.with(span{of.ItemPage + common.first - of.First, of.ItemPage + common.last - of.First})
 		}
 	}
 	for _, p := range portions {
@@ -38,6 +43,26 @@ func (t Terms) portions(pieces []piece) []portion {
 	}
 	slices.SortStableFunc(portions, func(a, b portion) int { return cmp.Compare(float32(b.share), float32(a.share)) }) // ties survive rounding
 	return portions
+}
+
+// itemsIn yields the items in some pages, each with its part of their bytes. There are
+// several only where items are sent whole.
+func (t Terms) itemsIn(pages content.Piece) iter.Seq2[int, float64] {
+	return func(yield func(int, float64) bool) {
+		if t.sharers == nil {
+			yield(pages.Item, 1)
+			return
+		}
+		var bytes float64
+		for _, item := range t.sharers[pages.First] {
+			bytes += float64(t.plan.Items[item].Size)
+		}
+		for _, item := range t.sharers[pages.First] {
+			if !yield(item, float64(t.plan.Items[item].Size)/bytes) {
+				return
+			}
+		}
+	}
 }
 
 // names returns what to call the pages of a load, in ever fewer words.
@@ -65,6 +90,15 @@ func (t Terms) names(l load) []string {
 		return slices.Insert(names, 0, fmt.Sprintf("%s, %s and %d more items", name(0), name(1), more))
 	}
 	return names
+}
+
+// slotName returns what to call one page in the least room.
+func (t Terms) slotName(l load) string {
+	if others := len(l.portions) - 1; others > 0 {
+		return fmt.Sprintf("%s +%d", t.itemName(l.portions[0].item, shortName), others)
+	}
+	names := t.names(l)
+	return names[len(names)-1]
 }
 
 func pageNames(pages int64, within span) []string {

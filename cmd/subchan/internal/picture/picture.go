@@ -53,6 +53,12 @@ func New(p *plan.Plan) (*Picture, error) {
 	}
 	pic := &Picture{Terms: terms, demand: newDemand(terms, verdict.Gaps), colours: newColours(terms), idle: tidy(1 - verdict.Used/float64(len(p.Channels)))}
 	pic.surplus, pic.pooled = tidy(verdict.Waste-pic.idle), verdict.NeedsClock
+	if len(pic.late) > 0 { // the evaluator sets what these lack against what others have to spare
+		pic.surplus = 0
+		for _, tree := range p.Trees() {
+			pic.surplus += tidy(pic.demand.load(grow(tree, 1)).surplus) / float64(len(p.Channels))
+		}
+	}
 	for _, number := range spread(len(p.Channels)) {
 		pic.bars = append(pic.bars, bar{number, grow(p.Channels[number-1].Tree, 1)})
 	}

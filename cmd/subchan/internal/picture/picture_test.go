@@ -289,3 +289,27 @@ func BenchmarkPicture(b *testing.B) {
 		})
 	}
 }
+
+func TestItemsThatShareAPageAreAllDrawn(t *testing.T) {
+	const every = 2 * time.Millisecond
+	p := itemPlan("(1 _)", media.Item{Name: "fix", Size: 75, Every: every}, media.Item{Name: "status", Size: 25, Every: every})
+	p.Whole, p.Items[0].Page, p.Items[1].Page, p.Items[1].PageOffset = true, 1, 1, 75
+	pic := must(New(p))
+	got := pic.demand.load(pic.bars[0].root).portions
+	if len(got) != 2 || got[0].share != 0.375 || got[1].share != 0.125 {
+		t.Errorf("got %+v; want half the channel, split 3 to 1", got)
+	}
+	if svg, tips := shown(pic.Timeline(), chart.Wide); !strings.Contains(svg, ">fix +1<") || !strings.Contains(tips[0], "fix and status") {
+		t.Errorf("the timeline does not name both items: %q", tips[0])
+	}
+}
+
+// Page 1 is late, and page 4 has 1/4 - 1/6 of the channel to spare, as page 3 has 1/4 - 1/5.
+func TestLatePagesHideNoWaste(t *testing.T) {
+	svg, _ := shown(must(New(parsed(3, "(1-4)"))).Layout(), chart.Wide)
+	for _, want := range []string{">1 page is late<", ">13.3% wasted: sent more often than needed<", ">13.3% wasted<"} {
+		if !strings.Contains(svg, want) {
+			t.Errorf("the picture lacks %q", want)
+		}
+	}
+}

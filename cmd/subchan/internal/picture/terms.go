@@ -20,6 +20,9 @@ type Terms struct {
 	// with an entry for each.
 	places []int
 
+	// sharers holds the items in each page, if they are sent whole.
+	sharers map[int64][]int
+
 	// late holds the pages whose gaps are longer than their windows, in order.
 	late []piece
 }
@@ -42,7 +45,7 @@ func judge(p *plan.Plan) (Terms, *evaluate.Report, error) {
 		return Terms{}, nil, err
 	}
 	if !t.paging.IsSingle() {
-		t.places = make([]int, len(p.Items))
+		t.places, t.sharers = make([]int, len(p.Items)), t.paging.Sharers()
 	}
 	if !verdict.Valid() {
 		t.findLate(verdict.Gaps)

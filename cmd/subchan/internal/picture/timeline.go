@@ -71,8 +71,7 @@ func (pic *Picture) drawTimeline(s *chart.Sheet, bars []bar, slots []int64) {
 		width = max(width, pen.Width(when(slot))+6)
 		for _, b := range bars {
 			if l := pic.sent(b, slot); l.pages > 0 {
-				names := pic.names(l)
-				width = max(width, pen.Width(names[len(names)-1])+6)
+				width = max(width, pen.Width(pic.slotName(l))+6)
 			}
 		}
 	}
@@ -114,8 +113,8 @@ func (pic *Picture) drawSlot(s *chart.Sheet, box chart.Box, l load, slot int64) 
 		s.Tip(box, when+": idle")
 		return
 	}
-	colour, names := pic.colours.layers(l)[0].colour, pic.names(l)
+	colour := pic.colours.layers(l)[0].colour
 	s.Fill(colour, box)
-	s.Label(penOn(colour), box, names[len(names)-1])
-	s.Tip(box, fmt.Sprintf("%s: %s\nsent %s", when, names[0], pic.period(l.periods)))
+	s.Label(penOn(colour), box, pic.slotName(l))
+	s.Tip(box, fmt.Sprintf("%s: %s\nsent %s", when, pic.names(l)[0], pic.period(l.periods)))
 }
