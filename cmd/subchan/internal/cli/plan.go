@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -95,7 +96,11 @@ func (c planCommand) run(cmd *cobra.Command, args []string) error {
 		return errors.Join(err, failed(p.Failures))
 	}
 	if !output.IsStdout(c.out.path) {
-		for _, line := range append(report.Headline(p), cfg.Tracks...) {
+		lines := append(report.Headline(p), cfg.Tracks...)
+		if p.Shortfall != "" {
+			lines = slices.Insert(lines, 0, fmt.Sprintf("The goal was missed, so %s holds %s.", render.Clean(c.out.path), report.Fallback(p)))
+		}
+		for _, line := range lines {
 			fmt.Fprintln(cmd.ErrOrStderr(), strings.Join(render.Wrap(line, render.Width(cmd.ErrOrStderr())), "\n"))
 		}
 	}

@@ -59,7 +59,11 @@ func (c *Config) readContent(ctx context.Context, stdin io.Reader) {
 		switch at := c.given[key].at; {
 		case !c.Has(key):
 		case c.Has(Items):
-			c.faults.add(at, "%s is for a single video, but there are items; make the video one of them", c.spelling(key))
+			mend := "give it as a key of each title"
+			if c.Has(Duration) || c.Has(Playlist) {
+				mend = "make the video one of them"
+			}
+			c.faults.add(at, "%s is for a single video, but there are items; %s", c.spelling(key), mend)
 			return
 		case !c.Has(Playlist) && key != Duration && key != Bitrate && key != Preload:
 			c.faults.add(at, "%s chooses among a playlist's tracks, but there is no playlist", c.spelling(key))

@@ -2,6 +2,7 @@ package config
 
 import (
 	"errors"
+	"fmt"
 	"strings"
 	"time"
 
@@ -26,7 +27,9 @@ func (c *Config) checkWait(it media.Item, w word) {
 // storage reads a size or a percentage.
 func storage(text string) (s sizing.Storage, err error) {
 	if !strings.Contains(text, "%") {
-		s.Bytes, err = quantity.Bytes(text)
+		if s.Bytes, err = quantity.Bytes(text); err != nil {
+			err = fmt.Errorf("%w; storage can also be a share of the title, such as 20%%", err)
+		}
 	} else if s.Share, err = quantity.Percent(text, 100); err == nil && s.Share == 0 {
 		err = errors.New("a receiver must hold something; give more than 0%")
 	}

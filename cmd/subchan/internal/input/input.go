@@ -102,7 +102,9 @@ func (k Kind) read(path string, r io.Reader) ([]byte, error) {
 			return nil, err
 		}
 		defer f.Close()
-		if info, err := f.Stat(); err == nil {
+		if info, err := f.Stat(); err == nil && info.IsDir() && k == Config {
+			return nil, errors.New("it is a directory; to carry its files, list it among a config's items, as {folder: PATH, every: 10s}")
+		} else if err == nil {
 			size = info.Size()
 		}
 		r = f

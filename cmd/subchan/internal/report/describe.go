@@ -80,8 +80,11 @@ func floor(p *plan.Plan, s sizing.Setup) string {
 		return ""
 	}
 	wait, what, least := p.MaxWaitSeconds, "wait", sizing.Below(p.FloorWaitSeconds)
+	if !s.HasTitle() {
+		what = "period"
+	}
 	if countWaits(p) > 1 {
-		wait, what, least = p.MeanWaitSeconds, "mean", "a mean wait of "+least
+		wait, what, least = p.MeanWaitSeconds, "mean", "a mean "+what+" of "+least
 	}
 	where := onLink(p, s)
 	if s.IsLimited() {
@@ -118,7 +121,7 @@ func floor(p *plan.Plan, s sizing.Setup) string {
 
 // describe adds the floor and the figures of the link, the pages and the receiver.
 func describe(d *render.Document, p *plan.Plan, s sizing.Setup) {
-	for _, line := range []string{floor(p, s), bound(p, s), link(p, s), account(p, s), protection(p), pages(p, s), receiver(p, s)} {
+	for _, line := range []string{floor(p, s), bound(p, s), link(p, s), account(p, s), protection(p, s), pages(p, s), receiver(p, s), opening(s)} {
 		if line != "" {
 			d.Line("%s", line)
 		}

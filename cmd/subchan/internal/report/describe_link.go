@@ -91,8 +91,12 @@ func account(p *plan.Plan, s sizing.Setup) string {
 }
 
 // protection says what the repair pages make up for.
-func protection(p *plan.Plan) string {
-	random := fmt.Sprintf("99%% of viewings are on time if %s of packets are lost at random", render.Percent(p.Loss))
+func protection(p *plan.Plan, s sizing.Setup) string {
+	promise := "99% of viewings are on time"
+	if !s.HasTitle() {
+		promise = "99% of each file's deadlines are met"
+	}
+	random := fmt.Sprintf("%s if %s of packets are lost at random", promise, render.Percent(p.Loss))
 	switch {
 	case p.Outage > 0 && p.Loss > 0:
 		return fmt.Sprintf("Repair: with subchan's receiver, %s, even with a break of up to %s at any moment.", random, render.Time(p.Outage.Seconds()))
@@ -124,6 +128,28 @@ func receiver(p *plan.Plan, s sizing.Setup) string {
 		return ""
 	}
 	return "Receiver: " + strings.Join(needs, "; ") + "."
+}
+
+// opening says so if less of a single playlist is preloaded than was given.
+func opening(s sizing.Setup) string {
+	if !s.IsSingle() {
+		return ""
+	}
+	given := render.Time(s.Items[0].Preload.Seconds())
+	switch length, _ := content.Opening(s.Items[0]); length {
+	case s.Items[0].Preload:
+		return ""
+	case 0:
+		return fmt.Sprintf("Only whole segments are preloaded, and the first %s hold none.", given)
+	default:
+		return fmt.Sprintf("Only whole segments are preloaded, which make up %s of the first %s.", render.Time(length.Seconds()), given)
+	}
+}
+
+// exceedsStorage reports whether a viewer may have to hold more than the receiver can.
+func exceedsStorage(p *plan.Plan) bool {
+	limit := p.ReceiverStorage
+	return limit.Bytes > 0 && p.BufferBoundBytes > float64(limit.Bytes) || limit.Share > 0 && min(1, p.BufferBoundShare) > limit.Share
 }
 
 // buffer returns the bound on what a viewer holds, and the mean where that is much less.

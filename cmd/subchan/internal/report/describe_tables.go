@@ -93,12 +93,10 @@ func countLimits(p *plan.Plan) (limits int) {
 
 // countItems returns "2 titles and 1 file", or the like.
 func countItems(p *plan.Plan) string {
-	titles, folders, noun := countTitles(p), 0, "table"
+	titles, folders, noun := countTitles(p), 0, dataNoun(p)
 	for _, it := range p.Items {
 		if len(it.Files) > 0 {
 			folders++
-		} else if !it.IsTitle() && (it.File != "" || it.Weight > 0 || p.Transport != "") {
-			noun = "file"
 		}
 	}
 	counts := []string{render.Count(titles, "title"), render.Count(len(p.Items)-titles-folders, noun), render.Count(folders, "folder")}
@@ -107,6 +105,15 @@ func countItems(p *plan.Plan) string {
 		return strings.Join(counts[:last], ", ") + " and " + counts[last]
 	}
 	return strings.Join(counts, "")
+}
+
+// dataNoun returns what to call the items that are not titles.
+func dataNoun(p *plan.Plan) string {
+	isFile := func(it plan.Item) bool { return !it.IsTitle() && (it.File != "" || len(it.Files) > 0 || it.Weight > 0) }
+	if p.Transport != "" || slices.ContainsFunc(p.Items, isFile) {
+		return "file"
+	}
+	return "table"
 }
 
 // deadline returns a table's period or a title's limit in seconds, or 0 if it has none.

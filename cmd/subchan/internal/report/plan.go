@@ -22,7 +22,7 @@ func Plan(p *plan.Plan) *render.Document {
 		for _, advice := range p.Advice {
 			d.Line("%s", advice)
 		}
-		d.Line("Here is the best plan that was found.")
+		d.Line("Here is %s.", Fallback(p))
 		d.Line("%s.", headline(p, s))
 	}
 	describe(d, p, s)
@@ -36,6 +36,14 @@ func Plan(p *plan.Plan) *render.Document {
 		items(d, p)
 	}
 	return d
+}
+
+// Fallback returns what to call a plan that missed its goal.
+func Fallback(p *plan.Plan) string {
+	if exceedsStorage(p) {
+		return "a plan that needs more than the receiver's storage"
+	}
+	return "the best plan that was found"
 }
 
 // Headline returns the answer and its floor, as sentences.

@@ -12,7 +12,7 @@ import (
 // treesShown is the most trees that a page draws.
 const treesShown = 8
 
-const bestFound = "The picture is of the best plan that was found."
+func fallbackPictured(p *plan.Plan) string { return "The picture is of " + Fallback(p) + "." }
 
 // Picture returns the chart of how each channel is split, under the plan's headline.
 func Picture(p *plan.Plan) (chart.Chart, error) {
@@ -23,7 +23,7 @@ func Picture(p *plan.Plan) (chart.Chart, error) {
 	c, s := pic.Layout(), setupOf(p)
 	title, note := headline(p, s), floor(p, s)
 	if p.Shortfall != "" {
-		title, note = p.Shortfall, bestFound+" "+title+"."
+		title, note = p.Shortfall, fallbackPictured(p)+" "+title+"."
 	}
 	c.Title = render.Clean(title)
 	c.Notes = slices.Insert(c.Notes, 0, render.Clean(note))
@@ -39,7 +39,7 @@ func Page(p *plan.Plan) (*render.Document, error) {
 	d, layout := Plan(p), pic.Layout()
 	layout.Notes[0] += " Point at a part, or tap it, for its pages and period."
 	if p.Shortfall != "" {
-		layout.Notes = slices.Insert(layout.Notes, 0, bestFound)
+		layout.Notes = slices.Insert(layout.Notes, 0, fallbackPictured(p))
 	}
 	d.Lead(layout)
 	d.Heading("Timeline")

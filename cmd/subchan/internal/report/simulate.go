@@ -102,15 +102,15 @@ func (r *Replay) receiverFault() string {
 func (r *Replay) headline() string {
 	viewers, failures := render.Count(r.Result.Viewers, "viewer"), "stalls"
 	if !r.paging.HasTitle() {
-		failures = "late tables"
+		failures = "late " + dataNoun(r.plan) + "s"
 	} else if countTitles(r.plan) < len(r.plan.Items) {
-		failures = "stalls or late tables"
+		failures = "stalls or late " + dataNoun(r.plan) + "s"
 	}
 	switch faults := r.deadlineFaults(); {
 	case r.Result.Stalled > 0:
 		return fmt.Sprintf("%d of %s had %s", r.Result.Stalled, viewers, failures)
 	case len(faults) > 0:
-		return "A table breaks its rule: " + faults[0]
+		return "A " + dataNoun(r.plan) + " breaks its rule: " + faults[0]
 	case r.receiverFault() != "":
 		return "Too much for the receiver: " + r.receiverFault()
 	case r.lossFault() != "":

@@ -2,6 +2,7 @@ package report
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/subchan/subchan/cmd/subchan/internal/render"
 	"github.com/subchan/subchan/core/plan"
@@ -52,6 +53,8 @@ func (r *Replay) losses(d *render.Document) {
 		d.Line("Under random loss %s were on time, which meets the aim of %s.", render.Percent(random.OnTime), promise)
 	case !random.BreaksPromise():
 		d.Line("Under random loss %s were on time. The aim is %s, and so small a sample can miss it by that much.", render.Percent(random.OnTime), promise)
+	case r.noRepair() != "":
+		d.Line("The aim is %s under random loss. %s", promise, r.noRepair())
 	case r.plan.Transport == "":
 		d.Line("The aim is %s under random loss. For repair pages, plan with --transport flute --loss %s.", promise, r.loss())
 	case r.plan.Loss < r.Options.Loss:
@@ -64,6 +67,18 @@ func (r *Replay) losses(d *render.Document) {
 	} else if r.BurstsBreak() {
 		d.Line("No --loss and --outage were found that cover such bursts.")
 	}
+}
+
+// noRepair says why the plan's items can have no repair pages, or returns "" if they can.
+func (r *Replay) noRepair() string {
+	const lead = "Repair pages need --transport flute, which "
+	switch {
+	case r.paging.Whole:
+		return lead + "does not go with --whole."
+	case slices.ContainsFunc(r.plan.Items, func(it plan.Item) bool { return it.Section > 0 }):
+		return lead + "keeps no sections."
+	}
+	return ""
 }
 
 // A Cover is a plan with more repair, and the share of its viewings that bursts left on time.
@@ -104,7 +119,7 @@ func (r *Replay) outageFault() string {
 	if l == nil || l.OnTime == 1 || r.Options.Loss > 0 && !l.BreaksPromise() {
 		return ""
 	}
-	return fmt.Sprintf("with one break of %s in each, %s of viewings are on time", r.outage(), render.Percent(l.OnTime))
+	return fmt.Sprintf("%s of viewings are on time if each has one break of %s", render.Percent(l.OnTime), r.outage())
 }
 
 // breaks adds how viewers fared who each had a break.
@@ -117,6 +132,10 @@ func (r *Replay) breaks(d *render.Document) {
 	case r.outageFault() == "" && r.Options.Loss > 0:
 		d.Line("With random loss and a break of %s as well, %s were on time.", r.outage(), render.Percent(l.OnTime))
 	case r.outageFault() == "":
+	case r.noRepair() != "":
+		d.Line("%s", r.noRepair())
+	case setupOf(r.plan).IsLimited():
+		d.Line("A break can be planned for only if the receiver takes the whole link.")
 	case r.plan.Transport == "":
 		d.Line("To cover such a break, plan with --transport flute --outage %s.", r.outage())
 	case r.plan.Outage < r.Options.Outage:

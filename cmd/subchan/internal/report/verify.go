@@ -65,6 +65,8 @@ func (v Verdict) answer() string {
 		return fmt.Sprintf("Valid %s, but invalid %s: %s", this, other, v.renumbered.Faults[0].Message)
 	case v.renumbered != nil:
 		return fmt.Sprintf("Invalid %s, but valid %s", this, other)
+	case !valid && v.Report.Faults[0].Page == 0 && exceedsStorage(p):
+		return "Invalid: a receiver may run out of storage"
 	case !valid && len(p.Listed) == 0 && v.Paging.IsSingle():
 		return "Invalid: some viewers would stall"
 	case !valid:
@@ -94,6 +96,9 @@ func (v Verdict) Document() *render.Document {
 		d.Line("Counting each page, there are %d faults in all.", r.FaultCount)
 	}
 	if r.Valid() {
+		if floor(p, s) != "" { // which is set beside the plan's wait
+			d.Line("%s.", headline(p, s))
+		}
 		describe(d, p, s)
 		d.Line("The broadcast repeats after %s slots.", render.Huge(r.Cycle()))
 	}
