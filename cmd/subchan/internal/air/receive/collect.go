@@ -51,7 +51,7 @@ func (r *Receiver) takeTable(s *session, text []byte) error {
 	}
 	isNew, isRead, err := r.list(s, t, false)
 	if err == nil && isNew {
-		err = r.store.save(s.file(t.Objects[0].TOI, ".table"), text)
+		err = r.store.put(s.file(t.Objects[0].TOI, ".table"), text)
 	}
 	if len(s.tables) >= flute.TableIDs {
 		clear(s.tables)

@@ -53,7 +53,9 @@ func (r *Receiver) finish(o *object) error {
 			r.reject(o)
 			return nil
 		}
-		if file := s.file(o.entry.TOI, ""); err == nil {
+		// Outside a service, what is wanted whole is published at once.
+		if o.file = draft; err == nil && (s.entry != nil || o.item.want != whole) {
+			file := s.file(o.entry.TOI, "")
 			o.file, err = file, r.store.move(draft, file)
 		}
 		if err != nil {
@@ -90,11 +92,11 @@ func (r *Receiver) inBackground(o *object, work func() (line string, err error),
 
 func (r *Receiver) assemble(a *assembly, partName, draft string, sums io.Writer) error {
 	var part *os.File
-	f, err := r.store.Create(draft)
+	f, err := os.Create(r.store.own(draft))
 	if err == nil {
 		defer f.Close()
 		if len(a.symbols) > 0 {
-			part, err = r.store.Open(partName)
+			part, err = os.Open(r.store.own(partName))
 		}
 	}
 	if err != nil {

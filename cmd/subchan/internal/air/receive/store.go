@@ -104,15 +104,22 @@ func (s *store) remembers() bool {
 	return err == nil
 }
 
+// own returns the path of a file in the state folder. No broadcast has a say in its name, so it
+// is spared the root's check of each element, which costs more than a small file does.
+func (s *store) own(name string) string { return filepath.Join(s.Name(), filepath.FromSlash(name)) }
+
 func (s *store) failure(name string, err error) error {
-	return air.CannotWrite(filepath.Join(s.Name(), filepath.FromSlash(name)), err)
+	if err == nil {
+		return nil
+	}
+	return air.CannotWrite(s.own(name), err)
 }
 
-// create opens a file, and makes it and its folder if need be.
+// create opens a file of the state, and makes it and its folder if need be.
 func (s *store) create(name string) (*os.File, error) {
-	f, err := s.OpenFile(name, os.O_RDWR|os.O_CREATE, 0o666)
+	f, err := os.OpenFile(s.own(name), os.O_RDWR|os.O_CREATE, 0o666)
 	if errors.Is(err, fs.ErrNotExist) && s.MkdirAll(path.Dir(name), 0o777) == nil {
-		f, err = s.OpenFile(name, os.O_RDWR|os.O_CREATE, 0o666)
+		f, err = os.OpenFile(s.own(name), os.O_RDWR|os.O_CREATE, 0o666)
 	}
 	return f, err
 }
@@ -149,10 +156,20 @@ func (s *store) closeFile(name string) {
 	}
 }
 
-// discard removes a file, if it is there.
+// discard removes a file of the state, if it is there.
 func (s *store) discard(name string) {
 	s.closeFile(name)
-	_ = s.Remove(name)
+	_ = os.Remove(s.own(name))
+}
+
+// put writes a file of the state whose reader can tell if it is cut short.
+func (s *store) put(name string, b []byte) error {
+	defer s.closeFile(name)
+	err := s.writeAt(name, b, 0)
+	if err == nil {
+		err = s.failure(name, s.open[name].Truncate(int64(len(b))))
+	}
+	return err
 }
 
 // save replaces a small file whole.
