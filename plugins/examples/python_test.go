@@ -120,6 +120,9 @@ func TestPythonContract(t *testing.T) {
 	if _, err := ask(t.Context(), "raise"); err == nil || !strings.HasPrefix(err.Error(), "it raised ValueError: oops\n  in propose, ") {
 		t.Errorf("got %v, want the exception and its place", err)
 	}
+	if _, err := ask(t.Context(), "break"); err == nil || !strings.Contains(err.Error(), "plugin try --debug") {
+		t.Errorf("got %v, want the flag that a debugger needs", err)
+	}
 	expired, cancel := context.WithTimeout(t.Context(), 0)
 	defer cancel()
 	if _, err := ask(expired, "echo"); !errors.Is(err, context.DeadlineExceeded) {

@@ -146,6 +146,8 @@ def _decode_windows(message: Any) -> tuple[Callable[[int], int], int]:
 
 def _explain(error: Exception) -> str:
     """Give the cause, then the innermost calls outside this package."""
+    if type(error).__name__ == "BdbQuit":  # by name, to spare every start the import
+        return 'the debugger quit; breakpoint() needs "subchan plugin try --debug"'
     frames = traceback.extract_tb(error.__traceback__)
     return f"it raised {type(error).__name__}: {error}" + "".join(
         f"\n  in {frame.name}, {frame.filename}:{frame.lineno}"
