@@ -99,12 +99,14 @@ func claims(p *plan.Plan) (lines []string) {
 // gain compares the plan with the reference strategy's.
 func gain(p *plan.Plan) string {
 	r := p.Reference
-	if r == nil || p.FirstWindow == 0 && r.Bandwidth == 0 && r.Channels == len(p.Channels) {
+	if r == nil || p.FirstWindow == 0 && r.Bandwidth == 0 && (r.Channels == len(p.Channels) || p.Question == sizing.ShortestWait) {
 		return ""
 	}
 	gives := render.Count(r.Pages, "page")
 	if r.MaxWaitSeconds > 0 {
 		gives = "a wait of " + sizing.Above(r.MaxWaitSeconds)
+	} else if r.FirstWindow == 0 {
+		gives = "no wait"
 	} else if r.Pages == p.Pages {
 		gives = fmt.Sprint("first window ", r.FirstWindow)
 	}
