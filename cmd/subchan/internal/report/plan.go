@@ -103,11 +103,12 @@ func gain(p *plan.Plan) string {
 		return ""
 	}
 	gives := render.Count(r.Pages, "page")
-	if r.MaxWaitSeconds > 0 {
+	switch {
+	case r.MaxWaitSeconds > 0:
 		gives = "a wait of " + sizing.Above(r.MaxWaitSeconds)
-	} else if r.FirstWindow == 0 {
+	case r.FirstWindow == 0:
 		gives = "no wait"
-	} else if r.Pages == p.Pages {
+	case r.Pages == p.Pages:
 		gives = fmt.Sprint("first window ", r.FirstWindow)
 	}
 	shorter := 1 - float64(p.FirstWindow)*float64(r.Pages)/(float64(r.FirstWindow)*float64(p.Pages))
