@@ -28,7 +28,8 @@ func assemble(q sizing.Question, a *sizing.Answer) (*Plan, error) {
 		p.Channels = append(p.Channels, Channel{Round: round, Tree: a.Trees[i]})
 	}
 	report, err := p.Evaluate()
-	if err == nil && !(p.KeepOrder && a.Miss == sizing.PagesLeftOut) { // where that fault is what it says
+	// A list in its own order that does not all fit is invalid, and the shortfall says so.
+	if isPartial := p.KeepOrder && a.Miss == sizing.PagesLeftOut; err == nil && !isPartial {
 		err = report.Err()
 	}
 	if err != nil {
