@@ -120,8 +120,8 @@ func (r *Replay) headline() string {
 	case r.Result.Broken != nil && r.Result.Random == nil:
 		return fmt.Sprintf("No %s among %s who each had a break of %s", failures, render.Count(r.Result.Broken.Viewers, "viewer"), r.outage())
 	case r.Result.Random != nil:
-		return fmt.Sprintf("With %s of packets lost at random, %s of viewings are on time; in bursts, %s",
-			r.loss(), render.Percent(r.Result.Random.OnTime), render.Percent(r.Result.Bursty.OnTime))
+		return fmt.Sprintf("With %s of packets lost at random, %s; in bursts, %s",
+			r.loss(), r.success(r.Result.Random), render.Percent(r.Result.Bursty.OnTime))
 	}
 	return fmt.Sprintf("No %s among %s", failures, viewers)
 }

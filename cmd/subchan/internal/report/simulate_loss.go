@@ -15,11 +15,19 @@ func (r *Replay) lossFault() string {
 	if l == nil || !l.BreaksPromise() {
 		return ""
 	}
-	fault := fmt.Sprintf("with %s of packets lost at random, %s of viewings are on time", r.loss(), render.Percent(l.OnTime))
+	fault := fmt.Sprintf("with %s of packets lost at random, %s", r.loss(), r.success(l))
 	if len(l.Late) > 1 {
 		fault += fmt.Sprintf(", and %s of those of %s", render.Percent(onTime(l, l.Worst())), r.paging.ItemName(l.Worst()))
 	}
 	return fault
+}
+
+// success says what share of the viewings were on time or, with no title, of the deadlines.
+func (r *Replay) success(l *simulate.Loss) string {
+	if r.paging.HasTitle() {
+		return render.Percent(l.OnTime) + " of viewings are on time"
+	}
+	return render.Percent(l.OnTime) + " of deadlines are met"
 }
 
 func (r *Replay) loss() string { return render.Significant(100*r.Options.Loss, 6) + "%" }
@@ -64,7 +72,7 @@ func (r *Replay) losses(d *render.Document) {
 	}
 	if r.Cover != nil {
 		d.Line("%s", r.cover())
-	} else if r.BurstsBreak() {
+	} else if r.BurstsBreak() && r.noRepair() == "" {
 		d.Line("No --loss and --outage were found that cover such bursts.")
 	}
 }
@@ -119,7 +127,7 @@ func (r *Replay) outageFault() string {
 	if l == nil || l.OnTime == 1 || r.Options.Loss > 0 && !l.BreaksPromise() {
 		return ""
 	}
-	return fmt.Sprintf("%s of viewings are on time if each has one break of %s", render.Percent(l.OnTime), r.outage())
+	return fmt.Sprintf("%s if each viewer has one break of %s", r.success(l), r.outage())
 }
 
 // breaks adds how viewers fared who each had a break.
