@@ -29,11 +29,13 @@ func (c planCommand) planService(cmd *cobra.Command, cfg *config.Config, known *
 	}
 	request := service.Request{Question: cfg.Question, Reserve: cfg.Reserve, Now: time.Now()}
 	if *c.keep != "" {
-		var faults []string
-		if request.Keep, faults, err = readService(cmd, *c.keep); err != nil {
+		// Judging the old trees again would take most of the time, and send does that anyway.
+		file, err := input.Read(cmd.Context(), input.Plan, *c.keep, cmd.InOrStdin())
+		if err == nil {
+			request.Keep, err = parseService(file)
+		}
+		if err != nil {
 			return inFlag("keep", err)
-		} else if len(faults) > 0 {
-			return fmt.Errorf("--keep: %s is not valid: %s", *c.keep, faults[0])
 		}
 	}
 

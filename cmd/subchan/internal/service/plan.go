@@ -251,8 +251,8 @@ func Is(text []byte) bool {
 	return json.Unmarshal(text, &head) == nil && head.Service
 }
 
-// Parse reads a service's plan file. Its figures are as the file states them until
-// Evaluate is called.
+// Parse reads a service's plan file. The figures of its items' plans are as the file
+// states them until Evaluate is called.
 func Parse(text []byte) (*Plan, error) {
 	p := &Plan{}
 	err := json.Unmarshal(text, p)
@@ -294,6 +294,7 @@ func Parse(text []byte) (*Plan, error) {
 	for _, it := range p.Items {
 		names = append(names, it.Name)
 	}
+	p.measure()
 	return p, checkNames(names)
 }
 

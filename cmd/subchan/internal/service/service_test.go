@@ -57,6 +57,7 @@ func TestAServiceWaitsAboutAsLongAsOneSession(t *testing.T) {
 	if testing.Short() {
 		t.Skip("it plans twenty films")
 	}
+	t.Parallel()
 	r := catalogue(10, 2*time.Hour, 4e6)
 	planner := strategies.PlannerFor(r.Question)
 	planner.Brief = true
@@ -173,9 +174,9 @@ func FuzzParse(f *testing.F) {
 }
 
 // BenchmarkKeep compares adding one title to 100 with planning them all. Adding includes
-// reading and judging the old plan, as the command does.
+// reading the old plan and writing the new, as the command does.
 func BenchmarkKeep(b *testing.B) {
-	r := catalogue(101, 2*time.Hour, 4e6)
+	r := catalogue(101, 30*time.Minute, 2e6)
 	planner, more := strategies.PlannerFor(r.Question), r
 	r.Items, r.Reserve.Share = r.Items[:100], 0.1
 	for b.Loop() {
@@ -188,8 +189,6 @@ func BenchmarkKeep(b *testing.B) {
 
 		start = time.Now()
 		more.Keep, err = service.Parse(text)
-		check(b, err)
-		_, err = more.Keep.Evaluate()
 		check(b, err)
 		p, err = service.Answer(b.Context(), planner, more)
 		check(b, err)
