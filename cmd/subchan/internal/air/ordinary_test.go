@@ -153,8 +153,9 @@ func TestAnOpeningIsWaitedForOnlyOnce(t *testing.T) {
 		if wait, id := h.play("", segment); id != "film" || wait > time.Second {
 			t.Errorf("then it played %q after %v", id, wait)
 		}
-		if fault := h.now().Reception().Fault(); fault != "" {
-			t.Error(fault)
+		if got := h.now().Reception(); got.Fault() != "" || got.Items[0].Opening < 3*segment.Seconds() {
+			t.Errorf("%+v", got)
 		}
+		expect(t, &h.log, "is not here yet")
 	})
 }

@@ -3,6 +3,7 @@ package service
 import (
 	"fmt"
 	"io"
+	"slices"
 	"time"
 
 	"github.com/subchan/subchan/cmd/subchan/internal/render"
@@ -33,9 +34,9 @@ func (p *Plan) Answer() string {
 	} else if files > 0 {
 		what += " and " + render.Count(files, "file")
 	}
-	answer := fmt.Sprintf("A service of %s%s: viewers wait %s", what, link, render.Time(p.MeanWaitSeconds))
+	answer := fmt.Sprintf("A service of %s%s: viewers wait %s", what, link, sizing.Above(p.MeanWaitSeconds))
 	if titles > 1 {
-		answer += " on average, and " + render.Time(p.MaxWaitSeconds) + " at most"
+		answer += " on average, and " + sizing.Above(p.MaxWaitSeconds) + " at most"
 	}
 	return answer
 }
@@ -115,6 +116,9 @@ func (r Report) Document() *render.Document {
 	d := &render.Document{Answer: r.Answer()}
 	d.Line("Link: the items take %s and the directory %s. %s is free for later items.",
 		render.Rate(float64(rateOf(r.Items))), render.Rate(float64(r.DirectoryRate)), render.Rate(float64(max(0, r.Free()))))
+	if slices.ContainsFunc(r.Items, func(it Item) bool { return it.Preload > 0 }) {
+		d.Line("Waits are for a receiver that holds the preloaded openings. Each has %s for another item's packet to pass.", sizing.Above(r.jitter().Seconds()))
+	}
 	if r.ReceiverBandwidth > 0 {
 		d.Line("Receiver: at most %s, for one title, the files and the directory.", sizing.Rate(r.ReceiverBandwidth))
 	}
@@ -123,7 +127,7 @@ func (r Report) Document() *render.Document {
 	}
 	t := d.Table("item", "change", "wait", "every", "room", "rate", "groups")
 	for _, c := range r.changes() {
-		wait, every, room := render.Time(c.MaxWaitSeconds), "", ""
+		wait, every, room := sizing.Above(c.MaxWaitSeconds), "", ""
 		if !c.IsTitle() {
 			wait, every, room = "", render.Time(c.Every.Seconds()), render.Size(float64(c.Room()))
 		}

@@ -91,6 +91,8 @@ func (r Request) check(items []media.Item) error {
 			return sizing.Errorf("%s: in a service, %q needs an every, and can have no min_gap", sizing.Items, it.Name)
 		case it.MaxSize > 0 && it.MaxSize < it.Size:
 			return sizing.Errorf("%s: %q has %d bytes, which is over its max_size", sizing.Items, it.Name, it.Size)
+		case it.IsTitle() && it.MaxWait == 0 && r.Link.Bandwidth == 0 && r.Link.Channels > 0:
+			return sizing.Errorf("in a service, %s only divides each title's share of the link; give %s too", sizing.Channels, sizing.Bandwidth)
 		case it.IsTitle() && it.MaxWait == 0 && r.Link.Bandwidth == 0:
 			return sizing.Errorf("%q has no max_wait, so there is no least link; give it one, or give %s", it.Name, sizing.Bandwidth)
 		}

@@ -108,6 +108,9 @@ func (r *Receiver) resolve(q *request) (yes bool, at time.Time) {
 	if it != nil && it.want == onDemand && !r.askFor(q, it, o) {
 		return true, time.Time{}
 	}
+	if it != nil && it.opened < it.Opening && r.confirmed {
+		r.warn("the preloaded opening of %.60q is not here yet, so its player waits for up to %s", it.Name, seconds(it.OpeningDue))
+	}
 	if o == nil || o.state != delivered {
 		return s.unlisted, time.Time{}
 	}

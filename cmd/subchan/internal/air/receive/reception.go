@@ -82,6 +82,11 @@ type Arrival struct {
 
 	// Stalls counts the times that a player which started after the wait had to stop.
 	Stalls int64 `json:"stalls"`
+
+	// Opening is how long a title's preloaded opening took, if the receiver did not hold it yet.
+	// OnDemand says that the figures count only as far as players asked.
+	Opening  float64 `json:"opening_seconds"`
+	OnDemand bool    `json:"on_demand"`
 }
 
 // maxHistory bounds the items that a reception remembers.
@@ -105,6 +110,7 @@ func (h *history) add(a Arrival) {
 	was := h.arrivals[i]
 	a.Objects, a.Missing, a.Bytes, a.Needed = a.Objects+was.Objects, a.Missing+was.Missing, a.Bytes+was.Bytes, max(a.Needed, was.Needed)
 	a.Late, a.Overdue, a.Stalls = a.Late+was.Late, a.Overdue+was.Overdue, a.Stalls+was.Stalls
+	a.Opening = max(a.Opening, was.Opening)
 	h.arrivals[i] = a
 }
 
@@ -177,7 +183,7 @@ func (r *Receiver) arrival(it *item) (a Arrival, ok bool) {
 	if it.want != whole && v == nil || isComing {
 		return a, false
 	}
-	a = Arrival{Name: it.Name, Title: it.Title, Promised: it.Due.Seconds()}
+	a = Arrival{Name: it.Name, Title: it.Title, Promised: it.Due.Seconds(), OnDemand: v != nil}
 	var start, step, needed time.Duration
 	for toi, frozen := it.first, false; toi < it.end(); toi++ {
 		o := s.objects[toi]
@@ -211,6 +217,9 @@ func (r *Receiver) arrival(it *item) (a Arrival, ok bool) {
 		switch {
 		case has && it.inOpening(toi):
 			a.Objects, a.Bytes = a.Objects+1, a.Bytes+o.entry.Length
+			if !o.came.IsZero() && !it.start.IsZero() {
+				a.Opening = max(a.Opening, o.came.Sub(it.start).Seconds())
+			}
 		case has:
 			a.Objects, a.Bytes, needed = a.Objects+1, a.Bytes+o.entry.Length, max(needed, wait)
 		case wait > due:

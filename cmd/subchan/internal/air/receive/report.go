@@ -4,9 +4,11 @@ import (
 	"cmp"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/subchan/subchan/cmd/subchan/internal/render"
+	"github.com/subchan/subchan/core/sizing"
 )
 
 // Fault says what was late or missing, or "" if nothing was.
@@ -55,6 +57,14 @@ func (r Reception) Document() *render.Document {
 		d.Line("The capture has packets to another address, %s.", r.elsewhere)
 		return d
 	}
+	for _, a := range r.Items {
+		if a.Opening > a.Promised {
+			d.Line("The preloaded opening of %q was not here yet, and took %s. The wait is that of a receiver which holds it.", a.Name, render.Time(a.Opening))
+		}
+	}
+	if slices.ContainsFunc(r.Items, func(a Arrival) bool { return a.OnDemand }) {
+		d.Line("Titles count only as far as players asked for them.")
+	}
 	d.Line("Packets: %d received, %d lost. Pages rebuilt from repair pages: %d.", r.Received, r.Lost, r.Repaired)
 	d.Line("Skipped: %d repeated, %d malformed, %d foreign, %d over the quota.", r.Repeated, r.Malformed, r.Foreign, r.Refused)
 	if r.Corrupt > 0 {
@@ -67,7 +77,7 @@ func (r Reception) Document() *render.Document {
 }
 
 func (a Arrival) describe(d *render.Document) {
-	promised, needed := render.Time(a.Promised), render.Time(a.Needed)
+	promised, needed := sizing.Above(a.Promised), sizing.Above(a.Needed)
 	switch {
 	case a.Title && a.Missing == a.Objects:
 		d.Line("The wait is %s.", promised)
@@ -92,9 +102,9 @@ func (r Reception) tabulate(d *render.Document) {
 			stalls = fmt.Sprint(a.Stalls)
 		}
 		if a.Missing == 0 {
-			needed = render.Time(a.Needed)
+			needed = sizing.Above(a.Needed)
 		}
-		t.Row(render.Words(cmp.Or(a.Name, "(no name)")), a.Objects, a.Missing, a.Late, stalls, render.Time(a.Promised), needed)
+		t.Row(render.Words(cmp.Or(a.Name, "(no name)")), a.Objects, a.Missing, a.Late, stalls, sizing.Above(a.Promised), needed)
 	}
 	t.DropEmpty()
 }
