@@ -49,8 +49,8 @@ func expect(t *testing.T, log *airtest.Log, texts ...string) {
 
 func TestAReplacedTitlePlaysOnAndTheNewOneWaitsForItsRate(t *testing.T) {
 	simulated(t, func(t *testing.T) {
-		s := newStation(t, 80_000)
-		s.Tap = withinRate(t, 80_000)
+		s := newStation(t, 30_000) // so little that the last segment takes nearly all of its time
+		s.Tap = withinRate(t, 30_000)
 		s.start(s.film("Film", "old"))
 		early, late := newHome(t, &s.Switch, receive.Options{OnDemand: true}), newHome(t, &s.Switch, receive.Options{OnDemand: true})
 		var viewer sync.WaitGroup
@@ -59,10 +59,10 @@ func TestAReplacedTitlePlaysOnAndTheNewOneWaitsForItsRate(t *testing.T) {
 				t.Errorf("the early viewer got %q", id)
 			}
 		})
-		time.Sleep(10 * time.Second)
+		time.Sleep(time.Second)
 		s.Items[0] = s.film("Film", "new")
 		airtest.Check(t, s.replan())
-		time.Sleep(10 * time.Second)
+		time.Sleep(time.Minute)
 		if _, id := late.play("Film", segment); id != "" {
 			t.Errorf("while one version leaves and the other waits, a viewer got %q", id)
 		}
