@@ -37,7 +37,7 @@ func TestStorageOutOfReachHasRemedies(t *testing.T) {
 	planner := only("fdpb")
 	planner.Effort = strategy.Low
 	p := must(planner.Answer(t.Context(), q))
-	if !strings.Contains(p.Shortfall, "holds at most 8%") || len(p.Alternatives) != 2 {
+	if !strings.Contains(p.Shortfall, "a storage of 8%") || len(p.Alternatives) != 2 {
 		t.Fatalf("%q, and %q", p.Shortfall, p.Advice)
 	}
 	for _, a := range p.Alternatives {
@@ -184,6 +184,20 @@ func TestAnEditedPageMapIsHeldToItsPromises(t *testing.T) {
 		if !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v; want %q", err, want)
 		}
+	}
+}
+
+func TestAnOutageAsLongAsADeadlineIsNamed(t *testing.T) {
+	video, link := film, sizing.Link{Transport: content.FLUTE, Outage: 3 * time.Second}
+	video.MaxWait = 2 * time.Second
+	for _, q := range []sizing.Question{{Video: video, Link: link}, {Items: []media.Item{table("guide", 5000, time.Second)}, Link: link}} {
+		if _, err := only("fdpb").Answer(t.Context(), q); err == nil || !strings.Contains(err.Error(), "too soon after a break of 3s") {
+			t.Errorf("got %v", err)
+		}
+	}
+	link.Bandwidth = 20 * mbps
+	if p := must(only("fdpb").Answer(t.Context(), sizing.Question{Video: video, Link: link})); !strings.Contains(p.Shortfall, "out of reach on any link") {
+		t.Errorf("got %q", p.Shortfall)
 	}
 }
 

@@ -4,6 +4,7 @@ import (
 	"iter"
 	"math"
 	"slices"
+	"time"
 
 	"github.com/subchan/subchan/core/flute"
 	"github.com/subchan/subchan/core/internal/carrier"
@@ -76,13 +77,23 @@ func (c Content) Pause() int64 {
 	return c.clock().SlotsOver(c.LeaveTime)
 }
 
-// RoundLookahead returns about the longest lookahead up to some slots that wastes no
-// bandwidth to rounding.
-func RoundLookahead(slots int64) int64 {
-	if bundle := carrier.StorageWindow(slots); slots > bundle*bundle/2 {
-		return slots - slots%bundle
+// pace returns the mean number of slots that a page of a title plays for.
+func (c Content) pace(item int) float64 {
+	bytes := Bytes(c.Items[item])
+	if bytes == 0 || c.PageBytes() == 0 {
+		return 1
 	}
-	return max(1, slots)
+	return Length(c.Items[item]).Seconds() / c.Seconds(1) * float64(c.PageBytes()) / float64(bytes)
+}
+
+// LookaheadFor returns about the longest lookahead within a time that wastes no bandwidth to
+// rounding, and how many of a title's pages play in it.
+func (c Content) LookaheadFor(item int, d time.Duration) (slots int64, pages float64) {
+	slots, pace := max(1, c.Slots(d)), c.pace(item)
+	if bundle := carrier.StorageWindow(slots, pace); slots > 100*bundle {
+		slots -= slots % bundle
+	}
+	return slots, float64(slots) / pace
 }
 
 // delivery says when an item is wanted, if a title's viewers wait first slots.

@@ -28,6 +28,7 @@ func (s Spec) isBundled() bool { return s.HasMinGap() || s.Outage > 0 || s.Looks
 func (p *Paging) requests(item int, run carrier.Run) iter.Seq[request] {
 	return func(yield func(request) bool) {
 		protected := p.Outage > 0 && !run.IsTable && !run.IsOpening
+		looksAhead := item < len(p.Lookahead) && p.Lookahead[item] > 0 && !run.IsTable
 		bundles := func(all iter.Seq[carrier.Bundles]) bool {
 			for b := range all {
 				if !yield(request{Run: b.Run, size: b.Size, protected: protected}) {
@@ -52,8 +53,10 @@ func (p *Paging) requests(item int, run carrier.Run) iter.Seq[request] {
 					return
 				}
 			}
-		case item < len(p.Lookahead) && p.Lookahead[item] > 0 && !run.IsTable:
-			bundles(carrier.ForStorage(run.Run))
+		case looksAhead && run.Blocks > 0: // an object is large enough for bundles that pack well
+			bundles(carrier.ForBreaks(run.Run))
+		case looksAhead:
+			bundles(carrier.ForStorage(run.Run, p.paces[item]))
 		default:
 			yield(request{Run: run.Run, size: 1})
 		}

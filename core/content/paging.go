@@ -33,6 +33,7 @@ type Paging struct {
 
 	pieces func() []Piece
 	strict bool
+	paces  []float64 // each item's, under a lookahead
 }
 
 // A Piece is some consecutive pages that are consecutive in one item too.
@@ -51,6 +52,11 @@ func (p Piece) Last() int64 { return p.First + p.Pages - 1 }
 func (c Content) At(firstWindows []int64) (*Paging, error) {
 	p := &Paging{Content: c, FirstWindows: firstWindows}
 	p.pieces = sync.OnceValue(p.number)
+	for i, slots := range c.Lookahead {
+		if p.paces = append(p.paces, 0); slots > 0 {
+			p.paces[i] = c.pace(i)
+		}
+	}
 	switch {
 	case len(c.Listed) > 0:
 		p.Windows = c.listed

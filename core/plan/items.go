@@ -44,9 +44,16 @@ func (p *Plan) measureBuffers(paging *content.Paging, report *evaluate.Report) {
 		}
 		if p.ReceiverStorage.Fill(b, pageBytes) > 1 && !p.missesGoal() {
 			report.Reject("a receiver may have to hold %g%% of %s, but its storage is for %s",
-				digits.Round(100*share, 4, math.Ceil), paging.ItemName(i), p.ReceiverStorage)
+				digits.Round(100*share, 4, math.Ceil), title(paging, i), p.ReceiverStorage)
 		}
 	}
+}
+
+func title(paging *content.Paging, item int) string {
+	if len(paging.Items) == 1 {
+		return "the video"
+	}
+	return paging.ItemName(item)
 }
 
 // setAccount divides the link among what it is spent on.

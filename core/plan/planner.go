@@ -9,7 +9,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/subchan/subchan/core/internal/contest"
 	"github.com/subchan/subchan/core/policy"
 	"github.com/subchan/subchan/core/sizing"
 	"github.com/subchan/subchan/core/strategy"
@@ -102,6 +101,9 @@ type NoLayoutError struct {
 }
 
 func (e *NoLayoutError) Error() string {
+	if e.Reason != nil && len(e.Candidates) == 0 { // no strategy was asked
+		return e.Reason.Error()
+	}
 	var text strings.Builder
 	text.WriteString("no strategy gave a layout for the goal")
 	if e.Reason != nil {
@@ -139,14 +141,21 @@ func (p Planner) Answer(ctx context.Context, q sizing.Question) (*Plan, error) {
 	}
 	// The reference is measured on the plan's own pages. Where the question gives them
 	// it goes first, so that slower searches cannot use up its time.
-	var reference *Reference
+	var flat *sizing.Answer
 	givesPages := setup.FirstWindows[0] > 0 || setup.Slot() != nil
 	if givesPages {
-		reference = measureReference(ctx, c, q)
+		flat = answerByReference(ctx, c, q)
 	}
 	answer, err := sizing.Solve(ctx, q, forSizing{c}, p.Effort)
 	if err != nil {
 		return nil, err
+	}
+	if !givesPages && answer.Trees != nil && ctx.Err() == nil {
+		flat = answerByReference(ctx, c, q.WithPagesOf(answer.Setup))
+	}
+	// The contest counts pages, and so cannot see that simpler trees may need less storage.
+	if flat != nil && flat.LooksAhead() && c.HasReference() && waitsLess(flat, answer) {
+		flat.Proof, answer = "", flat
 	}
 	outcome := recordOf(answer.Outcome)
 	if answer.Trees != nil && !p.Brief && ctx.Err() == nil {
@@ -161,13 +170,10 @@ func (p Planner) Answer(ctx context.Context, q sizing.Question) (*Plan, error) {
 	} else if !p.Brief {
 		plan.Standings = candidates(outcome.Standings(ctx))
 	}
-	if !givesPages && ctx.Err() == nil {
-		reference = measureReference(ctx, c, q.WithPagesOf(answer.Setup))
-	}
 	if plan.tell(sizing.Alternatives(ctx, q, answer, forSizing{c})); errors.Is(ctx.Err(), context.Canceled) {
 		return nil, ctx.Err()
 	}
-	plan.Reference, plan.Failures = reference, candidates(c.Failures.Sorted())
+	plan.Reference, plan.Failures = reference(c, flat), candidates(c.Failures.Sorted())
 	return plan, nil
 }
 
@@ -181,26 +187,4 @@ func (p *Plan) tell(alternatives []sizing.Alternative) {
 			p.Notes = append(p.Notes, a.String())
 		}
 	}
-}
-
-// measureReference answers a question about one video with the reference alone. It
-// returns nil if that is what the plan did, or if the reference gives no plan in time.
-func measureReference(ctx context.Context, c *contest.Contest, q sizing.Question) *Reference {
-	isPlan := slices.Equal(contest.Labels(c.Contenders), contest.Labels(c.Reference)) && len(c.PerChannel) == 0
-	if len(c.Reference) == 0 || len(q.Items) > 0 || q.Link.Transport != "" || isPlan {
-		return nil
-	}
-	alone := c.Among(c.Reference)
-	alone.PerChannel, alone.MaxDepth, alone.ForRecord = nil, 0, true
-	a, err := sizing.Solve(ctx, q, forSizing{alone}, c.Effort)
-	if err != nil || a.Trees == nil || a.Miss == sizing.StorageTooSmall || ctx.Err() != nil {
-		return nil
-	}
-	pages := a.Outcome.Pages
-	r := &Reference{Strategy: c.Reference[0].Label, Channels: len(a.Trees), FirstWindow: a.FirstWindows[0], Pages: pages}
-	if a.Unknown == sizing.LeastBandwidth {
-		r.Bandwidth = a.Bandwidth
-	}
-	r.MaxWaitSeconds = a.Time(float64(r.FirstWindow), max(pages, int64(len(a.Listed))))
-	return r
 }

@@ -129,7 +129,7 @@ func (p *Plan) AllowsFixedStart() bool {
 		return len(p.Video.Parts) == 0
 	}
 	s, err := p.Setup()
-	return err == nil && s.IsHarmonic()
+	return err == nil && s.IsHarmonic() && p.Items[0].Preload == 0
 }
 
 // PageBytes returns the size of a page, or 0 if the plan does not tell. It has a fraction

@@ -59,6 +59,7 @@ func Alternatives(ctx context.Context, q Question, answer *Answer, contest Conte
 		a.widerLink(q)
 		a.betterReceiver(q)
 		a.moreStorage(q)
+		a.morePreloaded(q)
 	}
 	return a.found
 }
@@ -182,14 +183,31 @@ func (a *adviser) moreStorage(q Question) {
 // costs sets the answer beside those without its limit on storage and without its outage,
 // and beside one with enough preloaded to remove its wait.
 func (a *adviser) costs(q Question) {
+	if !a.answer.Unknown.isLink() && slices.Max(a.answer.FirstWindows) == 0 {
+		return // no wait is left to shorten
+	}
 	if unlimited := q; a.answer.LooksAhead() {
 		unlimited.Receiver.Storage = Storage{}
 		a.offer(ReceiverStorage, unlimited)
 	}
-	if unbroken := q; q.Link.Outage > 0 && (a.answer.HasTitle() || a.answer.Unknown.isLink()) {
+	if unbroken := q; q.Link.Outage > 0 {
 		unbroken.Link.Outage = 0
 		a.offer(Outage, unbroken)
 	}
+	a.found = slices.DeleteFunc(a.found, func(other Alternative) bool { return !other.gains(a.answer) })
+	a.morePreloaded(q)
+}
+
+// gains reports whether an alternative is better than an answer in what was asked for.
+func (a Alternative) gains(answer *Answer) bool {
+	if answer.Unknown.isLink() {
+		return a.Setup.Bandwidth < answer.Bandwidth || a.Setup.Bandwidth == 0 && a.Setup.Channels < answer.Channels
+	}
+	return a.WaitSeconds < trial{Setup: answer.Setup, outcome: answer.Outcome}.meanWait()
+}
+
+// morePreloaded looks for about the least preloading that removes a wait which some has left.
+func (a *adviser) morePreloaded(q Question) {
 	if s := a.answer.Setup; s.longestPreload() > 0 && slices.Max(s.FirstWindows) > 0 && !a.answer.Unknown.isLink() {
 		for raise := 1.003; raise < 1.003*math.Pow(1.05, mostRaises); raise *= 1.05 {
 			if a.offer(Preload, q.preloading(s, raise)) {

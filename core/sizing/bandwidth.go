@@ -72,6 +72,8 @@ func (s solver) leastBandwidth(ctx context.Context) finding {
 	switch {
 	case !f.fits() && receiver > 0:
 		return giveUp()
+	case !f.fits() && f.Outage > 0 && f.load() > full:
+		f.fault = outageError(f.Setup, f.soonest())
 	case !f.fits() && f.Bandwidth > media.MaxBytes/2 && f.load() > full:
 		f.fault = fmt.Errorf("the deadlines need more than the limit of %s", Rate(media.MaxBytes))
 	case f.fits() && setup.HasMinGap() && !setup.HasTitle() && setup.Transport == "" && setup.PageSize > 0:

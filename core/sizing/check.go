@@ -142,6 +142,9 @@ func (q Question) checkReceiver() error {
 			return Errorf("%s cannot be planned with %s unless a page's length is given; leave that out, or give %s", s, FirstWindow, PageDuration)
 		}
 	}
+	if preloads := has[Preload] || len(q.Items) == 1 && q.Items[0].Preload > 0; preloads && q.Receiver.Policy == policy.FixedStart {
+		return Errorf("%s cannot be planned together with %s fixed-start, whose viewers always wait for a slot to begin", Preload, Policy)
+	}
 	for _, limit := range []Setting{Tuners, ReceiverBandwidth} {
 		if has[limit] && has[Outage] {
 			return Errorf("%s cannot be planned together with %s, since a receiver that has left a channel cannot wait for a lost file table", Outage, limit)

@@ -62,6 +62,9 @@ func (p *posed) onBandwidth(s Setup, bandwidth int64) Setup {
 	return s
 }
 
+// hasManyTuners reports whether a limited receiver takes many thin channels at once.
+func (s Setup) hasManyTuners() bool { return s.IsLimited() && s.Tuners > defaultTuners/2 }
+
 // isAmple reports whether a link could bring a single title's wait down to a slot or two
 // with room to spare. Cutting such a link would only leave channels unused.
 func (s Setup) isAmple(link int64) bool {
@@ -118,7 +121,7 @@ func (s Setup) leadWith(c cut, carousels bool) float64 {
 	var (
 		opening, _ = content.Opening(s.Items[0])
 		length     = (content.Length(s.Items[0]) - opening).Seconds()
-		ratio      = float64(c.rate) / float64(meanBitrate(s.Items[0]))
+		ratio      = float64(c.rate) * s.payload() / float64(meanBitrate(s.Items[0]))
 		growth     = math.Expm1(ratio)
 		frees      = make([]float64, c.channels) // the place in the title at which each frees its tuner
 	)
@@ -141,6 +144,12 @@ func (s Setup) leadWith(c cut, carousels bool) float64 {
 		}
 		return end >= length
 	})
+}
+
+// payload returns the share of a slot that its page takes.
+func (s Setup) payload() float64 {
+	s.PageSize = cmp.Or(s.PageSize, tsPacket)
+	return float64(s.PageSize) / float64(s.WireBytes())
 }
 
 // thinLink returns about the least link on which thin channels meet a single title's

@@ -73,7 +73,7 @@ func (s solver) choosePages(ctx context.Context, setup Setup) finding {
 	try := func(sized Setup) sizeTrial { return s.trySize(ctx, w, sized, margin) }
 	sizes := pageSizes(setup, aim)
 	first := firstSize(sizes, margin, w.spread)
-	if setup.IsLimited() && setup.Tuners > defaultTuners/2 { // whose wait is set by its cut, and not by finer pages still
+	if setup.hasManyTuners() || setup.reach != nil { // where finer pages still gain next to nothing
 		sizes = sizes[:first+1]
 	}
 	best := refine(ctx, sizes, first, aim, w.floor, try)
@@ -83,9 +83,7 @@ func (s solver) choosePages(ctx context.Context, setup Setup) finding {
 	f := finding{probe: best.probe}
 	if best.fixesPages() {
 		k := w.parameter(best.Setup)
-		if k.tolerance = margin / 5; best.IsLimited() { // where the aim is out of reach, so every slot counts
-			k.tolerance = 1.0 / precision
-		}
+		k.tolerance = cmp.Or(k.tolerance, margin/5)
 		f = s.search(ctx, k, &best.probe)
 	}
 	f.proof = "" // other pages may do better

@@ -15,6 +15,9 @@ const (
 	precision   = 2000
 	patientWork = 1e8
 
+	// A miss is near if it is within one part in nearMiss of a fit.
+	nearMiss = 25
+
 	// triesBelow is how many values are tried below one that fell short, whatever they
 	// cost. It doubles with each level of effort. Beyond that the search goes on only
 	// while it is cheap: within cheapWork in all, counting probeWork for judging each outcome.
@@ -170,10 +173,18 @@ func (b *bracket) isClosed(patient bool) bool {
 	if b.lo+1 >= b.hi || b.fit == nil {
 		return b.lo+1 >= b.hi
 	}
-	if b.tolerance > 0 && float64(b.hi-max(b.lo+1, b.floor)) <= b.tolerance*float64(b.hi) {
+	if b.tolerance > 0 && float64(b.hi-b.likeliest()) <= b.tolerance*float64(b.hi) {
 		return true
 	}
 	return !patient && b.hi-b.lo <= b.hi/precision
+}
+
+// likeliest returns the least value that is likely to fit. Only a near miss foretells that well.
+func (b *bracket) likeliest() int64 {
+	if b.floor > b.lo && b.floor-b.lo <= b.lo/nearMiss {
+		return b.floor
+	}
+	return b.lo + 1
 }
 
 // distinct returns the first of the values that give the same windows as v, which speaks

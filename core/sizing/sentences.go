@@ -30,8 +30,10 @@ func (s shortfall) String() string {
 	case LinkTooNarrow:
 		return s.linkTooNarrow()
 	case StorageTooSmall:
-		text := fmt.Sprintf("No plan was found %s in which a receiver holds at most %s.", s.where(), s.asked.Question.Receiver.Storage)
-		if s.got.IsLimited() {
+		text := fmt.Sprintf("No plan was found %s that keeps within a storage of %s.", s.where(), s.asked.Question.Receiver.Storage)
+		if s.cause == byOpening {
+			text += " The preloaded opening alone takes more than that."
+		} else if s.got.IsLimited() {
 			text += " For a receiver that takes only part of the link, storage is checked but cannot be planned for."
 		}
 		return text
@@ -80,6 +82,8 @@ func (s shortfall) waitTooLong() string {
 	}
 	limit, where := short(s.on.Items[0].MaxWait), s.where()
 	switch {
+	case s.cause == byOutage:
+		return fmt.Sprintf("A wait of %s is out of reach on any link: a break of %s could take all of it.", limit, short(s.on.Outage))
 	case s.cause == byFloor:
 		text := fmt.Sprintf("A wait of %s is out of reach %s: no broadcast beats %s.", limit, where, Below(s.on.Floor()))
 		if s.on.ReceiverBandwidth > 0 && s.on.ReceiverBandwidth < meanBitrate(s.on.Items[0]) {
@@ -140,6 +144,12 @@ func (s shortfall) linkTooNarrow() string {
 	return text + ". The costliest: " + strings.Join(costliest, ", ") + "." + moreRoom(larger)
 }
 
+// outageError says that an item is due too soon for any number of repair pages.
+func outageError(s Setup, item int) error {
+	return fmt.Errorf("no link has room for enough repair pages, since %s is due too soon after a break of %s; "+
+		"a deadline, or a wait and its opening, must be about a third longer than the break", s.ItemName(item), short(s.Outage))
+}
+
 // moreRoom says what pages would make a minimum gap easier to keep, unless size is 0.
 func moreRoom(size int64) string {
 	if size == 0 {
@@ -149,7 +159,11 @@ func moreRoom(size int64) string {
 }
 
 func (n aimMissed) String() string {
-	return fmt.Sprintf("No page size that was tried came within %g%% of the floor.", 100*n.margin)
+	text := fmt.Sprintf("No page size that was tried came within %g%% of the floor.", 100*n.margin)
+	if n.smallest {
+		text += fmt.Sprintf(" Pages under %d bytes are used only if you give their size.", tsPacket)
+	}
+	return text
 }
 
 func (n gapBound) String() string {
@@ -197,7 +211,9 @@ func aboutRate(bitsPerSecond float64) string {
 func (n lessFails) String() string {
 	limits := "these deadlines"
 	if s := n.asked; s.kind == oneTitle {
-		limits = "a wait of " + short(s.Items[0].MaxWait)
+		if limits = "a wait of " + short(s.Items[0].MaxWait); s.Items[0].Preload > 0 {
+			limits += " with that much preloaded"
+		}
 		if receiver := s.onChannels(s.Setup, MaxChannels).DescribeReceiver(); receiver != "" {
 			limits += " for " + receiver
 		}
@@ -218,27 +234,34 @@ func (s Storage) String() string {
 
 // String says what the alternative would give.
 func (a Alternative) String() string {
-	q, wait := a.Question, Above(a.WaitSeconds)
+	q, wait := a.Question, "wait "+Above(a.WaitSeconds)
+	if a.WaitSeconds == 0 {
+		wait = "start at once"
+	}
 	link := digits.Count(a.Setup.Channels, "channel")
 	if q.Link.Bandwidth > 0 || a.unknown == LeastBandwidth {
 		link = Rate(a.Setup.Bandwidth)
 	}
-	gives := "viewers would wait " + wait
+	gives := "viewers would " + wait
 	if a.unknown.isLink() {
 		gives = link + " would do"
-	} else if !a.Setup.IsSingle() {
+	} else if len(a.Setup.Items) > 1 && a.WaitSeconds > 0 {
 		gives += " on average"
 	}
 	switch a.Change {
 	case PageSize:
-		return fmt.Sprintf("Finer pages would give %s: leave their size and the first window open.", wait)
+		return fmt.Sprintf("With finer pages, viewers would %s: leave their size and the first window open.", wait)
 	case Bandwidth:
-		return fmt.Sprintf("A link of %s would give %s.", link, wait)
+		return fmt.Sprintf("On a link of %s, viewers would %s.", link, wait)
 	case Tuners:
 		receiver := cmp.Or(a.Setup.DescribeReceiver(), "a receiver that takes all of it")
-		return fmt.Sprintf("On %s, %s would wait %s.", a.Setup.DescribeLink(), receiver, wait)
+		return fmt.Sprintf("On %s, %s would %s.", a.Setup.DescribeLink(), receiver, wait)
 	case Preload:
-		return fmt.Sprintf("With the first %s preloaded, viewers would not wait at all.", short(a.Setup.longestPreload()))
+		opening := "the first " + short(a.Setup.longestPreload())
+		if len(a.Setup.Items) > 1 {
+			opening = "up to " + opening + " of each title"
+		}
+		return fmt.Sprintf("With %s preloaded, viewers would start at once.", opening)
 	case Outage:
 		return fmt.Sprintf("With no allowance for a break, %s.", gives)
 	}

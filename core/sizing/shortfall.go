@@ -9,6 +9,7 @@ import (
 
 	"github.com/subchan/subchan/core/content"
 	"github.com/subchan/subchan/core/internal/digits"
+	"github.com/subchan/subchan/core/media"
 	"github.com/subchan/subchan/core/window"
 )
 
@@ -47,6 +48,8 @@ const (
 	byMinGap // whole slots cannot keep some item's minimum gap
 	byLayout // the layouts that were found do not keep it
 	byLongSlot
+	byOutage  // one break could last the whole wait
+	byOpening // what is preloaded fills the storage
 )
 
 var (
@@ -98,6 +101,8 @@ func (s solver) diagnose(f finding) shortfall {
 func (s solver) whyLate(on Setup) cause {
 	var forbidden bool
 	switch {
+	case on.Outage > 0 && on.shortestLimit() <= on.Outage:
+		return byOutage
 	case !on.unlimited().canMeetLimits():
 		return byFloor
 	case s.unknown == LeastBandwidth && on.ReceiverBandwidth > 0:
@@ -118,6 +123,23 @@ func (s solver) whyLate(on Setup) cause {
 func (s Setup) unlimited() Setup {
 	s.reach, s.Lookahead = nil, nil
 	return s
+}
+
+// tooLittleStorage returns the shortfall of a trial that was made without the limit on storage.
+func (s solver) tooLittleStorage(t trial) shortfall {
+	short := shortfall{Miss: StorageTooSmall, asked: s.posed, on: t.Setup, got: t}
+	for i, it := range s.Items {
+		if it.Preload > 0 && newHolding(s.need(i, 1)).opening > s.Question.Receiver.Storage.shareOf(content.Bytes(it)) {
+			short.cause = byOpening
+		}
+	}
+	return short
+}
+
+// soonest returns the item with the shortest deadline.
+func (s Setup) soonest() int {
+	shortest := s.shortestLimit()
+	return max(0, slices.IndexFunc(s.Items, func(it media.Item) bool { return max(it.MaxWait+it.Preload, it.Every) == shortest }))
 }
 
 // tooNarrow returns the shortfall of items that miss one link and fit a wider one.
@@ -158,7 +180,10 @@ func (s Setup) costliest(n int) []itemCost {
 // The notes on an answer. Their sentences are in sentences.go.
 type (
 	// aimMissed says that no page size came within a margin of the floor.
-	aimMissed struct{ margin float64 }
+	aimMissed struct {
+		margin   float64
+		smallest bool // the pages are as small as sizing picks
+	}
 
 	// gapBound says that an item's minimum gap is what rules out a slower link.
 	gapBound struct {
@@ -197,7 +222,7 @@ func (s solver) notes(f finding, met bool) (notes []fmt.Stringer) {
 	if s.kind == oneTitle && s.unknown == ShortestWait && f.Bandwidth > 0 && !f.IsLimited() && f.isAmple(f.Bandwidth) && f.FirstWindows[0] <= 2 {
 		notes = append(notes, linkAmple{f.Setup})
 	} else if met && s.missesAim(f) {
-		notes = append(notes, aimMissed{s.margin})
+		notes = append(notes, aimMissed{s.margin, f.PageSize == tsPacket})
 	}
 	if s.unknown == LeastBandwidth && f.HasMinGap() {
 		slower := s.onBandwidth(f.Setup, max(1, f.Bandwidth-1-f.Bandwidth/precision))

@@ -79,7 +79,7 @@ func (s solver) nearest(ctx context.Context) (finding, shortfall) {
 		unlimited.Question.Receiver.Storage = Storage{}
 		f, short := unlimited.nearest(ctx)
 		if f.isPlan() && short.Miss == Met {
-			short = shortfall{Miss: StorageTooSmall, asked: s.posed, on: f.Setup, got: f.trial}
+			short = s.tooLittleStorage(f.trial)
 		}
 		return f, short
 	}

@@ -19,12 +19,12 @@ const (
 
 	// A bound of this share of the storage is not worth another search, of which there are
 	// at most mostReaches.
-	goodFill    = 0.994
+	goodFill    = 0.99
 	mostReaches = 6
 
-	// Pages are picked so that a reach is at least so many slots. The bound is then within
+	// Pages are picked so that at least so many play within a reach. The bound is then within
 	// about 0.2% of the mean.
-	fineLookahead = 1_000_000
+	fineLookahead = 700_000
 
 	// A title is taken in so many stretches of constant bitrate to estimate its holding.
 	holdingStretches = 96
@@ -66,11 +66,11 @@ func (s solver) withinStorage(ctx context.Context) finding {
 		}
 	}
 	var best finding
-	for range mostReaches {
+	for round := range mostReaches {
 		if s.reach = nil; slices.Max(reach) > 0 && !s.Limited {
 			s.reach = slices.Clone(reach)
 		}
-		f := s.find(ctx)
+		f := s.findLooking(ctx)
 		if !f.fits() || cancelled(ctx) {
 			break
 		}
@@ -82,13 +82,17 @@ func (s solver) withinStorage(ctx context.Context) finding {
 		if fullest <= 1 && (best.paging == nil || f.isBetter(best.trial)) {
 			best = f
 		}
-		if best.paging != nil && (fullest > goodFill || s.reach == nil) || s.Limited {
+		if best.paging != nil && (fullest > goodFill || s.reach == nil || round > 0) || s.Limited {
 			break
 		}
+		if s.reach != nil { // and the pages that were picked for one reach do for the next
+			s.PageSize, s.PageDuration = f.PageSize, f.PageDuration
+		}
 		for i, fill := range fills {
-			if s.Items[i].IsTitle() && (fill > 1 || fill > 0 && fullest <= 1 && reach[i] > 0) {
-				h := newHolding(s.need(i, 1))
-				reach[i] = h.reachFor(h.peak(reach[i]) / fill * (1 + goodFill) / 2 * min(1, 1.005/fill+0.1))
+			if s.Items[i].IsTitle() && fill > 0 && (fill > 1 || reach[i] > 0) {
+				// The further a bound is from the mean, the less it can be foretold.
+				h, margin := newHolding(s.need(i, 1)), (0.002+math.Abs(fill-1)/10)*math.Pow(2, float64(round))
+				reach[i] = h.reachFor(h.peak(reach[i]) / fill / (1 + margin))
 			}
 		}
 	}
@@ -96,6 +100,15 @@ func (s solver) withinStorage(ctx context.Context) finding {
 		return failure(s.Setup, errNoRoom)
 	}
 	return best
+}
+
+// findLooking is find, at less effort where there is a reach. The demand is then of bundles,
+// whose small windows would take a long search for little gain.
+func (s solver) findLooking(ctx context.Context) finding {
+	if s.reach != nil && s.fixesPages() { // open pages get less effort anyway
+		s = s.quickly()
+	}
+	return s.find(ctx)
 }
 
 // isBetter reports whether a trial has a narrower link than another, or else shorter waits.
@@ -152,7 +165,15 @@ func bisect(lo, hi float64, passes func(float64) bool) float64 {
 
 // isFineForStorage reports whether the setup's pages are small enough for its reach.
 func (s Setup) isFineForStorage() bool {
-	return !slices.ContainsFunc(s.looking().Lookahead, func(slots int64) bool { return slots > 0 && slots < fineLookahead })
+	for i, seconds := range s.reach {
+		if seconds == 0 {
+			continue
+		}
+		if _, pages := s.LookaheadFor(i, duration(seconds)); pages < fineLookahead {
+			return false
+		}
+	}
+	return true
 }
 
 // looking returns the setup with its reach stated in slots.
@@ -163,7 +184,7 @@ func (s Setup) looking() Setup {
 	s.Lookahead = make([]int64, len(s.reach))
 	for i, seconds := range s.reach {
 		if seconds > 0 {
-			s.Lookahead[i] = content.RoundLookahead(s.Slots(duration(seconds)))
+			s.Lookahead[i], _ = s.LookaheadFor(i, duration(seconds))
 		}
 	}
 	return s

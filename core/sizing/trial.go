@@ -18,6 +18,10 @@ const (
 	// worth a second contest to free more turns.
 	leanEnough = 1.002
 
+	// An outage that makes fewer bundles than this gets less effort. Their small windows would
+	// take long searches, and rounding to whole bundles outweighs what those gain.
+	fewBundles = 1000
+
 	// shortList is the most pages for which a search spares no strategy.
 	shortList = 5000
 )
@@ -66,9 +70,12 @@ type trial struct {
 func (t trial) fits() bool { return t.fault == nil && t.outcome.Pages == t.paging.Demand.Len() }
 
 func (s solver) problem(t trial) Problem {
-	if t.ReceiverBandwidth > 0 && t.IsLimited() && t.Tuners > defaultTuners/2 {
+	if t.ReceiverBandwidth > 0 && t.hasManyTuners() {
 		// Each of so many thin channels has windows within a few percent of each other,
 		// where ten times the work gains under 0.1%.
+		s = s.quickly()
+	}
+	if t.Outage > 0 && t.paging.Demand.Len() < fewBundles {
 		s = s.quickly()
 	}
 	return Problem{

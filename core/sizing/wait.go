@@ -25,7 +25,11 @@ func (s solver) shortestWait(ctx context.Context, setup Setup, known *trial) fin
 	switch {
 	case setup.fixesPages():
 		w := newWaits(setup)
-		if known == nil || !setup.IsSingle() {
+		if known == nil && setup.hasManyTuners() {
+			first := s.trySize(ctx, w, setup, s.margin)
+			return s.search(ctx, w.parameter(setup), &first.probe)
+		}
+		if known == nil || w.catalogue != nil {
 			return s.search(ctx, w.parameter(setup), nil)
 		}
 		return s.search(ctx, w.parameter(setup), &probe{*known, known.FirstWindows[0] + w.headSlots(setup)})
@@ -114,6 +118,12 @@ func (w waits) parameter(s Setup) parameter {
 	}
 	if !k.isExact {
 		k.max = min(k.max*hopelessShare, window.Max/2, max(k.min, s.Slots(media.MaxDuration)))
+	}
+	// Where luck outweighs a slot or two, and every try is dear, the search ends sooner.
+	if s.hasManyTuners() {
+		k.tolerance = 1.0 / precision
+	} else if s.reach != nil {
+		k.tolerance = 4.0 / precision
 	}
 	if s.reach != nil && w.catalogue == nil { // beyond which no window grows
 		k.max = max(k.min, min(k.max, s.Slots(duration(s.reach[0]))+1))

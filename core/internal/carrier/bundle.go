@@ -14,6 +14,9 @@ import (
 // two near the root of the pages' window, up to largestUnit.
 const largestUnit = 256
 
+// A smaller bundle than this would lose more to rounding its size than it gains by the unit.
+const leastSize = 32
+
 // Bundles are some bundles of one size. A bundle is consecutive pages that take turns on one
 // leaf, so that they are spread evenly over their window whatever a strategy does. To
 // strategies it is one page, and Run is those pages.
@@ -30,7 +33,7 @@ func ForBreaks(run window.Run) iter.Seq[Bundles] {
 		for term := 0; term < 2 && left > 0; term++ {
 			asked := unit * max(2, ceilDiv(run.Window, unit*left))
 			size := run.Window / asked
-			if size < 2 {
+			if size < leastSize {
 				break
 			}
 			if !yield(Bundles{window.Run{Window: asked, Pages: left / size}, size}) {
@@ -47,13 +50,19 @@ func ForBreaks(run window.Run) iter.Seq[Bundles] {
 }
 
 // ForStorage divides some pages of one window so that they reach a receiver at an even pace.
-// Many bundles of many pages each keep what it holds nearest to the mean.
-func ForStorage(run window.Run) iter.Seq[Bundles] {
-	return divide(run, run.Window/StorageWindow(run.Window))
+// Each of them plays for pace slots.
+func ForStorage(run window.Run, pace float64) iter.Seq[Bundles] {
+	return divide(run, run.Window/StorageWindow(run.Window, pace))
 }
 
-// StorageWindow returns the window of the bundles that ForStorage makes of many pages.
-func StorageWindow(window int64) int64 { return max(1, int64(math.Sqrt(float64(window)))) }
+// StorageWindow returns the window of the bundles that ForStorage makes of many pages. What a
+// receiver holds is nearest to the mean if as many bundles play within the pages' window as
+// each has pages.
+func StorageWindow(window int64, pace float64) int64 {
+	// Below this, built-in strategies may give a bundle several leaves, which loosens the bound.
+	const plain = 257
+	return max(1, int64(math.Sqrt(float64(window)*max(1, pace))), min(plain, window/leastSize))
+}
 
 // divide yields bundles of at most so many pages, whose sizes differ by at most one.
 func divide(run window.Run, most int64) iter.Seq[Bundles] {

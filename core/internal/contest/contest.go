@@ -93,6 +93,12 @@ func (c *Contest) Rivals(p Problem) (rivals []*Contest) {
 	return rivals
 }
 
+// HasReference reports whether the reference's layouts could have won: it is a contender for
+// every channel, and none of its trees is too deep.
+func (c *Contest) HasReference() bool {
+	return len(c.Reference) > 0 && slices.Contains(Labels(c.Contenders), c.Reference[0].Label) && len(c.PerChannel) == 0 && c.MaxDepth == 0
+}
+
 // Among returns the same contest between other contenders.
 func (c *Contest) Among(team []Contender) *Contest {
 	other := *c
