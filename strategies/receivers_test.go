@@ -201,6 +201,14 @@ func TestAnOutageAsLongAsADeadlineIsNamed(t *testing.T) {
 	}
 }
 
+func TestPreloadingIsAdvisedOnALinkSlowerThanTheVideo(t *testing.T) {
+	video := media.Item{Duration: 10 * time.Minute, Bitrate: mbps, Preload: time.Minute}
+	p := must(only("fdpb").Answer(t.Context(), sizing.Question{Video: video, Link: sizing.Link{Bandwidth: mbps / 2}}))
+	if least := 600 * math.Exp(-0.5); len(p.Alternatives) != 1 || p.Alternatives[0].Question.Video.Preload.Seconds() > 1.02*least {
+		t.Errorf("%v s would do; got %q", least, p.Notes)
+	}
+}
+
 func TestMoreLinkNeverMeansALongerWait(t *testing.T) {
 	skipIfShort(t)
 	random, planner := rand.New(rand.NewPCG(3, 3)), only("fdpb")

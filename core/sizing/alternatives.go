@@ -209,31 +209,38 @@ func (a Alternative) gains(answer *Answer) bool {
 // morePreloaded looks for about the least preloading that removes a wait which some has left.
 func (a *adviser) morePreloaded(q Question) {
 	if s := a.answer.Setup; s.longestPreload() > 0 && slices.Max(s.FirstWindows) > 0 && !a.answer.Unknown.isLink() {
+		// The plan's own need stands for all that its link can carry.
+		factor := bisect(0, 2, func(factor float64) bool {
+			more := s.unlimited()
+			more.Items, more.FirstWindows = preloaded(s, factor), make([]int64, len(s.Items))
+			return more.Need() <= s.unlimited().Need()
+		})
 		for raise := 1.003; raise < 1.003*math.Pow(1.05, mostRaises); raise *= 1.05 {
-			if a.offer(Preload, q.preloading(s, raise)) {
+			if items := preloaded(s, factor*raise); len(q.Items) > 0 {
+				q.Items = items
+			} else {
+				q.Video.Preload, q.Video.MaxWait = items[0].Preload, NoWait
+			}
+			if a.offer(Preload, q) {
 				return
 			}
 		}
 	}
 }
 
-// preloading returns the question with no wait, and so much more of each title preloaded as
-// it waits in a setup, times a factor.
-func (q Question) preloading(s Setup, factor float64) Question {
+// preloaded returns a setup's items with no wait. Each title has a multiple of its opening and
+// its wait preloaded instead, but not all of itself.
+func preloaded(s Setup, factor float64) []media.Item {
 	items := slices.Clone(s.Items)
 	for i, it := range items {
 		if it.IsTitle() {
 			opening, _ := content.Opening(it)
 			seconds := factor * (opening.Seconds() + s.Seconds(float64(s.FirstWindows[i])))
-			items[i].Preload, items[i].MaxWait, items[i].Weight = toSegmentEnd(it, duration(digits.Round(seconds, 3, math.Ceil))), NoWait, 0
+			items[i].Preload = min(toSegmentEnd(it, duration(digits.Round(seconds, 3, math.Ceil))), content.Length(it)-1)
+			items[i].MaxWait, items[i].Weight = NoWait, 0
 		}
 	}
-	if len(q.Items) > 0 {
-		q.Items = items
-	} else {
-		q.Video.Preload, q.Video.MaxWait = items[0].Preload, NoWait
-	}
-	return q
+	return items
 }
 
 // toSegmentEnd rounds a time in a title up to the end of a segment, if it has any.

@@ -75,7 +75,7 @@ func (s solver) leastBandwidth(ctx context.Context) finding {
 	case !f.fits() && f.Outage > 0 && f.load() > full:
 		f.fault = outageError(f.Setup, f.soonest())
 	case !f.fits() && f.Bandwidth > media.MaxBytes/2 && f.load() > full:
-		f.fault = fmt.Errorf("the deadlines need more than the limit of %s", Rate(media.MaxBytes))
+		f.fault = fmt.Errorf("the deadlines need more than the limit of %s; the shortest is that of %s", Rate(media.MaxBytes), f.ItemName(f.soonest()))
 	case f.fits() && setup.HasMinGap() && !setup.HasTitle() && setup.Transport == "" && setup.PageSize > 0:
 		if lower := s.leastKeepingGaps(ctx, k.min, f.value-1); lower.fits() {
 			return lower

@@ -63,7 +63,7 @@ func Weight(it media.Item) float64 { return cmp.Or(it.Weight, 1) }
 
 // leadAt returns a title's lead at a price, if it had no limit.
 func (t title) leadAt(price float64) float64 {
-	if t.segments == nil && math.IsInf(t.reach, 1) { // where the saving is b·D/(x·(x+D))
+	if t.segments == nil && math.IsInf(t.lookahead, 1) { // where the saving is b·D/(x·(x+D))
 		area := t.bitrate * t.length / (price * t.weight)
 		return 2 * area / (t.length + math.Sqrt(t.length*t.length+4*area))
 	}

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/subchan/subchan/core/content"
+	"github.com/subchan/subchan/core/flute"
 	"github.com/subchan/subchan/core/media"
 	"github.com/subchan/subchan/core/policy"
 	"github.com/subchan/subchan/core/window"
@@ -151,9 +152,16 @@ func (q Question) checkReceiver() error {
 		}
 	}
 	for i, it := range append([]media.Item{q.Video}, q.Items...) {
-		if it.Preload < 0 || it.Preload > 0 && it.Preload >= content.Length(it) {
-			name := content.Spec{Items: []media.Item{it}}.ItemName(0)
-			return Errorf("%s: the opening of %s must be shorter than the whole of it", []Setting{Preload, Items}[min(i, 1)], name)
+		if it.Preload == 0 {
+			continue
+		}
+		at, name := []Setting{Preload, Items}[min(i, 1)], content.Spec{Items: []media.Item{it}}.ItemName(0)
+		if it.Preload < 0 || it.Preload >= content.Length(it) {
+			return Errorf("%s: the opening of %s must be shorter than the whole of it", at, name)
+		}
+		opening, _ := content.Opening(it)
+		if it.MaxWait == NoWait && (opening == 0 || has[Transport] && len(it.Parts) == 0 && opening < flute.NotionalSegment) {
+			return Errorf("%s: the opening of %s is shorter than its first segment, so viewers cannot start at once", at, name)
 		}
 	}
 	switch {

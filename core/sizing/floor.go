@@ -18,7 +18,7 @@ func (s Setup) Floor() float64 {
 	if len(s.Listed) > 0 || s.IsSingle() && content.Length(s.Items[0]) == 0 || !s.HasWaits() {
 		return 0
 	}
-	if s.reach = nil; s.IsSingle() {
+	if s.lookaheadTimes = nil; s.IsSingle() {
 		n := s.need(0, 1)
 		return max(0, s.leastLead(n)-n.head)
 	}
@@ -56,8 +56,8 @@ type need struct {
 
 	head, openingBits float64 // the opening's length and size
 
-	// reach caps every lead+x. It is infinite unless storage is limited.
-	reach float64
+	// lookahead caps every lead+x. It is infinite unless storage is limited.
+	lookahead float64
 }
 
 type segment struct{ bits, start float64 }
@@ -67,18 +67,18 @@ type segment struct{ bits, start float64 }
 func (s Setup) need(item int, ratio float64) need {
 	it := s.Items[item]
 	if !it.IsTitle() { // a file is needed as one segment is
-		return need{segments: []segment{{bits: 8 * float64(it.Size)}}, reach: math.Inf(1)}
+		return need{segments: []segment{{bits: 8 * float64(it.Size)}}, lookahead: math.Inf(1)}
 	}
 	opening, held := content.Opening(it)
 	n := need{
 		length: (content.Length(it) - opening).Seconds(), bitrate: cmp.Or(float64(it.Bitrate), s.Rate(), 1), // with no rate, all are multiples of the bitrate
-		head: opening.Seconds(), reach: math.Inf(1),
+		head: opening.Seconds(), lookahead: math.Inf(1),
 	}
 	if n.openingBits = n.bitrate * n.head; len(it.Parts) > 0 {
 		n.openingBits = 8 * float64(held)
 	}
-	if s.reach != nil && s.reach[item] > 0 {
-		n.reach = s.reach[item]
+	if s.lookaheadTimes != nil && s.lookaheadTimes[item] > 0 {
+		n.lookahead = s.lookaheadTimes[item]
 	}
 	var start, opened float64
 	for _, p := range it.Parts {
@@ -99,15 +99,15 @@ func (s Setup) need(item int, ratio float64) need {
 	return n
 }
 
-// uncapped returns the length of the title in which a lead's windows are within the reach.
-func (n need) uncapped(lead float64) float64 { return max(0, min(n.length, n.reach-lead)) }
+// uncapped returns the length of the title in which a lead's windows are within the lookahead.
+func (n need) uncapped(lead float64) float64 { return max(0, min(n.length, n.lookahead-lead)) }
 
 func (n need) at(lead float64) (bandwidth float64) {
 	if length := n.uncapped(lead); n.segments == nil {
-		return n.bitrate * (math.Log1p(length/lead) + (n.length-length)/n.reach)
+		return n.bitrate * (math.Log1p(length/lead) + (n.length-length)/n.lookahead)
 	}
 	for _, s := range n.segments {
-		bandwidth += s.bits / min(lead+s.start, n.reach)
+		bandwidth += s.bits / min(lead+s.start, n.lookahead)
 	}
 	return bandwidth
 }
@@ -118,7 +118,7 @@ func (n need) saving(lead float64) (slope float64) {
 		return n.bitrate * length / (lead * (lead + length))
 	}
 	for _, s := range n.segments {
-		if lead+s.start < n.reach {
+		if lead+s.start < n.lookahead {
 			slope += s.bits / ((lead + s.start) * (lead + s.start))
 		}
 	}
@@ -127,10 +127,10 @@ func (n need) saving(lead float64) (slope float64) {
 
 // floor returns the least lead on a link, for a receiver that takes only so much of it.
 func (n need) floor(link, receiver float64) float64 {
-	if n.segments == nil && math.IsInf(n.reach, 1) {
+	if n.segments == nil && math.IsInf(n.lookahead, 1) {
 		return n.length / lengthPerWait(link/n.bitrate, receiver/n.bitrate)
 	}
-	wait := min(n.reach, root(func(lead float64) bool { return n.at(lead) <= link }))
+	wait := min(n.lookahead, root(func(lead float64) bool { return n.at(lead) <= link }))
 	if receiver >= link {
 		return wait
 	}
@@ -147,7 +147,7 @@ func (n need) floor(link, receiver float64) float64 {
 			end = n.segments[i+1].start
 		}
 		if steady = min(steady, bits/end); end > 0 && (isLast || end > lengthRatio*tried) {
-			wait, tried = max(wait, need{length: end, bitrate: steady, reach: math.Inf(1)}.floor(link, receiver)), end
+			wait, tried = max(wait, need{length: end, bitrate: steady, lookahead: math.Inf(1)}.floor(link, receiver)), end
 		}
 	}
 	return wait

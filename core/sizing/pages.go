@@ -73,7 +73,7 @@ func (s solver) choosePages(ctx context.Context, setup Setup) finding {
 	try := func(sized Setup) sizeTrial { return s.trySize(ctx, w, sized, margin) }
 	sizes := pageSizes(setup, aim)
 	first := firstSize(sizes, margin, w.spread)
-	if setup.hasManyTuners() || setup.reach != nil { // where finer pages still gain next to nothing
+	if setup.hasManyTuners() || setup.lookaheadTimes != nil { // where finer pages still gain next to nothing
 		sizes = sizes[:first+1]
 	}
 	best := refine(ctx, sizes, first, aim, w.floor, try)
@@ -174,7 +174,7 @@ func (s Setup) isScalable() bool {
 }
 
 // needsSlots reports whether the pages must have a length before any is laid out.
-func (s Setup) needsSlots() bool { return s.Items[0].Preload > 0 || s.reach != nil }
+func (s Setup) needsSlots() bool { return s.Items[0].Preload > 0 || s.lookaheadTimes != nil }
 
 // A pageSize is a setup with pages of one size, and the first window that an aim then is.
 type pageSize struct {

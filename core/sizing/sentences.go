@@ -234,9 +234,9 @@ func (s Storage) String() string {
 
 // String says what the alternative would give.
 func (a Alternative) String() string {
-	q, wait := a.Question, "wait "+Above(a.WaitSeconds)
+	q, wait, give := a.Question, "wait "+Above(a.WaitSeconds), "give "+Above(a.WaitSeconds)
 	if a.WaitSeconds == 0 {
-		wait = "start at once"
+		wait, give = "start at once", "let viewers start at once"
 	}
 	link := digits.Count(a.Setup.Channels, "channel")
 	if q.Link.Bandwidth > 0 || a.unknown == LeastBandwidth {
@@ -250,9 +250,9 @@ func (a Alternative) String() string {
 	}
 	switch a.Change {
 	case PageSize:
-		return fmt.Sprintf("With finer pages, viewers would %s: leave their size and the first window open.", wait)
+		return fmt.Sprintf("Finer pages would %s: leave their size and the first window open.", give)
 	case Bandwidth:
-		return fmt.Sprintf("On a link of %s, viewers would %s.", link, wait)
+		return fmt.Sprintf("A link of %s would %s.", link, give)
 	case Tuners:
 		receiver := cmp.Or(a.Setup.DescribeReceiver(), "a receiver that takes all of it")
 		return fmt.Sprintf("On %s, %s would %s.", a.Setup.DescribeLink(), receiver, wait)

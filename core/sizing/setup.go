@@ -27,9 +27,9 @@ type Setup struct {
 	// takes at once, in bits per second. Each is 0 if it is not known.
 	Bandwidth, ReceiverBandwidth int64
 
-	// reach, unless it is nil, holds each item's lookahead in seconds, or 0 if it has none.
-	// A search changes the length of a slot, and looking then gives the slots.
-	reach []float64
+	// lookaheadTimes, unless it is nil, holds each item's lookahead in seconds, or 0 if it has none.
+	// A search changes the length of a slot, and withLookahead then gives the slots.
+	lookaheadTimes []float64
 }
 
 // Paging numbers the pages.
@@ -82,7 +82,7 @@ func (s Setup) load() float64 {
 	if s.check() != nil {
 		return math.Inf(1)
 	}
-	return s.looking().Density(s.FirstWindows) / float64(s.Channels)
+	return s.withLookahead().Density(s.FirstWindows) / float64(s.Channels)
 }
 
 // full is the load that the page bound allows. Its excess keeps rounding from ruling

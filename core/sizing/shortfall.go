@@ -121,7 +121,7 @@ func (s solver) whyLate(on Setup) cause {
 
 // unlimited returns the setup for a receiver with any amount of storage.
 func (s Setup) unlimited() Setup {
-	s.reach, s.Lookahead = nil, nil
+	s.lookaheadTimes, s.Lookahead = nil, nil
 	return s
 }
 

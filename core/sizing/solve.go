@@ -100,7 +100,7 @@ func (s solver) solve(ctx context.Context) finding {
 	return s.find(ctx)
 }
 
-// find is solve with the setup's own reach, whatever storage that takes.
+// find is solve with the setup's own lookahead, whatever storage that takes.
 func (s solver) find(ctx context.Context) finding {
 	switch {
 	case s.unknown == MostPages:

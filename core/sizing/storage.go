@@ -11,18 +11,18 @@ import (
 )
 
 // A receiver with little storage records each page only within some time of its play: its
-// reach, which a plan states in slots as the lookahead. That caps every window, and the
-// receiver then holds about half of its reach. The evaluator's bound has the last word.
+// lookahead, which a plan states in slots. That caps every window, and the
+// receiver then holds about half of its lookahead. The evaluator's bound has the last word.
 const (
-	// The first reach is for a mean holding of this share of the storage.
+	// The first lookahead is for a mean holding of this share of the storage.
 	firstFill = 0.995
 
 	// A bound of this share of the storage is not worth another search, of which there are
-	// at most mostReaches.
-	goodFill    = 0.99
-	mostReaches = 6
+	// at most mostLookaheads.
+	goodFill       = 0.99
+	mostLookaheads = 6
 
-	// Pages are picked so that at least so many play within a reach. The bound is then within
+	// Pages are picked so that at least so many play within a lookahead. The bound is then within
 	// about 0.2% of the mean.
 	fineLookahead = 700_000
 
@@ -59,18 +59,18 @@ func (s Storage) Fill(b content.Buffer, pageBytes float64) float64 {
 // withinStorage is find for a receiver with limited storage. If no plan keeps within that,
 // the finding does not fit.
 func (s solver) withinStorage(ctx context.Context) finding {
-	reach := make([]float64, len(s.Items))
+	lookahead := make([]float64, len(s.Items))
 	for i, it := range s.Items {
 		if it.IsTitle() {
-			reach[i] = newHolding(s.need(i, 1)).reachFor(firstFill * s.Question.Receiver.Storage.shareOf(content.Bytes(it)))
+			lookahead[i] = newHolding(s.need(i, 1)).lookaheadFor(firstFill * s.Question.Receiver.Storage.shareOf(content.Bytes(it)))
 		}
 	}
 	var best finding
-	for round := range mostReaches {
-		if s.reach = nil; slices.Max(reach) > 0 && !s.Limited {
-			s.reach = slices.Clone(reach)
+	for round := range mostLookaheads {
+		if s.lookaheadTimes = nil; slices.Max(lookahead) > 0 && !s.Limited {
+			s.lookaheadTimes = slices.Clone(lookahead)
 		}
-		f := s.findLooking(ctx)
+		f := s.findAhead(ctx)
 		if !f.fits() || cancelled(ctx) {
 			break
 		}
@@ -82,17 +82,17 @@ func (s solver) withinStorage(ctx context.Context) finding {
 		if fullest <= 1 && (best.paging == nil || f.isBetter(best.trial)) {
 			best = f
 		}
-		if best.paging != nil && (fullest > goodFill || s.reach == nil || round > 0) || s.Limited {
+		if best.paging != nil && (fullest > goodFill || s.lookaheadTimes == nil || round > 0) || s.Limited {
 			break
 		}
-		if s.reach != nil { // and the pages that were picked for one reach do for the next
+		if s.lookaheadTimes != nil { // and the pages that were picked for one lookahead do for the next
 			s.PageSize, s.PageDuration = f.PageSize, f.PageDuration
 		}
 		for i, fill := range fills {
-			if s.Items[i].IsTitle() && fill > 0 && (fill > 1 || reach[i] > 0) {
+			if s.Items[i].IsTitle() && fill > 0 && (fill > 1 || lookahead[i] > 0) {
 				// The further a bound is from the mean, the less it can be foretold.
 				h, margin := newHolding(s.need(i, 1)), (0.002+math.Abs(fill-1)/10)*math.Pow(2, float64(round))
-				reach[i] = h.reachFor(h.peak(reach[i]) / fill / (1 + margin))
+				lookahead[i] = h.lookaheadFor(h.peak(lookahead[i]) / fill / (1 + margin))
 			}
 		}
 	}
@@ -102,10 +102,10 @@ func (s solver) withinStorage(ctx context.Context) finding {
 	return best
 }
 
-// findLooking is find, at less effort where there is a reach. The demand is then of bundles,
+// findAhead is find, at less effort where there is a lookahead. The demand is then of bundles,
 // whose small windows would take a long search for little gain.
-func (s solver) findLooking(ctx context.Context) finding {
-	if s.reach != nil && s.fixesPages() { // open pages get less effort anyway
+func (s solver) findAhead(ctx context.Context) finding {
+	if s.lookaheadTimes != nil && s.fixesPages() { // open pages get less effort anyway
 		s = s.quickly()
 	}
 	return s.find(ctx)
@@ -144,7 +144,7 @@ func (s Setup) leastStorage() float64 {
 				continue
 			}
 			n := s.need(i, joinRatio)
-			n.reach = cmp.Or(newHolding(n).reachFor(firstFill*share), n.reach)
+			n.lookahead = cmp.Or(newHolding(n).lookaheadFor(firstFill*share), n.lookahead)
 			need += n.at(cmp.Or(it.MaxWait.Seconds(), n.length/10) + n.head)
 		}
 		return need*closeEnough <= link
@@ -163,9 +163,9 @@ func bisect(lo, hi float64, passes func(float64) bool) float64 {
 	return hi
 }
 
-// isFineForStorage reports whether the setup's pages are small enough for its reach.
+// isFineForStorage reports whether the setup's pages are small enough for its lookahead.
 func (s Setup) isFineForStorage() bool {
-	for i, seconds := range s.reach {
+	for i, seconds := range s.lookaheadTimes {
 		if seconds == 0 {
 			continue
 		}
@@ -176,13 +176,13 @@ func (s Setup) isFineForStorage() bool {
 	return true
 }
 
-// looking returns the setup with its reach stated in slots.
-func (s Setup) looking() Setup {
-	if s.reach == nil || s.Slot() == nil {
+// withLookahead returns the setup with its lookahead stated in slots.
+func (s Setup) withLookahead() Setup {
+	if s.lookaheadTimes == nil || s.Slot() == nil {
 		return s
 	}
-	s.Lookahead = make([]int64, len(s.reach))
-	for i, seconds := range s.reach {
+	s.Lookahead = make([]int64, len(s.lookaheadTimes))
+	for i, seconds := range s.lookaheadTimes {
 		if seconds > 0 {
 			s.Lookahead[i], _ = s.LookaheadFor(i, duration(seconds))
 		}
@@ -216,18 +216,18 @@ func newHolding(n need) holding {
 	return h
 }
 
-// peak returns the most that is held at any time with some reach, which is 0 for no limit.
-func (h holding) peak(reach float64) (most float64) {
-	if reach /= h.length / holdingStretches; reach == 0 {
-		reach = math.Inf(1)
+// peak returns the most that is held at any time with some lookahead, which is 0 for no limit.
+func (h holding) peak(lookahead float64) (most float64) {
+	if lookahead /= h.length / holdingStretches; lookahead == 0 {
+		lookahead = math.Inf(1)
 	}
 	for t := range holdingStretches {
 		var held float64
 		for i := t; i < holdingStretches; i++ {
-			// Pages are recorded for the time until they are due, or the reach if that is
+			// Pages are recorded for the time until they are due, or the lookahead if that is
 			// shorter, and have come with a chance that grows evenly over that time.
 			due, ahead := float64(i)+0.5, float64(i-t)
-			if window := min(due, reach); ahead < window {
+			if window := min(due, lookahead); ahead < window {
 				part := min(1, window-ahead)
 				held += h.shares[i] * part * (1 - (ahead+part/2)/window)
 			}
@@ -237,12 +237,12 @@ func (h holding) peak(reach float64) (most float64) {
 	return h.opening + most
 }
 
-// reachFor returns the longest reach at which the peak is within a share, in seconds. That
+// lookaheadFor returns the longest lookahead at which the peak is within a share, in seconds. That
 // is 0 if any will do.
-func (h holding) reachFor(share float64) float64 {
+func (h holding) lookaheadFor(share float64) float64 {
 	if h.peak(0) <= share {
 		return 0
 	}
-	// Its logarithm is as fine for a short reach as for a long one.
+	// Its logarithm is as fine for a short lookahead as for a long one.
 	return h.length * math.Exp(bisect(-16, 0, func(log float64) bool { return h.peak(h.length*math.Exp(log)) > share }))
 }

@@ -95,7 +95,7 @@ func (s solver) probe(ctx context.Context, setup Setup) trial {
 }
 
 func (s solver) tryAs(ctx context.Context, setup Setup, amend func(*Problem)) trial {
-	setup = setup.looking()
+	setup = setup.withLookahead()
 	t := trial{Setup: setup}
 	if t.fault = setup.check(); t.fault != nil {
 		return t
@@ -106,7 +106,8 @@ func (s solver) tryAs(ctx context.Context, setup Setup, amend func(*Problem)) tr
 	}
 	hold := func(t *trial, regular bool) {
 		problem := s.problem(*t)
-		problem.Regular = regular
+		// A bundle on several leaves would loosen the bound on the buffer past foretelling.
+		problem.Regular = regular || t.LooksAhead()
 		amend(&problem)
 		if t.outcome = s.contest.Hold(ctx, problem); t.fits() && t.needsJudging() {
 			s.lay(ctx, t)

@@ -122,11 +122,11 @@ func (w waits) parameter(s Setup) parameter {
 	// Where luck outweighs a slot or two, and every try is dear, the search ends sooner.
 	if s.hasManyTuners() {
 		k.tolerance = 1.0 / precision
-	} else if s.reach != nil {
+	} else if s.lookaheadTimes != nil {
 		k.tolerance = 4.0 / precision
 	}
-	if s.reach != nil && w.catalogue == nil { // beyond which no window grows
-		k.max = max(k.min, min(k.max, s.Slots(duration(s.reach[0]))+1))
+	if s.lookaheadTimes != nil && w.catalogue == nil { // beyond which no window grows
+		k.max = max(k.min, min(k.max, s.Slots(duration(s.lookaheadTimes[0]))+1))
 	}
 	return k
 }
@@ -134,5 +134,5 @@ func (w waits) parameter(s Setup) parameter {
 // hasPlainWindows reports whether the windows are just the deadlines, and not one of many
 // ways to meet them. Only then does a proof about windows answer the question.
 func (s Setup) hasPlainWindows() bool {
-	return s.Transport == "" && !s.Whole && !s.HasMinGap() && s.reach == nil && !s.LooksAhead()
+	return s.Transport == "" && !s.Whole && !s.HasMinGap() && s.lookaheadTimes == nil && !s.LooksAhead()
 }
