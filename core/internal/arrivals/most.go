@@ -48,11 +48,12 @@ func (c *counter) most(n *node, turns, stride int64) (pages, withAnother int64) 
 			if c.open != nil {
 				leaves = min(leaves, (c.open(first)+stride-1)/stride)
 			}
-			if q > 0 {
+			switch {
+			case q > 0:
 				pages += leaves
-			} else if leaves == last-first+1 {
+			case leaves == last-first+1:
 				c.gains = append(c.gains, gain{ch.turn + first - ch.first, leaves})
-			} else {
+			default:
 				pages += min(leaves, r+1) // any of the run's leaves may be the ones
 			}
 		}
