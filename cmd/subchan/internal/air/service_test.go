@@ -2,6 +2,7 @@ package air_test
 
 import (
 	"bytes"
+	"context"
 	"crypto/ed25519"
 	"encoding/binary"
 	"errors"
@@ -333,6 +334,27 @@ func TestAPreloadedTitleStartsAtOnce(t *testing.T) {
 		s.stop()
 		if rate := int64(common) / int64(time.Since(s.Now).Seconds()); rate > s.plan.CommonRate() {
 			t.Errorf("the first group has %d bit/s, and %d are allowed for", rate, s.plan.CommonRate())
+		}
+	})
+}
+
+func TestAPlayerIsNotStartedEarlyByAReceiverThatStops(t *testing.T) {
+	simulated(t, func(t *testing.T) {
+		s := newStation(t, 30_000)
+		s.start(s.film("Film", "id"))
+		h := newHome(t, &s.Switch, receive.Options{OnDemand: true})
+		time.Sleep(time.Minute)
+		ctx, stop := context.WithCancel(t.Context())
+		r, err := receive.New(ctx, receive.Options{From: airtest.Group, Dir: t.TempDir(), OnDemand: true, Log: h.log.Logger()})
+		airtest.Check(t, err)
+		defer r.Close()
+		airtest.Check(t, r.Attach(h.plug(r)))
+		time.Sleep(time.Minute)
+		// Just before the wait is over the playlist has come, but too little else.
+		wait := time.Duration(r.Status().Items[0].Wait * float64(time.Second))
+		time.AfterFunc(wait-time.Millisecond, stop)
+		if f, err := r.Open(t.Context(), "Film/index.m3u8"); err == nil {
+			t.Error("the playlist was served", f.Close())
 		}
 	})
 }

@@ -54,7 +54,11 @@ func (r *Receiver) Open(ctx context.Context, name string) (f *os.File, err error
 	defer r.mu.Unlock()
 	r.catchUp()
 	if ctx.Err() == nil {
-		r.resolve(q) // the file may have moved since
+		// The file may have moved since. And if reception from a network has ended during the
+		// wait, a player that started now would only stall.
+		if yes, at := r.resolve(q); r.timer != nil && (!yes || time.Until(at) > 0) {
+			q.file = ""
+		}
 	}
 	if q.release(); q.file == "" || ctx.Err() != nil {
 		return nil, fs.ErrNotExist
