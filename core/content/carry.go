@@ -154,8 +154,15 @@ func (c Content) Density(firstWindows []int64) float64 {
 		return math.Inf(1)
 	}
 	var density float64
+	_, isBare := c.carrier().(carrier.Bare)
+	clock := c.clock()
 	for i := range c.Items {
-		density += c.ItemDensity(i, firstWindows[i])
+		// A search sums this many times over as many as 200,000 tables, each of which is one run.
+		if it := &c.Items[i]; isBare && it.Every > 0 && it.MinGap == 0 && it.Section == 0 {
+			density += float64(clock.FilePages(it)) / float64(clock.Period(it))
+		} else {
+			density += c.ItemDensity(i, firstWindows[i])
+		}
 	}
 	return density
 }

@@ -69,8 +69,8 @@ func (s Setup) check() error {
 	case !s.IsHarmonic() && len(s.Listed) == 0 && s.PageBytes() == 0:
 		return errors.New("a slot is too short to hold a byte")
 	}
-	for i, it := range s.Items {
-		if !it.HasPeriod() && s.FirstWindows[i] < leastFirstWindow(it) {
+	for i := range s.Items {
+		if it := &s.Items[i]; it.Every == 0 && s.FirstWindows[i] < leastFirstWindow(*it) {
 			return fmt.Errorf("a slot is longer than %s may wait", s.ItemName(i))
 		}
 	}

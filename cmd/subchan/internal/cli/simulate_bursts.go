@@ -30,6 +30,8 @@ func coverBursts(ctx context.Context, p *plan.Plan, options simulate.Options) *r
 	q := questionOf(p)
 	if q.Link.Transport == "" {
 		q.Link.Transport, q.Pages = content.FLUTE, sizing.Pages{}
+	} else if usual := (flute.Profile{Loss: p.Loss, Outage: p.Outage, Limited: p.Tuners > 0}); p.Video.PageSize != usual.DefaultPageSize() {
+		q.Pages.Size = p.Video.PageSize
 	}
 	burst := options.Burst * p.SlotSeconds / float64(len(p.Channels))
 	options.Outage, options.Progress = 0, nil

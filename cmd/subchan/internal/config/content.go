@@ -69,7 +69,7 @@ func (c *Config) readContent(ctx context.Context, stdin io.Reader) {
 			c.faults.add(at, "%s chooses among a playlist's tracks, but there is no playlist", c.spelling(key))
 		}
 	}
-	if given := c.given[MaxWait]; len(given.words) > 0 {
+	if given := c.given[MaxWait]; len(given.words) > 0 && (!c.Has(Preload) || len(c.faults) == 0) { // or else that is the fault
 		c.checkWait(c.Video, given.words[0])
 	}
 	if c.Playlist != "" {

@@ -189,6 +189,8 @@ func (r *sheetReader) isRemark(row sheet.Row, col column) bool {
 		why = "the row has no min_gap"
 	case name == "section" && !unicode.IsDigit(rune(text[0])):
 		why = "it is not a size"
+	case name == "preload" && !strings.ContainsFunc(text, unicode.IsDigit):
+		why = "it is not a time"
 	}
 	if why != "" && !slices.Contains(r.passedOver, col.key.name) {
 		r.passedOver = append(r.passedOver, col.key.name)

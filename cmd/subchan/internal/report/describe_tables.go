@@ -128,7 +128,7 @@ func deadline(it plan.Item) float64 {
 func items(d *render.Document, p *plan.Plan) {
 	listed, titles, waits := p.Items, countTitles(p), countWaits(p)
 	if len(listed) > itemsListed {
-		listed = slices.SortedStableFunc(slices.Values(listed), func(a, b plan.Item) int { return cmp.Compare(b.UsedRate, a.UsedRate) })[:itemsListed]
+		listed = costliest(listed, itemsListed)
 	}
 	t := d.Table("item", "pages", "page", "offset", "weight", "deadline", "wait", "longest gap", "rate", "of link")
 	for _, it := range listed {
@@ -166,4 +166,18 @@ func itemsCSV(w io.Writer, p *plan.Plan) error {
 		}
 	}
 	return records.Close()
+}
+
+// costliest returns the n items that take most of the link. It sorts their numbers, since
+// items are large and may be many.
+func costliest(items []plan.Item, n int) (most []plan.Item) {
+	order := make([]int, len(items))
+	for i := range order {
+		order[i] = i
+	}
+	slices.SortFunc(order, func(a, b int) int { return cmp.Or(cmp.Compare(items[b].UsedRate, items[a].UsedRate), a-b) })
+	for _, i := range order[:n] {
+		most = append(most, items[i])
+	}
+	return most
 }
