@@ -161,6 +161,7 @@ type frame struct {
 	at     time.Duration
 	bytes  int // with the IP header
 	repair bool
+	tsi    uint32
 	toi    uint32
 	symbol uint16
 	table  []fileEntry
@@ -175,7 +176,7 @@ func readFrames(t *testing.T, pcap []byte) (frames []frame) {
 		rest := lct[4*int(lct[2]):]
 		f := frame{
 			at: time.Duration(le.Uint32(pcap))*time.Second + time.Duration(le.Uint32(pcap[4:])), bytes: len(ip),
-			repair: be.Uint16(ip[42:]) != 5004, toi: be.Uint32(lct[12:]), symbol: be.Uint16(rest[2:]),
+			repair: be.Uint16(ip[42:]) != 5004, tsi: be.Uint32(lct[8:]), toi: be.Uint32(lct[12:]), symbol: be.Uint16(rest[2:]),
 		}
 		if f.toi == 0 {
 			f.table = fileEntries(t, rest[4:])

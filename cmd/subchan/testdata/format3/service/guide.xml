@@ -1,0 +1,1 @@
+<tv>Tonight: a film</tv>
