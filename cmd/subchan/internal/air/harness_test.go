@@ -150,6 +150,16 @@ func (h *home) restart(pause time.Duration) {
 	h.receiver, h.since = r, time.Now()
 }
 
+// until waits for the receiver's status to show something.
+func (h *home) until(what string, holds func(receive.Status) bool) {
+	h.t.Helper()
+	for end := time.Now().Add(time.Hour); !holds(h.now().Status()); time.Sleep(100 * time.Millisecond) {
+		if time.Now().After(end) {
+			h.t.Fatal("it never happened that", what)
+		}
+	}
+}
+
 // get follows redirects, and tries again while the receiver is down. It returns the last path.
 func (h *home) get(target string) (body []byte, last string, ok bool) {
 	for {

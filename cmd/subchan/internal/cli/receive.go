@@ -132,7 +132,7 @@ func (c *receiveCommand) receive(cmd *cobra.Command, r *receive.Receiver, captur
 	// One who stops the receiver still gets its report.
 	cmd.SetContext(context.WithoutCancel(ctx))
 	got := r.Reception()
-	if err := c.out.deliver(c.out.result(got), nil); err != nil {
+	if err := c.out.deliver(c.out.result(receptionReport{got}), nil); err != nil {
 		return err
 	}
 	if !server.IsValid() && c.options.Dir == "" && len(got.Items) > 0 {

@@ -33,7 +33,12 @@ const (
 
 // A Directory lists what a service has on the air. Rates are in bits per second.
 type Directory struct {
-	// Serial rises with each change. It is the sender's time in Unix milliseconds.
+	// Service tells this service from any other at its address. The first release to send
+	// services left it out.
+	Service string `json:"service,omitempty"`
+
+	// Serial rises with each change, and now and then without one. It is the sender's time in
+	// Unix milliseconds, unless that has gone back.
 	Serial int64 `json:"serial"`
 
 	// Limit, if it is not 0, is the most that a receiver takes of the items at once.
@@ -50,6 +55,11 @@ type Entry struct {
 
 	// Version is the hash of the item's list of sums, or "" while a file cannot be sent.
 	Version string `json:"version,omitempty"`
+
+	// Empty says that there is no version because the folder has no files. Stale says that
+	// the sender has a newer version, or part of one, that it cannot send.
+	Empty bool `json:"empty,omitempty"`
+	Stale bool `json:"stale,omitempty"`
 
 	// Group counts from the directory's. A limited receiver starts on so many Tuners
 	// groups from there, takes at most Rate, and pauses for Leave between two.
@@ -72,6 +82,9 @@ type Entry struct {
 	Length    Millis `json:"length,omitempty"`
 	Lookahead Millis `json:"lookahead,omitempty"`
 
+	// Storage, if it is not 0, is the most bytes of a title that the plan has a receiver hold.
+	Storage int64 `json:"storage,omitempty"`
+
 	// An item with a Start is not yet on the air, and one with an End takes no new
 	// viewers. The times are only for people, since a receiver's clock may be wrong.
 	Start time.Time `json:"start,omitzero"`
@@ -86,6 +99,20 @@ func MillisOf(d time.Duration) Millis { return Millis((d + time.Millisecond - 1)
 
 // Duration returns the time in Go's own unit.
 func (m Millis) Duration() time.Duration { return time.Duration(m) * time.Millisecond }
+
+// IsOpen reports whether an item is on the air, and takes new viewers.
+func (e Entry) IsOpen() bool { return e.Version != "" && e.Start.IsZero() && e.End.IsZero() }
+
+// IsOfSameService reports whether two directories are of one service. If either does not name
+// its service, they are if they have a session in common.
+func (d *Directory) IsOfSameService(other *Directory) bool {
+	if d.Service != "" && other.Service != "" {
+		return d.Service == other.Service
+	}
+	return slices.ContainsFunc(d.Entries, func(ours Entry) bool {
+		return slices.ContainsFunc(other.Entries, func(theirs Entry) bool { return ours.Session == theirs.Session })
+	})
+}
 
 // Heading returns what the first table of an item says where there is no directory.
 func (e Entry) Heading() flute.Heading {
@@ -162,7 +189,7 @@ func (e Entry) isInRange() bool {
 		return false
 	case e.Group < 1 || e.Group > service.MaxGroups || e.Tuners < 0 || e.Tuners > air.MaxTuners:
 		return false
-	case e.Rate < 0 || e.Rate > media.MaxBytes || e.Opening < 0 || e.Opening > e.Objects:
+	case e.Rate < 0 || e.Rate > media.MaxBytes || e.Storage < 0 || e.Opening < 0 || e.Opening > e.Objects:
 		return false
 	case e.Version == "":
 		return e.Objects == 0 && e.List == 0

@@ -115,7 +115,12 @@ func (a Address) device(name string) (*net.Interface, error) {
 	}
 	device, err := net.InterfaceByName(name)
 	if err != nil {
-		return nil, fmt.Errorf("this machine has no network interface %.40q", name)
+		return nil, downError{fmt.Errorf("this machine has no network interface %.40q", name)}
 	}
 	return device, nil
 }
+
+// A downError is an ErrDown in other words.
+type downError struct{ error }
+
+func (downError) Is(target error) bool { return target == ErrDown }

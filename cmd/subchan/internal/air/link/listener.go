@@ -34,7 +34,7 @@ func NewListener(from Address, source netip.Addr, device string, hear func(group
 	return &Listener{from: from, source: source, device: device, hear: hear, fail: fail, joined: map[int][]*net.UDPConn{}}, err
 }
 
-// Join starts to hear a group.
+// Join starts to hear a group. If the error is an ErrDown, a later call may succeed.
 func (l *Listener) Join(group int) error {
 	for _, repair := range []bool{false, true} {
 		conn, err := l.open(l.from.Of(group, repair))
@@ -59,7 +59,7 @@ func (l *Listener) open(at netip.AddrPort) (*net.UDPConn, error) {
 	}
 	conn, err := bind(l.from.network(), at, via)
 	if err != nil {
-		return nil, fmt.Errorf("cannot listen on %s: %w", at, cause(err))
+		return nil, markIfDown(fmt.Errorf("cannot listen on %s: %w", at, cause(err)))
 	}
 	s, _ := l.from.socket(conn)
 	switch group := net.UDPAddrFromAddrPort(at); {
@@ -71,9 +71,17 @@ func (l *Listener) open(at netip.AddrPort) (*net.UDPConn, error) {
 	}
 	if err != nil {
 		conn.Close()
-		return nil, fmt.Errorf("cannot join the group %s: %w", at.Addr(), cause(err))
+		return nil, markIfDown(fmt.Errorf("cannot join the group %s: %w", at.Addr(), cause(err)))
 	}
 	return conn, nil
+}
+
+// markIfDown makes an error an ErrDown if it is for want of an interface, an address or a route.
+func markIfDown(err error) error {
+	if isAny(err, downErrors) {
+		return downError{err}
+	}
+	return err
 }
 
 func (l *Listener) read(group int, conn *net.UDPConn) {

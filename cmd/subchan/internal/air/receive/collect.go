@@ -3,55 +3,46 @@ package receive
 import (
 	"fmt"
 	"hash/maphash"
+	"time"
 
-	"github.com/subchan/subchan/cmd/subchan/internal/air"
-	"github.com/subchan/subchan/cmd/subchan/internal/render"
 	"github.com/subchan/subchan/core/flute"
 )
 
+// An object's symbols are written together, once they are so many bytes or so old. A small
+// object is thus whole before it needs a part file at all.
 const (
-	// earlyShare divides the quota, to give the part for objects that are not yet admitted.
-	earlyShare = 4
-
-	// objectCost is the quota that such an object holds beside its symbols, which
-	// bounds their number.
-	objectCost = 16 << 10
-
-	// minSymbolCost makes a short symbol cost enough of the quota to bound the memory that
-	// finds it again.
-	minSymbolCost = 512
+	maxUnsaved = 32 << 10
+	saveAfter  = 250 * time.Millisecond
 )
 
 // takeTable reads a table from the air, unless the same bytes have been read before.
-func (r *Receiver) takeTable(s *session, text []byte) error {
+func (r *Receiver) takeTable(s *session, text []byte) {
 	hash := maphash.Bytes(r.seed, text)
 	if s.tables[hash] {
 		s.packets.Repeated++
-		return nil
+		return
 	}
 	t, err := flute.ParseTable(text)
 	if err != nil {
 		s.packets.refuse(err)
-		return nil
+		return
 	}
-	defer r.review()
-	if s == r.own && s.contradicts(t) && (r.options.Follow || s.unconfirmed > 0) {
-		r.log.Info("The broadcast has changed, though its session (TSI) has not", "tsi", s.tsi)
-		r.startOver()
-		return r.takeTable(r.candidate(s.tsi), text)
-	}
-	// Only a heading tells an ordinary broadcast from a service's item at the same address.
-	if s.entry == nil && (t.Heading != nil || s == r.own) {
-		if s != r.own && !r.mayChange() {
-			r.disown(s)
-			return nil
-		} else if err := r.adopt(s); err != nil {
-			return err
+	r.isDirty = true
+	if !s.hasSums() {
+		if s.standing == listed && s.contradicts(t) && (r.options.Follow || s.unconfirmed > 0) {
+			r.log.Info("The broadcast has changed, though its session (TSI) has not", "tsi", s.tsi)
+			r.startOver()
+			s = r.addCandidate(s.tsi)
+		}
+		// Only a heading tells a plain broadcast from a service's item at the same address.
+		if (t.Heading != nil || s.standing == listed) && !r.adopt(s) {
+			return
 		}
 	}
-	isNew, isRead, err := r.list(s, t, false)
-	if err == nil && isNew {
-		err = r.store.put(s.file(t.Objects[0].TOI, ".table"), text)
+	isNew, isRead := r.list(s, t, false)
+	if isNew {
+		file := s.file(t.Objects[0].TOI, ".table")
+		r.write(func() error { return r.store.put(file, text) })
 	}
 	if len(s.tables) >= flute.TableIDs {
 		clear(s.tables)
@@ -61,7 +52,6 @@ func (r *Receiver) takeTable(s *session, text []byte) error {
 	} else {
 		s.packets.Refused++
 	}
-	return err
 }
 
 // contradicts reports whether a table gives a known TOI to other bytes.
@@ -76,30 +66,22 @@ func (s *session) contradicts(t flute.Table) bool {
 
 // list notes a table's heading and entries. It reports whether any was new, and whether
 // there was room for all.
-func (r *Receiver) list(s *session, t flute.Table, stored bool) (isNew, isRead bool, err error) {
-	if t.Heading != nil && s.entry == nil {
-		it := &item{Heading: *t.Heading, first: t.Objects[0].TOI}
-		if it.want = r.wantOf(it.Heading, it.Lookahead > 0); it.want == whole {
-			it.start = s.start
-		}
-		if isNew = s.add(it); isNew && stored {
-			r.resumeViewing(it)
-		}
-		for toi := it.first; isNew && err == nil && toi < it.end(); toi++ {
-			err = r.admit(s, toi)
-		}
+func (r *Receiver) list(s *session, t flute.Table, isStored bool) (isNew, isRead bool) {
+	if t.Heading != nil && !s.knowsAllItems() {
+		isNew = r.addItem(s, *t.Heading, t.Objects[0].TOI, isStored)
 	}
 	isRead = true
 	for _, entry := range t.Objects {
-		it := s.itemOf(entry.TOI)
-		if err != nil || it == nil && s.entry != nil || it != nil && it.want == nothing {
+		if s.wantsNothingOf(entry.TOI) {
 			continue
 		}
-		if r.store.quota > 0 && 2*entry.Length > r.store.quota { // once as symbols, and once as a file
-			if isRead = false; it != nil {
-				r.warn("%.80q is skipped: its %s need twice that of disk, and --quota is %s", entry.Name,
-					render.Size(float64(entry.Length)), render.Size(float64(r.store.quota)))
-			}
+		// The sums will show which of two entries is right, but only if each has its turn.
+		if o := s.objects[entry.TOI]; s.hasSums() && o != nil && o.entry != nil && *o.entry != entry && o.state == collecting {
+			r.forget(s, entry.TOI)
+			clear(s.tables)
+		}
+		if !r.couldHold(s, entry) {
+			isRead = false
 			continue
 		}
 		o := r.object(s, entry.TOI)
@@ -107,19 +89,42 @@ func (r *Receiver) list(s *session, t flute.Table, stored bool) (isNew, isRead b
 			isRead = false
 			continue
 		}
-		if s.setConfirmed(o, !stored); o.entry == nil {
-			o.entry, o.pageSize, isNew = &entry, t.PageSize, true
-			err = r.admit(s, entry.TOI)
+		s.setUnconfirmed(o, isStored && !s.hasSums())
+		if o.entry == nil {
+			isNew = true
+			o.entry = &entry
+			o.pageSize = t.PageSize
+			r.admit(s, entry.TOI)
 		}
 	}
-	return isNew, isRead, err
+	return isNew, isRead
 }
 
-func (s *session) setConfirmed(o *object, confirmed bool) {
+// addItem reports whether a table's heading is that of a new item.
+func (r *Receiver) addItem(s *session, h flute.Heading, first uint32, isStored bool) bool {
+	// With no sums, the session and the TOIs stand in for a version.
+	it := &item{Heading: h, first: first, version: fmt.Sprint(s.tsi, " ", first, " ", h.Objects), want: r.wantOf(h, h.Lookahead > 0)}
+	if it.want == whole {
+		it.start = s.start
+	}
+	if !s.add(it) {
+		return false
+	}
+	if isStored {
+		r.resumeViewing(it)
+	}
+	for toi := it.first; toi < it.end(); toi++ {
+		r.admit(s, toi)
+	}
+	return true
+}
+
+func (s *session) setUnconfirmed(o *object, unconfirmed bool) {
 	if o.unconfirmed {
 		s.unconfirmed--
 	}
-	if o.unconfirmed = !confirmed && s.entry == nil; o.unconfirmed {
+	o.unconfirmed = unconfirmed
+	if unconfirmed {
 		s.unconfirmed++
 	}
 }
@@ -130,7 +135,7 @@ func (r *Receiver) object(s *session, toi uint32) *object {
 	o := s.objects[toi]
 	if o == nil {
 		o = &object{part: s.file(toi, ".part")}
-		if !r.holdEarly(o, objectCost) && s.itemOf(toi) == nil {
+		if !r.quota.holdEarly(o, objectCost) && s.itemOf(toi) == nil {
 			return nil
 		}
 		s.objects[toi] = o
@@ -138,45 +143,29 @@ func (r *Receiver) object(s *session, toi uint32) *object {
 	return o
 }
 
-func (r *Receiver) holdEarly(o *object, bytes int64) bool {
-	if r.store.quota > 0 && r.early+bytes > r.store.quota/earlyShare {
-		return false
-	}
-	r.early, o.early = r.early+bytes, o.early+bytes
-	return true
-}
-
-// charge takes bytes from the quota for an object, if there are so many.
-func (r *Receiver) charge(o *object, bytes int64) error {
-	if r.store.quota > 0 && r.store.used+bytes > r.store.quota {
-		return air.Failure{Err: fmt.Errorf("the broadcast needs more than the quota of %s of disk; raise --quota", render.Size(float64(r.store.quota)))}
-	}
-	r.store.used, o.charged = r.store.used+bytes, o.charged+bytes
-	return nil
-}
-
 // admit starts to count an object's symbols, if it now has its entry and its item.
-func (r *Receiver) admit(s *session, toi uint32) error {
+func (r *Receiver) admit(s *session, toi uint32) {
 	o, it := s.objects[toi], s.itemOf(toi)
 	switch {
 	case o == nil || it == nil:
-		return nil
+		return
 	case it.want == nothing:
 		r.forget(s, toi)
-		return nil
+		return
 	case o.entry == nil:
-		return nil
+		return
 	case s.names[s.prefix+o.entry.Name] != nil:
 		s.packets.Malformed++
 		o.entry = nil
-		return nil
+		return
 	}
-	s.names[s.prefix+o.entry.Name], o.item = o, it
-	r.early, o.early = r.early-o.early, 0
+	o.item = it
+	s.names[o.name()] = o
+	r.quota.releaseEarly(o)
 	it.noteStart(o)
 	if !it.needs(toi, o, r.now) {
 		r.free(o)
-		return nil
+		return
 	}
 	o.short = flute.RepairBlocks(o.entry.Source, o.pageSize).Count
 	for id, c := range o.symbols {
@@ -187,87 +176,129 @@ func (r *Receiver) admit(s *session, toi uint32) error {
 			delete(o.symbols, id)
 		}
 	}
-	if o.size == 0 && s.stored != nil && r.reuse(o) {
-		return nil
+	if file := r.earlierCopy(o); file != "" {
+		r.reuse(o, file)
+	} else {
+		r.finish(o)
 	}
-	return r.finish(o)
 }
 
-func (r *Receiver) takeSymbol(s *session, p *flute.Packet) error {
-	if it := s.itemOf(p.TOI); it == nil && s.entry != nil || it != nil && !it.needs(p.TOI, s.objects[p.TOI], r.now) {
-		return nil
+func (r *Receiver) takeSymbol(s *session, p *flute.Packet) {
+	if it := s.itemOf(p.TOI); it == nil && s.knowsAllItems() || it != nil && !it.needs(p.TOI, s.objects[p.TOI], r.now) {
+		return
 	}
 	o, id, length := r.object(s, p.TOI), symbolID{p.Block, p.Symbol, p.Repair}, int64(len(p.Data))
 	if o == nil {
 		s.packets.Refused++
-		return nil
+		return
 	}
 	var block int64
 	if o.item != nil {
 		var ok bool
 		if block, ok = o.locate(id, length); !ok {
 			s.packets.Malformed++
-			return nil
+			return
 		}
 	}
-	if held, ok := o.symbols[id]; o.state != collecting || ok && held.length() >= length {
+	held, isHeld := o.symbols[id]
+	if o.state != collecting || isHeld && held.length() >= length {
 		s.packets.Repeated++
-		return nil
-	} else if ok { // the early one was cut short
+		return
+	}
+	if isHeld { // the early one was cut short
 		s.packets.Malformed++
 	}
-	cost := max(minSymbolCost, recordHeader+length)
-	if o.item == nil && !r.holdEarly(o, cost) {
+	if !r.charge(o, max(minSymbolCost, recordHeader+length)) {
 		s.packets.Refused++
-		return nil
+		return
 	}
-	if err := r.charge(o, cost); err != nil && !r.follows() {
-		return err
-	} else if err != nil { // room may come free
-		s.packets.Refused++
-		r.warn("%v", err)
-		return nil
+	r.keepSymbol(o, id, p.Data)
+	if o.item != nil {
+		o.count(block)
+		r.finish(o)
 	}
-	r.record = appendRecord(r.record[:0], id, p.Data)
-	if err := r.store.writeAt(o.part, r.record, o.size); err != nil {
-		return err
-	}
-	if o.note(id, length); o.item == nil {
-		return nil
-	}
-	o.count(block)
-	return r.finish(o)
 }
 
-// dropSymbols removes an object's part file.
-func (r *Receiver) dropSymbols(o *object) {
-	if o.size > 0 {
-		r.store.discard(o.part)
+func (r *Receiver) keepSymbol(o *object, id symbolID, symbol []byte) {
+	if len(r.unsaved) == 0 {
+		r.saveAt = r.now.Add(saveAfter)
 	}
-	r.early, r.store.used = r.early-o.early, r.store.used-o.charged
-	o.symbols, o.held, o.size, o.early, o.charged = nil, nil, 0, 0, 0
+	if len(o.unsaved) == 0 {
+		r.unsaved = append(r.unsaved, o)
+	}
+	o.unsaved = appendRecord(o.unsaved, id, symbol)
+	o.note(id, int64(len(symbol)))
+	if len(o.unsaved) >= maxUnsaved {
+		r.saveSymbolsOf(o)
+	}
+}
+
+// saveSymbols writes all the symbols that are only in memory.
+func (r *Receiver) saveSymbols() {
+	for _, o := range r.unsaved {
+		r.saveSymbolsOf(o)
+	}
+	r.unsaved = nil
+}
+
+func (r *Receiver) saveSymbolsOf(o *object) {
+	if len(o.unsaved) == 0 || o.state != collecting && r.ctx.Err() == nil {
+		return
+	}
+	records, offset := o.unsaved, o.size-int64(len(o.unsaved))
+	o.unsaved = nil
+	r.disk.write(func() error { return r.store.writeAt(o.part, records, offset) }, r.unlessFreed(o, nil))
+}
+
+// dropSymbols removes an object's symbols, and gives back its quota.
+func (r *Receiver) dropSymbols(o *object) {
+	if o.size > int64(len(o.unsaved)) {
+		r.discard(o.part)
+	}
+	r.quota.release(o)
+	o.symbols = nil
+	o.held = nil
+	o.unsaved = nil
+	o.size = 0
 }
 
 // free gives up an object's bytes, but not its entry, so that it can be collected again.
 // A file that is to be seen in the folder stays there.
 func (r *Receiver) free(o *object) {
 	r.dropSymbols(o)
+	o.freed++
 	if o.item == nil {
 		return
 	}
-	if staged := o.item.session.file(o.entry.TOI, ""); o.file == staged {
-		r.store.discard(staged)
+	if o.file != "" && o.file != o.name() {
+		r.discard(o.file)
 	}
 	o.setState(collecting)
-	o.file, o.line, o.short = "", "", flute.RepairBlocks(o.entry.Source, o.pageSize).Count
+	o.file = ""
+	o.line = ""
+	o.short = flute.RepairBlocks(o.entry.Source, o.pageSize).Count
+	r.isDirty = true
 }
 
 // forget drops all that is known of an object.
 func (r *Receiver) forget(s *session, toi uint32) {
 	o := s.objects[toi]
-	if r.free(o); o.item != nil {
-		delete(s.names, s.prefix+o.entry.Name)
+	r.free(o)
+	if o.item != nil {
+		delete(s.names, o.name())
 	}
-	s.setConfirmed(o, true)
+	s.setUnconfirmed(o, false)
 	delete(s.objects, toi)
+}
+
+// takeAgain has an object received afresh. That begins with its entry, since the entry may be
+// what was wrong, and is all that ever comes of an empty file.
+func (r *Receiver) takeAgain(o *object) {
+	if o.item == nil {
+		r.free(o)
+		return
+	}
+	s := o.item.session
+	r.forget(s, o.entry.TOI)
+	clear(s.tables)
 }

@@ -1,219 +1,254 @@
 package receive
 
 import (
-	"bufio"
 	"encoding/hex"
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"slices"
 	"strings"
 	"time"
 
+	"github.com/subchan/subchan/cmd/subchan/internal/air"
 	"github.com/subchan/subchan/cmd/subchan/internal/service"
+	"github.com/subchan/subchan/core/flute"
 )
 
-// setState changes the state of an admitted object, and keeps the counts.
-func (o *object) setState(next state) {
-	it := o.item
-	add := func(n int64) {
-		switch o.state {
-		case unchecked:
-			it.unchecked += n
-		case delivered:
-			if it.delivered += n; it.inOpening(o.entry.TOI) {
-				it.opened += n
-			}
-			if it.want == whole {
-				it.session.delivered += n
-			}
-		}
-	}
-	add(-1)
-	o.state, o.changes = next, o.changes+1
-	add(1)
-}
-
 // finish has an object assembled, if it has enough symbols.
-func (r *Receiver) finish(o *object) error {
+func (r *Receiver) finish(o *object) {
 	if o.short > 0 {
-		return nil
+		return
 	}
-	if err := r.charge(o, o.entry.Length); err != nil && !r.follows() {
-		return err
+	// A follower may pass the quota for the moment in which it has both the symbols and the file.
+	if r.follows() {
+		r.quota.take(o, o.entry.Length)
+	} else if !r.charge(o, o.entry.Length) {
+		return
 	}
-	r.store.closeFile(o.part)
-	s, part, at := o.item.session, o.part, r.now
-	a, draft, wantLine := &assembly{entry: *o.entry, pageSize: o.pageSize, symbols: o.symbols}, r.store.state+"/assembly", s.entry != nil
-	r.inBackground(o, func() (string, error) {
-		return checked(a.entry, wantLine, func(sums io.Writer) error { return r.assemble(a, part, draft, sums) })
-	}, func(line string, err error) error {
-		if errors.Is(err, errChecksum) {
-			r.reject(o)
-			return nil
-		}
-		// Outside a service, what is wanted whole is published at once.
-		if o.file = draft; err == nil && (s.entry != nil || o.item.want != whole) {
-			file := s.file(o.entry.TOI, "")
-			o.file, err = file, r.store.move(draft, file)
-		}
-		if err != nil {
-			return err
-		}
-		s.packets.Repaired += a.rebuilt
-		return r.accept(o, line, at)
-	})
-	return nil
-}
-
-// inBackground does slow work on an object without the lock, one object at a time. It then
-// calls done with the lock, unless the object has been given up meanwhile.
-func (r *Receiver) inBackground(o *object, work func() (line string, err error), done func(line string, err error) error) {
+	r.drafts++
+	var (
+		s, came, freed = o.item.session, r.now, o.freed
+		wantLine       = s.hasSums()
+		isList         = o.entry.TOI == s.entry.List
+		draft          = fmt.Sprint(r.store.state, "/drafts/", r.drafts)
+		a              = &assembly{entry: *o.entry, pageSize: o.pageSize, symbols: o.symbols, saved: o.size - int64(len(o.unsaved)), unsaved: o.unsaved}
+		line           string
+		text           strings.Builder
+	)
 	o.setState(assembling)
-	changes := o.changes
-	r.run(func() {
-		r.coding.Lock()
-		defer r.coding.Unlock()
-		line, err := "", r.ctx.Err()
-		if err == nil {
-			line, err = work()
+	r.disk.doLong(func() (err error) {
+		line, err = checked(a.entry, wantLine, func(sums io.Writer) error {
+			return a.writeFile(r.ctx, r.store, draft, o.part, &r.disk.coder, alsoTo(sums, &text, isList && a.entry.Length <= maxList))
+		})
+		return err
+	}, func(err error) {
+		switch {
+		case o.freed != freed || r.ctx.Err() != nil:
+		case errors.Is(err, errChecksum):
+			r.reject(o)
+		case err != nil:
+			r.noteDisk(err)
+			r.takeAgain(o)
+		default:
+			s.packets.Repaired += a.rebuilt
+			r.stage(o, draft, func() { r.accept(o, line, text.String(), came) })
+			return
 		}
-		r.mu.Lock()
-		defer r.mu.Unlock()
-		if o.changes == changes && r.ctx.Err() == nil {
-			if err := done(line, err); err != nil {
-				r.end(err)
-			}
-			r.review()
-		}
+		r.discard(draft)
 	})
 }
 
-func (r *Receiver) assemble(a *assembly, partName, draft string, sums io.Writer) error {
-	var part *os.File
-	f, err := os.Create(r.store.own(draft))
-	if err == nil {
-		defer f.Close()
-		if len(a.symbols) > 0 {
-			part, err = os.Open(r.store.own(partName))
-		}
+// maxList bounds the memory for a title's list of sums.
+const maxList = flute.MaxObjects * service.LineSize
+
+func alsoTo(w, other io.Writer, yes bool) io.Writer {
+	if yes {
+		return io.MultiWriter(w, other)
 	}
-	if err != nil {
-		return r.store.failure(draft, err)
+	return w
+}
+
+// stage puts an object's file where a restarted receiver finds it, and then calls then. There
+// is no need for that if it will be published at once.
+func (r *Receiver) stage(o *object, draft string, then func()) {
+	s := o.item.session
+	if o.item.want == whole && !s.hasSums() {
+		o.file = draft
+		then()
+		return
 	}
-	defer part.Close()
-	w := bufio.NewWriterSize(f, int(min(a.entry.Length, 1<<16)))
-	if err := a.write(r.ctx, io.MultiWriter(sums, w), part, &r.coder); err != nil {
+	file := s.file(o.entry.TOI, "")
+	o.file = file
+	r.disk.write(func() error { return r.store.moveOwn(draft, file) }, r.unlessFreed(o, then))
+}
+
+// earlierCopy returns the file that may hold an object already, or "". An earlier run may have
+// left it, or it may be unchanged since the item's last version.
+func (r *Receiver) earlierCopy(o *object) string {
+	s := o.item.session
+	if file := s.file(o.entry.TOI, ""); s.stored[file] {
+		delete(s.stored, file)
+		return file
+	}
+	if o.item.want != whole {
+		return ""
+	}
+	if s.stored != nil && o.size == 0 {
+		return o.name()
+	}
+	if f, ok := r.store.published.file(r.keyOf(o.item.Name), o.name()); ok && !o.item.Title && f.md5 == o.entry.MD5 {
+		return o.name()
+	}
+	return ""
+}
+
+// reuse takes a file for an object if its checksum holds. If not, the object is received.
+func (r *Receiver) reuse(o *object, file string) {
+	var (
+		s, entry, freed = o.item.session, *o.entry, o.freed
+		wantLine        = s.hasSums()
+		isList          = entry.TOI == s.entry.List && entry.Length <= maxList
+		line            string
+		text            strings.Builder
+		found           air.Stamp
+	)
+	o.setState(assembling)
+	o.file = file
+	r.disk.doLong(func() (err error) {
+		line, err = checked(entry, wantLine, func(sums io.Writer) (err error) {
+			found, err = r.store.copy(r.ctx, alsoTo(sums, &text, isList), file, entry.Length)
+			return err
+		})
 		return err
-	}
-	return r.store.failure(draft, errors.Join(w.Flush(), f.Close()))
+	}, func(err error) {
+		switch {
+		case o.freed != freed || r.ctx.Err() != nil:
+		case err != nil:
+			r.free(o)
+			r.finish(o) // if it is empty
+		default:
+			o.found = found
+			r.accept(o, line, text.String(), time.Time{})
+		}
+	})
 }
 
 // reject discards an object that fails a check. Any of its symbols may be at fault, or its
 // entry. All of them will come again.
 func (r *Receiver) reject(o *object) {
-	s := o.item.session
-	r.warn("the checksum of %.80q failed, so it is being received again", s.prefix+o.entry.Name)
-	s.packets.Corrupt++
-	r.forget(s, o.entry.TOI)
-	clear(s.tables)
+	r.warn("the checksum of %.80q failed, so it is being received again", o.name())
+	o.item.session.packets.Corrupt++
+	r.takeAgain(o)
 }
 
-// accept takes an object whose file matches its entry. In a service, it is delivered only
-// once it is seen to match the directory too.
-func (r *Receiver) accept(o *object, line string, at time.Time) error {
+// accept takes an object whose file matches its entry. If the lineup has sums, it is delivered
+// only once it is seen to match those too. text is the object itself, if it is a title's list.
+func (r *Receiver) accept(o *object, line, text string, came time.Time) {
 	r.dropSymbols(o)
-	r.store.used, o.charged, o.line = r.store.used+o.entry.Length, o.entry.Length, line
+	r.quota.take(o, o.entry.Length)
+	o.line = line
 	o.setState(unchecked)
-	it, e := o.item, o.item.session.entry
-	switch {
-	case e == nil:
-		return r.deliver(at, o)
-	case !it.Title && it.unchecked == it.Objects:
-		return r.checkFiles(it, at)
-	case o.entry.TOI == e.List:
-		return r.checkList(o, at)
+	r.isDirty = true
+	switch it, s := o.item, o.item.session; {
+	case !s.hasSums():
+		r.deliver(came, o)
+	case !it.Title:
+		r.checkFiles(it, came)
+	case o.entry.TOI == s.entry.List:
+		r.checkList(o, text, came)
 	case it.sums != "":
-		return r.checkPart(o, at)
+		r.checkPart(o, came)
 	}
-	return nil
 }
 
 // checkFiles delivers all of a file or a folder, or none.
-func (r *Receiver) checkFiles(it *item, at time.Time) error {
+func (r *Receiver) checkFiles(it *item, came time.Time) {
+	if it.unchecked+it.publishing+it.delivered < it.Objects {
+		return
+	}
 	var list strings.Builder
-	all := slices.Collect(it.objects)
-	for _, o := range all {
+	for o := range it.objects {
 		list.WriteString(o.line)
 	}
-	if service.Version(list.String()) == it.session.entry.Version {
-		return r.deliver(at, all...)
+	fresh := slices.DeleteFunc(slices.Collect(it.objects), func(o *object) bool { return o.state != unchecked })
+	if service.Version(list.String()) == it.version {
+		r.deliver(came, fresh...)
+		return
 	}
-	for _, o := range all {
+	for _, o := range fresh {
 		r.reject(o)
 	}
-	return nil
 }
 
 // checkList takes a title's list of sums, and then checks the objects that came before it.
-func (r *Receiver) checkList(list *object, at time.Time) (err error) {
+func (r *Receiver) checkList(list *object, text string, came time.Time) {
 	it := list.item
-	var text []byte
-	if list.entry.Length == (it.Objects-1)*service.LineSize {
-		text, _ = r.store.ReadFile(list.file) // if that fails, so does the check
-	}
-	if len(text) == 0 || service.Version(string(text)) != it.session.entry.Version {
+	if text == "" || int64(len(text)) != (it.Objects-1)*service.LineSize || service.Version(text) != it.version {
 		r.reject(list)
-		return nil
+		return
 	}
-	it.sums, list.came = string(text), at
-	list.setState(delivered)
+	it.sums = text
+	r.noteDelivered(list, came)
 	for o := range it.objects {
-		if o.state == unchecked && err == nil {
-			err = r.checkPart(o, at)
+		if o.state == unchecked {
+			r.checkPart(o, came)
 		}
 	}
-	return err
 }
 
-func (r *Receiver) checkPart(o *object, at time.Time) error {
+func (r *Receiver) checkPart(o *object, came time.Time) {
 	it := o.item
 	index := int(o.entry.TOI - it.first)
 	if o.entry.TOI > it.session.entry.List {
 		index-- // the list has no line for itself
 	}
-	if it.sums[index*service.LineSize:][:service.LineSize] != o.line {
+	if it.sums[index*service.LineSize:][:service.LineSize] == o.line {
+		r.deliver(came, o)
+	} else {
 		r.reject(o)
-		return nil
 	}
-	return r.deliver(at, o)
 }
 
 // deliver makes objects of one item available. Those that are wanted whole get their names
 // in the folder. Those of a title that is played on demand come and go, so they stay hidden.
-func (r *Receiver) deliver(at time.Time, objects ...*object) error {
-	it, moves := objects[0].item, map[string]string{}
-	s := it.session
-	for _, o := range objects {
-		if name := s.prefix + o.entry.Name; it.want == whole {
-			moves[o.file], o.file = name, name
-		}
-		o.came = at
-		o.setState(delivered)
-	}
+func (r *Receiver) deliver(came time.Time, objects ...*object) {
+	it := objects[0].item
 	if it.want != whole {
-		return nil
-	}
-	// Outside a service, the session and the TOIs stand in for a version.
-	version := fmt.Sprint(s.tsi, " ", it.first, " ", it.Objects)
-	if s.entry != nil {
-		version = s.entry.Version
-		if it.delivered == it.Objects && !at.IsZero() && r.follows() {
-			r.log.Info(fmt.Sprintf("Received %q", it.Name), "item", it.Name, "version", version)
+		for _, o := range objects {
+			r.noteDelivered(o, came)
 		}
+		return
 	}
-	return r.store.publish(it.Name, version, r.signer(), moves)
+	d := delivery{key: r.keyOf(it.Name), version: it.version, signer: r.signer(), isWatched: r.follows()}
+	var afterwards []func(error)
+	for _, o := range objects {
+		o.setState(publishing)
+		d.files = append(d.files, deliveredFile{from: o.file, name: o.name(), file: file{stamp: o.found, md5: o.entry.MD5}})
+		afterwards = append(afterwards, r.unlessFreed(o, func() {
+			o.file = o.name()
+			r.noteDelivered(o, came)
+		}))
+	}
+	r.disk.write(func() error { return r.store.publish(d) }, func(err error) {
+		for _, done := range afterwards {
+			done(err)
+		}
+	})
+}
+
+func (r *Receiver) noteDelivered(o *object, came time.Time) {
+	it := o.item
+	o.came = came
+	o.setState(delivered)
+	r.isDirty = true
+	if it.want != whole || it.delivered < it.Objects {
+		return
+	}
+	it.isDamaged = false
+	delete(r.troubles.behindSince, it.Name)
+	if !came.IsZero() && r.follows() && r.lineup.canChange() {
+		r.log.Info(fmt.Sprintf("Received %q", it.Name), "item", it.Name, "version", it.version)
+	}
 }
 
 func (r *Receiver) signer() string { return hex.EncodeToString(r.options.Trust) }

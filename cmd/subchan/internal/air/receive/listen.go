@@ -1,14 +1,16 @@
 package receive
 
 import (
-	"context"
+	"bytes"
 	"errors"
 	"io"
 	"net/netip"
 	"time"
 
 	"github.com/subchan/subchan/cmd/subchan/internal/air"
+	"github.com/subchan/subchan/cmd/subchan/internal/air/directory"
 	"github.com/subchan/subchan/cmd/subchan/internal/air/link"
+	"github.com/subchan/subchan/core/flute"
 )
 
 // A Network gives Hear the packets of the groups that are joined.
@@ -20,86 +22,64 @@ type Network interface {
 	Wait()
 }
 
+// A datagram is a UDP payload on its way to the owner. One from a capture may be from another
+// sender or to another address, and its group is then stray.
+type datagram struct {
+	group   int
+	at      time.Time
+	payload []byte
+	other   netip.AddrPort // where it went, if that is no part of the broadcast
+}
+
+const stray = -1
+
 // Listen starts to receive from the network, on the named interface if that is not "".
 func (r *Receiver) Listen(device string) error {
 	l, err := link.NewListener(r.options.From, r.options.Source, device, r.Hear, func(err error) { r.end(air.Failure{Err: err}) })
-	if err != nil {
+	if err != nil && !r.outlasts(err) {
 		return err
 	}
 	return r.Attach(l)
 }
 
-// Attach starts to receive from a network.
-func (r *Receiver) Attach(n Network) error {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	r.network, r.run, r.now = n, r.running.Go, time.Now()
-	r.timer = time.AfterFunc(0, func() {
-		r.mu.Lock()
-		defer r.mu.Unlock()
-		if r.advance(time.Now()); r.ctx.Err() == nil {
-			r.timer.Reset(time.Until(r.nextTick))
-		}
+// outlasts reports whether the receiver waits for a network that is not there at its start.
+func (r *Receiver) outlasts(err error) bool {
+	return errors.Is(err, link.ErrDown) && (r.options.Follow || r.options.OnDemand)
+}
+
+// Attach starts to receive from a live network.
+func (r *Receiver) Attach(n Network) (err error) {
+	r.do(func() {
+		r.isLive = true
+		r.disk.start()
+		err = r.begin(n, time.Now())
 	})
-	return r.begin()
+	return err
 }
 
-func (r *Receiver) begin() error {
-	defer r.wakeWaiters()
-	r.heard = r.now
-	if err := r.restore(); err != nil {
-		return err
+func (r *Receiver) begin(n Network, now time.Time) error {
+	r.network = n
+	r.now = now
+	r.heard = now
+	r.restore()
+	r.retune()
+	if err := r.troubles.network; err != nil && len(r.joined) == 0 && !r.outlasts(err) {
+		r.end(air.Failure{Err: err})
+		return air.Failure{Err: err}
 	}
-	return r.retune()
+	return nil
 }
 
-// Hear takes a UDP payload that came from a group at a time.
+// Hear takes a UDP payload that came from a group at a time. It keeps a copy.
 func (r *Receiver) Hear(group int, at time.Time, payload []byte) {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	if r.advance(at); r.ctx.Err() == nil {
-		if err := r.take(group, payload); err != nil {
-			r.end(err)
-		}
-	}
+	r.post(datagram{group: group, at: at, payload: bytes.Clone(payload)})
 }
 
-// Wait returns once a listening receiver has everything, or after the limit if that
-// is not 0, or when its context ends. Meanwhile it tells progress of the objects.
-func (r *Receiver) Wait(limit time.Duration, progress func(delivered, known int64)) error {
-	if limit > 0 {
-		defer time.AfterFunc(limit, func() { r.end(errOver) }).Stop()
+func (r *Receiver) post(d datagram) {
+	select {
+	case r.inbox <- d:
+	case <-r.ctx.Done():
 	}
-	r.await(r.ctx, func() (bool, time.Time) {
-		var delivered, known int64
-		for _, s := range r.sessions {
-			delivered, known = delivered+s.delivered, known+s.wanted
-		}
-		if r.confirmed {
-			progress(delivered, known)
-		}
-		return false, time.Time{}
-	})
-	r.stop()
-	return r.outcome()
-}
-
-// stop ends the reception, leaves every group, and waits for what is under way.
-func (r *Receiver) stop() {
-	r.end(errOver)
-	r.mu.Lock()
-	if r.timer != nil {
-		r.timer.Stop()
-	}
-	for group := range r.joined {
-		r.network.Leave(group)
-	}
-	clear(r.joined)
-	r.mu.Unlock()
-	if r.network != nil {
-		r.network.Wait()
-	}
-	r.running.Wait()
 }
 
 // A Capture gives datagrams, and then io.EOF.
@@ -117,61 +97,120 @@ func (recorded) Wait()          {}
 // Replay receives from a capture as Listen would have from the network, but at full
 // speed. It gets only the groups that it would have joined.
 func (r *Receiver) Replay(c Capture, limit time.Duration) error {
-	var deliveries []func()
-	deliver := func() {
-		for ; len(deliveries) > 0; deliveries = deliveries[1:] {
-			deliveries[0]()
-		}
-	}
 	d, err := c.Read()
 	start := d.At
-	r.mu.Lock()
-	r.network, r.now, r.run = recorded{}, start, func(delivery func()) { deliveries = append(deliveries, delivery) }
-	if err := r.begin(); err != nil {
-		r.end(err)
-	}
-	r.mu.Unlock()
-	for deliver(); err == nil && (limit == 0 || d.At.Sub(start) < limit); d, err = c.Read() {
-		if group, ok := r.filter(d); ok {
+	r.do(func() { _ = r.begin(recorded{}, start) }) // no join fails
+	for err == nil && r.ctx.Err() == nil && (limit == 0 || d.At.Sub(start) < limit) {
+		switch group, ok := r.options.From.Group(d.To); {
+		case !ok:
+			r.post(datagram{group: stray, at: d.At, other: d.To})
+		case !link.IsFrom(r.options.Source, d.From):
+			r.post(datagram{group: stray, at: d.At})
+		default:
 			r.Hear(group, d.At, d.Payload)
 		}
-		if deliver(); r.ctx.Err() != nil {
-			break
+		d, err = c.Read()
+	}
+	r.do(func() {
+		switch {
+		case r.ctx.Err() != nil || err == nil || errors.Is(err, io.EOF):
+		case errors.Is(err, io.ErrUnexpectedEOF):
+			r.log.Warn("the capture ends in the middle of a packet")
+		default:
+			r.end(err)
 		}
-	}
-	if errors.Is(err, io.ErrUnexpectedEOF) {
-		r.log.Warn("the capture ends in the middle of a packet")
-	} else if err != nil && !errors.Is(err, io.EOF) {
-		r.end(err)
-	}
-	r.stop()
-	return r.outcome()
+	})
+	return r.stop()
 }
 
-// filter returns a captured datagram's group, if the network would have given it. It counts
-// those that are no part of the broadcast.
-func (r *Receiver) filter(d link.Datagram) (group int, ok bool) {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	r.advance(d.At)
-	group, ok = r.options.From.Group(d.To)
-	if isUnlimited := r.own != nil && r.own.tuners == nil; !ok || !link.IsFrom(r.options.Source, d.From) || group > 0 && isUnlimited {
+// takeWaiting takes the datagrams that are in the inbox.
+func (r *Receiver) takeWaiting() {
+	for range len(r.inbox) {
+		r.take(<-r.inbox)
+	}
+}
+
+// take handles one datagram, at its time.
+func (r *Receiver) take(d datagram) {
+	if r.ctx.Err() != nil {
+		return
+	}
+	r.now = d.at
+	r.settle()
+	switch {
+	case r.ctx.Err() != nil:
+	case r.isLive || r.joined[d.group]:
+		r.takePacket(d.group, d.payload)
+		r.settle()
+	case d.group == stray || r.usesOneGroup():
 		r.packets.Received++
 		r.packets.Foreign++
-		if !ok && r.elsewhere == (netip.AddrPort{}) {
-			r.elsewhere = d.To
+		if !r.elsewhere.IsValid() {
+			r.elsewhere = d.other
 		}
-		return 0, false
 	}
-	return group, r.joined[group]
 }
 
-var errOver = errors.New("the time or the capture is over")
+// usesOneGroup reports whether the broadcast is known to have nothing on the groups after its first.
+func (r *Receiver) usesOneGroup() bool {
+	return r.lineup.isKnown() && !r.lineup.canChange() && r.sessions[r.lineup.Entries[0].Session].tuners == nil
+}
 
-// outcome returns why the reception ended, unless it ran its course.
-func (r *Receiver) outcome() error {
-	if err := context.Cause(r.ctx); !errors.Is(err, errComplete) && !errors.Is(err, errOver) {
-		return err
+func (r *Receiver) takePacket(group int, payload []byte) {
+	p, err := flute.ParsePacket(payload)
+	if err == nil && p.Tuning.Tuners > air.MaxTuners {
+		err = flute.ErrForeign
 	}
-	return nil
+	s := r.sessions[p.TSI]
+	switch {
+	case err != nil:
+		r.packets.Received++
+		r.packets.refuse(err)
+		return
+	case directory.Carries(&p):
+		r.takeDirectory(group, &p)
+		return
+	case s == nil && (r.options.Trust != nil || !r.mayChange()):
+		r.noteOther(p.TSI)
+		return
+	case s == nil:
+		s = r.addCandidate(p.TSI)
+	}
+	r.notePacket(s, group, &p)
+	switch {
+	case p.Beacon:
+	case p.TOI == 0:
+		r.takeTable(s, p.Data)
+	default:
+		r.takeSymbol(s, &p)
+	}
+	if p.Tuning.Tuners > 0 && r.sessions[s.tsi] == s {
+		r.steer(s, p.Tuning)
+	}
+}
+
+// notePacket counts a packet, and starts the clock of each item that was waiting for one.
+func (r *Receiver) notePacket(s *session, group int, p *flute.Packet) {
+	s.packets.Received++
+	s.countLoss(group, p)
+	if s.start.IsZero() {
+		s.start = r.now
+	}
+	switch {
+	case !s.hasOwnGroups():
+		if s.standing == listed || !r.confirmed && !r.lineup.canChange() { // its heading may be a while coming
+			r.noteHeard()
+		}
+	case !s.active || group == 0 && r.options.From.Addr().IsMulticast(): // there, it is only of an opening
+		return
+	}
+	s.heard = r.now
+	if s.since.IsZero() {
+		s.since = r.now
+		s.awaited = true
+	}
+	if s.awaited {
+		s.startClocks(r.now)
+		r.isDirty = true
+	}
 }

@@ -2,17 +2,11 @@ package receive
 
 import (
 	"bufio"
-	"context"
-	"crypto/md5"
 	"encoding/binary"
-	"errors"
-	"fmt"
 	"io"
 	"time"
 
 	"github.com/subchan/subchan/cmd/subchan/internal/air"
-	"github.com/subchan/subchan/cmd/subchan/internal/input"
-	"github.com/subchan/subchan/cmd/subchan/internal/service"
 	"github.com/subchan/subchan/core/flute"
 )
 
@@ -23,11 +17,13 @@ type object struct {
 	pageSize int64
 	item     *item // set when it is admitted
 	state    state
-	changes  int // of its state, by which work in the background tells that it is stale
+	freed    int // so many times, by which work on the disk is seen to be out of date
 
-	// Its symbols are in the part file, which is size bytes long.
+	// The records of its symbols are size bytes long. They are in the part file, but for
+	// the last, which are unsaved.
 	part    string
 	size    int64
+	unsaved []byte
 	symbols map[symbolID]cell
 
 	held  map[int64]int64 // symbols, by repair block
@@ -40,6 +36,7 @@ type object struct {
 	// at came, which is zero if an earlier run did that.
 	file, line string
 	came       time.Time
+	found      air.Stamp // of the file, if it was in the folder already
 
 	// unconfirmed says that its entry is from the store, and has not been heard since.
 	unconfirmed bool
@@ -51,6 +48,7 @@ const (
 	collecting state = iota
 	assembling
 	unchecked // against the directory
+	publishing
 	delivered
 )
 
@@ -72,7 +70,8 @@ const recordHeader = 7
 func appendRecord(b []byte, id symbolID, symbol []byte) []byte {
 	be := binary.BigEndian
 	b = be.AppendUint16(be.AppendUint16(be.AppendUint16(b, id.block), id.symbol), uint16(len(symbol)))
-	if b = append(b, 0); id.repair {
+	b = append(b, 0)
+	if id.repair {
 		b[len(b)-1] = 1
 	}
 	return append(b, symbol...)
@@ -133,73 +132,30 @@ func (o *object) count(block int64) {
 	}
 }
 
-var errChecksum = errors.New("the checksum fails")
-
-// An assembly makes an object's file from its symbols. It has its own copy of what it
-// needs, since it runs beside the reception, which may meanwhile forget the object.
-type assembly struct {
-	entry    flute.Object
-	pageSize int64
-	symbols  map[symbolID]cell
-
-	rebuilt int64 // the symbols that never came
+// setState changes the state of an admitted object, and keeps the counts.
+func (o *object) setState(next state) {
+	o.addToCounts(-1)
+	o.state = next
+	o.addToCounts(1)
 }
 
-// write writes the object, and leaves errors in writing for the caller's Flush to find.
-func (a *assembly) write(ctx context.Context, w io.Writer, part io.ReaderAt, c *air.Coder) error {
-	for block := range flute.RepairBlocks(a.entry.Source, a.pageSize).Count {
-		if err := errors.Join(a.writeBlock(w, block, part, c), ctx.Err()); err != nil {
-			return err
+func (o *object) addToCounts(n int64) {
+	it := o.item
+	switch o.state {
+	case unchecked:
+		it.unchecked += n
+	case publishing:
+		it.publishing += n
+	case delivered:
+		it.delivered += n
+		if it.inOpening(o.entry.TOI) {
+			it.opened += n
+		}
+		if it.want == whole {
+			it.session.delivered += n
 		}
 	}
-	return nil
 }
 
-func (a *assembly) writeBlock(w io.Writer, block int64, part io.ReaderAt, c *air.Coder) error {
-	blocks, source := flute.RepairBlocks(a.entry.Source, a.pageSize), flute.SourceBlocks(a.entry.Source)
-	first, length := blocks.Span(block)
-	c.Reset(length, a.entry.Repair/blocks.Count, a.pageSize)
-	before := a.rebuilt
-	for i := range int64(len(c.Symbols)) {
-		id := symbolID{uint16(block), uint16(i - length), true}
-		if i < length {
-			sourceBlock, place := source.Find(first + i)
-			id = symbolID{uint16(sourceBlock), uint16(place), false}
-		}
-		if held, ok := a.symbols[id]; !ok {
-			if c.Symbols[i] = c.Symbols[i][:0]; i < length {
-				a.rebuilt++
-			}
-		} else if _, err := part.ReadAt(c.Symbols[i][:held.length()], held.offset()); err != nil {
-			return air.Failure{Err: fmt.Errorf("cannot read the buffer back: %w", input.WithoutPath(err))}
-		}
-	}
-	if a.rebuilt > before {
-		if err := c.Decode(); err != nil {
-			return err
-		}
-	}
-	for i := range length {
-		_, _ = w.Write(c.Symbols[i][:air.SymbolLength(&a.entry, first+i, a.pageSize)])
-	}
-	return nil
-}
-
-// checked has fill write an object, and returns its line for the list of sums if its
-// checksum holds. Outside a service no line is wanted, and it is "".
-func checked(entry flute.Object, wantLine bool, fill func(io.Writer) error) (line string, err error) {
-	checksum, sum := md5.New(), service.NewSum(entry.Name)
-	w := io.Writer(checksum)
-	if wantLine {
-		w = io.MultiWriter(checksum, sum)
-	}
-	switch err := fill(w); {
-	case err != nil:
-		return "", err
-	case [md5.Size]byte(checksum.Sum(nil)) != entry.MD5:
-		return "", errChecksum
-	case wantLine:
-		line = sum.Line()
-	}
-	return line, nil
-}
+// name returns where an admitted object goes in the folder.
+func (o *object) name() string { return o.item.session.prefix + o.entry.Name }

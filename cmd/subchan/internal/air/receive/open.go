@@ -10,6 +10,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/subchan/subchan/cmd/subchan/internal/air"
 	"github.com/subchan/subchan/core/flute"
 )
 
@@ -30,11 +31,11 @@ func (r *Receiver) Pinned(ctx context.Context, name string) (pinned string) {
 	}
 	r.await(ctx, func() (bool, time.Time) {
 		for _, it := range r.items() {
-			if s := it.session; it.want == onDemand && s.entry != nil && isOpen(s.entry) && !s.unlisted && name == s.prefix+Playlist {
+			if s := it.session; it.want == onDemand && s.entry.IsOpen() && s.standing == listed && name == s.prefix+Playlist {
 				pinned = fmt.Sprint(versionFolder, s.tsi, "/", name)
 			}
 		}
-		return r.own != nil || r.directory != nil, time.Time{}
+		return r.lineup.isKnown(), time.Time{}
 	})
 	return pinned
 }
@@ -50,20 +51,20 @@ func (r *Receiver) Open(ctx context.Context, name string) (f *os.File, err error
 		q.name, q.tsi, q.pinned = name, uint32(tsi), true
 	}
 	r.await(ctx, func() (bool, time.Time) { return r.resolve(q) })
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	r.catchUp()
-	if ctx.Err() == nil {
+	err = fs.ErrNotExist
+	r.do(func() {
+		defer q.release()
+		if ctx.Err() != nil {
+			return
+		}
 		// The file may have moved since. And if reception from a network has ended during the
 		// wait, a player that started now would only stall.
-		if yes, at := r.resolve(q); r.timer != nil && (!yes || time.Until(at) > 0) {
-			q.file = ""
+		yes, at := r.resolve(q)
+		if isEarly := r.isLive && (!yes || time.Until(at) > 0); q.file != "" && !isEarly {
+			f, err = r.openFile(q.file)
 		}
-	}
-	if q.release(); q.file == "" || ctx.Err() != nil {
-		return nil, fs.ErrNotExist
-	}
-	return r.store.Open(q.file)
+	})
+	return f, err
 }
 
 // A request is one call of Open.
@@ -91,7 +92,7 @@ func (q *request) release() {
 func (r *Receiver) resolve(q *request) (yes bool, at time.Time) {
 	q.file = ""
 	s := r.sessionOf(q)
-	if (s == nil || s.entry != nil && s.items[0].want == whole) && !q.pinned && r.isServed(q.name) {
+	if (s == nil || s.hasSums() && s.items[0].want == whole) && !q.pinned && r.isServed(q.name) {
 		q.file = q.name // the last version that came whole
 		return true, time.Time{}
 	}
@@ -102,7 +103,7 @@ func (r *Receiver) resolve(q *request) (yes bool, at time.Time) {
 	var it *item
 	if o != nil {
 		it = o.item
-	} else if s.entry != nil {
+	} else if s.hasSums() {
 		it = s.items[0]
 	}
 	// A playlist calls a segment that is marked as absent gap.ts, or the like.
@@ -113,10 +114,10 @@ func (r *Receiver) resolve(q *request) (yes bool, at time.Time) {
 		return true, time.Time{}
 	}
 	if it != nil && it.opened < it.Opening && r.confirmed {
-		r.warn("the preloaded opening of %.60q is not here yet, so its player waits for up to %s", it.Name, seconds(it.OpeningDue))
+		r.warn("the preloaded opening of %.60q is not here yet, so its player waits for up to %s", it.Name, air.Time(it.OpeningDue))
 	}
 	if o == nil || o.state != delivered {
-		return s.unlisted, time.Time{}
+		return s.standing == unlisted, time.Time{}
 	}
 	// What an earlier run left, a player may already have begun.
 	if q.file = o.file; !it.Title || o.entry.Start > 0 || it.opened == it.Opening && !it.lacks() || it.want == whole && o.came.IsZero() {
@@ -142,7 +143,7 @@ func (r *Receiver) askFor(q *request, it *item, o *object) bool {
 		return false
 	case q.item == it && (q.place == place || o != nil && o.entry.Start == 0):
 		return true
-	case e != nil && (!isOpen(e) || it.session.unlisted) && (v == nil || place < v.floor):
+	case it.session.hasSums() && (!e.IsOpen() || it.session.standing == unlisted) && (v == nil || place < v.floor):
 		return false
 	}
 	q.release()
@@ -153,8 +154,8 @@ func (r *Receiver) askFor(q *request, it *item, o *object) bool {
 // sessionOf returns the session that a name is in, if any is. Of two versions of a title,
 // that is the one which a player is at, or else the newer.
 func (r *Receiver) sessionOf(q *request) (found *session) {
-	if r.own != nil {
-		return r.own
+	if r.lineup.isKnown() && !r.lineup.canChange() {
+		return r.sessions[r.lineup.Entries[0].Session]
 	}
 	for _, it := range r.items() {
 		s := it.session
@@ -171,10 +172,11 @@ func (r *Receiver) sessionOf(q *request) (found *session) {
 // isServed reports whether a name is among the delivered files of an item of the service.
 func (r *Receiver) isServed(name string) bool {
 	folder, _, _ := strings.Cut(name, "/")
-	for i := 0; r.directory != nil && i < len(r.directory.Entries); i++ {
-		if e := r.directory.Entries[i]; e.List == 0 && flute.Folder(e.Name) == folder && r.asksFor(e.Name) {
-			p := r.store.publication(e.Name)
-			return p != nil && p.files[name] && (r.options.Trust == nil || p.signer == r.signer())
+	for _, e := range r.lineup.Entries {
+		if r.lineup.canChange() && e.List == 0 && flute.Folder(e.Name) == folder && r.asksFor(e.Name) {
+			_, has := r.store.published.file(r.keyOf(e.Name), name)
+			_, signer := r.store.published.version(r.keyOf(e.Name))
+			return has && (r.options.Trust == nil || signer == r.signer())
 		}
 	}
 	return false
@@ -188,37 +190,4 @@ func (r *Receiver) knowsAllNames(s *session) bool {
 		}
 	}
 	return r.knowsWantedItems() && int64(len(s.names)) == objects
-}
-
-// catchUp brings the time up to date on a network, where packets may have stopped.
-func (r *Receiver) catchUp() {
-	if r.timer != nil && r.ctx.Err() == nil {
-		r.now = time.Now()
-	}
-}
-
-// await returns once ready says yes and the time that it gives has come, or once no
-// more can be received. It calls ready under the lock.
-func (r *Receiver) await(ctx context.Context, ready func() (yes bool, at time.Time)) {
-	for {
-		var timer <-chan time.Time
-		r.mu.Lock()
-		r.catchUp()
-		over := r.ctx.Err() != nil
-		yes, at := ready()
-		changed := r.changed
-		r.mu.Unlock()
-		if over || yes && time.Until(at) <= 0 {
-			return
-		} else if yes {
-			timer = time.After(time.Until(at))
-		}
-		select {
-		case <-changed:
-		case <-timer:
-		case <-r.ctx.Done():
-		case <-ctx.Done():
-			return
-		}
-	}
 }

@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"github.com/subchan/subchan/cmd/subchan/internal/air/airtest"
+	"github.com/subchan/subchan/cmd/subchan/internal/air/directory"
 	"github.com/subchan/subchan/cmd/subchan/internal/air/link"
 	"github.com/subchan/subchan/core/flute"
 )
@@ -182,8 +183,8 @@ func TestAStatedLengthTakesNoRoom(t *testing.T) {
 		r, err := New(t.Context(), Options{From: airtest.Group, Quota: 4e11})
 		airtest.Check(t, err)
 		airtest.Check(t, r.Replay(new(forge("big", length)), 0))
-		if got := r.Reception(); r.store.used > minSymbolCost || got.Refused != refused || got.Fault() == "" {
-			t.Errorf("a length of %d takes %d bytes: %+v", length, r.store.used, got)
+		if got := r.Reception(); r.quota.used > minSymbolCost || got.Refused != refused || got.Fault() == "" {
+			t.Errorf("a length of %d takes %d bytes: %+v", length, r.quota.used, got)
 		}
 		r.Close()
 		if _, err := os.Stat(r.store.Name()); err == nil {
@@ -221,7 +222,7 @@ func TestLossIsCountedByTheGaps(t *testing.T) {
 		{[]uint32{5, 9, 7, 7, 9, 5, 4}, 2},
 		{[]uint32{5, 6, 1e9, 1e9 + 2}, 1},
 	} {
-		s := newSession(1, "")
+		s := newSession(&directory.Entry{}, "")
 		for _, n := range c.numbers {
 			s.countLoss(0, &flute.Packet{Sequence: n})
 		}
@@ -246,9 +247,9 @@ func FuzzReceiver(f *testing.F) {
 			link.Datagram{At: airtest.Noon, To: airtest.Group.AddrPort, Payload: a}, link.Datagram{At: airtest.Noon, To: airtest.Group.AddrPort, Payload: b})
 		airtest.Check(t, r.Replay(&fuzzed, 0))
 		r.Close()
-		r.Reception().Document()
+		_ = r.Reception().Fault()
 		for name, data := range airtest.ReadFolder(t, dir) {
-			if o := r.own.names[name]; o == nil || o.entry.MD5 != md5.Sum(data) {
+			if o := r.sessions[r.lineup.Entries[0].Session].names[name]; o == nil || o.entry.MD5 != md5.Sum(data) {
 				t.Errorf("%q was written", name)
 			}
 		}

@@ -1,8 +1,13 @@
 // Package receive turns the packets of a broadcast back into files.
 //
-// An ordinary broadcast is one session, whose tables say what its items are. A service has a
-// session for each item, and a directory that lists them. Either way, an object's symbols
-// are collected on disk, assembled and checked, and only then delivered.
+// A broadcast is a lineup of sessions. A service's directory lists one for each item, and a
+// plain broadcast is a lineup of one session that never changes. An object's symbols are
+// collected on disk, assembled and checked, and only then delivered.
+//
+// One goroutine owns all of a receiver's state. It takes packets, calls from other goroutines
+// and the results of work on the disk. After any change it compares what is wanted with what
+// is there, in reconcile. So a fault needs only to be noticed: whatever is found to be
+// missing is received again. The owner never writes to the disk itself.
 package receive
 
 import (
@@ -14,19 +19,15 @@ import (
 	"hash/maphash"
 	"log/slog"
 	"net/netip"
-	"slices"
 	"sync"
 	"time"
 
-	"github.com/subchan/subchan/cmd/subchan/internal/air"
 	"github.com/subchan/subchan/cmd/subchan/internal/air/directory"
 	"github.com/subchan/subchan/cmd/subchan/internal/air/link"
-	"github.com/subchan/subchan/cmd/subchan/internal/render"
-	"github.com/subchan/subchan/core/flute"
 )
 
-// maxCandidates bounds the sessions that are followed until one shows a heading.
-const maxCandidates = 8
+// inboxSize is how many packets may wait for the owner. Beyond it, they wait in the kernel.
+const inboxSize = 1024
 
 // Options say what a receiver takes, and where it keeps it.
 type Options struct {
@@ -49,55 +50,65 @@ type Options struct {
 	// With Trust, only what this key has signed is delivered.
 	Trust ed25519.PublicKey
 
+	// DiskFault, if it is set, is asked before each write, which fails with any error that it
+	// returns. A simulation fills the disk with it.
+	DiskFault func() error
+
 	Log *slog.Logger
 }
 
 // A Receiver turns packets from anyone into the files of one broadcast: the first whose
-// directory or heading it can read.
+// directory or heading it can read. Its exported methods may be called from any goroutine,
+// and all others only by the owner.
 type Receiver struct {
 	options Options
 	log     *slog.Logger
 	store   *store
-	seed    maphash.Seed
+	disk    *disk
 
-	// These are set by whatever feeds the receiver. Delivery may run in the background.
-	network Network
-	run     func(delivery func())
-	running sync.WaitGroup
-
-	// ctx ends with the reception, and its cause says why.
+	// ctx ends with the reception, and its cause says why. The owner goes on until Close.
 	ctx context.Context
 	end context.CancelCauseFunc
 
-	coding sync.Mutex // one delivery at a time; it is taken before mu
-	coder  air.Coder
+	inbox      chan datagram
+	calls      chan func()
+	closed     chan struct{}
+	afterClose sync.Mutex // for calls, once there is no owner
 
-	mu      sync.Mutex
-	changed chan struct{} // closed and replaced when a server may have more to give
-	record  []byte
-	early   int64 // the quota that objects hold before they are admitted
-	warned  map[string]bool
+	// The rest is the owner's.
+	isClosed bool
 
-	// The time is that of the packets. On a network, the timer also moves it on.
+	network Network
+	isLive  bool // as against a capture
+	joined  map[int]bool
+	fading  []fading
+
+	// The time is that of the packets. On a live network, the timer also moves it on.
 	now, nextTick time.Time
 	timer         *time.Timer
 
-	// The broadcast is the own session, or else the directory. It is confirmed once it has
-	// been heard, and not merely found in the store.
-	sessions     map[uint32]*session
-	own          *session
-	directory    *directory.Directory
-	directoryTOI uint32
-	assembler    directory.Assembler
-	confirmed    bool
+	// changed is closed and replaced by reconcile, which runs whenever isDirty is set.
+	isDirty bool
+	changed chan struct{}
 
-	heard      time.Time
-	longestGap time.Duration
-	silent     bool
+	// The lineup is confirmed once it has been heard, and not merely found in the store.
+	lineup      lineup
+	confirmed   bool
+	sessions    map[uint32]*session
+	assembler   directory.Assembler
+	hasOnDemand bool // whether any item is taken only for a player
+	signal
 
-	joined    map[int]bool
-	hasJoined bool
-	fading    []fading
+	seed       maphash.Seed // for the hashes of tables
+	quota      quota
+	hasGivenUp bool      // whether some item may lack room
+	unsaved    []*object // those with symbols that are only in memory
+	saveAt     time.Time
+	drafts     int // so far, which numbers them
+	isAuditing bool
+
+	troubles troubles
+	warned   map[string]bool
 
 	// These are the figures of all that is no longer among the sessions.
 	packets Packets
@@ -107,222 +118,157 @@ type Receiver struct {
 	elsewhere netip.AddrPort
 }
 
-var errComplete = errors.New("everything has been received")
+var (
+	errComplete = errors.New("everything has been received")
+	errOver     = errors.New("the time or the capture is over")
+)
 
 // New makes the folder, if need be. The caller must close the receiver.
 func New(ctx context.Context, o Options) (*Receiver, error) {
-	store, err := openStore(o.Dir, o.Quota)
+	store, err := openStore(o.Dir, o.DiskFault)
 	if err != nil {
 		return nil, err
 	}
 	r := &Receiver{
-		options: o, log: cmp.Or(o.Log, slog.New(slog.DiscardHandler)), store: store, seed: maphash.MakeSeed(),
-		changed: make(chan struct{}), sessions: map[uint32]*session{}, warned: map[string]bool{}, joined: map[int]bool{},
+		options: o, log: cmp.Or(o.Log, slog.New(slog.DiscardHandler)), store: store, disk: newDisk(),
+		inbox: make(chan datagram, inboxSize), calls: make(chan func()), closed: make(chan struct{}),
+		joined: map[int]bool{}, timer: time.NewTimer(time.Hour), changed: make(chan struct{}),
+		sessions: map[uint32]*session{}, seed: maphash.MakeSeed(), quota: quota{limit: o.Quota}, warned: map[string]bool{},
 	}
 	r.ctx, r.end = context.WithCancelCause(ctx)
+	go r.own()
 	return r, nil
+}
+
+// own is the owner's goroutine.
+func (r *Receiver) own() {
+	defer close(r.closed)
+	for !r.isClosed {
+		select {
+		case d := <-r.inbox:
+			r.take(d)
+			r.takeWaiting()
+		case <-r.disk.results.ready:
+			r.catchUp()
+			r.disk.report()
+		case <-r.timer.C:
+			r.takeWaiting()
+			r.catchUp()
+		case call := <-r.calls:
+			r.takeWaiting()
+			r.catchUp()
+			call()
+		}
+		r.settle()
+	}
+}
+
+// do has the owner call f, after the packets that have come so far, and waits for that. If f
+// changes anything, it sets isDirty.
+func (r *Receiver) do(f func()) {
+	done := make(chan struct{})
+	call := func() {
+		defer close(done)
+		f()
+	}
+	select {
+	case r.calls <- call:
+		<-done
+	case <-r.closed:
+		r.afterClose.Lock()
+		defer r.afterClose.Unlock()
+		f()
+	}
+}
+
+// await returns once ready says yes and the time that it gives has come, or once no more can
+// be received. It has the owner call ready, at first and after every change.
+func (r *Receiver) await(ctx context.Context, ready func() (yes bool, at time.Time)) {
+	for {
+		var (
+			yes, isOver bool
+			at          time.Time
+			changed     <-chan struct{}
+			timer       <-chan time.Time
+		)
+		r.do(func() {
+			isOver = r.ctx.Err() != nil
+			yes, at = ready()
+			changed = r.changed
+		})
+		if isOver || yes && time.Until(at) <= 0 {
+			return
+		}
+		if yes {
+			timer = time.After(time.Until(at))
+		}
+		select {
+		case <-changed:
+		case <-timer:
+		case <-r.ctx.Done():
+		case <-ctx.Done():
+			return
+		}
+	}
+}
+
+// catchUp brings the time up to date on a live network, where packets may have stopped.
+func (r *Receiver) catchUp() {
+	if r.isLive && r.ctx.Err() == nil {
+		r.now = time.Now()
+	}
+}
+
+// Wait returns once a listening receiver has everything, or after the limit if that
+// is not 0, or when its context ends. Meanwhile it tells progress of the objects.
+func (r *Receiver) Wait(limit time.Duration, progress func(delivered, known int64)) error {
+	if limit > 0 {
+		defer time.AfterFunc(limit, func() { r.end(errOver) }).Stop()
+	}
+	r.await(r.ctx, func() (bool, time.Time) {
+		var delivered, known int64
+		for _, s := range r.sessions {
+			delivered += s.delivered
+			known += s.wanted
+		}
+		if r.confirmed {
+			progress(delivered, known)
+		}
+		return false, time.Time{}
+	})
+	return r.stop()
+}
+
+// stop ends the reception, leaves every group, and waits for the disk. It returns why the
+// reception ended, unless it ran its course.
+func (r *Receiver) stop() error {
+	r.end(errOver)
+	var network Network
+	r.do(func() {
+		network = r.network
+		r.leaveAll()
+		r.saveSymbols()
+		r.disk.stop()
+	})
+	if network != nil {
+		network.Wait()
+	}
+	if err := context.Cause(r.ctx); !errors.Is(err, errComplete) && !errors.Is(err, errOver) {
+		return err
+	}
+	return nil
 }
 
 // Close keeps what a later run can go on from, unless the folder is temporary.
 func (r *Receiver) Close() {
-	r.stop()
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	r.store.close(r.own != nil || r.directory != nil || r.network == nil && r.store.remembers())
-}
-
-// take handles one UDP payload from a group. The caller holds the lock.
-func (r *Receiver) take(group int, payload []byte) (err error) {
-	p, err := flute.ParsePacket(payload)
-	if err == nil && p.Tuning.Tuners > air.MaxTuners {
-		err = flute.ErrForeign
-	}
-	s := r.sessions[p.TSI]
-	switch {
-	case err != nil:
-		r.packets.Received++
-		r.packets.refuse(err)
-		return nil
-	case directory.Carries(&p):
-		return r.takeDirectory(&p)
-	case s == nil && (r.options.Trust != nil || !r.mayChange()):
-		r.noteOther(p.TSI)
-		return nil
-	case s == nil:
-		s = r.candidate(p.TSI)
-	}
-	r.notePacket(s, group, &p)
-	switch {
-	case p.Beacon:
-	case p.TOI == 0:
-		err = r.takeTable(s, p.Data)
-	default:
-		err = r.takeSymbol(s, &p)
-	}
-	if err == nil && p.Tuning.Tuners > 0 && r.sessions[s.tsi] == s {
-		err = r.steer(s, p.Tuning)
-	}
-	return err
-}
-
-// notePacket counts a packet, and starts the clock of each item that was waiting for one.
-func (r *Receiver) notePacket(s *session, group int, p *flute.Packet) {
-	s.packets.Received++
-	s.countLoss(group, p)
-	if s == r.own || !r.confirmed && s.entry == nil { // its heading may be a while coming
-		r.noteHeard()
-	}
-	if s.start.IsZero() {
-		s.start, s.awaited = r.now, true
-	}
-	// On the directory's group, a packet is only of an opening.
-	if s.entry != nil && (!s.active || group == 0 && r.options.From.Addr().IsMulticast()) {
-		return
-	}
-	if s.heard = r.now; s.awaited {
-		for _, it := range s.items {
-			if it.start.IsZero() && (it.want == whole || it.viewing != nil) {
-				it.start = r.now
-			}
+	_ = r.stop() // Wait and Replay say why
+	r.do(func() {
+		if !r.isClosed {
+			r.isClosed = true
+			r.store.close(r.lineup.isKnown() || r.network == nil && r.store.remembers())
 		}
-		s.awaited = false
-		r.wakeWaiters()
-	}
+	})
 }
-
-// candidate makes the session of a TSI that no directory lists. It may displace the
-// candidate that has been heard least.
-func (r *Receiver) candidate(tsi uint32) *session {
-	var others []*session
-	for _, s := range r.sessions {
-		if s.entry == nil && s != r.own {
-			others = append(others, s)
-		}
-	}
-	if len(others) == maxCandidates {
-		r.disown(slices.MinFunc(others, func(a, b *session) int { return cmp.Compare(a.packets.Received, b.packets.Received) }))
-	}
-	r.sessions[tsi] = newSession(tsi, fmt.Sprint(r.store.state, "/sessions/", tsi))
-	return r.sessions[tsi]
-}
-
-// items returns those of the broadcast that have a session, in its own order.
-func (r *Receiver) items() (items []*item) {
-	if r.own != nil {
-		return r.own.items
-	}
-	for i := 0; r.directory != nil && i < len(r.directory.Entries); i++ {
-		if s := r.sessions[r.directory.Entries[i].Session]; s != nil && s.entry != nil {
-			items = append(items, s.items[0])
-		}
-	}
-	for _, s := range r.sessions {
-		if s.unlisted {
-			items = append(items, s.items[0])
-		}
-	}
-	return items
-}
-
-// advance moves the time on, and does what is due.
-func (r *Receiver) advance(to time.Time) {
-	if r.now = to; to.Before(r.nextTick) || r.ctx.Err() != nil {
-		return
-	}
-	r.nextTick = time.Time{}
-	r.wakeAt(to.Add(time.Second))
-	r.watchSilence()
-	var err error
-	for _, it := range r.items() {
-		if it.viewing != nil {
-			err = errors.Join(err, r.tend(it))
-		}
-	}
-	if err = errors.Join(err, r.retune()); err != nil {
-		r.end(err)
-	}
-}
-
-// wakeAt has advance do its work no later than a time.
-func (r *Receiver) wakeAt(t time.Time) {
-	if r.nextTick.IsZero() || t.Before(r.nextTick) {
-		if r.nextTick = t; r.timer != nil {
-			r.timer.Reset(time.Until(t))
-		}
-	}
-}
-
-func (r *Receiver) wakeWaiters() {
-	close(r.changed)
-	r.changed = make(chan struct{})
-}
-
-// review acts on a change in what is known or held. It ends the reception if nothing more
-// is wanted.
-func (r *Receiver) review() {
-	if r.wakeWaiters(); r.ctx.Err() != nil {
-		return
-	}
-	if err := r.retune(); err != nil {
-		r.end(err)
-	}
-	if !r.confirmed || !r.knowsWantedItems() {
-		return
-	}
-	for i, names := 0, r.names(); i < len(r.options.Items); i++ {
-		if name := r.options.Items[i]; slices.Contains(names, name) {
-			continue
-		} else if r.follows() {
-			r.warn("the broadcast has no item %.60q for now", name)
-		} else {
-			r.end(&NoItemError{name, names})
-		}
-	}
-	for _, s := range r.sessions {
-		// An item that is yet to start is waited for only if it was asked for by name.
-		isAwaited := s == r.own || s.entry != nil && (s.entry.Start.IsZero() || len(r.options.Items) > 0)
-		if isAwaited && (s.delivered < s.wanted || s.unconfirmed > 0) {
-			return
-		}
-	}
-	if !r.follows() {
-		r.end(errComplete)
-	}
-}
-
-// names returns those of the broadcast's items, if some were asked for by name.
-func (r *Receiver) names() (names []string) {
-	switch {
-	case len(r.options.Items) == 0:
-	case r.directory != nil:
-		for _, e := range r.directory.Entries {
-			if e.End.IsZero() || r.sessions[e.Session] != nil && r.sessions[e.Session].wanted > 0 {
-				names = append(names, e.Name)
-			}
-		}
-	default:
-		for _, it := range r.own.items {
-			names = append(names, it.Name)
-		}
-	}
-	return names
-}
-
-func (r *Receiver) knowsWantedItems() bool {
-	if r.own == nil || r.own.knowsAllItems() {
-		return r.own != nil || r.directory != nil
-	}
-	names := r.names()
-	return names != nil && !slices.ContainsFunc(r.options.Items, func(name string) bool { return !slices.Contains(names, name) })
-}
-
-// A NoItemError says that an item that was asked for is not among the broadcast's.
-type NoItemError struct {
-	Item  string
-	Items []string
-}
-
-func (e *NoItemError) Error() string { return fmt.Sprintf("the broadcast has no item %.60q", e.Item) }
 
 // warn gives each kind of warning once, since packets could raise it without end. They are
 // all given afresh after a silence, or for a new broadcast.
@@ -332,5 +278,3 @@ func (r *Receiver) warn(format string, args ...any) {
 		r.log.Warn(fmt.Sprintf(format, args...))
 	}
 }
-
-func seconds(d time.Duration) string { return render.Time(d.Round(100 * time.Millisecond).Seconds()) }

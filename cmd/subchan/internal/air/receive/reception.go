@@ -2,10 +2,14 @@ package receive
 
 import (
 	"errors"
+	"fmt"
 	"maps"
 	"net/netip"
+	"slices"
+	"strings"
 	"time"
 
+	"github.com/subchan/subchan/cmd/subchan/internal/air"
 	"github.com/subchan/subchan/core/flute"
 )
 
@@ -32,10 +36,15 @@ type Packets struct {
 }
 
 func (p *Packets) add(q Packets) {
-	*p = Packets{
-		p.Received + q.Received, p.Lost + q.Lost, p.Repaired + q.Repaired, p.Repeated + q.Repeated, p.Malformed + q.Malformed,
-		p.Foreign + q.Foreign, p.Refused + q.Refused, p.Corrupt + q.Corrupt, p.Untrusted + q.Untrusted,
-	}
+	p.Received += q.Received
+	p.Lost += q.Lost
+	p.Repaired += q.Repaired
+	p.Repeated += q.Repeated
+	p.Malformed += q.Malformed
+	p.Foreign += q.Foreign
+	p.Refused += q.Refused
+	p.Corrupt += q.Corrupt
+	p.Untrusted += q.Untrusted
 }
 
 func (p *Packets) refuse(err error) {
@@ -58,9 +67,13 @@ type Reception struct {
 	Heard  bool    `json:"heard"`
 	Silent float64 `json:"silent_seconds"`
 
+	// Troubles says what was still wrong at the end, beyond being late.
+	Troubles []string `json:"troubles,omitempty"`
+
 	Packets
 
-	elsewhere netip.AddrPort
+	// Elsewhere is another address that a capture has packets to, if there is one.
+	Elsewhere netip.AddrPort `json:"-"`
 }
 
 // An Arrival is how one item came, in all its versions and viewings. Times count from the
@@ -104,12 +117,18 @@ func (h *history) add(a Arrival) {
 		if h.places == nil {
 			h.places = map[string]int{}
 		}
-		h.places[a.Name], h.arrivals = len(h.arrivals), append(h.arrivals, a)
+		h.places[a.Name] = len(h.arrivals)
+		h.arrivals = append(h.arrivals, a)
 		return
 	}
 	was := h.arrivals[i]
-	a.Objects, a.Missing, a.Bytes, a.Needed = a.Objects+was.Objects, a.Missing+was.Missing, a.Bytes+was.Bytes, max(a.Needed, was.Needed)
-	a.Late, a.Overdue, a.Stalls = a.Late+was.Late, a.Overdue+was.Overdue, a.Stalls+was.Stalls
+	a.Objects += was.Objects
+	a.Missing += was.Missing
+	a.Bytes += was.Bytes
+	a.Late += was.Late
+	a.Overdue += was.Overdue
+	a.Stalls += was.Stalls
+	a.Needed = max(a.Needed, was.Needed)
 	a.Opening = max(a.Opening, was.Opening)
 	h.arrivals[i] = a
 }
@@ -133,11 +152,13 @@ func (r *Receiver) tally(it *item) {
 }
 
 // Reception returns the figures so far.
-func (r *Receiver) Reception() Reception {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	r.catchUp()
-	got := Reception{Packets: r.packets, Heard: r.confirmed, Unheard: r.unheard(), elsewhere: r.elsewhere}
+func (r *Receiver) Reception() (got Reception) {
+	r.do(func() { got = r.reception() })
+	return got
+}
+
+func (r *Receiver) reception() Reception {
+	got := Reception{Packets: r.packets, Heard: r.confirmed, Unheard: r.unheard(), Elsewhere: r.elsewhere}
 	if r.silent && r.confirmed {
 		got.Silent = r.now.Sub(r.heard).Seconds()
 	}
@@ -151,27 +172,70 @@ func (r *Receiver) Reception() Reception {
 		}
 	}
 	got.Items = all.arrivals
+	lasting := slices.DeleteFunc(r.itemHealths(), func(it ItemHealth) bool { return it.Condition == Overdue && all.isMissing(it.Name) })
+	got.Troubles = slices.Sorted(maps.Values(r.troublesBySubject(lasting)))
 	return got
+}
+
+func (h *history) isMissing(name string) bool {
+	i, known := h.places[name]
+	return known && h.arrivals[i].Missing > 0
 }
 
 // unheard counts the wanted items of which nothing is known but, at most, the name.
 func (r *Receiver) unheard() (n int64) {
-	switch {
-	case !r.confirmed:
+	if !r.confirmed {
 		return 1
-	case r.directory != nil:
-		for _, e := range r.directory.Entries {
-			if e.Version == "" && r.asksFor(e.Name) {
-				n++
-			}
-		}
-		return n
-	case r.knowsWantedItems():
-		return 0
-	case len(r.options.Items) == 0 && len(r.own.items) > 0:
-		return r.own.items[0].Items - int64(len(r.own.items))
 	}
-	return 1
+	for _, e := range r.lineup.Entries {
+		switch s := r.sessions[e.Session]; {
+		case s == nil && e.Version == "" && !e.Empty && r.asksFor(e.Name):
+			n++
+		case s == nil || s.knowsAllItems() || r.knowsWantedItems():
+		case len(r.options.Items) == 0 && len(s.items) > 0:
+			n += s.items[0].Items - int64(len(s.items))
+		default:
+			n++
+		}
+	}
+	return n
+}
+
+// Fault says what was late or missing, or "" if nothing was.
+func (r Reception) Fault() string {
+	var late, missing, objects int64
+	for _, a := range r.Items {
+		late += a.Late - a.Overdue
+		missing += a.Missing
+		objects += a.Objects
+	}
+	var faults []string
+	switch {
+	case !r.Heard || len(r.Items) == 0 && r.Unheard > 0:
+		return "nothing was received"
+	case r.Unheard > 0:
+		faults = append(faults, "no table came for "+count(r.Unheard, "item"))
+	}
+	if missing > 0 {
+		faults = append(faults, fmt.Sprintf("%d of %s had not come by the end", missing, count(objects, "file")))
+	}
+	if late > 0 {
+		faults = append(faults, fmt.Sprintf("%d of %s came late", late, count(objects, "file")))
+	}
+	if r.Silent > 0 {
+		faults = append(faults, "the broadcast was silent for the last "+air.Time(time.Duration(r.Silent*float64(time.Second))))
+	}
+	if len(r.Troubles) > 0 {
+		faults = append(faults, "it ended with "+count(int64(len(r.Troubles)), "trouble"))
+	}
+	return strings.Join(faults, "; ")
+}
+
+func count(n int64, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return fmt.Sprint(n, " ", noun)
 }
 
 // arrival plays an item back, if it is being received. Each stall puts off all that follows.
@@ -179,8 +243,7 @@ func (r *Receiver) unheard() (n int64) {
 // only what is overdue. A title on demand counts as far as its player has come.
 func (r *Receiver) arrival(it *item) (a Arrival, ok bool) {
 	s, v := it.session, it.viewing
-	isComing := s.entry != nil && !s.entry.Start.IsZero() && len(r.options.Items) == 0
-	if it.want != whole && v == nil || isComing {
+	if it.want != whole && v == nil || !r.isAwaited(s) {
 		return a, false
 	}
 	a = Arrival{Name: it.Name, Title: it.Title, Promised: it.Due.Seconds(), OnDemand: v != nil}
@@ -188,7 +251,8 @@ func (r *Receiver) arrival(it *item) (a Arrival, ok bool) {
 	for toi, frozen := it.first, false; toi < it.end(); toi++ {
 		o := s.objects[toi]
 		if o != nil && o.item != nil {
-			start, step = o.entry.Start, max(step, o.entry.Start-start)
+			step = max(step, o.entry.Start-start)
+			start = o.entry.Start
 		} else {
 			start += step // with no entry, it is taken to be as late as any has been after another
 		}
@@ -212,21 +276,27 @@ func (r *Receiver) arrival(it *item) (a Arrival, ok bool) {
 		}
 		plays := it.Title && !it.inOpening(toi) && !frozen
 		if plays && wait > max(due, needed) {
-			a.Stalls, frozen = a.Stalls+1, !has
+			a.Stalls++
+			frozen = !has
 		}
 		switch {
 		case has && it.inOpening(toi):
-			a.Objects, a.Bytes = a.Objects+1, a.Bytes+o.entry.Length
+			a.Bytes += o.entry.Length
 			if !o.came.IsZero() && !it.start.IsZero() {
 				a.Opening = max(a.Opening, o.came.Sub(it.start).Seconds())
 			}
 		case has:
-			a.Objects, a.Bytes, needed = a.Objects+1, a.Bytes+o.entry.Length, max(needed, wait)
+			a.Bytes += o.entry.Length
+			needed = max(needed, wait)
 		case wait > due:
-			a.Objects, a.Missing, a.Overdue = a.Objects+1, a.Missing+1, a.Overdue+1
+			a.Missing++
+			a.Overdue++
 		case !r.follows():
-			a.Objects, a.Missing = a.Objects+1, a.Missing+1
+			a.Missing++
+		default:
+			continue
 		}
+		a.Objects++
 	}
 	a.Needed = needed.Seconds()
 	return a, true

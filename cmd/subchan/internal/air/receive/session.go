@@ -1,37 +1,43 @@
 package receive
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 	"sort"
 	"time"
 
 	"github.com/subchan/subchan/cmd/subchan/internal/air/directory"
-	"github.com/subchan/subchan/core/flute"
 )
 
-// A session is what has come under one TSI: all of an ordinary broadcast, or one version
-// of one of a service's items.
+// A standing says how a session belongs to the broadcast that is followed.
+type standing int
+
+const (
+	candidate standing = iota // it may yet turn out to be a plain broadcast
+	listed                    // the lineup has it
+	unlisted                  // the lineup had it, and it is kept for a viewer
+)
+
+// A session is what has come under one TSI: all of a plain broadcast, or one version of one
+// of a service's items.
 type session struct {
-	tsi    uint32
-	folder string // in the store
+	tsi      uint32
+	entry    *directory.Entry // what the lineup says of it
+	standing standing
+	folder   string // in the store
+	prefix   string // of its objects' names
 
-	// entry is what the directory says of it, and nil outside a service. The names of its
-	// objects then follow a prefix. A session that is unlisted is kept only for a viewer.
-	entry    *directory.Entry
-	prefix   string
-	unlisted bool
-
-	// Its first and its last packet came at start and at heard.
-	start, heard time.Time
+	// Its first and its last packet came at start and at heard. It has been heard without a
+	// break from since, which is zero during one.
+	start, heard, since time.Time
 
 	// awaited says that the next packet starts the clock of some item.
 	awaited bool
 
-	// An active session's groups are joined, as its tuners say.
-	active bool
-	tuners tuners
+	// An active session's own groups are joined, as its tuners say. A crowded one is wanted,
+	// but others take the receiver's bandwidth.
+	active, crowded bool
+	tuners          tuners
 
 	packets Packets
 	streams map[streamID]*sequence
@@ -49,10 +55,37 @@ type session struct {
 	stored map[string]bool
 }
 
-func newSession(tsi uint32, folder string) *session {
+func newSession(e *directory.Entry, folder string) *session {
 	return &session{
-		tsi: tsi, folder: folder, streams: map[streamID]*sequence{},
+		tsi: e.Session, entry: e, folder: folder, streams: map[streamID]*sequence{},
 		tables: map[uint64]bool{}, objects: map[uint32]*object{}, names: map[string]*object{},
+	}
+}
+
+// hasSums reports whether the lineup says which bytes the session has. If not, only its tables do.
+func (s *session) hasSums() bool { return s.entry.Version != "" }
+
+// hasOwnGroups reports whether the session can be joined and left apart from the broadcast.
+func (s *session) hasOwnGroups() bool { return s.entry.Group > 0 }
+
+func (s *session) hasViewer() bool {
+	return slices.ContainsFunc(s.items, func(it *item) bool { return it.viewing != nil })
+}
+
+// carries reports whether an entry of the session's TSI is of the same objects.
+func (s *session) carries(e *directory.Entry) bool {
+	was := s.entry
+	return e.Version == was.Version && e.First == was.First && e.Objects == was.Objects && e.List == was.List &&
+		(e.Group > 0) == s.hasOwnGroups()
+}
+
+// startClocks starts the clock of each item that is being received, unless it is running.
+func (s *session) startClocks(now time.Time) {
+	s.awaited = false
+	for _, it := range s.items {
+		if it.start.IsZero() && (it.want == whole || it.viewing != nil) {
+			it.start = now
+		}
 	}
 }
 
@@ -60,75 +93,6 @@ func newSession(tsi uint32, folder string) *session {
 func (s *session) file(toi uint32, extension string) string {
 	return fmt.Sprint(s.folder, "/", toi, extension)
 }
-
-// A want says how much of an item is received.
-type want int
-
-const (
-	nothing want = iota
-	whole
-	onDemand // its opening, and the rest while a player is at it
-)
-
-// An item is a heading, and the TOIs from first that it covers.
-type item struct {
-	flute.Heading
-	session *session
-	first   uint32
-	want    want
-
-	// Waits and deadlines count from start, when the first packet came that the receiver
-	// was listening for. So a receiver may be started before its sender.
-	start   time.Time
-	viewing *viewing
-	listed  []*flute.Object // by TOI
-
-	// These count the objects that await their check against the directory, those that have
-	// been delivered and not freed, and those of them in the opening.
-	unchecked, delivered, opened int64
-
-	// sums is the list of a service's title, once that is seen to match the directory.
-	sums string
-}
-
-func (it *item) end() uint32 { return it.first + uint32(it.Objects) }
-
-func (it *item) inOpening(toi uint32) bool { return int64(toi-it.first) < it.Opening }
-
-// objects yields those that are admitted, in order.
-func (it *item) objects(yield func(*object) bool) {
-	for toi := it.first; toi < it.end(); toi++ {
-		if o := it.session.objects[toi]; o != nil && o.item != nil && !yield(o) {
-			return
-		}
-	}
-}
-
-// needs reports whether the symbols of an object are to be kept now. o may be nil.
-func (it *item) needs(toi uint32, o *object, now time.Time) bool {
-	switch {
-	case it.want != onDemand || it.inOpening(toi):
-		return it.want != nothing
-	case it.viewing == nil:
-		return false
-	case o != nil && o.entry != nil:
-		return it.viewing.wants(o.entry.Start) && it.isNear(o.entry.Start, now)
-	}
-	// With no entry yet, it starts no sooner than the last object before it that has one.
-	i, _ := slices.BinarySearchFunc(it.listed, toi, byTOI)
-	return i == 0 || it.isNear(it.listed[i-1].Start, now)
-}
-
-// noteStart records an admitted object's entry, if there is a lookahead to judge by it.
-func (it *item) noteStart(o *object) {
-	if i, found := slices.BinarySearchFunc(it.listed, o.entry.TOI, byTOI); found {
-		it.listed[i] = o.entry
-	} else if it.Lookahead > 0 && it.want == onDemand {
-		it.listed = slices.Insert(it.listed, i, o.entry)
-	}
-}
-
-func byTOI(entry *flute.Object, toi uint32) int { return cmp.Compare(entry.TOI, toi) }
 
 // search returns the index of the first item that ends after a TOI.
 func (s *session) search(toi uint32) int {
@@ -150,7 +114,9 @@ func (s *session) add(it *item) bool {
 		len(s.items) > 0 && (it.Items != s.items[0].Items || s.knowsAllItems()) {
 		return false
 	}
-	if s.items, it.session = slices.Insert(s.items, i, it), s; it.want == whole {
+	it.session = s
+	s.items = slices.Insert(s.items, i, it)
+	if it.want == whole {
 		s.wanted += it.Objects
 	}
 	return true
@@ -158,4 +124,12 @@ func (s *session) add(it *item) bool {
 
 func (s *session) knowsAllItems() bool {
 	return len(s.items) > 0 && int64(len(s.items)) == s.items[0].Items
+}
+
+// wantsNothingOf reports whether it is known that no wanted item has a TOI.
+func (s *session) wantsNothingOf(toi uint32) bool {
+	if it := s.itemOf(toi); it != nil {
+		return it.want == nothing
+	}
+	return s.knowsAllItems()
 }

@@ -2,8 +2,6 @@ package receive
 
 import (
 	"context"
-	"maps"
-	"slices"
 	"time"
 
 	"github.com/subchan/subchan/cmd/subchan/internal/air/directory"
@@ -61,11 +59,13 @@ type ItemStatus struct {
 }
 
 // Status returns at once.
-func (r *Receiver) Status() Status {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	r.catchUp()
-	status := Status{Signal: Heard, Items: r.statuses(), HeldBytes: r.store.used, Groups: len(r.joined)}
+func (r *Receiver) Status() (status Status) {
+	r.do(func() { status = r.status() })
+	return status
+}
+
+func (r *Receiver) status() Status {
+	status := Status{Signal: Heard, Items: r.statuses(), HeldBytes: r.quota.used, Groups: len(r.joined)}
 	switch {
 	case !r.confirmed:
 		status.Signal = Waiting
@@ -95,24 +95,26 @@ func (r *Receiver) Playlists(ctx context.Context) (names []string) {
 
 func (r *Receiver) statuses() []ItemStatus {
 	all := []ItemStatus{}
-	if r.own != nil {
-		for _, it := range r.own.items {
+	if !r.lineup.canChange() {
+		for _, it := range r.items() {
 			if it.want != nothing {
 				all = append(all, r.statusOf(it))
 			}
 		}
+		return all
 	}
-	for i := 0; r.directory != nil && i < len(r.directory.Entries); i++ {
-		e := &r.directory.Entries[i]
+	for i := range r.lineup.Entries {
+		e := &r.lineup.Entries[i]
 		status := ItemStatus{Name: e.Name, Title: e.List > 0, Paths: []string{}, Session: e.Session, Wait: e.Due.Duration().Seconds()}
-		if s := r.sessions[e.Session]; s != nil && s.entry != nil {
+		if s := r.sessions[e.Session]; s != nil {
 			status = r.statusOf(s.items[0])
 		}
 		status.State, status.Start, status.End = stateOf(e), e.Start, e.End
-		if p := r.store.publication(e.Name); status.Title {
+		if status.Title {
 			status.Paths, status.Version = []string{flute.Folder(e.Name) + "/" + Playlist}, e.Version
-		} else if p != nil {
-			status.Paths, status.Version = slices.Sorted(maps.Keys(p.files))[:min(len(p.files), maxListed)], p.version
+		} else if names := r.store.published.names(r.keyOf(e.Name)); names != nil {
+			status.Paths = names[:min(len(names), maxListed)]
+			status.Version, _ = r.store.published.version(r.keyOf(e.Name))
 		}
 		if r.asksFor(e.Name) {
 			all = append(all, status)
@@ -123,7 +125,7 @@ func (r *Receiver) statuses() []ItemStatus {
 
 func stateOf(e *directory.Entry) string {
 	switch {
-	case e.Version == "":
+	case e.Version == "" && !e.Empty:
 		return "unavailable"
 	case !e.End.IsZero():
 		return "leaving"
@@ -136,7 +138,7 @@ func stateOf(e *directory.Entry) string {
 func (r *Receiver) statusOf(it *item) ItemStatus {
 	s := it.session
 	status := ItemStatus{Name: it.Name, Title: it.Title, State: "on-air", Paths: []string{}, Session: s.tsi, Wait: it.Due.Seconds()}
-	if s.entry != nil {
+	if s.hasSums() {
 		status.Length = s.entry.Length.Duration().Seconds()
 	} else {
 		for o := range it.objects {

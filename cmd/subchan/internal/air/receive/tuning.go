@@ -6,7 +6,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/subchan/subchan/cmd/subchan/internal/air"
 	"github.com/subchan/subchan/core/flute"
 )
 
@@ -39,7 +38,8 @@ func (t tuners) ends(p flute.Tuning) *stay {
 		return nil
 	}
 	if !s.begun {
-		s.begun, s.first = true, p.Slot
+		s.begun = true
+		s.first = p.Slot
 	}
 	if int64(int32(p.Slot-s.first))+1 < int64(p.Stay) {
 		return nil
@@ -49,19 +49,17 @@ func (t tuners) ends(p flute.Tuning) *stay {
 
 // steer moves a session's tuners as a packet says. Any session can start its tuners, but
 // only one with a heading can move them, so a stray packet cannot leave the receiver deaf.
-func (r *Receiver) steer(s *session, p flute.Tuning) error {
-	if s.tuners == nil && s.entry == nil {
+func (r *Receiver) steer(s *session, p flute.Tuning) {
+	if s.tuners == nil && !s.hasOwnGroups() {
 		s.tuners = newTuners(int(p.Tuners))
-		if err := r.retune(); err != nil {
-			return err
-		}
+		r.isDirty = true
 	}
 	if len(s.tuners) != int(p.Tuners) {
-		return nil
+		return
 	}
 	tuner := s.tuners.ends(p)
 	if tuner == nil || len(s.items) == 0 {
-		return nil
+		return
 	}
 	// After its last channel a tuner starts over, for whatever was lost.
 	next := stay{channel: (p.Channel-1)%p.Tuners + 1}
@@ -72,7 +70,7 @@ func (r *Receiver) steer(s *session, p flute.Tuning) error {
 		next.from = r.now.Add(s.items[0].Leave)
 	}
 	*tuner = next
-	return r.retune()
+	r.isDirty = true
 }
 
 // A fading is the rate of a session that has been left, and that may arrive until a time.
@@ -81,14 +79,16 @@ type fading struct {
 	until time.Time
 }
 
-// activate picks the sessions of a service to listen to: those that lack something, as far
+// activate picks the sessions whose own groups are joined: those that lack something, as far
 // as a limited receiver can take them. A player's title goes first, and then the files.
 func (r *Receiver) activate() {
 	var waiting []*session
-	room := r.directory.Limit
+	limit := r.lineup.Limit
+	room := limit
 	for _, s := range r.sessions {
-		switch lacks := s.entry != nil && !s.unlisted && s.entry.Start.IsZero() && s.items[0].lacks(); {
-		case !lacks:
+		s.crowded = false
+		switch {
+		case !s.isWorthJoining():
 			r.setActive(s, false)
 		case s.active:
 			room -= s.entry.Rate
@@ -96,44 +96,56 @@ func (r *Receiver) activate() {
 			waiting = append(waiting, s)
 		}
 	}
+	var stillComing int64
 	r.fading = slices.DeleteFunc(r.fading, func(f fading) bool { return !f.until.After(r.now) })
 	for _, f := range r.fading {
-		room -= f.rate
+		stillComing += f.rate
 		r.wakeAt(f.until)
 	}
-	rank := func(s *session) int {
-		return slices.Index([]bool{s.items[0].viewing != nil, !s.items[0].Title, true}, true)
-	}
-	slices.SortFunc(waiting, func(a, b *session) int { return cmp.Or(rank(a)-rank(b), a.entry.Group-b.entry.Group) })
+	slices.SortFunc(waiting, func(a, b *session) int {
+		return cmp.Or(a.items[0].rank()-b.items[0].rank(), a.entry.Group-b.entry.Group)
+	})
 	for _, s := range waiting {
 		// One that is over the limit by itself must still have its turn.
-		if limit := r.directory.Limit; limit == 0 || s.entry.Rate <= room || room == limit {
+		switch rate := min(s.entry.Rate, limit); {
+		case limit == 0 || rate <= room-stillComing:
 			room -= s.entry.Rate
 			r.setActive(s, true)
+		case rate > room:
+			s.crowded = true
+			if s.hasViewer() { // who is waiting, and the report must say so
+				s.startClocks(r.now)
+			}
 		}
 	}
 }
 
-// lacks reports whether an item has yet to get something from its own groups.
-func (it *item) lacks() bool {
-	if it.want != onDemand || it.viewing == nil {
-		return it.want == whole && it.delivered < it.Objects
+func (s *session) isWorthJoining() bool {
+	return s.hasOwnGroups() && s.standing == listed && s.entry.Start.IsZero() && s.items[0].lacksRoom == 0 && s.items[0].lacks()
+}
+
+// rank is less for an item that should be received sooner.
+func (it *item) rank() int {
+	switch {
+	case it.viewing != nil:
+		return 0
+	case !it.Title:
+		return 1
 	}
-	for toi := it.end() - 1; toi >= it.first+uint32(it.Opening); toi-- {
-		if o := it.session.objects[toi]; o == nil || o.entry == nil || o.state != delivered && it.viewing.wants(o.entry.Start) {
-			return true
-		}
-	}
-	return false
+	return 2
 }
 
 func (r *Receiver) setActive(s *session, active bool) {
 	if s.active == active {
 		return
 	}
-	if s.active, s.tuners = active, nil; active {
-		s.tuners, s.heard, s.awaited = newTuners(s.entry.Tuners), r.now, true
-	} else if r.directory.Limit > 0 {
+	s.active = active
+	s.tuners = nil
+	s.since = time.Time{}
+	if active {
+		s.tuners = newTuners(s.entry.Tuners)
+		s.heard = r.now
+	} else if r.lineup.Limit > 0 {
 		r.fading = append(r.fading, fading{s.entry.Rate, r.now.Add(s.entry.Leave.Duration())})
 	}
 }
@@ -141,27 +153,23 @@ func (r *Receiver) setActive(s *session, active bool) {
 // groups returns those that the receiver should be in.
 func (r *Receiver) groups() map[int]bool {
 	groups := map[int]bool{}
-	add := func(s *session, first int) {
+	if r.lineup.canChange() || r.silent || !r.confirmed { // where a directory is, or a new broadcast begins
+		groups[0] = true
+	}
+	for _, s := range r.sessions {
+		if isHeard := s.active || !s.hasOwnGroups() && (s.standing == listed || !r.confirmed); !isHeard {
+			continue
+		}
 		if len(s.tuners) == 0 {
-			groups[first] = true
+			groups[s.entry.Group] = true
 		}
 		for _, t := range s.tuners {
 			if t.from.After(r.now) {
 				r.wakeAt(t.from)
 			} else {
-				groups[first+int(t.channel)-1] = true
+				groups[s.entry.Group+int(t.channel)-1] = true
 			}
 		}
-	}
-	for _, s := range r.sessions {
-		if s.active {
-			add(s, s.entry.Group)
-		} else if s == r.own || s.entry == nil && !r.confirmed {
-			add(s, 0)
-		}
-	}
-	if r.own == nil || r.silent || !r.confirmed { // where a directory is, or a new broadcast begins
-		groups[0] = true
 	}
 	if !r.options.From.Addr().IsMulticast() {
 		return map[int]bool{0: true}
@@ -169,12 +177,10 @@ func (r *Receiver) groups() map[int]bool {
 	return groups
 }
 
-// retune leaves the groups that are not wanted, and then joins those that are. Only the
-// first join must succeed. A later one is tried again, since the link may be down.
-func (r *Receiver) retune() error {
-	if r.directory != nil {
-		r.activate()
-	}
+// retune leaves the groups that are not wanted, and then joins those that are. A join that
+// fails is tried again the next time, since the link may be down.
+func (r *Receiver) retune() {
+	r.activate()
 	wanted := r.groups()
 	for group := range r.joined {
 		if !wanted[group] {
@@ -182,21 +188,26 @@ func (r *Receiver) retune() error {
 			delete(r.joined, group)
 		}
 	}
+	r.troubles.network = nil
 	for _, group := range slices.Sorted(maps.Keys(wanted)) {
 		if r.joined[group] {
 			continue
 		}
-		if err := r.network.Join(group); err != nil && !r.hasJoined {
-			return air.Failure{Err: err}
-		} else if err != nil {
-			r.warn("%v; the receiver keeps trying", err)
+		if err := r.network.Join(group); err != nil {
+			r.troubles.network = err
 			continue
 		}
-		r.joined[group], r.hasJoined = true, true
+		r.joined[group] = true
 		for _, s := range r.sessions { // what the group carried meanwhile was not lost
 			delete(s.streams, streamID{group, false})
 			delete(s.streams, streamID{group, true})
 		}
 	}
-	return nil
+}
+
+func (r *Receiver) leaveAll() {
+	for group := range r.joined {
+		r.network.Leave(group)
+	}
+	clear(r.joined)
 }

@@ -132,12 +132,12 @@ func (r *Receiver) beginViewing(it *item, floor time.Duration) {
 		if other == it || other.viewing == nil {
 			continue
 		}
-		crowds := s.entry != nil && r.directory.Limit > 0 && other.session.active && other.session.entry.Rate+s.entry.Rate > r.directory.Limit
+		crowds := r.lineup.Limit > 0 && other.session.active && other.session.entry.Rate+s.entry.Rate > r.lineup.Limit
 		if crowds || other.viewing.idle(r.now) > idleBeside {
 			r.endViewing(other)
 		}
 	}
-	r.review()
+	r.isDirty = true
 }
 
 // endViewing frees all of a title but its opening.
@@ -146,24 +146,33 @@ func (r *Receiver) endViewing(it *item) {
 	r.tally(it)
 	s := it.session
 	it.viewing, it.start = nil, time.Time{}
-	r.store.discard(s.file(it.first, ".viewing"))
+	r.discard(s.file(it.first, ".viewing"))
 	for toi := it.first + uint32(it.Opening); toi < it.end(); toi++ {
 		if o := s.objects[toi]; o != nil {
 			r.free(o)
 		}
 	}
-	if s.unlisted {
-		r.drop(s)
+	r.isDirty = true
+}
+
+// tendViewings is called at least once a second.
+func (r *Receiver) tendViewings() {
+	if !r.hasOnDemand {
+		return
+	}
+	for _, it := range r.items() {
+		if it.viewing != nil {
+			r.tend(it)
+		}
 	}
 }
 
 // tend frees what has been played of a title.
-func (r *Receiver) tend(it *item) error {
+func (r *Receiver) tend(it *item) {
 	v := it.viewing
 	if v.idle(r.now) > idleLimit {
 		r.endViewing(it)
-		r.review()
-		return nil
+		return
 	}
 	v.floor = max(v.floor, v.earliest()-keepBehind)
 	for o := range it.objects {
@@ -174,9 +183,9 @@ func (r *Receiver) tend(it *item) error {
 	if now := (savedViewing{it.start, v.floor, v.furthest}); now != v.saved {
 		v.saved = now
 		text, _ := json.Marshal(now) // it has no type that can fail
-		return r.store.save(it.session.file(it.first, ".viewing"), text)
+		file := it.session.file(it.first, ".viewing")
+		r.write(func() error { return r.store.save(file, text) })
 	}
-	return nil
 }
 
 // resumeViewing takes up a viewing that an earlier run left.

@@ -1,46 +1,25 @@
-package receive
+package cli
 
 import (
 	"cmp"
 	"fmt"
 	"io"
 	"slices"
-	"strings"
 
+	"github.com/subchan/subchan/cmd/subchan/internal/air/receive"
 	"github.com/subchan/subchan/cmd/subchan/internal/render"
 	"github.com/subchan/subchan/core/sizing"
 )
 
-// Fault says what was late or missing, or "" if nothing was.
-func (r Reception) Fault() string {
-	var late, missing, objects int64
-	for _, a := range r.Items {
-		late, missing, objects = late+a.Late-a.Overdue, missing+a.Missing, objects+a.Objects
-	}
-	var faults []string
-	switch {
-	case !r.Heard || len(r.Items) == 0 && r.Unheard > 0:
-		return "nothing was received"
-	case r.Unheard > 0:
-		faults = append(faults, "no table came for "+render.Count(r.Unheard, "item"))
-	}
-	if missing > 0 {
-		faults = append(faults, fmt.Sprintf("%d of %s had not come by the end", missing, render.Count(objects, "file")))
-	}
-	if late > 0 {
-		faults = append(faults, fmt.Sprintf("%d of %s came late", late, render.Count(objects, "file")))
-	}
-	if r.Silent > 0 {
-		faults = append(faults, "the broadcast was silent for the last "+render.Time(r.Silent))
-	}
-	return strings.Join(faults, "; ")
-}
+// A receptionReport is what receive prints at its end.
+type receptionReport struct{ receive.Reception }
 
 // Document says how each item came, and what became of the packets.
-func (r Reception) Document() *render.Document {
+func (r receptionReport) Document() *render.Document {
 	var objects, bytes int64
 	for _, a := range r.Items {
-		objects, bytes = objects+a.Objects, bytes+a.Bytes
+		objects += a.Objects
+		bytes += a.Bytes
 	}
 	d := &render.Document{Answer: fmt.Sprintf("On time: %s, %s", render.Count(objects, "file"), render.Size(float64(bytes)))}
 	if fault := r.Fault(); fault != "" {
@@ -50,19 +29,22 @@ func (r Reception) Document() *render.Document {
 	}
 	switch {
 	case len(r.Items) == 1:
-		r.Items[0].describe(d)
+		describeArrival(d, r.Items[0])
 	case len(r.Items) > 1:
 		r.tabulate(d)
-	case !r.Heard && r.elsewhere.IsValid():
-		d.Line("The capture has packets to another address, %s.", r.elsewhere)
+	case !r.Heard && r.Elsewhere.IsValid():
+		d.Line("The capture has packets to another address, %s.", r.Elsewhere)
 		return d
+	}
+	for _, trouble := range r.Troubles {
+		d.Line("At the end, %s.", trouble)
 	}
 	for _, a := range r.Items {
 		if a.Opening > a.Promised {
 			d.Line("The preloaded opening of %q was not here yet, and took %s. The wait is that of a receiver which holds it.", a.Name, render.Time(a.Opening))
 		}
 	}
-	if slices.ContainsFunc(r.Items, func(a Arrival) bool { return a.OnDemand }) {
+	if slices.ContainsFunc(r.Items, func(a receive.Arrival) bool { return a.OnDemand }) {
 		d.Line("Titles count only as far as players asked for them.")
 	}
 	d.Line("Packets: %d received, %d lost. Pages rebuilt from repair pages: %d.", r.Received, r.Lost, r.Repaired)
@@ -76,7 +58,7 @@ func (r Reception) Document() *render.Document {
 	return d
 }
 
-func (a Arrival) describe(d *render.Document) {
+func describeArrival(d *render.Document, a receive.Arrival) {
 	promised, needed := sizing.Above(a.Promised), sizing.Above(a.Needed)
 	switch {
 	case a.Title && a.Missing == a.Objects:
@@ -94,7 +76,7 @@ func (a Arrival) describe(d *render.Document) {
 	}
 }
 
-func (r Reception) tabulate(d *render.Document) {
+func (r receptionReport) tabulate(d *render.Document) {
 	t := d.Table("item", "files", "missing", "late", "stalls", "promised", "needed")
 	for _, a := range r.Items {
 		var stalls, needed string
@@ -110,10 +92,10 @@ func (r Reception) tabulate(d *render.Document) {
 }
 
 // WriteJSON writes all the figures.
-func (r Reception) WriteJSON(w io.Writer) error { return render.WriteJSON(w, r) }
+func (r receptionReport) WriteJSON(w io.Writer) error { return render.WriteJSON(w, r.Reception) }
 
 // WriteCSV writes a row for each item.
-func (r Reception) WriteCSV(w io.Writer) error {
+func (r receptionReport) WriteCSV(w io.Writer) error {
 	records := render.NewRecords(w, render.CSV,
 		"name", "title", "objects", "missing", "bytes", "promised_seconds", "needed_seconds", "late", "stalls")
 	for _, a := range r.Items {

@@ -1,0 +1,93 @@
+package receive
+
+import (
+	"fmt"
+	"io/fs"
+	"os"
+	"time"
+
+	"github.com/subchan/subchan/cmd/subchan/internal/air"
+)
+
+// This keeps the folder in line with the lineup, whatever else is done to it.
+
+// keyOf returns what the files of one of the broadcast's items are recorded under.
+func (r *Receiver) keyOf(item string) key { return keyOf(r.lineup.publisher, item) }
+
+func (r *Receiver) withdraw(k key) {
+	r.write(func() error {
+		r.store.withdraw(k)
+		return nil
+	})
+}
+
+// withdrawUnlisted removes the files of the items that the service has withdrawn or emptied.
+func (r *Receiver) withdrawUnlisted() {
+	if !r.confirmed || !r.lineup.canChange() {
+		return
+	}
+	isKept := map[key]bool{}
+	for _, e := range r.lineup.Entries {
+		isKept[r.keyOf(e.Name)] = !e.Empty
+	}
+	isAsked := map[key]bool{}
+	for _, name := range r.options.Items {
+		isAsked[r.keyOf(name)] = true
+	}
+	for k, folder := range r.store.published.folders(r.lineup.publisher) {
+		if !isKept[k] && (len(isAsked) == 0 || isAsked[k]) {
+			r.log.Info(fmt.Sprintf("%q is no longer on the air, and its files are removed", folder), "item", folder)
+			r.withdraw(k)
+		}
+	}
+}
+
+// auditFiles has some of the files in the folder looked at, unless that is under way.
+func (r *Receiver) auditFiles() {
+	if r.isAuditing || !r.isLive {
+		return
+	}
+	r.isAuditing = true
+	var changed []string
+	r.disk.write(func() error {
+		changed = r.store.audit()
+		return nil
+	}, func(error) {
+		r.isAuditing = false
+		for _, name := range changed {
+			r.noteChanged(name)
+		}
+	})
+}
+
+// noteChanged has a file in the folder checked, and received again if it is not as it came.
+func (r *Receiver) noteChanged(name string) {
+	for _, s := range r.sessions {
+		o := s.names[name]
+		if o == nil || o.state != delivered || o.file != name {
+			continue
+		}
+		if !o.item.lacks() {
+			r.tally(o.item)
+			r.receiveAfresh(o.item)
+		}
+		r.free(o)
+		o.came = time.Time{}
+		o.item.isDamaged = true
+		r.reuse(o, name)
+	}
+}
+
+// openFile opens a file that has been delivered, unless it has been changed since.
+func (r *Receiver) openFile(name string) (*os.File, error) {
+	f, err := r.store.Open(name)
+	if err != nil {
+		return nil, err
+	}
+	want, isWatched := r.store.published.stampOf(name)
+	if info, err := f.Stat(); err != nil || isWatched && air.StampOf(info) != want {
+		f.Close()
+		return nil, fs.ErrNotExist
+	}
+	return f, nil
+}

@@ -1,0 +1,13 @@
+//go:build darwin || freebsd
+
+package air
+
+import (
+	"io/fs"
+	"syscall"
+)
+
+func inodeOf(info fs.FileInfo) (number uint64, changed int64) {
+	stat := info.Sys().(*syscall.Stat_t)
+	return stat.Ino, stat.Ctimespec.Nano()
+}
