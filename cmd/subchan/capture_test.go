@@ -25,7 +25,7 @@ import (
 // These tests read captures without the receiver's code.
 
 // tool runs a program that CI installs, and returns its standard output.
-func tool(t *testing.T, name string, args ...string) string {
+func tool(t testing.TB, name string, args ...string) string {
 	t.Helper()
 	needTools(t, name)
 	var stderr bytes.Buffer
@@ -38,7 +38,7 @@ func tool(t *testing.T, name string, args ...string) string {
 	return string(out)
 }
 
-func needTools(t *testing.T, names ...string) {
+func needTools(t testing.TB, names ...string) {
 	t.Helper()
 	for _, name := range names {
 		if _, err := exec.LookPath(name); err != nil {
@@ -47,7 +47,7 @@ func needTools(t *testing.T, names ...string) {
 	}
 }
 
-func skipUnlessCI(t *testing.T, reason string) {
+func skipUnlessCI(t testing.TB, reason string) {
 	t.Helper()
 	if os.Getenv("CI") != "" {
 		t.Fatal(reason)
@@ -64,7 +64,7 @@ func mustRead(t *testing.T, path string) []byte {
 	return data
 }
 
-func writeFile(t *testing.T, path, format string, args ...any) {
+func writeFile(t testing.TB, path, format string, args ...any) {
 	t.Helper()
 	if err := os.WriteFile(path, fmt.Appendf(nil, format, args...), 0o600); err != nil {
 		t.Fatal(err)

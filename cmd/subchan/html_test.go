@@ -12,10 +12,11 @@ import (
 	"time"
 
 	"github.com/chromedp/chromedp"
+	"github.com/chromedp/chromedp/kb"
 )
 
 // browser starts a headless Chromium that stays off the network.
-func browser(t *testing.T) context.Context {
+func browser(t testing.TB) context.Context {
 	t.Helper()
 	var path string
 	for _, name := range []string{"chromium", "chromium-browser", "google-chrome"} {
@@ -67,14 +68,14 @@ const look = `(() => {
 		Text: texts.map(e => e.textContent).join(" "),
 		Scripts: document.scripts.length,
 		Fetches: performance.getEntriesByType("resource").length + document.querySelectorAll("[src], [href]:not([href^='data:'])").length,
-		Cells: shown("td:not(:first-child)").length,
+		Cells: shown("td:not(:first-child), .names-above td").length,
 		Charts: shown("figure").length,
 		SmallestText: Math.min(...texts.map(size)),
 		Outside: texts.filter(outside).map(e => e.textContent),
 	}
 })()`
 
-func do[T any](ctx context.Context, t *testing.T, action chromedp.Action[T]) T {
+func do[T any](ctx context.Context, t testing.TB, action chromedp.Action[T]) T {
 	t.Helper()
 	result, err := chromedp.Run(ctx, action)
 	if err != nil {
@@ -105,6 +106,8 @@ func TestPagesInABrowser(t *testing.T) {
 	ctx := browser(t)
 	t.Run("fit every screen", func(t *testing.T) { pagesFit(ctx, t) })
 	t.Run("tell of a part that is tapped", func(t *testing.T) { partsTell(ctx, t) })
+	t.Run("tell of each part from the keyboard", func(t *testing.T) { keysReachParts(ctx, t) })
+	t.Run("keep a table of long names together", func(t *testing.T) { longNamesFit(ctx, t) })
 }
 
 func pagesFit(ctx context.Context, t *testing.T) {
@@ -146,6 +149,9 @@ func pagesFit(ctx context.Context, t *testing.T) {
 	}
 }
 
+// shownTip is that of the part which has the focus.
+const shownTip = `document.documentElement.scrollWidth > innerWidth ? "off the screen" : document.activeElement.closest("label")?.innerText ?? ""`
+
 func partsTell(ctx context.Context, t *testing.T) {
 	visit(ctx, t, "plan -m 9 -c 3 -s fdpb")
 	for _, width := range screens {
@@ -157,11 +163,48 @@ func partsTell(ctx context.Context, t *testing.T) {
 			})()`))
 			do(ctx, t, chromedp.MouseClickXY(middle[0], middle[1]))
 			do(ctx, t, chromedp.MouseEvent("mouseMoved", 0, 0)) // as a finger is lifted
-			tip := do(ctx, t, chromedp.Evaluate[string](
-				`document.documentElement.scrollWidth > innerWidth ? "off the screen" : getComputedStyle(document.activeElement, "::after").content`))
+			tip := do(ctx, t, chromedp.Evaluate[string](shownTip))
 			if !strings.Contains(tip, want) {
 				t.Errorf("at %d px, %q tells %s; want %q", width, label, tip, want)
 			}
+		}
+	}
+}
+
+func keysReachParts(ctx context.Context, t *testing.T) {
+	visit(ctx, t, "plan -m 9 -c 3 -s fdpb")
+	press := func(key string) (tip string) {
+		do(ctx, t, chromedp.KeyEvent(key))
+		return do(ctx, t, chromedp.Evaluate[string](shownTip))
+	}
+	tips := []string{press(kb.Tab)}
+	want := do(ctx, t, chromedp.Evaluate[[]string](`[...document.activeElement.closest("figure").querySelectorAll("label")].map(e => e.textContent)`))
+	for len(tips) < len(want) {
+		tips = append(tips, press(kb.ArrowRight))
+	}
+	if !slices.Equal(tips, want) || len(want) < 10 {
+		t.Errorf("the arrow key shows %q; want %q", tips, want)
+	}
+	do(ctx, t, chromedp.Evaluate[bool](`Boolean(window.left = document.activeElement.closest("figure"))`))
+	press(kb.Tab)
+	if do(ctx, t, chromedp.Evaluate[bool](`left.contains(document.activeElement)`)) {
+		t.Error("the Tab key does not leave the chart")
+	}
+}
+
+func longNamesFit(ctx context.Context, t *testing.T) {
+	config := filepath.Join(t.TempDir(), "service.yaml")
+	writeFile(t, config, `{service: true, bandwidth: 3Mbps, strategies: recursive, items: [
+		{name: The Extraordinary Adventures of a Lighthouse Keeper, playlist: '%[1]s/configs/clip/clip.m3u8'},
+		{name: Documentaries_2030_season_one_episode_four, playlist: '%[1]s/configs/clip/clip.m3u8'},
+		{name: Programme guide for the week, file: '%[1]s/configs/guide.xml', every: 5s, max_size: 10kB}]}`, root)
+	visit(ctx, t, "plan "+config)
+	for _, width := range screens {
+		do(ctx, t, chromedp.EmulateViewport(width, 800))
+		page := do(ctx, t, chromedp.Evaluate[seen](look))
+		pieces := do(ctx, t, chromedp.Evaluate[int](`[...document.querySelectorAll("table")].filter(e => e.innerText.includes("Lighthouse") && e.offsetHeight).length`))
+		if pieces != 1 || len(page.Outside) > 0 {
+			t.Errorf("at %d px the table is in %d pieces, and %q is off the screen", width, pieces, page.Outside)
 		}
 	}
 }

@@ -72,7 +72,7 @@ func statusOf(err error) int {
 }
 
 // subchan runs the program, which must succeed, and returns its standard output.
-func subchan(t *testing.T, args ...string) []byte {
+func subchan(t testing.TB, args ...string) []byte {
 	t.Helper()
 	var stderr bytes.Buffer
 	cmd := exec.CommandContext(t.Context(), "subchan", args...)

@@ -22,7 +22,7 @@ import (
 
 // background starts a program, which is killed when the test ends. It returns once the
 // program has written a line that starts with ready, and gives all that it has written.
-func background(t *testing.T, ready string, command ...string) (said string, cmd *exec.Cmd, stdout *bytes.Buffer) {
+func background(t testing.TB, ready string, command ...string) (said string, cmd *exec.Cmd, stdout *bytes.Buffer) {
 	t.Helper()
 	cmd, stdout = exec.CommandContext(t.Context(), command[0], command[1:]...), &bytes.Buffer{}
 	cmd.Stdout, cmd.Env = stdout, append(os.Environ(), "TMPDIR="+t.TempDir())
@@ -44,7 +44,7 @@ func background(t *testing.T, ready string, command ...string) (said string, cmd
 }
 
 // freePorts returns a loopback address whose port is free, as the next one is.
-func freePorts(t *testing.T) string {
+func freePorts(t testing.TB) string {
 	t.Helper()
 	for range 100 {
 		first, err := net.ListenUDP("udp4", &net.UDPAddr{IP: net.IPv4(127, 0, 0, 1)})

@@ -1,6 +1,7 @@
 package render
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/rivo/uniseg"
@@ -55,20 +56,40 @@ func longestWord(text string) (width int) {
 // column. A table that is too wide wraps its titles and long cells, and then goes on
 // in another piece.
 func (t *Table) fit(width int) [][]column {
-	names := t.measure(0)
-	pieces := [][]column{{names}}
-	used := names.tight
-	for i := 1; i < len(t.Titles); i++ {
-		c := t.measure(i)
-		if last := pieces[len(pieces)-1]; len(last) > 1 && used+len(gutter)+c.tight > width {
-			pieces, used = append(pieces, []column{names}), names.tight
+	columns := t.measureAll()
+	return split(width, columns[:1], columns[1:])
+}
+
+func (t *Table) measureAll() []column {
+	columns := make([]column, len(t.Titles))
+	for i := range columns {
+		columns[i] = t.measure(i)
+	}
+	return columns
+}
+
+// split deals columns into pieces, each of which begins with the repeated ones.
+func split(width int, repeated, columns []column) [][]column {
+	pieces := [][]column{slices.Clone(repeated)}
+	for _, c := range columns {
+		last := pieces[len(pieces)-1]
+		if len(last) > len(repeated) && tightWidth(last)+len(gutter)+c.tight > width {
+			pieces = append(pieces, slices.Clone(repeated))
 		}
-		pieces[len(pieces)-1], used = append(pieces[len(pieces)-1], c), used+len(gutter)+c.tight
+		pieces[len(pieces)-1] = append(pieces[len(pieces)-1], c)
 	}
 	for _, piece := range pieces {
 		share(piece, width-len(gutter)*(len(piece)-1))
 	}
 	return pieces
+}
+
+func tightWidth(columns []column) int {
+	width := len(gutter) * (len(columns) - 1)
+	for _, c := range columns {
+		width += c.tight
+	}
+	return width
 }
 
 // share sets the widths of some columns. While they are too wide it narrows the

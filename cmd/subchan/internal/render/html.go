@@ -39,23 +39,42 @@ var screens = []screen{{"phone", 42}, {"tablet", 80}, {"desk", 104}}
 type fitted struct {
 	Screens string
 	Pieces  [][]column
+
+	// With NamesAbove, a row's first cell has a line of its own, and is in no piece.
+	NamesAbove bool
+}
+
+// fitScreen gives long names lines of their own, if beside them the table would split further.
+func fitScreen(t *Table, s screen) fitted {
+	beside := t.fit(s.width)
+	columns := t.measureAll()
+	names := columns[0]
+	others := columns[1:]
+	for i := range others {
+		others[i].tight = others[i].least // a unit may go under its number
+	}
+	above := split(s.width, nil, others)
+	if names.Words && names.tight > s.width/4 && len(above) < len(beside) {
+		return fitted{Screens: s.class, Pieces: above, NamesAbove: true}
+	}
+	return fitted{Screens: s.class, Pieces: beside}
 }
 
 func tables(t *Table) []fitted {
 	var all []fitted
 	for _, s := range screens {
-		pieces := t.fit(s.width)
-		if last := len(all) - 1; last >= 0 && slices.EqualFunc(all[last].Pieces, pieces, looksAlike) {
+		next := fitScreen(t, s)
+		if last := len(all) - 1; last >= 0 && slices.EqualFunc(all[last].Pieces, next.Pieces, looksAlike) {
 			all[last].Screens += " " + s.class
 		} else {
-			all = append(all, fitted{s.class, pieces})
+			all = append(all, next)
 		}
 	}
 	return all
 }
 
 func looksAlike(a, b []column) bool {
-	return slices.EqualFunc(a, b, func(a, b column) bool { return a.Class() == b.Class() })
+	return slices.EqualFunc(a, b, func(a, b column) bool { return a.Index == b.Index && a.Class() == b.Class() })
 }
 
 // Class returns the column's classes. Only words that cannot fit may be broken.
@@ -73,10 +92,13 @@ func (c column) Class() string {
 // A figure is a chart as some screens show it.
 type figure struct {
 	Screens, Label string
-	Markup         template.HTML
+	Picture        template.HTML
+	Spots          template.HTML
 }
 
-func figures(c *chart.Chart) ([]figure, error) {
+// figures draws the chart of a document's block. Its spots are radio buttons, since with no script
+// only those let the arrow keys move among hundreds of parts that the Tab key passes as one.
+func figures(c *chart.Chart, block int) ([]figure, error) {
 	var all []figure
 	for _, s := range []screen{{"phone", chart.Narrow}, {"tablet desk", chart.Wide}} {
 		svg, spots, err := c.Inline(float64(s.width))
@@ -84,12 +106,16 @@ func figures(c *chart.Chart) ([]figure, error) {
 			return nil, err
 		}
 		var markup strings.Builder
-		markup.WriteString(svg) // the chart escapes its text
 		for _, spot := range spots {
-			fmt.Fprintf(&markup, "<i tabindex=-1 style=\"--x:%.2f;--y:%.2f;--w:%.2f;--h:%.2f\" data-tip=\"%s\"></i>\n",
-				spot.X, spot.Y, spot.W, spot.H, template.HTMLEscapeString(CleanLines(spot.Tip)))
+			fmt.Fprintf(&markup, "<label style=\"--x:%.2f;--y:%.2f;--w:%.2f;--h:%.2f\"><input type=radio name=%d-%d><span>%s</span></label>\n",
+				spot.X, spot.Y, spot.W, spot.H, block, len(all), template.HTMLEscapeString(CleanLines(spot.Tip)))
 		}
-		all = append(all, figure{s.class, cmp.Or(c.Title, strings.Join(c.Notes, " ")), template.HTML(markup.String())})
+		all = append(all, figure{
+			Screens: s.class,
+			Label:   cmp.Or(c.Title, strings.Join(c.Notes, " ")),
+			Picture: template.HTML(svg), // the chart escapes its text
+			Spots:   template.HTML(markup.String()),
+		})
 	}
 	return all, nil
 }
