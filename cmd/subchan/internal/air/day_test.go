@@ -85,8 +85,10 @@ func TestADayOfService(t *testing.T) {
 				}
 			}
 		}
-		if text := d.log.String(); strings.Contains(text, "level=WARN") || strings.Contains(text, "level=ERROR") {
-			t.Error(text)
+		for line := range strings.Lines(d.log.String()) {
+			if !strings.Contains(line, "level=INFO") && !strings.Contains(line, "is off the air until its rate is free") {
+				t.Error(line)
+			}
 		}
 	})
 }

@@ -18,6 +18,7 @@ import (
 	"time"
 
 	"github.com/subchan/subchan/cmd/subchan/internal/air/airtest"
+	"github.com/subchan/subchan/cmd/subchan/internal/air/link"
 	"github.com/subchan/subchan/cmd/subchan/internal/air/receive"
 	"github.com/subchan/subchan/cmd/subchan/internal/air/send"
 	"github.com/subchan/subchan/cmd/subchan/internal/air/serve"
@@ -40,17 +41,18 @@ type station struct {
 	airtest.Switch
 	log airtest.Log
 	key ed25519.PrivateKey
+	to  link.Address
 
 	plan   *service.Plan
 	sender *send.Sender
 	stop   func()
 
-	saving sync.Mutex
-	state  *service.Plan
+	// planFault, if it is set, is what a sender gets in place of the plan.
+	planFault error
 }
 
 func newStation(t *testing.T, bandwidth int64) *station {
-	s := &station{t: t, dir: t.TempDir(), key: key, stop: func() {}}
+	s := &station{t: t, dir: t.TempDir(), key: key, to: airtest.Group, stop: func() {}}
 	s.Link.Bandwidth = bandwidth
 	t.Cleanup(func() { s.stop() })
 	return s
@@ -64,9 +66,21 @@ func (s *station) replan() error {
 		return err
 	}
 	if s.plan = airtest.Stored(s.t, p); s.sender != nil {
-		s.sender.Reload(s.t.Context(), func() (*service.Plan, error) { return s.plan, nil })
+		return s.sender.Reload(s.t.Context(), s.readPlan)
 	}
 	return nil
+}
+
+func (s *station) readPlan() (*service.Plan, error) { return s.plan, s.planFault }
+
+// newSender returns one that goes on from the state.
+func (s *station) newSender() (*send.Sender, error) {
+	o := send.Options{To: s.to, Key: s.key, Name: s.dir, State: filepath.Join(s.dir, "plan.state"), Log: s.log.Logger()}
+	var was *service.Plan
+	if text, err := os.ReadFile(o.State); err == nil {
+		was = airtest.Parse(s.t, text)
+	}
+	return send.NewService(s.t.Context(), s.readPlan, was, o)
 }
 
 // restart stops any sender, and starts another after a break.
@@ -74,18 +88,7 @@ func (s *station) restart(pause time.Duration) {
 	s.stop()
 	time.Sleep(pause)
 	var err error
-	if s.state != nil {
-		s.state = airtest.Stored(s.t, s.state)
-	}
-	s.sender, err = send.NewService(s.t.Context(), s.plan, s.state, send.Options{
-		To: airtest.Group, Key: s.key, Log: s.log.Logger(),
-		Save: func(p *service.Plan) error {
-			s.saving.Lock()
-			defer s.saving.Unlock()
-			s.state = p
-			return nil
-		},
-	})
+	s.sender, err = s.newSender()
 	airtest.Check(s.t, err)
 	s.stop = sync.OnceFunc(airtest.Transmit(s.t, s.sender, &s.Switch))
 }

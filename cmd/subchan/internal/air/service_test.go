@@ -75,7 +75,7 @@ func TestAReplacedTitlePlaysOnAndTheNewOneWaitsForItsRate(t *testing.T) {
 				t.Errorf("in the end a viewer got %q", id)
 			}
 		}
-		expect(t, &s.log, "takes no new viewers", "when its rate is free", "has ended")
+		expect(t, &s.log, "takes no new viewers", `level=WARN msg="\"Film\" is off the air until its rate is free`, "has ended")
 	})
 }
 
@@ -107,12 +107,12 @@ func TestABadPlanLeavesTheOldOnTheAir(t *testing.T) {
 		s := newStation(t, 200_000)
 		s.Reserve.Share = 0.5
 		s.start(s.film("Film", "film"))
-		s.sender.Reload(t.Context(), func() (*service.Plan, error) { return nil, errors.New("unreadable") })
+		_ = s.sender.Reload(t.Context(), func() (*service.Plan, error) { return nil, errors.New("unreadable") })
 		s.Items, s.Keep = []media.Item{s.film("Other", "other")}, s.plan
 		p, err := service.Answer(t.Context(), airtest.Planner, s.Request)
 		airtest.Check(t, err)
 		s.write("other.ts", make([]byte, 150_000))
-		s.sender.Reload(t.Context(), func() (*service.Plan, error) { return p, nil })
+		_ = s.sender.Reload(t.Context(), func() (*service.Plan, error) { return p, nil })
 		if _, id := newHome(t, &s.Switch, receive.Options{OnDemand: true}).play("Film", segment); id != "film" || s.sender.Status().Refused != 2 {
 			t.Errorf("a viewer got %q", id)
 		}

@@ -6,15 +6,10 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"math"
 	"net/http"
 	"os"
-	"os/signal"
-	"strings"
 	"sync"
-	"syscall"
-	"time"
 
 	"github.com/spf13/cobra"
 
@@ -22,16 +17,10 @@ import (
 	"github.com/subchan/subchan/cmd/subchan/internal/air/link"
 	"github.com/subchan/subchan/cmd/subchan/internal/air/monitor"
 	"github.com/subchan/subchan/cmd/subchan/internal/air/send"
-	"github.com/subchan/subchan/cmd/subchan/internal/input"
 	"github.com/subchan/subchan/cmd/subchan/internal/output"
 	"github.com/subchan/subchan/cmd/subchan/internal/quantity"
 	"github.com/subchan/subchan/cmd/subchan/internal/render"
-	"github.com/subchan/subchan/cmd/subchan/internal/service"
-	"github.com/subchan/subchan/core/media"
 )
-
-// remindEvery is the least time between two notes of the same trouble.
-const remindEvery = 10 * time.Second
 
 type sendCommand struct {
 	to, span, ttl, device string
@@ -40,7 +29,7 @@ type sendCommand struct {
 
 	options send.Options
 
-	// hangups asks a service's sender to read its plan again.
+	// hangups asks a service's sender to read its plan again. It is nil for any other.
 	hangups chan os.Signal
 
 	// out is the capture, if there is one.
@@ -98,139 +87,22 @@ func (c *sendCommand) run(cmd *cobra.Command, args []string) error {
 	t, summary := send.Transmission{For: span}, cmd.OutOrStdout()
 	if c.out.path == "" {
 		sent, err = c.transmit(cmd, args[0], sender, t, int(ttl))
-	} else if sent, err = c.capture(cmd, sender, t, int(ttl)); output.IsStdout(c.out.path) {
-		summary = cmd.ErrOrStderr()
+	} else {
+		sent, err = c.capture(cmd, sender, t, int(ttl))
+		if output.IsStdout(c.out.path) {
+			summary = cmd.ErrOrStderr()
+		}
 	}
 	if stopped := errors.Is(err, context.Canceled) && c.out.path == ""; err != nil && !stopped {
 		return onAir(err)
 	}
 	err = output.Write(context.WithoutCancel(cmd.Context()), "", summary, func(w io.Writer) error {
-		return sent.Document().WriteText(w, false)
+		return sentDocument(sent).WriteText(w, false)
 	})
 	if err == nil && sent.Down != nil && sent.Dropped == sent.Packets {
 		return ending{exitFailure, fmt.Sprintf("cannot send to %s: %v", to, sent.Down)}
 	}
 	return err
-}
-
-// prepare makes every check that must pass before the first packet.
-func (c *sendCommand) prepare(cmd *cobra.Command, path string) (*send.Sender, error) {
-	bar := c.out.showProgress("checking the media", unknownTotal, false)
-	defer bar.stop()
-	file, err := input.Read(cmd.Context(), input.Plan, path, cmd.InOrStdin())
-	if err != nil {
-		return nil, err
-	} else if service.Is(file.Text) {
-		return c.prepareService(cmd, path, file)
-	}
-	p, err := parsePlan(cmd, path, file)
-	if err != nil {
-		return nil, err
-	}
-	verdict, err := judge(cmd, path, p)
-	if err != nil {
-		return nil, err
-	}
-	b, err := send.FromPlan(p)
-	switch fault := verdict.Fault(); {
-	case fault != "" && p.Transport != "":
-		return nil, notValid(fault)
-	case err != nil:
-		return nil, inFile(path, err)
-	case c.key != "" || c.state != "":
-		return nil, fmt.Errorf("--key and --state are for a service, which %s is not; plan again with --service", file.Name)
-	}
-	if err := c.checkCapture(path, itemsOf(p)); err != nil {
-		return nil, err
-	}
-	sender, err := send.New(cmd.Context(), b, c.options)
-	return sender, inMedia(path, err)
-}
-
-func notValid(fault string) error {
-	return ending{exitNo, "this plan is not valid, so nothing is sent: " + fault}
-}
-
-// inMedia names the plan in an error about its media.
-func inMedia(path string, err error) error {
-	if _, ok := errors.AsType[send.AddressError](err); ok {
-		return err
-	}
-	return inFile(path, err)
-}
-
-func (c *sendCommand) checkCapture(path string, items []*media.Item) error {
-	if !output.IsStdout(c.out.path) && input.Among(c.out.path, append(pathsOf(items), path, c.key)...) {
-		return fmt.Errorf("--pcap: %s is also an input; write to another file", c.out.path)
-	}
-	return output.Check(c.out.path)
-}
-
-func (c *sendCommand) prepareService(cmd *cobra.Command, path string, file input.File) (*send.Sender, error) {
-	isLive := c.out.path == "" && path != input.Stdin
-	if isLive {
-		c.hangups = make(chan os.Signal, 1)
-		signal.Ignore(syscall.SIGHUP) // which would otherwise end the program
-		signal.Notify(c.hangups, syscall.SIGHUP)
-	}
-	p, faults, err := judgeService(file)
-	if err != nil {
-		return nil, err
-	} else if len(faults) > 0 {
-		return nil, notValid(faults[0])
-	} else if err := c.checkCapture(path, p.Media()); err != nil {
-		return nil, err
-	}
-	var was *service.Plan
-	if isLive {
-		if c.state = cmp.Or(c.state, path+".state"); input.Among(c.state, append(pathsOf(p.Media()), path, c.key)...) {
-			return nil, fmt.Errorf("--state: %s is also an input; write to another file", c.state)
-		}
-		if was, err = c.readState(cmd); err != nil {
-			return nil, fmt.Errorf("%w\nto start afresh, remove %s", err, c.state)
-		}
-		c.options.Save = func(p *service.Plan) error {
-			return output.Write(context.Background(), c.state, nil, func(w io.Writer) error { return render.WriteJSON(w, p) })
-		}
-	}
-	sender, err := send.NewService(cmd.Context(), p, was, c.options)
-	return sender, inMedia(path, err)
-}
-
-// readState returns what an earlier sender had on the air, or nil if there was none.
-func (c *sendCommand) readState(cmd *cobra.Command) (*service.Plan, error) {
-	info, err := os.Stat(c.state)
-	if errors.Is(err, fs.ErrNotExist) {
-		return nil, nil
-	}
-	was, _, err := readService(cmd, c.state)
-	if err != nil || info == nil {
-		return nil, err
-	}
-	c.log.Info("Going on from "+c.state, "state", c.state)
-	return was.After(time.Since(info.ModTime()) - touchEvery), nil
-}
-
-// touchEvery is how often the state file's time is set, to show when the sender last ran.
-const touchEvery = 10 * time.Second
-
-// tend takes up a service's plan on each SIGHUP, until ctx ends.
-func (c *sendCommand) tend(ctx context.Context, cmd *cobra.Command, path string, sender *send.Sender) {
-	for touch := time.Tick(touchEvery); ctx.Err() == nil; {
-		select {
-		case now := <-touch:
-			_ = os.Chtimes(c.state, now, now) // if it cannot be written, that has been said
-		case <-c.hangups:
-			sender.Reload(ctx, func() (*service.Plan, error) {
-				p, faults, err := readService(cmd, path)
-				if len(faults) > 0 {
-					err = errors.New(faults[0])
-				}
-				return p, err
-			})
-		case <-ctx.Done():
-		}
-	}
 }
 
 func (c *sendCommand) transmit(cmd *cobra.Command, path string, sender *send.Sender, t send.Transmission, ttl int) (send.Sent, error) {
@@ -239,17 +111,19 @@ func (c *sendCommand) transmit(cmd *cobra.Command, path string, sender *send.Sen
 		return send.Sent{}, err
 	}
 	defer transmitter.Close()
+
 	var (
-		mu     sync.Mutex
-		latest = monitor.Progress{At: time.Now()}
+		reload    func() error
+		reloading sync.WaitGroup
 	)
-	stop, err := c.monitor(func() http.Handler {
-		return monitor.Sender(sender, func() monitor.Progress {
-			mu.Lock()
-			defer mu.Unlock()
-			return latest
-		})
-	})
+	ctx, cancel := context.WithCancel(cmd.Context())
+	defer reloading.Wait()
+	defer cancel()
+	if c.hangups != nil {
+		reload = reloader(ctx, cmd, path, sender)
+		reloading.Go(func() { c.reloadOnHangups(ctx, reload) })
+	}
+	stop, err := c.monitor(func() http.Handler { return monitor.Sender(sender, reload) })
 	if err != nil {
 		return send.Sent{}, err
 	}
@@ -261,43 +135,11 @@ func (c *sendCommand) transmit(cmd *cobra.Command, path string, sender *send.Sen
 	}
 	c.log.Info(fmt.Sprintf("Sending to %s at up to %s, %s (TSI) %d", c.options.To, render.Rate(sender.Bandwidth()), what, sender.TSI),
 		"to", c.options.To.String(), "tsi", sender.TSI)
-	if c.hangups != nil {
-		var tending sync.WaitGroup
-		ctx, cancel := context.WithCancel(cmd.Context())
-		defer tending.Wait()
-		defer cancel()
-		tending.Go(func() { c.tend(ctx, cmd, path, sender) })
-	}
-
 	bar := c.out.showProgress("sending", unknownTotal, false)
 	defer bar.stop()
-	note := c.noteProgress(bar)
-	t.Paced, t.Watch = true, func(sent send.Sent) {
-		mu.Lock()
-		latest = monitor.Progress{Sent: sent, At: time.Now()}
-		mu.Unlock()
-		note(sent)
-	}
-	return sender.Send(cmd.Context(), transmitter, t)
-}
-
-// noteProgress returns what shows the rate, and logs troubles now and then.
-func (c *sendCommand) noteProgress(bar *progress) func(send.Sent) {
-	var shown, noted send.Sent
-	var notedAt time.Time
-	return func(sent send.Sent) {
-		if lately := sent.Since(shown); lately.Time >= time.Second {
-			bar.describe("sending " + render.Rate(lately.Rate()))
-			shown = sent
-		}
-		if time.Since(notedAt) < remindEvery || sent.Down != nil {
-			return
-		}
-		if lately := sent.Since(noted); lately.Troubles() != nil {
-			c.log.Warn(strings.Join(lately.Troubles(), "; "), "late", lately.Late, "dropped", lately.Dropped)
-			noted, notedAt = sent, time.Now()
-		}
-	}
+	t.Paced = true
+	t.Watch = watchSending(bar, c.log)
+	return sender.Send(ctx, transmitter, t)
 }
 
 func (c *sendCommand) capture(cmd *cobra.Command, sender *send.Sender, t send.Transmission, ttl int) (sent send.Sent, err error) {

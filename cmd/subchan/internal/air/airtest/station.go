@@ -48,7 +48,13 @@ func Stored(t testing.TB, p *service.Plan) *service.Plan {
 	t.Helper()
 	text, err := json.Marshal(p)
 	Check(t, err)
-	p, err = service.Parse(text)
+	return Parse(t, text)
+}
+
+// Parse reads a service, which must be valid.
+func Parse(t testing.TB, text []byte) *service.Plan {
+	t.Helper()
+	p, err := service.Parse(text)
 	Check(t, err)
 	if faults, err := p.Evaluate(); err != nil || faults != nil {
 		t.Fatal(faults, err)

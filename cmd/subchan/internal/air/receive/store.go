@@ -37,7 +37,7 @@ type store struct {
 	lock      *os.File
 	fault     func() error
 
-	open      *air.FileCache
+	open      *air.FileCache[string]
 	published ledger
 }
 

@@ -1,6 +1,7 @@
 package send
 
 import (
+	"log/slog"
 	"slices"
 	"time"
 
@@ -58,7 +59,8 @@ func (w *want) end() int64 { return w.at + int64(len(w.room)) }
 func (b *batch) reset(l *lineup) {
 	size := min(batchBytes/l.packetSize, max(maxWrite, int64(l.packetRate()*l.batchTime.Seconds())+1))
 	if size > int64(cap(b.datagrams)) || l.packetSize > b.room {
-		b.datagrams, b.room = make([]link.Datagram, size), l.packetSize
+		b.datagrams = make([]link.Datagram, size)
+		b.room = l.packetSize
 		memory := make([]byte, size*b.room)
 		clear(memory) // the system maps it now, and not while packets are due
 		for i := range size {
@@ -75,7 +77,8 @@ func (b *batch) isFull() bool { return len(b.datagrams) == cap(b.datagrams) }
 func (b *batch) next(at instant) *link.Datagram {
 	b.datagrams = b.datagrams[:len(b.datagrams)+1]
 	d := &b.datagrams[len(b.datagrams)-1]
-	d.At, d.Payload = at.time(), d.Payload[:0]
+	d.At = at.time()
+	d.Payload = d.Payload[:0]
 	return d
 }
 
@@ -84,7 +87,8 @@ func (b *batch) next(at instant) *link.Datagram {
 func (b *batch) want(f *sessionFeed, page int64, r *run, symbol int64, room []byte) {
 	w := want{f.session, r, false, symbol * f.Profile.PageSize, room, len(b.datagrams) - 1}
 	if symbol >= r.object.Source {
-		w.repair, w.at = true, (symbol-r.object.Source)*flute.RepairSize(f.Profile.PageSize)
+		w.repair = true
+		w.at = (symbol - r.object.Source) * flute.RepairSize(f.Profile.PageSize)
 	}
 	b.order = append(b.order, (uint64(f.rank)<<pageBits|uint64(page))<<wantBits|uint64(len(b.wants)))
 	b.wants = append(b.wants, w)
@@ -92,7 +96,7 @@ func (b *batch) want(f *sessionFeed, page int64, r *run, symbol int64, room []by
 
 // gather reads all that is wanted. What cannot be read is not sent, and the first such
 // fault of each session is reported.
-func (b *batch) gather(report func(*session, error)) {
+func (b *batch) gather(files *fileCache, log *slog.Logger) {
 	slices.Sort(b.order)
 	wanted := func(i int) *want { return &b.wants[b.order[i]%(1<<wantBits)] }
 	for i := 0; i < len(b.order); {
@@ -108,10 +112,9 @@ func (b *batch) gather(report func(*session, error)) {
 		if isAlone {
 			into = first.room
 		}
-		err := first.session.read(into, first.run, first.repair, first.at)
-		if err != nil && !first.session.unreadable {
-			first.session.unreadable = true
-			report(first.session, err)
+		err := first.session.read(files, into, first.run, first.repair, first.at)
+		if err != nil && !first.session.unreadable.Swap(true) {
+			log.Warn(err.Error()+", so some of its pages are not sent", "tsi", first.session.tsi, "error", err)
 		}
 		for ; i < next; i++ {
 			if w := wanted(i); err != nil {
@@ -122,9 +125,8 @@ func (b *batch) gather(report func(*session, error)) {
 		}
 	}
 	b.dropEmpty()
-	for _, s := range b.retired {
-		s.close()
-	}
+	closeAll(b.retired, files)
+	b.retired = nil
 }
 
 // dropEmpty moves the datagrams that have no payload past the end, where they keep their room.

@@ -55,7 +55,7 @@ func serviceOf(b *testing.B, titles, size int) func() float64 {
 	}
 	p, err := service.Answer(b.Context(), airtest.Planner, r)
 	airtest.Check(b, err)
-	s, err := send.NewService(b.Context(), p, nil, send.Options{To: link.Address{AddrPort: sink.LocalAddr().(*net.UDPAddr).AddrPort()}})
+	s, err := send.NewService(b.Context(), func() (*service.Plan, error) { return p, nil }, nil, send.Options{To: link.Address{AddrPort: sink.LocalAddr().(*net.UDPAddr).AddrPort()}})
 	airtest.Check(b, err)
 	b.Cleanup(s.Close)
 	transmitter, err := s.Transmitter(1, "")

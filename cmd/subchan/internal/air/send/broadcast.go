@@ -8,7 +8,6 @@ import (
 	"time"
 
 	"github.com/subchan/subchan/cmd/subchan/internal/air"
-
 	"github.com/subchan/subchan/core/content"
 	"github.com/subchan/subchan/core/flute"
 	"github.com/subchan/subchan/core/layout"
@@ -43,8 +42,11 @@ type Broadcast struct {
 // bandwidth returns the bits per second of the channels' slots.
 func (b Broadcast) bandwidth() float64 {
 	slot, _ := b.Slot.Float64()
-	return float64(8*len(b.Trees)) * float64(b.Profile.PageSize+b.Profile.Overhead()) / slot
+	return float64(8*len(b.Trees)) * float64(b.packetSize()) / slot
 }
+
+// packetSize returns the bytes of the longest packet, with its headers.
+func (b Broadcast) packetSize() int64 { return b.Profile.PageSize + b.Profile.Overhead() }
 
 // FromPlan returns the broadcast of a plan that has been found valid.
 func FromPlan(p *plan.Plan) (Broadcast, error) {
@@ -67,13 +69,15 @@ func FromPlan(p *plan.Plan) (Broadcast, error) {
 		} else if it.IsTitle() && p.ReceiverStorage != (sizing.Storage{}) {
 			b.Lookahead[i] = min(due+content.Length(it.Item), media.MaxDuration)
 		}
-		b.Items, b.Due = append(b.Items, it.Item), append(b.Due, due)
+		b.Items = append(b.Items, it.Item)
+		b.Due = append(b.Due, due)
 	}
 	if !b.Profile.Limited || p.Tuners == 0 || p.Tuners >= len(p.Channels) {
 		return b, nil
 	}
 
-	if b.Tuners = p.Tuners; b.Tuners > air.MaxTuners {
+	b.Tuners = p.Tuners
+	if b.Tuners > air.MaxTuners {
 		return b, fmt.Errorf("the plan's receiver has %d tuners, and at most %d can be steered", b.Tuners, air.MaxTuners)
 	}
 	for i, c := range p.Channels {

@@ -10,17 +10,9 @@ import (
 	"github.com/subchan/subchan/core/flute"
 )
 
-const (
-	// renewEvery is the least time between renewals of the tables.
-	renewEvery = 24 * time.Hour
-
-	// ntpEpoch is the Unix epoch in NTP seconds.
-	ntpEpoch = 2_208_988_800
-
-	// beaconEvery is how often an idle channel tells a limited receiver its slot. Twice
-	// that is within a plan's margin for a handover.
-	beaconEvery = 20 * time.Millisecond
-)
+// beaconEvery is how often an idle channel tells a limited receiver its slot. Twice that is
+// within a plan's margin for a handover.
+const beaconEvery = 20 * time.Millisecond
 
 // A feed takes turns at a steady rate, and has at most one packet for each.
 type feed interface {
@@ -47,12 +39,14 @@ func newStream(to netip.AddrPort) *stream { return &stream{to, rand.Uint32()} }
 func (s *stream) head(d *link.Datagram, packet *flute.Packet) {
 	packet.Sequence = s.next
 	s.next++
-	d.To, d.Payload = s.to, packet.AppendHeader(d.Payload)
+	d.To = s.to
+	d.Payload = packet.AppendHeader(d.Payload)
 }
 
 // A sessionFeed has a turn for each channel in each slot.
 type sessionFeed struct {
 	*session
+	group   int
 	rank    int // among the feeds
 	slot    int64
 	channel int
@@ -67,7 +61,7 @@ type sessionFeed struct {
 }
 
 func newSessionFeed(s *session, to link.Address, group int) *sessionFeed {
-	f, pairs := &sessionFeed{session: s, spread: group > 0}, map[netip.AddrPort][2]*stream{}
+	f, pairs := &sessionFeed{session: s, group: group, spread: group > 0}, map[netip.AddrPort][2]*stream{}
 	pair := func(group int) [2]*stream {
 		source := to.Of(group, false)
 		if pairs[source][0] == nil {
@@ -91,7 +85,8 @@ func (f *sessionFeed) skipTo(t instant) {
 }
 
 func (f *sessionFeed) turn() (start, end instant) {
-	if start = f.clock.start(f.slot); !f.spread {
+	start = f.clock.start(f.slot)
+	if !f.spread {
 		return start, start
 	}
 	length, channels := f.clock.start(f.slot+1)-start, instant(len(f.Trees))
@@ -101,7 +96,8 @@ func (f *sessionFeed) turn() (start, end instant) {
 // pack leaves an object's symbol for gather to fill in.
 func (f *sessionFeed) pack(b *batch, at instant) {
 	slot, channel := f.slot, f.channel
-	if f.channel++; f.channel == len(f.Trees) {
+	f.channel++
+	if f.channel == len(f.Trees) {
 		f.slot, f.channel = slot+1, 0
 	}
 	page := f.Trees[channel].PageAt(slot)
@@ -117,7 +113,8 @@ func (f *sessionFeed) pack(b *batch, at instant) {
 	}
 	switch {
 	case r == nil:
-		if packet.Beacon = f.Tuners > 0 && slot%max(1, int64(beaconEvery/f.clock.length())) == 0; packet.Beacon {
+		packet.Beacon = f.Tuners > 0 && slot%max(1, int64(beaconEvery/f.clock.length())) == 0
+		if packet.Beacon {
 			streams[0].head(b.next(at), &packet)
 		}
 	case r.table != nil:
@@ -125,7 +122,8 @@ func (f *sessionFeed) pack(b *batch, at instant) {
 		d := b.next(at)
 		packet.TableID, expires = f.edition(r.index, d.At)
 		if r.text == nil || r.expires != expires {
-			r.text, r.expires = r.table.AppendFullXML(r.text[:0], expires), expires
+			r.text = r.table.AppendFullXML(r.text[:0], expires)
+			r.expires = expires
 		}
 		packet.Data = r.text
 		streams[0].head(d, &packet)
@@ -146,48 +144,16 @@ func (f *sessionFeed) pack(b *batch, at instant) {
 // number says in a packet which of an object's symbols it carries, and returns its length.
 func number(packet *flute.Packet, o *flute.Object, symbol, pageSize int64) (length int64) {
 	var block, place int64
-	if packet.TOI, packet.Repair = o.TOI, symbol >= o.Source; packet.Repair {
+	packet.TOI = o.TOI
+	packet.Repair = symbol >= o.Source
+	if packet.Repair {
 		each := o.Repair / flute.RepairBlocks(o.Source, pageSize).Count
-		block, place, length = (symbol-o.Source)/each, (symbol-o.Source)%each, flute.RepairSize(pageSize)
+		block, place = (symbol-o.Source)/each, (symbol-o.Source)%each
+		length = flute.RepairSize(pageSize)
 	} else {
 		block, place = flute.SourceBlocks(o.Source).Find(symbol)
 		length = air.SymbolLength(o, symbol, pageSize)
 	}
 	packet.Block, packet.Symbol = uint16(block), uint16(place)
 	return length
-}
-
-// edition returns the ID under which a table is sent at a time, and when that
-// expires, in NTP seconds, which wrap in 2036. Each period has fresh IDs, and its
-// tables last through the next, so they outlive every deadline of those who get them.
-func (s *session) edition(table int64, at time.Time) (id, expires uint32) {
-	seconds := int64(max(renewEvery, s.longest)/time.Second) + 1
-	period := at.Unix() / seconds
-	return uint32((s.firstID + period%(flute.TableIDs/s.tables)*s.tables + table) % flute.TableIDs), uint32(ntpEpoch + (period+2)*seconds)
-}
-
-// A directoryFeed sends the packets of the directory in turn, each for as long as it
-// takes at the directory's rate.
-type directoryFeed struct {
-	stream  *stream
-	rate    int64
-	packets []flute.Packet
-	next    int
-	start   instant
-}
-
-func (f *directoryFeed) skipTo(t instant) { f.start = max(f.start, t) }
-
-func (f *directoryFeed) turn() (start, end instant) {
-	const headers = 40 + 8 + 36 // IPv6, UDP and ALC
-	bits := 8 * int64(headers+len(f.packets[f.next].Data))
-	return f.start, f.start + instant(bits*int64(time.Second)/f.rate) + 1
-}
-
-func (f *directoryFeed) pack(b *batch, at instant) {
-	d, packet := b.next(at), f.packets[f.next]
-	f.stream.head(d, &packet)
-	d.Payload = append(d.Payload, packet.Data...)
-	_, f.start = f.turn()
-	f.next = (f.next + 1) % len(f.packets)
 }

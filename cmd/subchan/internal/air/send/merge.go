@@ -2,8 +2,6 @@ package send
 
 import (
 	"container/heap"
-	"crypto/ed25519"
-	"reflect"
 	"time"
 
 	"github.com/subchan/subchan/cmd/subchan/internal/air/directory"
@@ -12,10 +10,14 @@ import (
 
 // A lineup is what is to be on the air from now on. It never changes.
 type lineup struct {
+	carriage
 	airings []airing
+	status  Status
+}
 
-	// bandwidth is the link's. A lineup with a directory is a service, whose packets are
-	// spaced to keep within it.
+// A carriage is what the sessions of a programme share.
+type carriage struct {
+	// bandwidth is the link's. With a directory, packets are spaced to keep within it.
 	bandwidth, directoryRate float64
 	directory                *directory.Directory // with no entries
 	directoryPage            int64
@@ -40,13 +42,10 @@ func (l *lineup) packetRate() float64 { return l.bandwidth / 8 / float64(l.packe
 // had just begun. A service's plan allows for that.
 type merger struct {
 	to     link.Address
-	tsi    uint32 // the directory's
-	key    ed25519.PrivateKey
 	lineup *lineup
 
 	feeds     map[uint32]*sessionFeed
 	directory directoryFeed
-	listed    directory.Directory
 
 	waiting, started turns // by their starts, and by their ends
 
@@ -59,46 +58,43 @@ type merger struct {
 // arrange finds the feeds that are on the air now.
 func (m *merger) arrange() {
 	was := m.feeds
-	m.feeds, m.change, m.waiting, m.started = map[uint32]*sessionFeed{}, never, m.waiting[:0], m.started[:0]
+	m.feeds = map[uint32]*sessionFeed{}
+	m.change = never
+	m.waiting, m.started = m.waiting[:0], m.started[:0]
 	var entries []directory.Entry
 	for _, a := range m.lineup.airings {
-		switch {
-		case m.now >= a.end:
+		if m.now >= a.end {
 			continue
-		case m.now < a.start:
-			m.change = min(m.change, a.start)
-		case a.session != nil:
-			f := was[a.entry.Session]
-			if f == nil {
-				f = newSessionFeed(a.session, m.to, a.entry.Group)
-				f.skipTo(m.now)
-			}
-			f.session, f.rank, m.feeds[a.entry.Session] = a.session, len(m.feeds), f
-			m.wait(f)
-			fallthrough
-		default:
-			a.entry.Start, m.change = time.Time{}, min(m.change, a.end)
 		}
+		if m.now < a.start {
+			m.change = min(m.change, a.start)
+			entries = append(entries, a.entry)
+			continue
+		}
+		m.change = min(m.change, a.end)
+		a.entry.Start = time.Time{}
 		entries = append(entries, a.entry)
+		if a.session == nil {
+			continue
+		}
+		f := was[a.entry.Session]
+		if f == nil || f.group != a.entry.Group {
+			f = newSessionFeed(a.session, m.to, a.entry.Group)
+			f.skipTo(m.now)
+		}
+		f.session = a.session
+		f.rank = len(m.feeds)
+		m.feeds[a.entry.Session] = f
+		m.wait(f)
 	}
 	if m.lineup.directory != nil {
-		m.list(entries)
+		if m.directory.stream == nil {
+			m.directory.stream = newStream(m.to.Of(0, false))
+			m.directory.start = m.now
+		}
+		m.directory.list(m.lineup.carriage, entries)
 		m.wait(&m.directory)
 	}
-}
-
-// list has the directory list these entries. Its serial goes by the time at which it is
-// made, before any packet of it can leave, so that of a restarted sender is greater.
-func (m *merger) list(entries []directory.Entry) {
-	d, f := *m.lineup.directory, &m.directory
-	d.Serial, d.Entries, f.rate = m.listed.Serial, entries, int64(m.lineup.directoryRate)
-	if f.stream == nil {
-		f.stream, f.start = newStream(m.to.Of(0, false)), m.now
-	} else if reflect.DeepEqual(d, m.listed) {
-		return
-	}
-	d.Serial = max(d.Serial+1, time.Now().UnixMilli())
-	m.listed, f.packets, f.next = d, directory.Packets(d.Encode(m.key), m.tsi, m.lineup.directoryPage), 0
 }
 
 // skipTo passes over all that is due before a time.
@@ -130,7 +126,8 @@ func (m *merger) fill(b *batch, until instant) {
 			m.started.push(t)
 		}
 		if len(m.started) == 0 {
-			m.now, m.part = min(m.waiting[0].key, m.change, until), 0
+			m.now = min(m.waiting[0].key, m.change, until)
+			m.part = 0
 			continue
 		}
 		f, packed := m.started.pop().feed, len(b.datagrams)
@@ -138,7 +135,8 @@ func (m *merger) fill(b *batch, until instant) {
 		m.wait(f)
 		if m.lineup.directory != nil && len(b.datagrams) > packed {
 			busy := m.part + 8e9*float64(b.datagrams[packed].WireSize())/m.lineup.bandwidth
-			m.now, m.part = m.now+instant(busy), busy-float64(instant(busy))
+			m.now += instant(busy)
+			m.part = busy - float64(instant(busy))
 		}
 	}
 	b.until = min(m.now, until)
@@ -166,7 +164,9 @@ func (h *turns) push(t turn) {
 
 func (h *turns) pop() turn {
 	first, last := (*h)[0], len(*h)-1
-	if (*h)[0], *h = (*h)[last], (*h)[:last]; last > 0 {
+	(*h)[0] = (*h)[last]
+	*h = (*h)[:last]
+	if last > 0 {
 		heap.Fix(h, 0)
 	}
 	return first

@@ -9,7 +9,6 @@ import (
 
 	"github.com/subchan/subchan/cmd/subchan/internal/air"
 	"github.com/subchan/subchan/cmd/subchan/internal/air/link"
-	"github.com/subchan/subchan/cmd/subchan/internal/render"
 )
 
 const (
@@ -27,9 +26,11 @@ const (
 // A pacer writes datagrams when their times come.
 type pacer struct {
 	Transmission
-	w    Writer
-	log  *slog.Logger
-	sent Sent
+	w   Writer
+	log *slog.Logger
+
+	sent    Sent
+	publish func(Sent)
 
 	skipTo time.Time
 	resume atomic.Int64 // the same, as an instant
@@ -68,7 +69,8 @@ func (p *pacer) write(ctx context.Context, b *batch) error {
 			continue
 		}
 		dropped, err := p.w.Write(due)
-		if p.noteLink(err, first); err != nil && p.sent.Down == nil {
+		p.noteLink(err, first)
+		if err != nil && p.sent.Down == nil {
 			return air.Failure{Err: err}
 		}
 		p.count(due, dropped)
@@ -92,8 +94,10 @@ func (p *pacer) due(rest []link.Datagram) []link.Datagram {
 	}
 	now := p.now()
 	lag := now.Sub(rest[0].At)
-	if p.sent.Lag = max(p.sent.Lag, lag); lag > maxLag {
-		p.skipTo, p.sent.Skipped = now, p.sent.Skipped+lag
+	p.sent.Lag = max(p.sent.Lag, lag)
+	if lag > maxLag {
+		p.skipTo = now
+		p.sent.Skipped += lag
 		p.resume.Store(int64(instantOf(now)))
 		return nil
 	}
@@ -113,11 +117,12 @@ func (p *pacer) noteLink(err error, at time.Time) {
 		if p.sent.Down != nil && err == nil {
 			down := at.Sub(p.downSince)
 			p.sent.Outage += down
-			p.log.Info("The link is back, after "+render.Time(down.Seconds()), "seconds", down.Seconds())
+			p.log.Info("The link is back, after "+air.Time(down), "seconds", down.Seconds())
 		}
 		p.sent.Down = nil
 	} else if p.sent.Down == nil {
-		p.sent.Down, p.downSince = err, at
+		p.sent.Down = err
+		p.downSince = at
 		p.log.Warn(err.Error()+"; the sender keeps its schedule, and waits", "error", err)
 	}
 }
@@ -132,7 +137,9 @@ func (p *pacer) count(written []link.Datagram, dropped int) {
 }
 
 func (p *pacer) reach(at time.Time) {
-	if p.sent.Time = max(p.sent.Time, at.Sub(p.Start.Round(0))); p.Watch != nil {
+	p.sent.Time = max(p.sent.Time, at.Sub(p.Start.Round(0)))
+	p.publish(p.sent)
+	if p.Watch != nil {
 		p.Watch(p.sent)
 	}
 }

@@ -1,41 +1,40 @@
 // Package send puts a plan on the air as FLUTE.
 //
-// A Sender keeps a lineup of sessions: one for an ordinary plan, and one for each item of a
-// service. A merger turns the lineup into batches of packets, whose symbols are then read
-// from the media, and which a pacer writes when their times come.
+// A plan becomes a programme, which books sessions: one for a plain plan, and one for each
+// item of a service. One goroutine owns what is on the air. Whenever the plan, the time or
+// some media change, it compares the programme with the sessions that it has, in reconcile,
+// and publishes a lineup. A merger turns the lineup into batches of packets, whose symbols
+// are then read from the media, and which a pacer writes when their times come.
 package send
 
 import (
 	"cmp"
 	"context"
 	"crypto/ed25519"
-	"fmt"
 	"log/slog"
 	"sync"
 	"time"
 
-	"golang.org/x/sync/errgroup"
-
-	"github.com/subchan/subchan/cmd/subchan/internal/air/directory"
 	"github.com/subchan/subchan/cmd/subchan/internal/air/link"
-	"github.com/subchan/subchan/cmd/subchan/internal/service"
 )
-
-// maxOpenFiles keeps a few films' segments open. Beyond it, they are reopened.
-const maxOpenFiles = 1 << 14
 
 // Options say where a sender sends, and as whom.
 type Options struct {
 	To link.Address
 
-	// TSI, if it is not nil, names the session of an ordinary plan, or a service's directory.
+	// TSI, if it is not nil, names the session of a plain plan, or a service's directory.
 	TSI *uint32
 
 	// Key, if it is set, signs a service's directory.
 	Key ed25519.PrivateKey
 
-	// Save, if it is set, stores what a service has on the air, for a restart.
-	Save func(*service.Plan) error
+	// Name tells a service from any other that its receivers may hear. A state keeps the
+	// first that it is given.
+	Name string
+
+	// State, if it is not "", is the file in which a service's sender notes what it has on the
+	// air, for a restart. Beside it is a folder with the last good version of each file.
+	State string
 
 	Log *slog.Logger
 }
@@ -43,88 +42,104 @@ type Options struct {
 // A Sender has the sessions of a plan ready. The caller must close it.
 type Sender struct {
 	options Options
+	log     *slog.Logger
 
-	// TSI is that of an ordinary plan's session, or of a service's directory.
+	// TSI is that of a plain plan's session, or of a service's directory.
 	TSI uint32
 
-	// Watchers look for changes in the media until ctx ends.
-	ctx      context.Context
-	stop     context.CancelFunc
-	watchers sync.WaitGroup
+	// The owner and the watchers run until ctx ends.
+	ctx     context.Context
+	stop    context.CancelFunc
+	running sync.WaitGroup
+	calls   chan func()
 
-	changing sync.Mutex    // one change of plan at a time
-	given    *service.Plan // the last that was taken up
+	serials serials
+	files   *fileCache // for the goroutine that reads the symbols
 
-	mu      sync.Mutex
-	lineup  *lineup
-	retired []*session // for the next batch to close
-	refused int
-	faults  map[faultID]string
+	// These are the owner's.
+	source    source
+	programme *programme
+	reviseAt  time.Time        // when the source may next give another, or zero for never
+	slots     map[uint32]*slot // by TSI
+	state     *state
+	refusals  refusals
+	retiring  []*session // those that the next lineup will not have
 
-	plan  *service.Plan    // what is on the air, with its times
-	items map[uint32]*item // by TSI
+	// This is what the owner and the transmission publish.
+	mu       sync.Mutex
+	lineup   *lineup
+	retired  []*session // for the next batch to close
+	sent     Sent
+	progress time.Time // when sent last changed
 }
 
-func newSender(o Options, tsi uint32) *Sender {
-	o.Log = cmp.Or(o.Log, slog.New(slog.DiscardHandler))
-	s := &Sender{options: o, TSI: *cmp.Or(o.TSI, &tsi), faults: map[faultID]string{}}
+func newSender(o Options) *Sender {
+	s := &Sender{
+		options: o, log: cmp.Or(o.Log, slog.New(slog.DiscardHandler)), calls: make(chan func()),
+		files: newFileCache(), programme: &programme{}, slots: map[uint32]*slot{}, state: newState(o), lineup: &lineup{},
+	}
 	s.ctx, s.stop = context.WithCancel(context.Background())
 	return s
 }
 
-// New returns the sender of an ordinary plan. It reads the media through, to check them
-// against the plan and to code their repair pages.
-func New(ctx context.Context, b Broadcast, o Options) (*Sender, error) {
-	if err := reaches(o.To, b.groups(), b.Tuners > 0); err != nil {
-		return nil, err
+// do has the owner call f and then reconcile, and waits for both. It reports whether that was
+// done before ctx ended.
+func (s *Sender) do(ctx context.Context, f func()) bool {
+	done, isDone := make(chan struct{}), false
+	call := func() {
+		defer close(done)
+		if ctx.Err() == nil {
+			f()
+			s.reconcile()
+			isDone = true
+		}
 	}
-	stamps := make([]string, len(b.Items))
-	for i, it := range b.Items {
-		stamps[i] = service.Stamp(service.Paths(it))
+	select {
+	case s.calls <- call:
+		<-done
+		return isDone
+	case <-ctx.Done():
+	case <-s.ctx.Done():
 	}
-	own, err := newSession(ctx, b, maxOpenFiles, func(s *session) error { return s.loadItems(ctx) })
-	if err != nil {
-		return nil, err
-	}
-	s := newSender(o, own.tsi)
-	own.tsi, s.lineup = s.TSI, &lineup{
-		airings:   []airing{{session: own, entry: directory.Entry{Session: s.TSI}, end: never}},
-		bandwidth: b.bandwidth(), packetSize: b.Profile.PageSize + b.Profile.Overhead(), batchTime: batchTime,
-	}
-	s.watchers.Go(func() { s.watchUnchanging(s.ctx, s.TSI, b.Items, stamps, 1) })
-	return s, nil
+	return false
 }
 
-// An AddressError says why a broadcast cannot be sent to an address.
-type AddressError struct{ error }
-
-// reaches checks an address for so many groups. Only a limited receiver must have them.
-func reaches(to link.Address, groups int, limited bool) error {
-	switch {
-	case to.Addr().IsUnspecified():
-		return AddressError{fmt.Errorf("%s is nobody's address; for this machine, use 127.0.0.1 or [::1]", to.Addr())}
-	case limited && !to.HasGroups(groups):
-		return AddressError{fmt.Errorf("the plan's receiver is limited, so each channel needs a multicast group, %d in all, "+
-			"counting up from an address such as 239.1.1.1", groups)}
-	case to.Addr().IsMulticast() && !to.HasGroups(groups):
-		return AddressError{fmt.Errorf("the plan needs %d multicast groups, and fewer follow %s", groups, to.Addr())}
+// own is the owner's goroutine.
+func (s *Sender) own() {
+	ticks := time.NewTicker(touchEvery)
+	defer ticks.Stop()
+	for {
+		var changes <-chan time.Time
+		if !s.reviseAt.IsZero() {
+			changes = time.After(max(time.Until(s.reviseAt), time.Second))
+		}
+		select {
+		case call := <-s.calls:
+			call()
+		case <-changes:
+			s.reconcile()
+		case <-ticks.C:
+			if s.state.touch(s.serials.next(), s.log) {
+				s.reconcile()
+			}
+		case <-s.ctx.Done():
+			return
+		}
 	}
-	return nil
 }
 
 // Close releases the sender's files.
 func (s *Sender) Close() {
 	s.stop()
-	s.watchers.Wait()
-	l, retired := s.take()
-	for _, a := range l.airings {
-		if a.session != nil {
-			a.session.close()
-		}
+	s.running.Wait()
+	_, retired := s.take()
+	retired = append(retired, s.retiring...)
+	for _, own := range s.slots {
+		retired = append(retired, own.session)
 	}
-	for _, old := range retired {
-		old.close()
-	}
+	closeAll(retired, s.files)
+	clear(s.slots)
+	s.retiring = nil
 }
 
 // take returns the lineup, and the sessions that have left it since the last call.
@@ -159,97 +174,4 @@ func (s *Sender) Longest() (longest time.Duration) {
 		longest += 2 * l.directory.Period.Duration()
 	}
 	return longest
-}
-
-// Transmitter opens a socket for the broadcast. It offloads only from 100,000 packets
-// a second, where they go in bursts anyway.
-func (s *Sender) Transmitter(ttl int, device string) (*link.Transmitter, error) {
-	t, err := link.NewTransmitter(s.options.To, ttl, device)
-	if err == nil && s.current().packetRate() >= 100_000 {
-		t.Offload()
-	}
-	return t, err
-}
-
-// A Writer takes datagrams, and says how many of them it had to drop.
-type Writer interface {
-	Write([]link.Datagram) (dropped int, err error)
-}
-
-// A Transmission says when to send.
-type Transmission struct {
-	Start time.Time     // zero for now
-	For   time.Duration // 0 for no end
-
-	// Paced holds each datagram until its time. Otherwise all go at full speed.
-	Paced bool
-
-	// Watch, if it is set, is called as the transmission goes on.
-	Watch func(Sent)
-}
-
-// Send writes every packet that is due within the transmission, or until ctx is done.
-// One batch is packed, and another read, while a third is written, so that a slow disk
-// delays no packet.
-func (s *Sender) Send(ctx context.Context, w Writer, t Transmission) (Sent, error) {
-	const stages = 3
-	free, packed, full := make(chan *batch, stages), make(chan *batch, stages), make(chan *batch, stages)
-	for range stages {
-		b := &batch{}
-		b.reset(s.current())
-		free <- b
-	}
-	if t.Start.IsZero() {
-		t.Start = time.Now()
-	}
-	p := &pacer{Transmission: t, w: w, log: s.options.Log}
-	group, ctx := errgroup.WithContext(ctx)
-	group.Go(func() error {
-		defer close(packed)
-		return s.pack(ctx, p, free, packed)
-	})
-	group.Go(func() error {
-		defer close(full)
-		for b := range packed {
-			b.gather(s.reportUnreadable)
-			full <- b
-		}
-		return nil
-	})
-	group.Go(func() error {
-		for b := range full {
-			if err := p.write(ctx, b); err != nil {
-				return err
-			}
-			free <- b
-		}
-		return nil
-	})
-	err := group.Wait()
-	return p.sent, err
-}
-
-// pack fills batch after batch. A new lineup takes effect with the next.
-func (s *Sender) pack(ctx context.Context, p *pacer, free <-chan *batch, packed chan<- *batch) error {
-	m, end := &merger{to: s.options.To, tsi: s.TSI, key: s.options.Key, now: instantOf(p.Start)}, never
-	if p.For > 0 {
-		end = instantOf(p.Start.Add(p.For))
-	}
-	for m.now < end {
-		var b *batch
-		select {
-		case b = <-free:
-		case <-ctx.Done():
-			return ctx.Err()
-		}
-		var l *lineup
-		if l, b.retired = s.take(); l != m.lineup {
-			m.lineup, m.change = l, m.now
-		}
-		m.skipTo(instant(p.resume.Load()))
-		b.reset(l)
-		m.fill(b, min(end, m.now+instant(l.batchTime)))
-		packed <- b
-	}
-	return nil
 }

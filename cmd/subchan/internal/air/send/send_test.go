@@ -37,7 +37,7 @@ func TestARestartedSenderCarriesOnInPhase(t *testing.T) {
 
 func TestASenderKeepsTimeOrSaysThatItDidNot(t *testing.T) {
 	s := airtest.NewSender(t, airtest.Carousel(t, airtest.Plain, 1, 1, airtest.FileItem(t, 9000)))
-	for hitch, want := range map[time.Duration]string{0: "", time.Second: "fell behind, by up to 998ms", 3 * time.Second: "skipped 3s"} {
+	for hitch, lag := range map[time.Duration]time.Duration{0: 0, time.Second: 998 * time.Millisecond, 3 * time.Second: 2998 * time.Millisecond} {
 		synctest.Test(t, func(t *testing.T) {
 			var late []time.Duration
 			start := time.Now()
@@ -56,10 +56,8 @@ func TestASenderKeepsTimeOrSaysThatItDidNot(t *testing.T) {
 			if missing := time.Duration(2000-len(late)) * 2 * airtest.Slot; missing != sent.Skipped || slices.Max(late) > send.MaxLag {
 				t.Errorf("after a hitch of %v, %v are missing, and %v skipped", hitch, missing, sent.Skipped)
 			}
-			var text strings.Builder
-			airtest.Check(t, sent.Document().WriteText(&text, false))
-			if !strings.Contains(text.String(), want) || strings.Contains(text.String(), "behind") != (hitch > 0) {
-				t.Errorf("after a hitch of %v: %s", hitch, &text)
+			if sent.Lag != lag || (sent.Late > 0) != (hitch == time.Second) {
+				t.Errorf("after a hitch of %v: %+v", hitch, sent)
 			}
 		})
 	}

@@ -3,8 +3,6 @@ package send
 import (
 	"context"
 	"crypto/md5"
-	"crypto/sha256"
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
@@ -12,42 +10,48 @@ import (
 	"slices"
 	"sort"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"github.com/subchan/subchan/cmd/subchan/internal/air"
-	"github.com/subchan/subchan/cmd/subchan/internal/service"
+	"github.com/subchan/subchan/cmd/subchan/internal/input"
 	"github.com/subchan/subchan/core/flute"
 	"github.com/subchan/subchan/core/media"
 )
 
 // A session is a broadcast whose media have been read, so that any of its packets can be
-// made. Its bytes never change: a new version of a file is a new session
-// with the same TSI.
+// made. Its bytes never change: a new version of a file is a new session with the same TSI.
 type session struct {
 	Broadcast
 	tsi   uint32
 	clock clock
 	runs  [][]run // by item
-
-	// tables counts the file tables, whose IDs run on from firstID.
-	tables, firstID int64
+	numbers
 
 	// longest is the latest deadline: a receiver that listens so long has everything.
 	longest time.Duration
 
 	// In a service, version names the bytes, and heading is what the directory says of them.
-	version  string
-	heading  flute.Heading
-	firstTOI uint32
+	version string
+	heading flute.Heading
 
 	// The scratch file holds repair symbols, which are coded once because every object is
-	// under way at once. It also holds the bodies, if those are copied.
-	files      *fileCache
+	// under way at once. Before them it holds the bodies, if those are copied.
+	media      map[string]*mediaFile // by path
 	scratch    *air.Scratch
 	scratchEnd int64
 	copied     bool
 
-	unreadable bool // which has been reported
+	unreadable atomic.Bool // which has been reported
+}
+
+// A mediaFile is a path as one session opens it. Another may find a newer file there.
+type mediaFile struct{ path string }
+
+type fileCache = air.FileCache[*mediaFile]
+
+func newFileCache() *fileCache {
+	return air.NewFileCache(func(f *mediaFile) (*os.File, error) { return os.Open(f.path) })
 }
 
 // A run is the pages of one table, or else of one object.
@@ -63,6 +67,7 @@ type run struct {
 
 	object   *flute.Object
 	body     media.Body
+	file     *mediaFile // if the body is in one
 	repairAt int64
 
 	// opening says that it is part of what receivers hold beforehand.
@@ -76,126 +81,6 @@ func (r *run) pages() int64 {
 	return r.object.Source + r.object.Repair
 }
 
-var errChanged = errors.New("the media have changed since the plan was made; plan again")
-
-// newSession returns a session that load has filled in, with its repair symbols.
-func newSession(ctx context.Context, b Broadcast, openFiles int, load func(*session) error) (s *session, err error) {
-	s = &session{Broadcast: b, files: newFileCache(openFiles)}
-	if s.clock, err = newClock(b.Slot); err == nil {
-		err = load(s)
-	}
-	var c air.Coder
-	for _, runs := range s.runs {
-		for i := 0; err == nil && i < len(runs); i++ {
-			err = s.code(ctx, &c, &runs[i])
-		}
-	}
-	if err != nil {
-		s.close()
-		return nil, err
-	}
-	return s, nil
-}
-
-func (s *session) close() {
-	if s.files.close(); s.scratch != nil {
-		s.scratch.Remove()
-	}
-}
-
-// loadItems checks the items of a plan that is no service. The TSI is a hash of the tables,
-// so the same media and promises keep it, and a receiver never mixes other media with them.
-func (s *session) loadItems(ctx context.Context) error {
-	for i, it := range s.Items {
-		digest, sums, err := it.Checksums(ctx)
-		switch {
-		case err != nil:
-		case sums == nil:
-			err = errNoMedia
-		case it.Digest != "" && digest != it.Digest:
-			err = errChanged
-		default:
-			s.add(s.Cargo[i].Tables, it.Bodies(), sums)
-			continue
-		}
-		if len(s.Items) > 1 {
-			err = fmt.Errorf("item %q: %w", it.Name, err)
-		}
-		return err
-	}
-	hash := sha256.New()
-	for _, r := range slices.Concat(s.runs...) {
-		if r.table != nil {
-			hash.Write(r.table.AppendXML(nil, 0))
-		}
-	}
-	s.tsi = binary.BigEndian.Uint32(hash.Sum(nil)) >> 1 // some tools read it as signed
-	return nil
-}
-
-var errNoMedia = errors.New("there is only a size or a bitrate, and no media to send; plan from a playlist or a file")
-
-// loadTitle checks a title of a service against its version.
-func (s *session) loadTitle(ctx context.Context, version string) error {
-	title, tables := s.Items[0], s.Cargo[0].Tables
-	sums, lines, err := hashAll(ctx, tables, title.Bodies(), io.Discard)
-	if err != nil {
-		return err
-	}
-	list := len(title.Playlists) - 1
-	if list < 0 || service.Version(strings.Join(slices.Delete(lines, list, list+1), "")) != version {
-		return errChanged
-	}
-	s.add(tables, title.Bodies(), sums)
-	s.version, s.heading, s.runs[0][0].table.Heading = version, *s.runs[0][0].table.Heading, nil
-	return nil
-}
-
-// loadFiles copies one version of a file or a folder, so that no later change reaches the
-// air half done. The version decides its TOIs, so a restarted sender gives it the same.
-func (s *session) loadFiles(ctx context.Context, files media.Item) error {
-	tables, err := service.Tables(s.Profile, files, 1)
-	if err != nil {
-		return err
-	}
-	bodies := files.Bodies()
-	sums, lines, err := hashAll(ctx, tables, bodies, s)
-	if err != nil {
-		return err
-	}
-	s.version, s.copied = service.Version(strings.Join(lines, "")), true
-	s.firstID = int64(binary.BigEndian.Uint32(new(sha256.Sum256([]byte(s.version)))[:]) % service.FirstTOIs)
-	if tables, err = service.Tables(s.Profile, files, uint32(1+s.firstID)); err != nil {
-		return err
-	}
-	if need, room := service.Pages(tables), service.Pages(s.Cargo[0].Tables); need > room {
-		return fmt.Errorf("its files take %d pages, and there is room for %d; %w", need, room, errNoRoom)
-	}
-	for i := 1; i < len(bodies); i++ {
-		bodies[i].Offset = bodies[i-1].Offset + bodies[i-1].Length
-	}
-	s.add(tables, bodies, sums)
-	s.heading.Objects = int64(len(bodies))
-	return nil
-}
-
-// hashAll reads each body once, and copies it. It returns the MD5s, which the tables
-// state, and the lines of the list of sums.
-func hashAll(ctx context.Context, tables []flute.Table, bodies []media.Body, copyTo io.Writer) (sums [][md5.Size]byte, lines []string, err error) {
-	if len(bodies) == 0 {
-		return nil, nil, errNoMedia
-	}
-	buffer := make([]byte, 1<<17)
-	for i, o := range service.Objects(tables) {
-		checksum, sum := md5.New(), service.NewSum(o.Name)
-		if err := errors.Join(ctx.Err(), service.Copy(io.MultiWriter(checksum, sum, copyTo), bodies[i], buffer)); err != nil {
-			return nil, nil, err
-		}
-		sums, lines = append(sums, [md5.Size]byte(checksum.Sum(nil))), append(lines, sum.Line())
-	}
-	return sums, lines, nil
-}
-
 // add makes the runs of the next item, and fills in its tables.
 func (s *session) add(tables []flute.Table, bodies []media.Body, sums [][md5.Size]byte) {
 	var (
@@ -204,24 +89,56 @@ func (s *session) add(tables []flute.Table, bodies []media.Body, sums [][md5.Siz
 		due     = s.Due[len(s.runs)]
 		opening int64
 	)
-	s.firstTOI = tables[0].Objects[0].TOI
+	first := tables[0].Objects[0].TOI
 	for _, t := range tables {
 		t.Objects = slices.Clone(t.Objects)
 		if t.Heading != nil {
 			t.Heading = new(*t.Heading)
-			t.Heading.Due, t.Heading.Lookahead, opening = due, s.Lookahead[len(s.runs)], t.Heading.Opening
+			t.Heading.Due = due
+			t.Heading.Lookahead = s.Lookahead[len(s.runs)]
+			opening = t.Heading.Opening
 			s.longest = max(s.longest, t.Heading.OpeningDue)
 		}
-		runs = append(runs, run{first: page, table: &t, index: s.tables, opening: int64(t.Objects[0].TOI-s.firstTOI) < opening})
-		page, s.tables = page+t.Pages, s.tables+1
+		runs = append(runs, run{first: page, table: &t, index: s.Tables, opening: int64(t.Objects[0].TOI-first) < opening})
+		page += t.Pages
+		s.Tables++
 		for i := range t.Objects {
 			o := &t.Objects[i]
-			o.MD5 = sums[o.TOI-s.firstTOI]
-			runs = append(runs, run{first: page, object: o, body: bodies[o.TOI-s.firstTOI], opening: int64(o.TOI-s.firstTOI) < opening})
-			page, s.longest = page+o.Source+o.Repair, max(s.longest, due+o.Start)
+			o.MD5 = sums[o.TOI-first]
+			body := bodies[o.TOI-first]
+			runs = append(runs, run{first: page, object: o, body: body, file: s.fileAt(body.Path), opening: int64(o.TOI-first) < opening})
+			page += o.Source + o.Repair
+			s.longest = max(s.longest, due+o.Start)
 		}
 	}
 	s.runs = append(s.runs, runs)
+}
+
+func (s *session) fileAt(path string) *mediaFile {
+	if path != "" && s.media[path] == nil {
+		s.media[path] = &mediaFile{path}
+	}
+	return s.media[path]
+}
+
+// closeAll releases what some sessions hold, of which any may be nil.
+func closeAll(sessions []*session, files *fileCache) {
+	for _, s := range sessions {
+		if s == nil {
+			continue
+		}
+		for _, f := range s.media {
+			files.Forget(f)
+		}
+		s.close()
+	}
+}
+
+// close is enough for a session that has never been on the air.
+func (s *session) close() {
+	if s != nil && s.scratch != nil {
+		s.scratch.Remove()
+	}
 }
 
 // find returns the run that holds a page, and the page's place in it. There is none for an
@@ -233,7 +150,8 @@ func (s *session) find(page int64) (r *run, place int64) {
 	}
 	runs := s.runs[item]
 	r = &runs[sort.Search(len(runs), func(i int) bool { return runs[i].first > itemPage })-1]
-	if place = itemPage - r.first; place >= r.pages() {
+	place = itemPage - r.first
+	if place >= r.pages() {
 		return nil, 0
 	}
 	return r, place
@@ -251,20 +169,40 @@ func (s *session) Write(b []byte) (n int, err error) {
 }
 
 // read fills b from a place in an object, or in its repair symbols.
-func (s *session) read(b []byte, r *run, repair bool, at int64) (err error) {
+func (s *session) read(files *fileCache, b []byte, r *run, repair bool, at int64) (err error) {
 	switch {
 	case repair:
 		_, err = s.scratch.ReadAt(b, r.repairAt+at)
 	case s.copied:
 		_, err = s.scratch.ReadAt(b, r.body.Offset+at)
+	case r.file == nil:
+		_, err = strings.NewReader(r.body.Text).ReadAt(b, at)
 	default:
-		err = s.files.read(b, r.body, at)
+		return r.readFile(files, b, at)
 	}
 	return err
 }
 
+func (r *run) readFile(files *fileCache, b []byte, at int64) error {
+	f, err := files.Get(r.file)
+	if err == nil {
+		_, err = f.ReadAt(b, r.body.Offset+at)
+	}
+	switch {
+	case errors.Is(err, io.EOF):
+		return fmt.Errorf("%s is shorter than the %d bytes that are planned", r.body.Path, r.body.Offset+r.body.Length)
+	case err != nil:
+		return cannotRead(r.body.Path, err)
+	}
+	return nil
+}
+
+func cannotRead(path string, err error) error {
+	return fmt.Errorf("cannot read %s: %w", path, input.WithoutPath(err))
+}
+
 // code works out an object's repair symbols.
-func (s *session) code(ctx context.Context, c *air.Coder, r *run) error {
+func (s *session) code(ctx context.Context, c *air.Coder, files *fileCache, r *run) error {
 	o, pageSize := r.object, s.Profile.PageSize
 	if o == nil || o.Repair == 0 {
 		return nil
@@ -275,7 +213,7 @@ func (s *session) code(ctx context.Context, c *air.Coder, r *run) error {
 		first, length := blocks.Span(block)
 		c.Reset(length, o.Repair/blocks.Count, pageSize)
 		for i := range length {
-			if err := s.read(c.Symbols[i][:air.SymbolLength(o, first+i, pageSize)], r, false, (first+i)*pageSize); err != nil {
+			if err := s.read(files, c.Symbols[i][:air.SymbolLength(o, first+i, pageSize)], r, false, (first+i)*pageSize); err != nil {
 				return err
 			}
 		}

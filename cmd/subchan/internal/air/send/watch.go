@@ -4,17 +4,17 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"hash/maphash"
 	"os"
 	"slices"
 	"time"
 
-	"github.com/subchan/subchan/cmd/subchan/internal/input"
-	"github.com/subchan/subchan/cmd/subchan/internal/service"
+	"github.com/subchan/subchan/cmd/subchan/internal/air"
 	"github.com/subchan/subchan/core/media"
 )
 
-// Files are watched by their sizes and times. Unlike the system's notices, those also tell
-// of a change on a network disk, or behind a link that is swapped.
+// Media are watched by their stamps. Unlike the system's notices, those also tell of a change
+// on a network disk, or behind a link that is swapped.
 const (
 	// Each file that is looked at adds statCost to the time between two looks.
 	statCost = 200 * time.Microsecond
@@ -27,180 +27,212 @@ const (
 	maxCutShort = 2
 )
 
-type faultID struct {
-	tsi  uint32
-	item string
-}
-
-// setFault reports what is wrong with an item, unless it has. The text "" says that all is well.
-func (s *Sender) setFault(id faultID, text string) {
-	s.mu.Lock()
-	was := s.faults[id]
-	if s.faults[id] = text; text == "" {
-		delete(s.faults, id)
-	}
-	s.mu.Unlock()
-	if text != was && text != "" {
-		s.options.Log.Warn(fmt.Sprintf("item %q %s", id.item, text), "item", id.item)
-	}
-}
-
-// A Status counts a sender's items, those of them that cannot be sent as they are, and the new
-// plans that it has refused.
-type Status struct{ Items, Faulty, Refused int }
-
-// Status may be called at any time.
-func (s *Sender) Status() Status {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	status := Status{len(s.lineup.airings), len(s.faults), s.refused}
-	if s.plan == nil {
-		status.Items = len(s.lineup.airings[0].session.Items)
-	}
-	return status
-}
-
-func (s *Sender) reportUnreadable(own *session, err error) {
-	s.options.Log.Warn(err.Error()+", so some of its pages are not sent", "tsi", own.tsi, "error", err)
-}
-
-// watch starts an item's watcher.
-func (s *Sender) watch(it *item, among int) {
-	var ctx context.Context
-	switch ctx, it.stop = context.WithCancel(s.ctx); {
-	case it.broadcast.Items == nil:
-	case it.planned.IsTitle():
-		s.watchers.Go(func() { s.watchUnchanging(ctx, it.planned.Session, it.broadcast.Items, []string{it.stamp}, among) })
-	default:
-		s.watchers.Go(func() { s.watchFiles(ctx, it) })
-	}
-}
-
-// watchUnchanging reports a change to media that cannot be taken up without a new plan. It
-// looks less often if it is among many watchers.
-func (s *Sender) watchUnchanging(ctx context.Context, tsi uint32, items []media.Item, stamps []string, among int) {
-	paths, every := make([][]string, len(items)), time.Duration(min(2*among-1, 10))*time.Second
-	for i, it := range items {
-		paths[i] = service.Paths(it)
-		every += time.Duration(among*len(paths[i])) * statCost
-	}
-	for sleep(ctx, every) {
-		for i, it := range items {
-			if service.Stamp(paths[i]) != stamps[i] {
-				s.setFault(faultID{tsi, it.Name}, "has changed on disk, and receivers will not get the new bytes; plan again")
-			}
-		}
-	}
-}
-
-// watchFiles puts each new version of a file or a folder on the air, once it has stopped
-// changing. Meanwhile the last good version stays.
-func (s *Sender) watchFiles(ctx context.Context, it *item) {
-	var (
-		id, deadline  = faultID{it.planned.Session, it.planned.Name}, it.planned.Every
-		look, settle  = min(deadline/8, maxSettle/2), min(deadline/4, maxSettle)
-		read, seen    = it.stamp, it.stamp
-		since, onAir  time.Time
-		cutShort      int
-		files, _, err = it.listFiles()
-	)
-	for sleep(ctx, look+time.Duration(len(files.Files))*statCost) {
-		var stamp string
-		if files, stamp, err = it.listFiles(); stamp != seen {
-			seen, since = stamp, time.Now()
-		}
-		hadRound := time.Since(onAir) > 3*deadline/2
-		if stamp == read || time.Since(since) < settle || !hadRound && cutShort == maxCutShort {
-			continue
-		}
-		var next *session
-		if err == nil {
-			next, stamp, err = it.readFiles(ctx)
-		}
-		switch {
-		case errors.Is(err, errWriting) || ctx.Err() != nil && err != nil:
-		case err != nil:
-			s.setFault(id, "cannot be updated: "+err.Error())
-			if errors.Is(err, errNoRoom) { // other faults may pass with no change to the files
-				read = stamp
-			}
-			since = time.Now()
-		default:
-			s.setFault(id, "")
-			if read = stamp; s.replace(ctx, it, next) {
-				if onAir, cutShort = time.Now(), cutShort+1; hadRound {
-					cutShort = 0
-				}
-				s.options.Log.Info(fmt.Sprintf("%q has changed, and its new version is on the air", id.item), "item", id.item, "version", next.version)
-			}
-		}
-	}
-}
-
-// replace gives an item a new session, if that has other bytes and the item is still on the air.
-func (s *Sender) replace(ctx context.Context, it *item, next *session) bool {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	if ctx.Err() != nil || it.session != nil && it.session.version == next.version {
-		next.close()
-		return false
-	}
-	if it.session != nil {
-		s.retired = append(s.retired, it.session)
-	}
-	it.session = next
-	s.publish()
-	return true
-}
-
-// listFiles returns a file or a folder as it is now, and a stamp that changes when it does.
-func (it *item) listFiles() (files media.Item, stamp string, err error) {
-	files = it.planned.Item
-	path := files.Dir
-	if files.File == "" {
-		var found media.Item
-		found, _, err = media.ReadFolder(path)
-		files.Files, files.Size = found.Files, found.Size
-	} else {
-		var info os.FileInfo
-		path = files.Path(files.File)
-		if info, err = os.Stat(path); err == nil {
-			files.Size = info.Size()
-		}
-	}
-	if err != nil {
-		return files, "unreadable", fmt.Errorf("cannot read %s: %w", path, input.WithoutPath(err))
-	}
-	return files, service.Version(fmt.Sprint(files.Files, service.Stamp(service.Paths(files)))), nil
-}
-
 var (
-	errWriting = errors.New("it is being written")
-	errNoRoom  = errors.New("raise its max_size, and plan again with --keep")
+	errWriting   = errors.New("some program has it open for writing")
+	errUnsettled = errors.New("it does not stay unchanged for long enough to be copied")
 )
 
-// readFiles returns a session of the file or the folder as it is now, and its stamp.
-func (it *item) readFiles(ctx context.Context) (*session, string, error) {
-	files, stamp, err := it.listFiles()
-	switch {
-	case err != nil:
-		return nil, stamp, err
-	case slices.ContainsFunc(service.Paths(files), isBeingWritten):
-		return nil, stamp, errWriting
-	case files.Size == 0:
-		return nil, stamp, errors.New("it is empty")
-	case files.Size > it.planned.Room():
-		return nil, stamp, fmt.Errorf("it has %d bytes, and there is room for %d; %w", files.Size, it.planned.Room(), errNoRoom)
+// A watcher reads a booking's media again whenever they change. It has a goroutine to itself,
+// and tells the owner what it finds.
+type watcher struct {
+	*booking
+	archive archive
+	among   func() int // how many sessions there are
+
+	hasLooked bool
+	session   *session // the last that it made
+	last      *version // of files that may change, if it is known
+	fault     error    // the last that it told of
+
+	// The media had the stamp seen from seenAt, and read when they were last read. They have
+	// differed from that since behindSince.
+	seed                maphash.Seed
+	seen, read          uint64
+	seenAt, behindSince time.Time
+
+	onAirAt  time.Time
+	cutShort int
+}
+
+// A finding is what a watcher has to tell. With neither a session nor an empty folder, what
+// is on the air stays.
+type finding struct {
+	session *session
+	isEmpty bool
+	version *version // of files that may change
+	unkept  error    // why the archive does not have it
+	err     error
+}
+
+// A listing is a booking's media as they are now.
+type listing struct {
+	contents []locatedItem
+	paths    []string
+	stamp    uint64 // never 0
+	err      error
+}
+
+func (s *Sender) newWatcher(b *booking, last *version) *watcher {
+	among := func() int { return len(s.current().airings) }
+	return &watcher{booking: b, archive: s.state.archive, among: among, last: last, seed: maphash.MakeSeed()}
+}
+
+// first reads the media at once. If files cannot be sent as they are, their last good version is.
+func (w *watcher) first(ctx context.Context) finding {
+	w.hasLooked = true
+	found := w.load(ctx, w.list())
+	if w.session == nil && !found.isEmpty && w.files != nil && w.last != nil && w.last.Path == w.path() {
+		kept := w.loadKept(ctx)
+		kept.err = found.err
+		found = kept
 	}
-	next, err := newSession(ctx, it.broadcast, 0, func(own *session) error {
-		own.tsi = it.planned.Session
-		return own.loadFiles(ctx, files)
-	})
-	if _, after, _ := it.listFiles(); after != stamp {
-		if err == nil {
-			next.close()
+	w.fault = found.err
+	return found
+}
+
+// run tells of each change until ctx ends.
+func (w *watcher) run(ctx context.Context, tell func(finding)) {
+	if !w.hasLooked {
+		tell(w.first(ctx))
+	}
+	for paths := 0; ; {
+		select {
+		case <-time.After(w.interval(paths)):
+		case <-ctx.Done():
+			return
 		}
-		return nil, stamp, errWriting
+		l := w.list()
+		paths = len(l.paths)
+		found, isDue := w.look(ctx, l)
+		if isDue && (found.session != nil || found.isEmpty || fmt.Sprint(found.err) != fmt.Sprint(w.fault)) {
+			w.fault = found.err
+			tell(found)
+		}
 	}
-	return next, stamp, err
+}
+
+// interval returns the time between two looks at so many files. Media that should never
+// change are looked at less often if there are many sessions.
+func (w *watcher) interval(paths int) time.Duration {
+	if w.files != nil {
+		return min(w.files.Every/8, maxSettle/2) + time.Duration(paths)*statCost
+	}
+	among := max(1, w.among())
+	return time.Duration(min(2*among-1, 10))*time.Second + time.Duration(among*paths)*statCost
+}
+
+// look reads the media if they have changed, and have then settled. It reports whether it has
+// a verdict on them.
+func (w *watcher) look(ctx context.Context, l listing) (found finding, isDue bool) {
+	if l.stamp != w.seen {
+		w.seen = l.stamp
+		w.seenAt = time.Now()
+	}
+	if l.stamp == w.read && (w.fault != nil || w.session == nil || !w.session.unreadable.Load()) {
+		w.behindSince = time.Time{}
+		return finding{}, false
+	}
+	if w.files == nil {
+		return w.load(ctx, l), true
+	}
+	if w.behindSince.IsZero() {
+		w.behindSince = time.Now()
+	}
+	deadline := w.files.Every
+	hadRound := time.Since(w.onAirAt) > 3*deadline/2
+	switch {
+	case !hadRound && w.cutShort == maxCutShort:
+		w.behindSince = time.Now()
+		return finding{}, false
+	case time.Since(w.seenAt) < min(deadline/4, maxSettle):
+		found.err = errUnsettled
+	default:
+		found = w.load(ctx, l)
+	}
+	// A writer is given a deadline's time to finish, and hides no fault that is known.
+	if errors.Is(found.err, errUnsettled) || errors.Is(found.err, errWriting) {
+		return found, time.Since(w.behindSince) > deadline && w.fault == nil
+	}
+	w.behindSince = time.Time{}
+	w.seenAt = time.Now() // a fault is tried again only after a while
+	if found.session != nil {
+		w.onAirAt = time.Now()
+		w.cutShort++
+		if hadRound {
+			w.cutShort = 0
+		}
+	}
+	return found, true
+}
+
+// list returns the media as they are now.
+func (w *watcher) list() (l listing) {
+	items := w.Items
+	if w.files != nil {
+		files, err := w.listFiles()
+		if err != nil {
+			return listing{stamp: 1, err: cannotRead(w.path(), err)}
+		}
+		items = []media.Item{files}
+	}
+	var stamp maphash.Hash
+	stamp.SetSeed(w.seed)
+	for _, it := range items {
+		c := locatedItem{it, it.Bodies()}
+		l.contents = append(l.contents, c)
+		for _, body := range c.bodies {
+			if body.Path != "" {
+				l.paths = append(l.paths, body.Path)
+			}
+		}
+	}
+	slices.Sort(l.paths)
+	l.paths = slices.Compact(l.paths)
+	for _, path := range l.paths {
+		_, _ = stamp.WriteString(path) // it never fails
+		if info, err := os.Stat(path); err == nil {
+			maphash.WriteComparable(&stamp, air.StampOf(info))
+		}
+	}
+	l.stamp = stamp.Sum64() | 2
+	return l
+}
+
+func (w *watcher) listFiles() (media.Item, error) {
+	files := *w.files
+	if files.File == "" {
+		found, _, err := media.ReadFolder(w.path())
+		files.Files = found.Files
+		files.Size = found.Size
+		return files, err
+	}
+	info, err := os.Stat(w.path())
+	if err == nil {
+		files.Size = info.Size()
+	}
+	return files, err
+}
+
+// load makes a session of the media. Unless its error may pass by itself, it is not called
+// again until they change.
+func (w *watcher) load(ctx context.Context, l listing) (found finding) {
+	w.read = 0
+	switch {
+	case l.err != nil:
+		return finding{err: l.err}
+	case w.files == nil:
+		found.session, found.err = w.booking.load(ctx, l.contents, nil)
+	case slices.ContainsFunc(l.paths, isBeingWritten):
+		return finding{err: errWriting}
+	default:
+		found = w.loadFiles(ctx, l)
+	}
+	_, isPartial := errors.AsType[leftOutError](found.err)
+	if found.err == nil || isPartial || errors.Is(found.err, errNoRoom) || errors.Is(found.err, errChanged) {
+		w.read = l.stamp
+	}
+	if found.session != nil || found.isEmpty {
+		w.session = found.session
+	}
+	return found
 }
