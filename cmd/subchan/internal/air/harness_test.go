@@ -43,9 +43,10 @@ type station struct {
 	key ed25519.PrivateKey
 	to  link.Address
 
-	plan   *service.Plan
-	sender *send.Sender
-	stop   func()
+	plan    *service.Plan
+	sender  *send.Sender
+	started time.Time
+	stop    func()
 
 	// planFault, if it is set, is what a sender gets in place of the plan.
 	planFault error
@@ -65,10 +66,15 @@ func (s *station) replan() error {
 	if err != nil {
 		return err
 	}
-	if s.plan = airtest.Stored(s.t, p); s.sender != nil {
-		return s.sender.Reload(s.t.Context(), s.readPlan)
+	s.plan = airtest.Stored(s.t, p)
+	return s.reload()
+}
+
+func (s *station) reload() error {
+	if s.sender == nil {
+		return nil
 	}
-	return nil
+	return s.sender.Reload(s.t.Context(), s.readPlan)
 }
 
 func (s *station) readPlan() (*service.Plan, error) { return s.plan, s.planFault }
@@ -90,6 +96,7 @@ func (s *station) restart(pause time.Duration) {
 	var err error
 	s.sender, err = s.newSender()
 	airtest.Check(s.t, err)
+	s.started = time.Now()
 	s.stop = sync.OnceFunc(airtest.Transmit(s.t, s.sender, &s.Switch))
 }
 

@@ -36,18 +36,19 @@ func (r *Receiver) withdrawUnlisted() {
 	}
 	for k, folder := range r.store.published.folders(r.lineup.publisher) {
 		if !isKept[k] && (len(isAsked) == 0 || isAsked[k]) {
-			r.log.Info(fmt.Sprintf("%q is no longer on the air, and its files are removed", folder), "item", folder)
+			r.log.Info(fmt.Sprintf("The service has withdrawn the files of %q, and they are removed", folder), "item", folder)
 			r.withdraw(k)
 		}
 	}
 }
 
-// auditFiles has some of the files in the folder looked at, unless that is under way.
+// auditFiles has some of the files in the folder looked at, if it is time to.
 func (r *Receiver) auditFiles() {
-	if r.isAuditing || !r.isLive {
+	if r.isAuditing || !r.isLive || r.now.Sub(r.auditedAt) < auditEvery {
 		return
 	}
 	r.isAuditing = true
+	r.auditedAt = r.now
 	var changed []string
 	r.disk.write(func() error {
 		changed = r.store.audit()

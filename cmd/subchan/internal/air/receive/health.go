@@ -73,17 +73,24 @@ func (r *Receiver) Health() (h Health) {
 	return h
 }
 
+// A trouble's subject is one of these, or an item's name in quotes.
+const theNetwork, theDisk = "The network", "The disk"
+
+const staleTrouble = "is out of date, since the sender cannot send all that it has of it"
+
+func quoted(item string) string { return fmt.Sprintf("%.200q", item) }
+
 // troublesBySubject returns a sentence for each item or part of this machine that has trouble.
 func (r *Receiver) troublesBySubject(items []ItemHealth) map[string]string {
 	all := map[string]string{}
 	if err := r.troubles.network; err != nil {
-		all["The network"] = fmt.Sprintf("%v; the receiver keeps trying", err)
+		all[theNetwork] = fmt.Sprintf("%v; the receiver keeps trying", err)
 	}
 	if err := r.troubles.disk; err != nil {
-		all["The disk"] = fmt.Sprintf("%v; the receiver keeps trying", err)
+		all[theDisk] = fmt.Sprintf("%v; the receiver keeps trying", err)
 	}
 	for _, it := range items {
-		if subject := fmt.Sprintf("%.60q", it.Name); it.Trouble != "" {
+		if subject := quoted(it.Name); it.Trouble != "" {
 			all[subject] = subject + " " + it.Trouble
 		}
 	}
@@ -110,13 +117,21 @@ func (r *Receiver) reviewTroubles() {
 
 	now := r.troublesBySubject(items)
 	for _, subject := range slices.Sorted(maps.Keys(now)) {
-		if t.logged[subject] == "" {
+		if t.logged[subject] != now[subject] && (t.logged[subject] == "" || subject != theDisk) { // whose file varies
 			r.log.Warn(now[subject])
 		}
 	}
-	for subject := range t.logged {
-		if now[subject] == "" {
+	isWell := map[string]bool{theNetwork: true, theDisk: true}
+	for _, it := range items {
+		isWell[quoted(it.Name)] = it.Condition == Current
+	}
+	for subject, was := range t.logged {
+		switch well, isWanted := isWell[subject]; {
+		case now[subject] != "" || !isWanted:
+		case well:
 			r.log.Info(subject + " has no more trouble")
+		default: // it has yet to catch up
+			now[subject] = was
 		}
 	}
 	t.logged = now
@@ -149,6 +164,8 @@ func (r *Receiver) itemHealths() (all []ItemHealth) {
 	for _, e := range r.lineup.Entries {
 		switch {
 		case r.sessions[e.Session] != nil || !e.End.IsZero() || !r.asksFor(e.Name):
+		case e.Stale:
+			add(e.Name, Stale, staleTrouble)
 		case e.Empty:
 			add(e.Name, Current, "")
 		default:
@@ -169,7 +186,7 @@ func (r *Receiver) conditionOf(it *item) (c Condition, trouble string) {
 	case it.lacksRoom > 0:
 		return NoRoom, "does not fit the quota of " + air.Size(r.quota.limit)
 	case s.entry.Stale:
-		return Stale, "is out of date, since the sender cannot send its newest version"
+		return Stale, staleTrouble
 	case !lacks:
 		return Current, ""
 	case it.isDamaged:

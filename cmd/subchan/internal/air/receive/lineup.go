@@ -5,13 +5,20 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/subchan/subchan/cmd/subchan/internal/air/directory"
 	"github.com/subchan/subchan/core/flute"
 )
 
-// maxCandidates bounds the sessions that are followed until one shows a heading.
-const maxCandidates = 8
+const (
+	// maxCandidates bounds the sessions that are followed until one shows a heading.
+	maxCandidates = 8
+
+	// A follower that turned away from a silent service goes back to it as soon as it is heard
+	// again. Another takes its place in this only by being followed for settleIn.
+	settleIn = time.Hour
+)
 
 // A lineup is the list of sessions that a receiver follows. That of a plain broadcast has one
 // entry, which gives only the TSI. The zero value says that no broadcast is known.
@@ -97,12 +104,17 @@ func (r *Receiver) consider(next lineup) {
 	isTrusted := r.options.Trust != nil
 	isOwn := r.lineup.canChange() && (isTrusted || next.IsOfSameService(&r.lineup.Directory))
 	switch {
+	case !isOwn && r.former.canChange() && next.IsOfSameService(&r.former.Directory):
+		next.publisher = r.former.publisher
+		r.log.Info("The service that was followed before is back on the air")
+		r.startOver()
+		r.former = lineup{}
 	case !isOwn && !r.mayChange():
 		r.packets.Foreign++
 		r.warn("another service is on the air at this address, and it is ignored")
 		return
 	case !isOwn:
-		r.startOver()
+		r.turnAway()
 	// With no key, an older one is taken in the end: the sender's clock may have gone back.
 	case next.Serial < r.lineup.Serial && (isTrusted || r.confirmed && !r.silent):
 		r.packets.Untrusted++
@@ -123,7 +135,7 @@ func (r *Receiver) adopt(s *session) bool {
 		r.disown(s)
 		return false
 	case s.standing == candidate:
-		r.startOver()
+		r.turnAway()
 	}
 	r.follow(plainLineup(s.tsi))
 	return true
@@ -139,20 +151,30 @@ func (r *Receiver) follow(next lineup) {
 	r.wakeAt(r.now)
 }
 
+// turnAway gives up the broadcast that is known for another, and says so if that was silent.
+func (r *Receiver) turnAway() {
+	if r.lineup.isKnown() && r.silent {
+		r.log.Warn("following another broadcast, since the one before is silent")
+	}
+	r.startOver()
+}
+
 // startOver gives up the broadcast that is known. Its files stay in the folder.
 func (r *Receiver) startOver() {
-	if r.confirmed {
-		r.log.Info("Following another broadcast, in place of the one that was on the air")
-	}
 	for _, s := range r.sessions {
 		if s.standing != candidate {
 			r.drop(s)
 		}
 	}
+	if !r.former.canChange() || r.now.Sub(r.turnedAt) > settleIn {
+		r.former = r.lineup
+		r.turnedAt = r.now
+	}
 	r.lineup = lineup{}
 	r.confirmed = false
 	r.hasOnDemand = false
 	clear(r.warned)
+	r.troubles.behindSince = nil
 }
 
 // addSession makes the session of a directory's entry, which also says what its item is.

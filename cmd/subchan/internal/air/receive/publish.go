@@ -3,15 +3,20 @@ package receive
 import (
 	"cmp"
 	"maps"
+	"os"
 	"path"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/subchan/subchan/cmd/subchan/internal/air"
 )
 
-// auditSize is the most files that one audit looks at, since writes wait meanwhile.
-const auditSize = 1000
+// An audit looks at no more than auditSize files, since writes wait meanwhile.
+const (
+	auditSize  = 2000
+	auditEvery = 2 * time.Second
+)
 
 // A delivery is some files of one version of an item.
 type delivery struct {
@@ -150,7 +155,7 @@ func (s *store) place(p *publication, f deliveredFile, isWatched bool) error {
 
 // stampOf returns the stamp of a file in the folder. That of a missing one is like no other.
 func (s *store) stampOf(name string) air.Stamp {
-	info, err := s.Lstat(name)
+	info, err := os.Lstat(s.own(name)) // no more than a stamp can leak by a link
 	if err != nil {
 		return air.Stamp{Size: -1}
 	}

@@ -99,13 +99,19 @@ type Receiver struct {
 	hasOnDemand bool // whether any item is taken only for a player
 	signal
 
+	// former is the service that was followed until turnedAt, if one was.
+	former   lineup
+	turnedAt time.Time
+
 	seed       maphash.Seed // for the hashes of tables
 	quota      quota
 	hasGivenUp bool      // whether some item may lack room
 	unsaved    []*object // those with symbols that are only in memory
 	saveAt     time.Time
 	drafts     int // so far, which numbers them
+
 	isAuditing bool
+	auditedAt  time.Time
 
 	troubles troubles
 	warned   map[string]bool

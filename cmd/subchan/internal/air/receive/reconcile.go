@@ -70,7 +70,7 @@ func (r *Receiver) wakeAt(t time.Time) {
 func (r *Receiver) matchSessions() {
 	for _, s := range r.sessions {
 		switch e := r.lineup.bySession[s.tsi]; {
-		case e != nil && s.carries(e) && !r.isSuperseded(s, e):
+		case e != nil && s.carries(e) && !r.isOutdated(s, e):
 			s.entry = e
 			s.standing = listed
 		case s.standing == candidate:
@@ -91,12 +91,20 @@ func (r *Receiver) matchSessions() {
 	}
 }
 
-// isSuperseded reports whether a title that is wanted whole has a newer version to take instead.
-func (r *Receiver) isSuperseded(s *session, e *directory.Entry) bool {
-	if e.End.IsZero() || s.wanted == 0 {
+// isOutdated reports whether a session must be made afresh, if at all, though its bytes are
+// still listed. An item has one place in the folder, so only one of its sessions may hold any
+// of it: a leaving title until its successor starts, and never one that is yet to start.
+func (r *Receiver) isOutdated(s *session, e *directory.Entry) bool {
+	switch {
+	case s.entry == e:
 		return false
+	case e.End.IsZero() && !s.entry.End.IsZero() && s.items[0].want == nothing: // it was leaving, and now stays
+		return true
+	case e.End.IsZero():
+		return !e.Start.IsZero() && s.delivered > 0
 	}
-	return slices.ContainsFunc(r.lineup.Entries, func(other directory.Entry) bool { return other.Name == e.Name && other.IsOpen() })
+	isSuccessor := func(other directory.Entry) bool { return other.Name == e.Name && other.IsOpen() }
+	return s.wanted > 0 && slices.ContainsFunc(r.lineup.Entries, isSuccessor)
 }
 
 // follows reports whether the reception goes on for as long as the receiver runs.

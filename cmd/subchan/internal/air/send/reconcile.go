@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/subchan/subchan/cmd/subchan/internal/air"
@@ -171,10 +172,10 @@ func (s *Sender) publish() {
 func (own *slot) listing() directory.Entry {
 	e, s := own.entry, own.session
 	e.Empty = own.isEmpty
+	e.Stale = own.fault != nil && (s != nil || own.isEmpty)
 	if s == nil {
 		return e
 	}
-	e.Stale = own.fault != nil
 	e.Version = s.version
 	e.First = s.FirstTOI
 	e.Objects = s.Objects
@@ -190,18 +191,18 @@ func (own *slot) listing() directory.Entry {
 // announce says when each session starts or ends, unless it has. An item that was on the air,
 // and that now has to wait, is worth a warning.
 func (s *Sender) announce(was *programme) {
-	wasOpen := map[string]bool{}
-	for _, b := range was.bookings {
-		wasOpen[b.entry.Name] = wasOpen[b.entry.Name] || b.entry.End.IsZero() && !b.entry.Start.After(time.Now())
+	wasOnAir := map[string]bool{}
+	for _, b := range slices.Concat(was.bookings, s.programme.bookings) {
+		wasOnAir[b.entry.Name] = wasOnAir[b.entry.Name] || b.place() != Waiting
 	}
 	for _, b := range s.programme.bookings {
 		e, own := b.entry, s.slots[b.entry.Session]
 		log, at := s.log.Info, time.Time{}
 		text := fmt.Sprintf("is on %s, as session (TSI) %d", s.options.To.Of(e.Group, false), e.Session)
-		switch isWaiting := e.Start.After(time.Now()); {
+		switch isWaiting := b.place() == Waiting; {
 		case !e.End.IsZero():
 			text, at = "takes no new viewers in its old version, and ends", e.End
-		case isWaiting && wasOpen[e.Name]:
+		case isWaiting && wasOnAir[e.Name]:
 			log = s.log.Warn
 			text, at = "is off the air until its rate is free,", e.Start
 		case isWaiting:
