@@ -167,6 +167,7 @@ func (w *world) checkHealing() {
 
 // unhealed says what is still wrong, if anything is.
 func (w *world) unhealed() string {
+	settle()
 	if troubles := w.troubles(); troubles != "" {
 		return "the sender says " + troubles
 	}
