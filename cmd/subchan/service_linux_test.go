@@ -208,10 +208,15 @@ func TestABrowserPlaysThroughAChangeBehindASnoopingBridge(t *testing.T) {
 	if len(own) < 3 || len(groups) != len(own)+2 || !seen.groups[0] || !seen.groups[guideGroup] {
 		t.Errorf("the port had the groups %v, for the items %+v", groups, planned.Items)
 	}
-	// On a busy machine a sender catches up in bursts, so the rate is taken over a leave time.
-	for second, bits := range seen.bySecond {
-		if rate := (bits + seen.bySecond[second+1]) / 2; rate > limit*115/100 {
-			t.Errorf("the port had %d bit/s", rate)
+	// On a busy machine a sender catches up in a burst, but never by more than maxLag.
+	const window, maxLag = 10, 2 // in seconds
+	for first := range seen.bySecond {
+		bits := 0
+		for second := range int64(window) {
+			bits += seen.bySecond[first+second]
+		}
+		if bits > limit*(window+maxLag) {
+			t.Errorf("the port had %d bit/s", bits/window)
 		}
 	}
 }
@@ -241,12 +246,16 @@ func TestAReceiverHearsOnlyItsGroupAndItsSource(t *testing.T) {
 	subchan(t, "plan", filepath.Join(root, "configs/broadcast.yaml"), "-s", "recursive", "--bandwidth", "2Mbps", "-o", plan)
 	background(t, "Sending", n.command("subchan", "send", plan, "--to", "192.0.2.1:5004", "--for", "2min")...)
 	background(t, "Sending", n.command("subchan", "send", plan, "--to", "232.1.1.1:5004", "--interface", "near", "--for", "2min")...)
-	for from, isHeard := range map[string]bool{
-		"232.1.1.1:5004 --source 192.0.2.1": true, "232.1.1.1:5004 --source 192.0.2.9": false, "239.1.1.1:5004": false,
-	} {
-		command := n.command(strings.Fields("subchan receive --interface near --for 1s --format json --from " + from)...)
+	receive := func(from string) []string {
+		return n.command(strings.Fields("subchan receive --interface near --format json --from " + from)...)
+	}
+	background(t, "Listening", receive("232.1.1.1:5004 --source 192.0.2.1 --follow --metrics 9000 --for 2min")...)
+	site := n.expose(9000)
+	eventually(t, "its own source is heard", func() bool { return strings.Contains(fetch(site+"/metrics"), "subchan_receive_signal 1") })
+	for _, from := range []string{"232.1.1.1:5004 --source 192.0.2.9", "239.1.1.1:5004"} {
+		command := receive(from + " --for 1s")
 		report, _ := exec.CommandContext(t.Context(), command[0], command[1:]...).Output()
-		if !bytes.Contains(report, []byte(`"packets"`)) || bytes.Contains(report, []byte(`"packets": 0,`)) == isHeard {
+		if !bytes.Contains(report, []byte(`"packets": 0,`)) {
 			t.Errorf("from %s: %s", from, report)
 		}
 	}

@@ -72,6 +72,9 @@ func (fake) Propose(ctx context.Context, req strategy.Request) (strategy.Proposa
 		new(sync.Mutex).Unlock()
 	case "hang":
 		hang()
+	case "say so and hang":
+		fmt.Fprintln(os.Stderr, hanging)
+		hang()
 	case "freeze":
 		_ = syscall.Kill(os.Getpid(), syscall.SIGSTOP)
 		hang()
@@ -96,6 +99,9 @@ func (fake) Propose(ctx context.Context, req strategy.Request) (strategy.Proposa
 	}
 	return p, nil
 }
+
+// hanging is what a plugin says when it has begun a call that never ends.
+const hanging = "the call has begun"
 
 func hang() { time.Sleep(5 * time.Minute) }
 

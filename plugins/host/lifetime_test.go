@@ -15,7 +15,6 @@ import (
 	"runtime"
 	"syscall"
 	"testing"
-	"time"
 )
 
 // playHost uses a plugin as subchan does. It prints the plugin's traces, then
@@ -110,8 +109,8 @@ func TestCancellingTheRunKillsTheGroup(t *testing.T) {
 	// A context that has expired can no longer tell of a cancellation.
 	expired, release := context.WithTimeout(run, 0)
 	defer release()
-	time.AfterFunc(50*time.Millisecond, cancel)
-	if _, err := p.Propose(expired, act("hang")); !errors.Is(err, context.Canceled) {
+	cancelOnce(cancel, p.isHanging)
+	if _, err := p.Propose(expired, act("say so and hang")); !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v, want context.Canceled", err)
 	}
 	left.wantGone(t)

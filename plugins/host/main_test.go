@@ -144,6 +144,20 @@ func dead(pid int) bool {
 	return syscall.Kill(pid, 0) != nil || strings.Contains(string(stat), ") Z ")
 }
 
+// cancelOnce cancels a context when something has happened, or else when patience runs out.
+func cancelOnce(cancel context.CancelFunc, happened func() bool) {
+	go func() {
+		defer cancel()
+		for deadline := time.Now().Add(patience); !happened() && time.Now().Before(deadline); {
+			time.Sleep(10 * time.Millisecond)
+		}
+	}()
+}
+
+func (p *Plugin) isHanging() bool {
+	return strings.Contains(p.process.output.after(errClosed).Error(), hanging)
+}
+
 func eventually(t *testing.T, what string, happened func() bool) {
 	t.Helper()
 	for deadline := time.Now().Add(patience); !happened(); time.Sleep(10 * time.Millisecond) {

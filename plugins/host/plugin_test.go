@@ -200,8 +200,8 @@ func TestCancellingACallSparesTheProcess(t *testing.T) {
 	t.Parallel()
 	p := start(t, self("fake", ""))
 	ctx, cancel := context.WithCancel(t.Context())
-	time.AfterFunc(50*time.Millisecond, cancel)
-	if _, err := p.Propose(ctx, act("hang")); !errors.Is(err, context.Canceled) {
+	cancelOnce(cancel, p.isHanging)
+	if _, err := p.Propose(ctx, act("say so and hang")); !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v, want context.Canceled", err)
 	}
 	if _, err := p.Propose(t.Context(), act("")); err != nil {

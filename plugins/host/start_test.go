@@ -62,8 +62,12 @@ func TestStartTimesOut(t *testing.T) {
 func TestStartIsCancelled(t *testing.T) {
 	t.Parallel()
 	ctx, cancel := context.WithCancel(t.Context())
-	time.AfterFunc(50*time.Millisecond, cancel)
-	if _, err := Start(ctx, shell("sleep 300"), patience); !errors.Is(err, context.Canceled) {
+	mark := filepath.Join(t.TempDir(), "started")
+	cancelOnce(cancel, func() bool {
+		_, err := os.Stat(mark)
+		return err == nil
+	})
+	if _, err := Start(ctx, shell(": >'"+mark+"'; sleep 300"), patience); !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v, want context.Canceled", err)
 	}
 }
