@@ -12,7 +12,7 @@ import (
 )
 
 // lastRelease is the commit that whole commands are timed against.
-const lastRelease = "0399d5f"
+const lastRelease = "7b2cb53"
 
 const filmFlags = "plan --duration 2h --bitrate 4Mbps "
 
@@ -26,6 +26,9 @@ var timedCommands = [][2]string{
 	{"mixed", "plan configs/mixed.yaml"},
 	{"tables", "plan configs/tables.yaml"},
 	{"flute", filmFlags + "--bandwidth 20Mbps --transport flute"},
+	{"service", "plan configs/catalogue.yaml --service"},
+	{"list/link", "plan $TABLES --bandwidth 400Mbps"},
+	{"list/least", "plan $TABLES"},
 	{"depths", "compare -m 1..10000 --depth 1..5"},
 	{"hard/wait", "plan --duration 2h --max-wait 1ms"},
 	{"hard/pages", "plan -m 30000 -c 15"},
@@ -54,24 +57,31 @@ func BenchmarkRelease(b *testing.B) {
 	if err := os.WriteFile(list, []byte(titles), 0o600); err != nil {
 		b.Fatal(err)
 	}
+	var tables strings.Builder
+	tables.WriteString("name,size,every\n")
+	for i := range 100_000 {
+		fmt.Fprintf(&tables, "t%d,%d,%dms\n", i, 20+i*7919%2000, 500+i*104729%20*500)
+	}
+	tableList := filepath.Join(dir, "tables.csv")
+	if err := os.WriteFile(tableList, []byte(tables.String()), 0o600); err != nil {
+		b.Fatal(err)
+	}
 	for _, c := range timedCommands {
 		b.Run(c[0], func(b *testing.B) {
-			args := strings.Fields(strings.ReplaceAll(c[1], "$TITLES", list))
+			args := strings.Fields(strings.NewReplacer("$TITLES", list, "$TABLES", tableList).Replace(c[1]))
 			took, memory, _ := timed(b, now, args...)
 			b.ReportMetric(took, "cpu-s")
 			b.ReportMetric(memory, "MB")
 			b.ReportMetric(0, "ns/op")
+			old, oldMemory, _ := timed(b, before, args...)
+			b.ReportMetric(old/took, "x-faster")
 			if args[0] != "plan" {
-				old, _, _ := timed(b, before, args...)
-				b.ReportMetric(old/took, "x-faster")
 				return
 			}
-			// The release does the same work whatever it prints, so it runs once.
 			args = append(args, "--format", "json")
 			tookJSON, _, plan := timed(b, now, args...)
-			old, oldMemory, oldPlan := timed(b, before, args...)
-			b.ReportMetric(old/took, "x-faster")
-			b.ReportMetric(old/tookJSON, "x-faster-json")
+			oldJSON, _, oldPlan := timed(b, before, args...)
+			b.ReportMetric(oldJSON/tookJSON, "x-faster-json")
 			b.ReportMetric(memory/oldMemory, "x-memory")
 			b.ReportMetric(cost(b, plan)/cost(b, oldPlan), "x-answer")
 		})
