@@ -8,6 +8,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"strconv"
 	"testing"
 
@@ -54,6 +55,14 @@ func TestScripts(t *testing.T) {
 			"sum": func(ts *testscript.TestScript, _ bool, args []string) {
 				ts.Setenv(args[0], fmt.Sprintf("%x", sha256.Sum256([]byte(ts.ReadFile(args[1])))))
 			},
+			// edit FROM TO PATTERN TEXT copies a file, with what matches a pattern replaced.
+			"edit": func(ts *testscript.TestScript, _ bool, args []string) {
+				text, pattern := ts.ReadFile(args[0]), regexp.MustCompile(args[2])
+				if !pattern.MatchString(text) {
+					ts.Fatalf("nothing matches")
+				}
+				ts.Check(os.WriteFile(ts.MkAbs(args[1]), []byte(pattern.ReplaceAllString(text, args[3])), 0o600))
+			},
 			// fill FILE expands the variables in a file.
 			"fill": func(ts *testscript.TestScript, _ bool, args []string) {
 				ts.Check(os.WriteFile(ts.MkAbs(args[0]), []byte(os.Expand(ts.ReadFile(args[0]), ts.Getenv)), 0o600))
@@ -74,12 +83,18 @@ func statusOf(err error) int {
 // subchan runs the program, which must succeed, and returns its standard output.
 func subchan(t testing.TB, args ...string) []byte {
 	t.Helper()
-	var stderr bytes.Buffer
-	cmd := exec.CommandContext(t.Context(), "subchan", args...)
-	cmd.Stderr = &stderr
-	out, err := cmd.Output()
-	if err != nil {
-		t.Fatalf("subchan %v: %v\n%s", args, err, &stderr)
+	out, status, stderr := attempt(t, args...)
+	if status != 0 {
+		t.Fatalf("subchan %v: status %d\n%s", args, status, stderr)
 	}
 	return out
+}
+
+// attempt runs the program, which may fail.
+func attempt(t testing.TB, args ...string) (stdout []byte, status int, stderr string) {
+	var messages bytes.Buffer
+	cmd := exec.CommandContext(t.Context(), "subchan", args...)
+	cmd.Stderr = &messages
+	stdout, err := cmd.Output()
+	return stdout, statusOf(err), messages.String()
 }

@@ -6,7 +6,6 @@ import (
 
 	"github.com/subchan/subchan/core/evaluate"
 	"github.com/subchan/subchan/core/internal/arrivals"
-	"github.com/subchan/subchan/core/internal/carrier"
 	"github.com/subchan/subchan/core/layout"
 	"github.com/subchan/subchan/core/policy"
 )
@@ -29,8 +28,7 @@ type Buffer struct {
 // for any other item. A list of windows has none.
 func (p *Paging) Buffers(trees []layout.Tree, report *evaluate.Report, start policy.Policy, unsynchronized bool) []Buffer {
 	buffers := make([]Buffer, len(p.Items))
-	player, ok := p.carrier().(carrier.Player)
-	if !ok || len(p.Listed) > 0 || !p.HasTitle() || report.Pages == 0 {
+	if len(p.Listed) > 0 || !p.HasTitle() || report.Pages == 0 {
 		return buffers
 	}
 	index, viewings := arrivals.NewIndex(trees), p.viewings(report)
@@ -45,9 +43,13 @@ func (p *Paging) Buffers(trees []layout.Tree, report *evaluate.Report, start pol
 			continue
 		}
 		d, last := p.delivery(i, p.FirstWindows[i]), v.Spans[len(v.Spans)-1]
-		play := player.Play(d)
-		v.Due, v.Lag, v.Straddle = play.Due.Take(last.Place+last.Last-last.First), play.Lag, play.Straddle
-		v.Lookahead, v.Report, v.Unsynchronized, b.Whole = d.Lookahead, report, unsynchronized, cmp.Or(play.Whole, b.Whole)
+		play := p.Carrier().Play(d)
+		v.Due = play.Due.Take(last.Place + last.Last - last.First)
+		v.Lag, v.Straddle = play.Lag, play.Straddle
+		v.Lookahead = d.Lookahead
+		v.Report = report
+		v.Unsynchronized = unsynchronized
+		b.Whole = cmp.Or(play.Whole, b.Whole)
 		if start == policy.FixedStart {
 			v.Lag-- // a page plays in the very slot that brings it
 		}
@@ -80,7 +82,8 @@ func (p *Paging) viewings(report *evaluate.Report) []viewing {
 		if v.pages == 0 {
 			held = p.held(piece.Item)
 		}
-		if v.pages += max(1, last-piece.First+1-run.Repair); examined[piece.Item] {
+		v.pages += max(1, last-piece.First+1-run.Repair)
+		if examined[piece.Item] {
 			v.Spans = append(v.Spans, arrivals.Span{First: piece.First, Last: last, Place: piece.ItemPage - held})
 		}
 	}
@@ -97,13 +100,15 @@ func (p *Paging) largestTitles() []bool {
 	)
 	for i, it := range p.Items {
 		if it.IsTitle() {
-			titles, sizes[i] = append(titles, i), Bytes(it)
+			titles = append(titles, i)
+			sizes[i] = Bytes(it)
 		}
 	}
 	slices.SortStableFunc(titles, func(a, b int) int { return cmp.Compare(sizes[b], sizes[a]) })
 	for _, i := range titles {
-		if marked[i] = pieces < mostPieces || p.LooksAhead(); marked[i] && len(titles) > 1 {
-			for range p.runs(i, p.FirstWindows[i]) {
+		marked[i] = pieces < mostPieces || p.LooksAhead()
+		if marked[i] && len(titles) > 1 {
+			for range p.runs(new(p.delivery(i, p.FirstWindows[i]))) {
 				pieces++
 			}
 		}

@@ -102,6 +102,10 @@ type Spec struct {
 	Places []Place
 
 	Spare Spare
+
+	// Limits tighten the items' windows, one after another. Package sizing sets them, and
+	// they need slots of a known length.
+	Limits []func(*carrier.Delivery)
 }
 
 // A PageMap states the pages and windows that a transport makes of items, so that they do
@@ -117,61 +121,58 @@ type PageMap struct {
 type Content struct {
 	Spec
 
-	// With a transport, Cargo has each item's packets.
+	// With FLUTE, Cargo has each item's packets.
 	Profile flute.Profile
 	Cargo   []flute.Cargo
 
-	listed window.Sequence
-	mapped *carrier.Mapped
-	whole  *carrier.Whole
+	listed  window.Sequence
+	carrier carrier.Carrier
 }
 
-// Cut checks a spec, and cuts its items.
+// Cut checks a spec, and cuts its items. If the spec leaves the pages open, they get the
+// carrier's usual size, except that bare pages of titles stay open.
 func Cut(spec Spec) (c Content, err error) {
 	c = Content{Spec: spec}
 	if err := c.check(); err != nil {
 		return c, err
+	}
+	if c.carrier, err = spec.newCarrier(); err != nil {
+		return c, err
+	}
+	c.PageSize = c.carrier.PageSize()
+	if f, ok := c.carrier.(*carrier.FLUTE); ok {
+		c.Profile, c.Cargo = f.Profile, f.Cargo
 	}
 	if windows := spec.Listed; len(windows) > 0 {
 		if spec.KeepOrder {
 			windows = slices.Sorted(slices.Values(windows))
 		}
 		c.listed, err = window.List(windows...)
-		return c, err
 	}
-	err = c.pack()
 	return c, err
 }
 
 func (s Spec) check() error {
 	var titles, parts int
-	for i, it := range s.Items {
-		if parts += len(it.Parts); it.IsTitle() {
+	for i := range s.Items {
+		parts += len(s.Items[i].Parts)
+		if s.Items[i].IsTitle() {
 			titles++
-		}
-		if problem := s.cannotCarry(it); problem != "" {
-			return fmt.Errorf("%s %s", s.ItemName(i), problem)
 		}
 	}
 	switch {
-	case s.Transport != "" && s.Transport != FLUTE:
-		return fmt.Errorf("unknown transport %.40q; it must be %s", s.Transport, FLUTE)
 	case s.Spare != "" && s.Spare != Idle && s.Spare != Fill:
 		return fmt.Errorf("spare is %.40q; it must be %s or %s", s.Spare, Idle, Fill)
 	case s.Receiver != "" && s.Receiver != Any && s.Receiver != Subchan:
 		return fmt.Errorf("the receiver's kind is %.40q; it must be %s or %s", s.Receiver, Any, Subchan)
 	case min(s.Outage, s.LeaveTime) < 0 || max(s.Outage, s.LeaveTime) > media.MaxDuration:
 		return fmt.Errorf("an outage or a leave time must be from 0 to %v", media.MaxDuration)
-	case s.Transport == "" && (s.Outage > 0 || s.LeaveTime > 0 || s.PageMap != nil):
-		return errors.New("an outage, a leave time or a page map needs a transport")
 	case s.PageMap != nil && len(s.PageMap.Items) != len(s.Items):
 		return fmt.Errorf("there are %d page maps for %d items", len(s.PageMap.Items), len(s.Items))
 	case slices.ContainsFunc(s.Lookahead, func(slots int64) bool { return slots < 0 || slots > window.Max }):
 		return fmt.Errorf("a lookahead must be from 0 to %d slots", int64(window.Max))
 	case s.Transport != "" && (s.PageDuration > 0 || len(s.Listed) > 0):
 		return errors.New("a transport needs pages of a given size, and no page duration or listed windows")
-	case s.Whole && s.Transport != "":
-		return errors.New("a transport gives each file packets of its own, so none is sent whole beside others")
 	case s.Places != nil && (!s.Whole || len(s.Places) != len(s.Items)):
 		return errors.New("places are for items that are sent whole, one for each")
 	case titles > MaxTitles:
@@ -182,49 +183,45 @@ func (s Spec) check() error {
 	return nil
 }
 
-// cannotCarry says what keeps an item from being carried in this way, if anything does.
-func (s Spec) cannotCarry(it media.Item) string {
-	switch {
-	case s.Whole && it.IsTitle():
-		return "is a title, which plays as it arrives and is not sent whole"
-	case s.Whole && it.Section > 0:
-		return "has sections, so it is not sent whole"
-	case s.Transport != "" && it.Section > 0:
-		return "has sections, which a transport does not keep; leave out section, and min_gap applies between its packets"
-	case s.Transport != "" && len(it.Files) > 1 && it.MinGap > 0:
-		return "is a folder, and a transport keeps no min_gap between its files"
-	}
-	return ""
-}
-
 // IsSingle reports whether there is one title and nothing else.
 func (s Spec) IsSingle() bool { return len(s.Items) == 1 && s.Items[0].IsTitle() }
 
 // IsHarmonic reports whether there is a single title whose pages each play for one
 // slot. Its pages then need no size, and its slots no length.
 func (s Spec) IsHarmonic() bool {
-	it := s.Items[0]
+	it := &s.Items[0]
 	return s.IsSingle() && len(it.Parts)+len(s.Listed) == 0 && s.Transport == "" && (it.Bitrate == 0 || float64(it.Bitrate) == s.Rate())
 }
 
 // HasTitle reports whether any item is a title.
-func (s Spec) HasTitle() bool { return slices.ContainsFunc(s.Items, media.Item.IsTitle) }
+func (s Spec) HasTitle() bool { return s.hasItem(func(it *media.Item) bool { return it.IsTitle() }) }
 
 // HasWaits reports whether any item has a first window: a title, or a file with a weight.
-func (s Spec) HasWaits() bool {
-	return slices.ContainsFunc(s.Items, func(it media.Item) bool { return !it.HasPeriod() })
+func (s Spec) HasWaits() bool { return s.hasItem(func(it *media.Item) bool { return it.Every == 0 }) }
+
+// HasMinGap reports whether any item has a minimum gap.
+func (s Spec) HasMinGap() bool { return s.hasItem(func(it *media.Item) bool { return it.MinGap > 0 }) }
+
+// hasItem is slices.ContainsFunc, but copies no item, since they are large and may be many.
+func (s *Spec) hasItem(is func(*media.Item) bool) bool {
+	for i := range s.Items {
+		if is(&s.Items[i]) {
+			return true
+		}
+	}
+	return false
 }
 
-// video returns an item as a video in these pages.
-func (s Spec) video(it media.Item) media.Video {
-	return media.Video{Duration: it.Duration, Parts: it.Parts, PageSize: s.PageSize, PageDuration: s.PageDuration, ChannelRate: s.ChannelRate}
+// slot returns how large a page is, and how long it takes with no overhead.
+func (s *Spec) slot() media.Video {
+	return media.Video{PageSize: s.PageSize, PageDuration: s.PageDuration, ChannelRate: s.ChannelRate}
 }
 
 // PageBytes returns the bytes of an item that a page holds, or 0 if that is not known.
-func (s Spec) PageBytes() int64 { return s.video(media.Item{}).PageBytes() }
+func (s Spec) PageBytes() int64 { return s.slot().PageBytes() }
 
 // WireBytes returns the bytes that a slot takes on the link.
-func (c Content) WireBytes() int64 { return c.PageBytes() + c.carrier().Overhead() }
+func (c Content) WireBytes() int64 { return c.PageBytes() + c.Carrier().Overhead() }
 
 // Slot returns the exact length of a slot in seconds, or nil if that is not fixed.
 func (c Content) Slot() *big.Rat { return c.clock().Slot.Slot() }
@@ -241,7 +238,10 @@ func (c Content) Seconds(slots float64) float64 {
 }
 
 // Slots returns the whole slots in a time. Slot must not be nil.
-func (c Content) Slots(d time.Duration) int64 { return c.clock().Slots(d) }
+func (c Content) Slots(d time.Duration) int64 {
+	clock := c.clock()
+	return clock.Slots(d)
+}
 
 // Rate returns the bits per second of one channel, or 0 if that is not known.
 func (s Spec) Rate() float64 {

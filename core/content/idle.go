@@ -26,17 +26,17 @@ const (
 // idles reports whether an item gives up the turns that it does not need. One with a
 // minimum gap must, for that is what keeps its pages apart. Sections give up theirs when
 // they are dealt.
-func (s Spec) idles(it media.Item) bool {
+func (s *Spec) idles(it *media.Item) bool {
 	return it.Section == 0 && (s.Spare == Idle || s.Spare == "" && !it.IsTitle() || it.MinGap > 0)
 }
 
-func (s Spec) leavesIdle() bool { return slices.ContainsFunc(s.Items, s.idles) }
+func (s *Spec) leavesIdle() bool { return s.hasItem(s.idles) }
 
 // Padded returns the demand followed by as many pages of its last window as the
 // channels could hold, if all turns that no page needs are to be idle. A strategy
 // fits the most of those by wasting least on the real ones, and Lay makes them idle.
 func (p *Paging) Padded(channels int) (_ window.Sequence, ok bool) {
-	if p.HasWaits() && len(p.Listed) == 0 || slices.ContainsFunc(p.Items, func(it media.Item) bool { return !p.idles(it) }) {
+	if p.HasWaits() && len(p.Listed) == 0 || p.hasItem(func(it *media.Item) bool { return !p.idles(it) }) {
 		return window.Sequence{}, false
 	}
 	last := p.Demand.At(p.Demand.Len())
@@ -113,7 +113,7 @@ func (t *thinner) run(whole layout.Run, alone bool) []layout.Tree {
 	for page := from; page <= run.Last; {
 		pl, last := t.all.from(page)[0], page
 		switch {
-		case t.left == 0 || !t.idles(t.Items[pl.item]):
+		case t.left == 0 || !t.idles(&t.Items[pl.item]):
 			last = min(pl.last, run.Last)
 			fallthrough
 		case t.repeats(page, page):
@@ -137,7 +137,7 @@ func (t *thinner) allIdle(first, last int64) bool {
 		if pl.first > last {
 			break
 		}
-		if !t.idles(t.Items[pl.item]) {
+		if !t.idles(&t.Items[pl.item]) {
 			return false
 		}
 	}

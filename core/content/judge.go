@@ -27,10 +27,11 @@ func (p *Paging) Rules() evaluate.Rules {
 	if !p.HasMinGap() {
 		return rules
 	}
+	clock := p.clock()
 	for piece, run := range p.byItem() {
 		if apart := p.spacing(piece.Item); apart > 0 && !run.IsTable {
 			rules.Spacings = append(rules.Spacings, evaluate.Spacing{
-				First: piece.First, Last: piece.Last(), Slots: apart, Section: p.clock().SectionPages(&p.Items[piece.Item]),
+				First: piece.First, Last: piece.Last(), Slots: apart, Section: clock.SectionPages(&p.Items[piece.Item]),
 			})
 		}
 	}
@@ -50,20 +51,35 @@ func (p *Paging) Judge(trees []layout.Tree, receiver evaluate.Receiver) (*evalua
 	if p.Windows.IsFinite() {
 		report.Require(p.Windows.Len())
 	}
-	for i := 0; p.mapped != nil && i < len(p.Items); i++ {
-		if page, stated, allowed := p.mapped.Late(p.delivery(i, p.FirstWindows[i])); page > 0 {
-			report.Reject("the page map gives page %d of %s a window of %d slots, but its deadline allows only %d",
-				page, p.ItemName(i), stated, max(0, allowed))
+	for _, d := range p.deliveries(p.FirstWindows) {
+		if err := p.Carrier().CheckPageMap(*d); err != nil {
+			report.Reject("%v", err)
 		}
 	}
 	p.checkPlaces(report)
+	p.checkGaps(report)
 	if p.Profile.HasRepair() {
 		p.checkRepair(trees, report)
 	}
 	return report, nil
 }
 
-func (c Content) outageSlots() int64 { return c.clock().OutageSlots(c.Outage) }
+// checkGaps holds every page to LongestGap.
+func (p *Paging) checkGaps(report *evaluate.Report) {
+	longest := p.LongestGap()
+	if longest == 0 {
+		return
+	}
+	if i := slices.IndexFunc(report.Gaps, func(g evaluate.Gap) bool { return g.Slots > longest }); i >= 0 {
+		g := report.Gaps[i]
+		report.Reject("channel %d: %s comes every %d slots, but a limit allows only %d", g.Channel, p.PageName(g.First), g.Slots, max(0, longest))
+	}
+}
+
+func (c *Content) outageSlots() int64 {
+	clock := c.clock()
+	return clock.OutageSlots(c.Outage)
+}
 
 // checkRepair checks that every repair block survives a break at any moment, and that what
 // is then left of its repair pages keeps the promise about loss. A viewing fails only if one
@@ -87,7 +103,8 @@ func (p *Paging) checkRepair(trees []layout.Tree, report *evaluate.Report) {
 			spare := run.Repair / run.Blocks
 			if outage > 0 && !run.IsOpening {
 				lost := index.Select(spans).MostSent(outage)
-				if spare -= lost; spare < 0 {
+				spare -= lost
+				if spare < 0 {
 					report.Reject("a break of %v can take %d pages of the block that begins at %s, which has only %d repair pages",
 						p.Outage, lost, p.PageName(spans[0].First), spare+lost)
 					continue
@@ -122,16 +139,4 @@ func blocks(first int64, run carrier.Run) iter.Seq2[int64, []arrivals.Span] {
 			}
 		}
 	}
-}
-
-// Map returns the page map of a transport's pages, and nil for bare ones.
-func (p *Paging) Map() *PageMap {
-	if p.Transport == "" {
-		return nil
-	}
-	m := &PageMap{Handover: p.Handover()}
-	for i := range p.Items {
-		m.Items = append(m.Items, carrier.PageMap(p.carrier().Runs(p.delivery(i, p.FirstWindows[i]))))
-	}
-	return m
 }

@@ -10,7 +10,6 @@ import (
 	"sync"
 
 	"github.com/subchan/subchan/core/internal/carrier"
-	"github.com/subchan/subchan/core/media"
 	"github.com/subchan/subchan/core/window"
 )
 
@@ -52,34 +51,34 @@ func (p Piece) Last() int64 { return p.First + p.Pages - 1 }
 func (c Content) At(firstWindows []int64) (*Paging, error) {
 	p := &Paging{Content: c, FirstWindows: firstWindows}
 	p.pieces = sync.OnceValue(p.number)
+	p.paces = make([]float64, len(c.Lookahead))
 	for i, slots := range c.Lookahead {
-		if p.paces = append(p.paces, 0); slots > 0 {
+		if slots > 0 {
 			p.paces[i] = c.pace(i)
 		}
 	}
-	switch {
-	case len(c.Listed) > 0:
-		p.Windows = c.listed
-	case c.isFormula():
-		if p.Windows = c.formula(firstWindows[0]); p.Windows.First() < 1 {
-			return p, c.errTooSoon(0)
-		}
-	default:
+	windows, ok := c.formula(firstWindows[0])
+	if !ok {
 		return p, p.merge()
 	}
-	p.Demand = p.Windows
+	p.Windows, p.Demand = windows, windows
+	if windows.First() < 1 {
+		return p, c.errTooSoon(0)
+	}
 	return p, nil
 }
 
 // merge sets Windows and Demand from the items.
 func (p *Paging) merge() (err error) {
-	pages, asked, isBundled := map[int64]int64{}, map[int64]int64{}, p.isBundled() // by window
-	for i := range p.Items {
-		for run := range p.runs(i, p.FirstWindows[i]) {
+	pages, asked := map[int64]int64{}, map[int64]int64{} // by window
+	isBundled := p.isBundled()
+	for i, d := range p.deliveries(p.FirstWindows) {
+		for run := range p.runs(d) {
 			if run.Window < 1 {
 				return p.errTooSoon(i)
 			}
-			if pages[run.Window] = min(pages[run.Window]+run.Pages, window.Max+1); isBundled {
+			pages[run.Window] = min(pages[run.Window]+run.Pages, window.Max+1)
+			if isBundled {
 				for r := range p.requests(i, run) {
 					asked[r.Window] = min(asked[r.Window]+r.Pages, window.Max+1)
 				}
@@ -126,18 +125,21 @@ func (p *Paging) byItem() iter.Seq2[Piece, carrier.Run] {
 			yield(Piece{First: 1, Pages: p.Windows.Len(), ItemPage: 1 + p.held(0)}, carrier.Run{})
 			return
 		}
-		next, page := map[int64]*int64{}, int64(1) // the next page of each window
+		next := map[int64]*int64{} // the next page of each window
+		page := int64(1)
 		for run := range p.Windows.Runs() {
-			next[run.Window], page = new(page), page+run.Pages
+			next[run.Window] = new(page)
+			page += run.Pages
 		}
-		for i := range p.Items {
+		for i, d := range p.deliveries(p.FirstWindows) {
 			itemPage := 1 + p.held(i)
-			for run := range p.runs(i, p.FirstWindows[i]) {
+			for run := range p.runs(d) {
 				first := next[run.Window]
 				if !yield(Piece{First: *first, Pages: run.Pages, Item: i, ItemPage: itemPage}, run) {
 					return
 				}
-				*first, itemPage = *first+run.Pages, itemPage+run.Pages
+				*first += run.Pages
+				itemPage += run.Pages
 			}
 		}
 	}
@@ -170,12 +172,7 @@ func (p *Paging) Window(page int64) int64 {
 func (p *Paging) Deadline(item int) int64 { return p.delivery(item, p.FirstWindows[item]).Deadline }
 
 // ItemName returns what a message calls an item.
-func (s Spec) ItemName(item int) string {
-	if name := s.Items[item].Name; name != "" {
-		return fmt.Sprintf("%.60q", name)
-	}
-	return "the video"
-}
+func (s Spec) ItemName(item int) string { return carrier.Name(&s.Items[item]) }
 
 // PageName returns what a message calls a page.
 func (p *Paging) PageName(page int64) string {
@@ -183,9 +180,4 @@ func (p *Paging) PageName(page int64) string {
 		return fmt.Sprintf("page %d (page %d of %s)", page, itemPage, p.ItemName(item))
 	}
 	return fmt.Sprint("page ", page)
-}
-
-// HasMinGap reports whether any item has a minimum gap.
-func (s Spec) HasMinGap() bool {
-	return slices.ContainsFunc(s.Items, func(it media.Item) bool { return it.MinGap > 0 })
 }

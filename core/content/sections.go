@@ -26,8 +26,9 @@ type sections struct {
 	window, apart int64
 }
 
-func (c Content) sections(item int, run window.Run) sections {
-	return sections{pages: run.Pages, each: c.clock().SectionPages(&c.Items[item]), window: run.Window, apart: c.spacing(item)}
+func (c *Content) sections(item int, run window.Run) sections {
+	clock := c.clock()
+	return sections{pages: run.Pages, each: clock.SectionPages(&c.Items[item]), window: run.Window, apart: c.spacing(item)}
 }
 
 func (s sections) count() int64 { return (s.pages + s.each - 1) / s.each }

@@ -32,7 +32,8 @@ func (p *Paging) Usage(trees []layout.Tree, report *evaluate.Report) []Usage {
 		if last < piece.First {
 			continue
 		}
-		u.Pages, u.Channels = u.Pages+last-piece.First+1, u.Channels+sent.between(piece.First, last)
+		u.Pages += last - piece.First + 1
+		u.Channels += sent.between(piece.First, last)
 		if p.Items[piece.Item].IsTitle() {
 			continue
 		}
@@ -41,7 +42,7 @@ func (p *Paging) Usage(trees []layout.Tree, report *evaluate.Report) []Usage {
 		case run.IsTable: // a packet that has begun is lost
 			gap++
 			tables[piece.Item] = gap
-		case p.Receiver == Subchan && p.Transport != "":
+		case p.Receiver == Subchan && p.HasFileTables():
 			gap++
 		default: // the table must come first
 			gap += tables[piece.Item]
@@ -101,8 +102,8 @@ type Costs struct {
 
 // Costs returns what a transport's pages spend on each of those.
 func (p *Paging) Costs() (c Costs) {
-	for i := range p.Items {
-		for run := range p.runs(i, p.FirstWindows[i]) {
+	for _, d := range p.deliveries(p.FirstWindows) {
+		for run := range p.runs(d) {
 			c.add(run, p.PageSize)
 		}
 	}
@@ -111,7 +112,8 @@ func (p *Paging) Costs() (c Costs) {
 
 func (c *Costs) add(run carrier.Run, pageSize int64) {
 	w := float64(run.Window)
-	if c.Repair += float64(run.Repair) / w; run.IsOpening {
+	c.Repair += float64(run.Repair) / w
+	if run.IsOpening {
 		c.Opening += float64(run.Pages-run.Repair) / w
 	} else {
 		c.Padding += float64(run.Padding) / float64(pageSize) / w

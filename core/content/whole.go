@@ -11,39 +11,44 @@ import (
 // A Place is where an item lies that is sent whole: in a page, so many bytes from its start.
 type Place struct{ Page, Offset int64 }
 
-// statedWhole returns the carrier that some places state.
-func statedWhole(places []Place) *carrier.Whole {
-	hosts, hosted := map[int64]int{}, make([]carrier.Place, len(places))
+// hosted returns some places as a carrier takes them: each in the page of its first item.
+func hosted(places []Place) []carrier.Place {
+	if places == nil {
+		return nil
+	}
+	hosts := map[int64]int{}
 	for i, at := range places {
 		if host, ok := hosts[at.Page]; !ok || at.Offset < places[host].Offset {
 			hosts[at.Page] = i
 		}
 	}
+	all := make([]carrier.Place, len(places))
 	for i, at := range places {
-		hosted[i] = carrier.Place{Host: hosts[at.Page], Offset: at.Offset}
+		all[i] = carrier.Place{Host: hosts[at.Page], Offset: at.Offset}
 	}
-	return carrier.StatedWhole(hosted)
+	return all
 }
 
 // Host returns the item whose pages carry an item. That is the item itself, unless it is
 // sent whole behind another.
 func (c Content) Host(item int) int {
-	if c.whole == nil {
-		return item
+	if whole, ok := c.carrier.(*carrier.Whole); ok {
+		return whole.Places(c.PageBytes())[item].Host
 	}
-	return c.whole.Places(c.PageBytes())[item].Host
+	return item
 }
 
 // Placed returns each item's place, or nil unless items are sent whole.
 func (p *Paging) Placed() []Place {
-	if p.whole == nil {
+	whole, ok := p.carrier.(*carrier.Whole)
+	if !ok {
 		return nil
 	}
 	places := make([]Place, len(p.Items))
 	for piece := range p.byItem() {
 		places[piece.Item].Page = piece.First
 	}
-	for i, at := range p.whole.Places(p.PageBytes()) {
+	for i, at := range whole.Places(p.PageBytes()) {
 		places[i] = Place{places[at.Host].Page, at.Offset}
 	}
 	return places

@@ -1,5 +1,7 @@
 package flute
 
+import "github.com/subchan/subchan/core/internal/arith"
+
 const (
 	// maxSourceBlock is as many symbols as a packet can number. Some receivers read
 	// only an object's first block, so blocks are as large as they can be.
@@ -23,14 +25,14 @@ type Blocks struct{ Symbols, Count int64 }
 
 // SourceBlocks returns the blocks by which packets number an object's symbols.
 func SourceBlocks(symbols int64) Blocks {
-	return Blocks{symbols, ceilDiv(symbols, maxSourceBlock)}
+	return Blocks{symbols, arith.CeilDiv(symbols, maxSourceBlock)}
 }
 
 // RepairBlocks returns the blocks of an object that are repaired each on its own.
 // They share the object's repair symbols equally, in order. A block is whole once as
 // many of its source and repair symbols have come as it has source symbols.
 func RepairBlocks(symbols, pageSize int64) Blocks {
-	return Blocks{symbols, ceilDiv(symbols, min(maxRepairBlock, maxRepairBlockBytes/pageSize))}
+	return Blocks{symbols, arith.CeilDiv(symbols, min(maxRepairBlock, maxRepairBlockBytes/pageSize))}
 }
 
 // MostRepair returns the most repair symbols that an object may have. That is within
@@ -41,7 +43,7 @@ func MostRepair(symbols, pageSize int64) int64 {
 
 // RepairSize returns the length of a repair symbol. For coding, source symbols are
 // padded to it with zeros.
-func RepairSize(pageSize int64) int64 { return ceilDiv(pageSize, repairUnit) * repairUnit }
+func RepairSize(pageSize int64) int64 { return arith.CeilDiv(pageSize, repairUnit) * repairUnit }
 
 // Span returns a block's first symbol and its length. Both count from 0.
 func (b Blocks) Span(block int64) (first, length int64) {
@@ -61,5 +63,3 @@ func (b Blocks) Find(symbol int64) (block, place int64) {
 	}
 	return symbol / (length + 1), symbol % (length + 1)
 }
-
-func ceilDiv(a, b int64) int64 { return (a + b - 1) / b }

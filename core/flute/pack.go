@@ -11,6 +11,7 @@ import (
 	"sort"
 	"time"
 
+	"github.com/subchan/subchan/core/internal/arith"
 	"github.com/subchan/subchan/core/media"
 )
 
@@ -258,7 +259,7 @@ func (o *Object) measure(pageSize int64) error {
 		return fmt.Errorf("%q is not a name that a receiver can safely write", o.Name)
 	}
 	if o.Length >= 0 && o.Length <= media.MaxBytes {
-		o.Source = ceilDiv(o.Length, pageSize)
+		o.Source = arith.CeilDiv(o.Length, pageSize)
 		if RepairBlocks(o.Source, pageSize).Count <= maxBlocks {
 			return nil
 		}

@@ -9,6 +9,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/subchan/subchan/core/internal/arith"
 	"github.com/subchan/subchan/core/internal/erasure"
 	"github.com/subchan/subchan/core/media"
 )
@@ -146,7 +147,7 @@ func TestBlocksCoverEverySymbolOnce(t *testing.T) {
 			b, next := Blocks{symbols, count}, int64(0)
 			for block := range count {
 				first, length := b.Span(block)
-				if first != next || length != ceilDiv(symbols-next, count-block) {
+				if first != next || length != arith.CeilDiv(symbols-next, count-block) {
 					t.Fatalf("block %d of %+v is %d from %d", block, b, length, first)
 				}
 				for place := range length {

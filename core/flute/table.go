@@ -11,6 +11,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/subchan/subchan/core/internal/arith"
 	"github.com/subchan/subchan/core/media"
 )
 
@@ -122,7 +123,7 @@ func (t Table) fit(objects []Object, repaired bool) (n int, need int64) {
 }
 
 // millis rounds up, so that a receiver never takes a deadline for earlier than it is.
-func millis(d time.Duration) int64 { return ceilDiv(int64(d), int64(time.Millisecond)) }
+func millis(d time.Duration) int64 { return arith.CeilDiv(int64(d), int64(time.Millisecond)) }
 
 func appendNumber(b []byte, name string, values ...int64) []byte {
 	b = append(append(append(b, ' '), name...), `="`...)

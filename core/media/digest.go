@@ -9,6 +9,7 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"slices"
 	"strings"
 )
 
@@ -39,6 +40,17 @@ func (it Item) Bodies() []Body {
 	return bodies
 }
 
+// Paths returns the files that the item's bytes are in, in order of name.
+func (it Item) Paths() (paths []string) {
+	for _, b := range it.Bodies() {
+		if b.Path != "" {
+			paths = append(paths, b.Path)
+		}
+	}
+	slices.Sort(paths)
+	return slices.Compact(paths)
+}
+
 // Checksums reads the item through. It returns the MD5 of each of its Bodies, and the
 // value for its Digest, which changes if they do or if one of their files changes in
 // size. The digest is "" for an item that has no bodies.
@@ -46,7 +58,7 @@ func (it Item) Checksums(ctx context.Context) (digest string, sums [][md5.Size]b
 	all, buffer := sha256.New(), make([]byte, 1<<17)
 	for _, body := range it.Bodies() {
 		sum := md5.New()
-		size, err := body.copy(ctx, sum, buffer)
+		size, err := body.Copy(ctx, sum, buffer)
 		if err != nil {
 			return "", nil, err
 		}
@@ -59,10 +71,10 @@ func (it Item) Checksums(ctx context.Context) (digest string, sums [][md5.Size]b
 	return fmt.Sprintf("%x", all.Sum(nil)), sums, nil
 }
 
-// copy writes the body to a hash, and returns the size of the file that holds it.
-func (b Body) copy(ctx context.Context, hash io.Writer, buffer []byte) (size int64, err error) {
+// Copy writes the body by way of a buffer, and returns the size of the file that holds it.
+func (b Body) Copy(ctx context.Context, w io.Writer, buffer []byte) (size int64, err error) {
 	if b.Path == "" {
-		return io.Copy(hash, strings.NewReader(b.Text))
+		return io.Copy(w, strings.NewReader(b.Text))
 	}
 	info, err := os.Stat(b.Path) // before opening, since a pipe would block that
 	if err != nil {
@@ -80,7 +92,9 @@ func (b Body) copy(ctx context.Context, hash io.Writer, buffer []byte) (size int
 		if _, err := f.ReadAt(chunk, b.Offset+at); err != nil {
 			return 0, b.fault(err)
 		}
-		_, _ = hash.Write(chunk)
+		if _, err := w.Write(chunk); err != nil {
+			return 0, err
+		}
 	}
 	return info.Size(), ctx.Err()
 }

@@ -21,9 +21,9 @@ type Item struct {
 	// Only a plan with a transport carries them.
 	Playlists []Playlist `json:"playlists,omitempty"`
 
-	// MaxWait is the longest that a title's viewers may wait. Titles without one, and
-	// files without Every, share what the others leave of the link by Weight, which for a
-	// title is 1 if it is 0.
+	// MaxWait is the longest that a title's viewers may wait. Titles without one or with a
+	// Weight, and files without Every, share what the others leave of the link by Weight, which
+	// for a title is 1 if it is 0.
 	MaxWait time.Duration `json:"max_wait_ns,omitempty"`
 	Weight  float64       `json:"weight,omitempty"`
 

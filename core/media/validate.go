@@ -54,8 +54,6 @@ func (it Item) Validate() error {
 		return badItem("playlist", "the playlist's segments last no time")
 	case !hasParts && it.Duration == 0:
 		return badItem("duration", "a title needs a duration and a bitrate, or a playlist; a table needs every, and a size or a file")
-	case it.MaxWait > 0 && it.Weight > 0:
-		return badItem("weight", "a title has a max_wait, or else a share of the link by weight; keep one")
 	}
 	return nil
 }

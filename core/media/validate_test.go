@@ -30,7 +30,6 @@ func TestAnItemsFaultNamesItsKey(t *testing.T) {
 		{media.Item{Duration: time.Hour, Bitrate: media.MaxBytes}, "bitrate"},
 		{media.Item{Parts: []media.Part{part("a.ts", 0, 1, 0)}}, "playlist"},
 		{media.Item{Parts: []media.Part{part("a.ts", -1, 1, 1)}}, "playlist"},
-		{media.Item{Parts: parts, MaxWait: second, Weight: 2}, "weight"},
 		{media.Item{Parts: parts, Weight: math.NaN()}, "weight"},
 		{media.Item{Parts: parts, Weight: -1}, "weight"},
 		{media.Item{Parts: parts, Name: strings.Repeat("n", media.MaxName+1)}, "name"},

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/subchan/subchan/core/internal/contest"
 	"github.com/subchan/subchan/core/media"
 	"github.com/subchan/subchan/core/sizing"
 )
@@ -16,16 +17,19 @@ func assemble(q sizing.Question, a *sizing.Answer) (*Plan, error) {
 		return nil, noLayout(a)
 	}
 	p := &Plan{
-		Policy: q.Receiver.Policy, Question: a.Unknown, Proof: a.Proof, Shortfall: a.Shortfall, Notes: a.Notes,
-		Unsynchronized: q.Link.Unsynchronized, Tuners: a.Tuners, ReceiverBandwidth: a.ReceiverBandwidth, SpareChannels: a.Channels - len(a.Trees),
-		Spare: a.Spare, Transport: a.Transport, Loss: a.Loss, Figures: Figures{Bandwidth: a.Bandwidth},
-		Outage: a.Outage, ReceiverStorage: q.Receiver.Storage, ReceiverKind: a.Receiver, LeaveTime: a.LeaveTime, Whole: a.Whole,
+		Question: a.Unknown, Proof: a.Proof, Missed: a.Missed, Shortfall: a.Shortfall, Notes: a.Notes,
+		SpareChannels: a.Channels - len(a.Trees), Figures: Figures{Bandwidth: a.Bandwidth},
 	}
+	p.state(q)
+	p.Tuners = a.Tuners
 	if err := p.carry(q, a); err != nil {
 		return nil, err
 	}
-	for i, round := range rounds(recordOf(a.Source).Best()) {
+	for i, round := range rounds(contest.RecordOf(a.Source).Best()) {
 		p.Channels = append(p.Channels, Channel{Round: round, Tree: a.Trees[i]})
+		if a.Listen != nil {
+			p.Channels[i].Listen = &a.Listen[i]
+		}
 	}
 	report, err := p.Evaluate()
 	// A list in its own order that does not all fit is invalid, and the shortfall says so.
@@ -46,9 +50,7 @@ func assemble(q sizing.Question, a *sizing.Answer) (*Plan, error) {
 func (p *Plan) carry(q sizing.Question, a *sizing.Answer) error {
 	first, pages := a.Items[0], a.Outcome.Pages
 	p.Video = media.Video{PageDuration: a.PageDuration, PageSize: a.PageSize, ChannelRate: a.ChannelRate}
-	if p.FirstWindow = a.FirstWindows[0]; !first.IsTitle() {
-		p.FirstWindow = a.Problem.Windows.First()
-	}
+	p.FirstWindow = a.FirstWindows[0]
 	if len(q.Items) > 0 || a.Transport != "" || first.Bitrate > 0 && !a.IsHarmonic() || first.Preload > 0 || a.LooksAhead() {
 		return p.carryItems(a.Setup)
 	}
@@ -56,7 +58,8 @@ func (p *Plan) carry(q sizing.Question, a *sizing.Answer) error {
 	if a.Problem.Windows.IsFinite() {
 		p.VideoPages = pages
 	}
-	if p.Listed, p.KeepOrder = slices.Clone(a.Listed), a.KeepOrder; !p.KeepOrder && pages < int64(len(p.Listed)) {
+	p.Listed, p.KeepOrder = slices.Clone(a.Listed), a.KeepOrder
+	if !p.KeepOrder && pages < int64(len(p.Listed)) {
 		// The plan is of the pages that fit, which are as long as they were.
 		p.Video.Duration = p.Video.Duration / time.Duration(len(p.Listed)) * time.Duration(pages)
 		p.Listed = p.Listed[:pages]
@@ -65,15 +68,21 @@ func (p *Plan) carry(q sizing.Question, a *sizing.Answer) error {
 }
 
 func (p *Plan) carryItems(s sizing.Setup) error {
-	for i, it := range s.Items {
-		if it.Name = cmp.Or(it.Name, sizing.VideoName); s.Transport == "" {
+	p.Items = make([]Item, len(s.Items))
+	isPlain := s.Carrier().IsPlain()
+	for i := range p.Items {
+		it := &p.Items[i]
+		it.Item = s.Items[i]
+		it.Name = cmp.Or(it.Name, sizing.VideoName)
+		it.FirstWindow = s.FirstWindows[i]
+		if s.Lookahead != nil {
+			it.Lookahead = s.Lookahead[i]
+		}
+		if isPlain { // whose pages hold only the parts
 			it.Playlists = nil
 		}
-		if p.Items = append(p.Items, Item{Item: it, FirstWindow: s.FirstWindows[i]}); s.LooksAhead() {
-			p.Items[i].Lookahead = s.Lookahead[i]
-		}
 	}
-	if s.Transport == "" && !s.Whole {
+	if isPlain {
 		return nil
 	}
 	paging, err := s.Paging()
@@ -95,7 +104,7 @@ func (p *Plan) carryItems(s sizing.Setup) error {
 // noLayout returns the error for an answer with no trees.
 func noLayout(a *sizing.Answer) error {
 	none := &NoLayoutError{Reason: a.Fault}
-	if o := recordOf(a.Outcome); o != nil {
+	if o := contest.RecordOf(a.Outcome); o != nil {
 		none.Candidates = candidates(o.Last())
 	}
 	return none

@@ -1,7 +1,6 @@
 package plan
 
 import (
-	"context"
 	"fmt"
 	"maps"
 	"slices"
@@ -93,31 +92,4 @@ func resolve(contenders []Contender, start policy.Policy, setting sizing.Setting
 		return nil, sizing.Errorf("%s: %s %s; set %s to that, or name another strategy", setting, first.Label, first.Ineligible, sizing.Policy)
 	}
 	return resolved, nil
-}
-
-// forSizing makes a contest a sizing.Contest.
-type forSizing struct{ *contest.Contest }
-
-var proofs = map[contest.Proof]sizing.Proof{
-	contest.Claimed: sizing.Claimed, contest.ProvenInFamily: sizing.ProvenInFamily, contest.Proven: sizing.Proven,
-}
-
-func (c forSizing) Hold(ctx context.Context, p sizing.Problem) sizing.Outcome {
-	o := c.Contest.Hold(ctx, contest.Problem(p))
-	outcome := sizing.Outcome{Trees: o.Trees, Pages: o.Best().Pages, Proof: proofs[o.Proof], Work: o.Work, Uncounted: o.Uncounted, Record: o}
-	o.Trees = nil // so that sizing can free those of a miss
-	return outcome
-}
-
-func (c forSizing) Rivals(p sizing.Problem) (rivals []sizing.Contest) {
-	for _, rival := range c.Contest.Rivals(contest.Problem(p)) {
-		rivals = append(rivals, forSizing{rival})
-	}
-	return rivals
-}
-
-// recordOf returns what Hold put in an outcome, or nil if no contest was held.
-func recordOf(o sizing.Outcome) *contest.Outcome {
-	record, _ := o.Record.(*contest.Outcome)
-	return record
 }

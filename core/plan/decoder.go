@@ -11,6 +11,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"github.com/subchan/subchan/core/media"
 	"github.com/subchan/subchan/core/window"
 )
 
@@ -22,6 +23,10 @@ type decoder struct {
 	text    []byte
 	unknown *[]string
 	fields  map[reflect.Type]map[string][]int
+
+	// zeros is that of the plan that is being read, and list the key of its list that is.
+	zeros map[[2]string]bool
+	list  string
 }
 
 // unknownKept is how many unknown keys are listed.
@@ -76,7 +81,7 @@ func (d decoder) fieldsOf(t reflect.Type) map[string][]int {
 	if d.fields[t] == nil {
 		d.fields[t] = map[string][]int{}
 		for _, f := range reflect.VisibleFields(t) {
-			if key, _, _ := strings.Cut(f.Tag.Get("json"), ","); key != "" {
+			if key := keyOf(f); key != "" {
 				d.fields[t][key] = f.Index
 			}
 		}
@@ -87,6 +92,10 @@ func (d decoder) fieldsOf(t reflect.Type) map[string][]int {
 func (d decoder) object(v reflect.Value, start int64) error {
 	fields := d.fieldsOf(v.Type())
 	seen := map[string]bool{}
+	if p, ok := reflect.TypeAssert[*Plan](v.Addr()); ok {
+		p.zeros = map[[2]string]bool{}
+		d.zeros, d.list = p.zeros, "plan"
+	}
 	for d.More() {
 		token, at := d.next()
 		key := strings.ReplaceAll(strings.ToLower(fmt.Sprint(token)), "-", "_")
@@ -96,7 +105,11 @@ func (d decoder) object(v reflect.Value, start int64) error {
 		seen[key] = true
 		var err error
 		if index, known := fields[key]; known {
-			err = d.value(v.FieldByIndex(index), key)
+			field := v.FieldByIndex(index)
+			err = d.value(field, key)
+			if field.IsZero() {
+				d.zeros[[2]string{d.list, key}] = true
+			}
 		} else {
 			if len(*d.unknown) < unknownKept {
 				*d.unknown = append(*d.unknown, d.errorAt(at, "%.40q", key).Error())
@@ -116,7 +129,8 @@ func (d decoder) object(v reflect.Value, start int64) error {
 
 func (d decoder) array(v reflect.Value, name string, start int64) error {
 	// Large items are few in a real plan, and would let a small file fill memory.
-	limit := min(window.MaxListed, 64<<20/int(v.Type().Elem().Size()))
+	limit := min(window.MaxListed, max(media.MaxItems, 64<<20/int(v.Type().Elem().Size())))
+	d.list = name
 	for d.More() {
 		if v.Len() == limit {
 			return d.errorAt(start, "%s has more than the limit of %d items", name, limit)
@@ -142,6 +156,12 @@ func setScalar(v reflect.Value, token json.Token) (want string) {
 			return "a whole number"
 		}
 		v.SetInt(n)
+	case v.CanUint():
+		n, err := strconv.ParseUint(number, 10, v.Type().Bits())
+		if err != nil {
+			return fmt.Sprintf("a whole number of up to %d bits", v.Type().Bits())
+		}
+		v.SetUint(n)
 	case v.CanFloat():
 		x, err := strconv.ParseFloat(number, 64)
 		if err != nil || math.IsNaN(x) || math.IsInf(x, 0) {

@@ -3,6 +3,7 @@
 package plan
 
 import (
+	"slices"
 	"time"
 
 	"github.com/subchan/subchan/core/content"
@@ -15,10 +16,13 @@ import (
 
 // A Plan is a broadcast: one layout per channel, and all that is needed to judge
 // and to send them. Its JSON encoding is the plan file.
+//
+// A service has no channels of its own. Each of its items has a Plan instead.
 type Plan struct {
 	Format      int           `json:"format"`
 	Policy      policy.Policy `json:"policy"`
 	FirstWindow int64         `json:"first_window"`
+	Service     bool          `json:"service,omitempty"`
 
 	// Question is what was asked for, and Proof how sure it is that nothing with the
 	// same pages does better.
@@ -27,8 +31,10 @@ type Plan struct {
 
 	Figures
 
-	// Shortfall says how the goal was missed, and is empty if it was met. Advice holds
-	// changes that were each found to meet it.
+	// Missed lists the settings that the plan does not keep to, and is empty if its goal was met.
+	Missed []sizing.Setting `json:"missed,omitempty"`
+
+	// Shortfall says that in words. Advice holds changes that were each found to meet the goal.
 	Shortfall string   `json:"shortfall,omitempty"`
 	Advice    []string `json:"advice,omitempty"`
 
@@ -70,7 +76,7 @@ type Plan struct {
 
 	// SpareChannels counts the channels that were offered and are not used.
 	SpareChannels int       `json:"spare_channels,omitempty"`
-	Channels      []Channel `json:"channels"`
+	Channels      []Channel `json:"channels,omitempty"`
 
 	// Entries is the contest between ways to fill all the channels, if there were
 	// several. In the first, every contender competed for each channel in turn.
@@ -99,7 +105,26 @@ type Plan struct {
 	// With Items, Video says only how large a page is and how long a slot.
 	Video media.Video `json:"video,omitzero"`
 	Items []Item      `json:"items,omitempty"`
+
+	// The rest is for a service. All its items have pages of PageSize bytes. Its directory takes
+	// DirectoryRate bits per second, and FreeRate is left for later items.
+	PageSize      int64 `json:"page_size,omitempty"`
+	DirectoryRate int64 `json:"directory_bps,omitempty"`
+	FreeRate      int64 `json:"free_bps,omitempty"`
+
+	// Price is the rate that one more second of a title's wait would save, for each unit
+	// of its weight. A title that is added later gets its share of the link by it.
+	Price float64 `json:"price,omitempty"`
+
+	// Leaving holds the items that were removed or replaced, until their End.
+	Leaving []Item `json:"leaving,omitempty"`
+
+	// zeros holds the keys that a file gave as zero, each after that of its list or "plan".
+	zeros map[[2]string]bool
 }
+
+// misses reports whether the plan says that it does not keep to a setting.
+func (p *Plan) misses(s sizing.Setting) bool { return slices.Contains(p.Missed, s) }
 
 // An Item is one thing that a plan carries.
 type Item struct {
@@ -119,20 +144,37 @@ type Item struct {
 	Page       int64 `json:"page,omitempty"`
 	PageOffset int64 `json:"page_offset,omitempty"`
 
-	// Evaluate works out the rest. MaxWaitSeconds is a title's wait, or a table's longest
+	// Judge works out these. MaxWaitSeconds is a title's wait, or a table's longest
 	// gap, and UsedRate the bits per second of the item's slots.
 	Pages          int64   `json:"pages"`
 	MaxWaitSeconds float64 `json:"max_wait_seconds"`
 	UsedRate       float64 `json:"used_bps"`
 
 	BufferBoundBytes float64 `json:"buffer_bound_bytes,omitempty"`
+
+	// The rest is for an item of a service. Session is its TSI, Group counts its first multicast
+	// group from the directory's, and Bandwidth is its share of the link in bits per second.
+	Session   uint32 `json:"session,omitempty"`
+	Group     int    `json:"group,omitempty"`
+	Bandwidth int64  `json:"bandwidth_bps,omitempty"`
+
+	// Stamp changes with the sizes and times of a title's files. While it holds, they
+	// need not be read to see that Digest does.
+	Stamp string `json:"stamp,omitempty"`
+
+	// Start is set if the item must wait for its rate to be free, and End if it is leaving.
+	Start time.Time `json:"start,omitzero"`
+	End   time.Time `json:"end,omitzero"`
+
+	// Plan has one item: the title with its parts and its list of sums, or else room for the files.
+	Plan *Plan `json:"plan,omitempty"`
 }
 
-// Figures are what Evaluate works out from the trees. Nothing relies on those
+// Figures are what Judge works out from the trees. Nothing relies on those
 // that a file states. Times are 0 unless the video's or a page's length is known.
 type Figures struct {
 	Pages     int64 `json:"pages"`
-	PageBound int64 `json:"page_bound"`
+	PageBound int64 `json:"page_bound,omitempty"`
 
 	// For several titles these are the longest wait and the weighted mean.
 	MaxWaitSeconds  float64 `json:"max_wait_seconds,omitempty"`

@@ -1,15 +1,15 @@
 package plan
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"maps"
 	"slices"
 	"strings"
+	"time"
 
-	"github.com/subchan/subchan/core/policy"
+	"github.com/subchan/subchan/core/internal/contest"
 	"github.com/subchan/subchan/core/sizing"
 	"github.com/subchan/subchan/core/strategy"
 )
@@ -87,11 +87,34 @@ type Planner struct {
 	// need of. They can take longer than the search itself.
 	Brief bool
 
+	// Advice says which Alternatives to work out. Each takes a search of its own.
+	Advice Advice
+
+	// Keep, if it is set, is the service that the plan follows, at the time Now or else at present.
+	// Its items keep their plans if those still serve. It gives the link if the question does not.
+	Keep *Plan
+	Now  time.Time
+
 	// Progress, if set, is told of each step. It may be called concurrently.
 	Progress func(step string)
 }
 
-// NoLayoutError says that no contender gave a layout that could start a plan.
+// Advice says which other questions a planner answers, to set beside a plan.
+type Advice int
+
+const (
+	// AllAdvice is RemediesOnly, and also shows what some settings cost a plan that meets its goal.
+	AllAdvice Advice = iota
+
+	// RemediesOnly looks for changes that meet a goal which was missed.
+	RemediesOnly
+
+	// NoAdvice answers no other question.
+	NoAdvice
+)
+
+// NoLayoutError says that no contender gave a layout that could start a plan, or that the items
+// of a service do not fit.
 type NoLayoutError struct {
 	// Candidates holds each contender's reason or failure.
 	Candidates []Candidate
@@ -124,17 +147,35 @@ const (
 )
 
 // Answer returns the best plan that the contenders find for a question. If that
-// misses a deadline, its Shortfall says so; if some contenders fail, its Failures do.
+// misses a deadline, its Missed and Shortfall say so; if some contenders fail, its Failures do.
 //
 // Past ctx's deadline, searches give their best so far and Answer still returns a
 // plan. If ctx is cancelled it returns ctx.Err(). Other errors are a *sizing.Error,
 // a *NoLayoutError, or a contender's bad option or label.
 func (p Planner) Answer(ctx context.Context, q sizing.Question) (*Plan, error) {
-	q.Receiver.Policy = cmp.Or(q.Receiver.Policy, policy.FixedDelay)
-	setup, err := q.Setup()
+	b, err := q.Resolve()
 	if err != nil {
 		return nil, err
 	}
+	return p.Solve(ctx, b)
+}
+
+// Solve is Answer for a question that has been resolved.
+func (p Planner) Solve(ctx context.Context, b *sizing.Broadcast) (*Plan, error) {
+	switch {
+	case p.Keep != nil && (!p.Keep.Service || b.Question.Service == nil):
+		return nil, errors.New("only a service can keep items, and only those of another service's plan")
+	case b.Question.Service != nil:
+		return p.planService(ctx, b)
+	}
+	return p.planSession(ctx, b)
+}
+
+const timeRanOut = "Time ran out, so some searches gave their best so far."
+
+// planSession plans items that share some channels.
+func (p Planner) planSession(ctx context.Context, b *sizing.Broadcast) (*Plan, error) {
+	q, setup := b.Question, b.Setup
 	c, err := p.newContest(q, setup)
 	if err != nil {
 		return nil, err
@@ -146,7 +187,7 @@ func (p Planner) Answer(ctx context.Context, q sizing.Question) (*Plan, error) {
 	if givesPages {
 		flat = answerByReference(ctx, c, q)
 	}
-	answer, err := sizing.Solve(ctx, q, forSizing{c}, p.Effort)
+	answer, err := b.Solve(ctx, c, p.Effort)
 	if err != nil {
 		return nil, err
 	}
@@ -155,9 +196,10 @@ func (p Planner) Answer(ctx context.Context, q sizing.Question) (*Plan, error) {
 	}
 	// The contest counts pages, and so cannot see that simpler trees may need less storage.
 	if flat != nil && flat.LooksAhead() && c.HasReference() && waitsLess(flat, answer) {
-		flat.Proof, answer = "", flat
+		answer = flat
+		answer.Proof = ""
 	}
-	outcome := recordOf(answer.Outcome)
+	outcome := contest.RecordOf(answer.Outcome)
 	if answer.Trees != nil && !p.Brief && ctx.Err() == nil {
 		outcome.Complete(ctx)
 	}
@@ -166,14 +208,18 @@ func (p Planner) Answer(ctx context.Context, q sizing.Question) (*Plan, error) {
 		return nil, err
 	}
 	if ctx.Err() != nil {
-		plan.Notes = append(plan.Notes, "Time ran out, so some searches gave their best so far.")
+		plan.Notes = append(plan.Notes, timeRanOut)
 	} else if !p.Brief {
 		plan.Standings = candidates(outcome.Standings(ctx))
 	}
-	if plan.tell(sizing.Alternatives(ctx, q, answer, forSizing{c})); errors.Is(ctx.Err(), context.Canceled) {
+	if p.Advice == AllAdvice || p.Advice == RemediesOnly && answer.Miss != sizing.Met {
+		plan.tell(sizing.Alternatives(ctx, q, answer, c))
+	}
+	if errors.Is(ctx.Err(), context.Canceled) {
 		return nil, ctx.Err()
 	}
-	plan.Reference, plan.Failures = reference(c, flat), candidates(c.Failures.Sorted())
+	plan.Reference = reference(c, flat)
+	plan.Failures = candidates(c.Failures.Sorted())
 	return plan, nil
 }
 

@@ -6,18 +6,13 @@ import (
 	"errors"
 	"fmt"
 	"reflect"
-	"slices"
-	"strings"
-
-	"github.com/subchan/subchan/core/content"
-	"github.com/subchan/subchan/core/policy"
 )
 
 // Parse reads the UTF-8 text of a plan file. It forgives letter case, "-" for "_"
 // in keys and quoted numbers, and passes over keys that it does not know. Errors
 // begin with name and, where one is at fault, the line and column.
 //
-// The plan's figures are as the file states them until Evaluate is called.
+// The plan's figures are as the file states them until Judge is called.
 func Parse(name string, text []byte) (*Plan, error) {
 	text = blankDocumentMarker(text)
 	if len(bytes.TrimSpace(text)) == 0 {
@@ -37,16 +32,11 @@ func Parse(name string, text []byte) (*Plan, error) {
 		return nil, fmt.Errorf("%s: this plan file has format %d, and this version of subchan reads up to format %d; upgrade subchan", name, head.Format, Format3)
 	}
 
-	p := &Plan{Policy: policy.FixedDelay}
+	p := new(Plan)
 	if err := decode(text, p, &p.Unknown); err != nil {
 		return nil, fmt.Errorf("%s:%w", name, err)
 	}
-	p.Policy = policy.Policy(bytes.ReplaceAll(bytes.ToLower([]byte(p.Policy)), []byte("_"), []byte("-")))
-	if p.FirstWindow == 0 && len(p.Listed) > 0 {
-		p.FirstWindow = slices.Min(p.Listed)
-	}
-	p.Transport, p.Spare = content.Transport(strings.ToLower(string(p.Transport))), content.Spare(strings.ToLower(string(p.Spare)))
-	p.ReceiverKind = content.ReceiverKind(strings.ToLower(string(p.ReceiverKind)))
+	p.upgrade()
 	if err := p.check(); err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
@@ -58,8 +48,16 @@ func (p *Plan) check() error {
 	if err := p.validate(); err != nil {
 		return err
 	}
-	_, err := p.Windows()
-	return err
+	if !p.Service {
+		_, err := p.Windows()
+		return err
+	}
+	for it := range p.All() {
+		if err := it.Plan.check(); err != nil {
+			return fmt.Errorf("the plan of item %q: %w", it.Name, err)
+		}
+	}
+	return nil
 }
 
 // blankDocumentMarker turns a leading "---", which YAML tools add, into spaces.
@@ -73,7 +71,7 @@ func blankDocumentMarker(text []byte) []byte {
 // decode fills target from the one JSON value in text, and lists the keys that
 // target has no field for.
 func decode(text []byte, target any, unknown *[]string) error {
-	d := decoder{text: text, unknown: unknown, fields: map[reflect.Type]map[string][]int{}, Decoder: json.NewDecoder(bytes.NewReader(text))}
+	d := decoder{text: text, zeros: map[[2]string]bool{}, unknown: unknown, fields: map[reflect.Type]map[string][]int{}, Decoder: json.NewDecoder(bytes.NewReader(text))}
 	d.UseNumber()
 	if !json.Valid(text) {
 		// Decoding all at once tells where the fault is; reading tokens does not.

@@ -85,8 +85,8 @@ type Reference struct {
 // record adds the account of the contest, and keeps of its proofs those that bear on
 // the question.
 func (p *Plan) record(a *sizing.Answer) {
-	o := recordOf(a.Outcome)
-	repacked, isPartial := recordOf(a.Source) != o, a.Miss == sizing.PagesLeftOut
+	o := contest.RecordOf(a.Outcome)
+	repacked, isPartial := contest.RecordOf(a.Source) != o, a.Miss == sizing.PagesLeftOut
 	for i := range p.Channels {
 		ch := &p.Channels[i]
 		if repacked || o.Best().Whole {
@@ -114,6 +114,7 @@ func (p *Plan) record(a *sizing.Answer) {
 				clauses = append(clauses, last.Strategy+": "+last.Declined)
 			}
 		}
+		p.Missed = []sizing.Setting{sizing.Channels}
 		p.Shortfall = strings.Join(clauses, "; ") + "."
 	}
 }
@@ -131,8 +132,11 @@ func rounds(e *contest.Entry) (rounds []Round) {
 	for _, r := range e.Rounds {
 		round := Round{Strategy: r.Winner.Strategy, Proven: r.Winner.Proven}
 		if !e.Whole {
-			round.Pages, round.FirstPage, round.LastPage = r.Winner.Pages, r.FirstPage, r.FirstPage+r.Winner.Pages-1
-			round.FirstWindow, round.Degree, round.Depth, round.Candidates = r.FirstWindow, r.Degree, r.Depth, candidates(r.Candidates)
+			round = Round{
+				Strategy: r.Winner.Strategy, Proven: r.Winner.Proven, Candidates: candidates(r.Candidates),
+				Pages: r.Winner.Pages, FirstPage: r.FirstPage, LastPage: r.FirstPage + r.Winner.Pages - 1,
+				FirstWindow: r.FirstWindow, Degree: r.Degree, Depth: r.Depth,
+			}
 		}
 		rounds = append(rounds, round)
 	}

@@ -16,8 +16,10 @@ func answerByReference(ctx context.Context, c *contest.Contest, q sizing.Questio
 		return nil
 	}
 	alone := c.Among(c.Reference)
-	alone.PerChannel, alone.MaxDepth, alone.ForRecord = nil, 0, true
-	a, err := sizing.Solve(ctx, q, forSizing{alone}, c.Effort)
+	alone.PerChannel = nil
+	alone.MaxDepth = 0
+	alone.ForRecord = true
+	a, err := sizing.Solve(ctx, q, alone, c.Effort)
 	if err != nil || a.Trees == nil || a.Miss == sizing.StorageTooSmall || ctx.Err() != nil {
 		return nil
 	}

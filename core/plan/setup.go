@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/subchan/subchan/core/content"
@@ -14,53 +13,54 @@ import (
 	"github.com/subchan/subchan/core/window"
 )
 
-// Setup returns what the plan carries, on what and for whom, whatever its format.
+// Setup returns what the plan carries, on what and for whom, whatever its format. A service has
+// none, since each of its items has its own.
 func (p *Plan) Setup() (sizing.Setup, error) {
 	if err := p.checkContent(); err != nil {
 		return sizing.Setup{}, err
 	}
-	v := p.Video
-	s := sizing.Setup{Channels: len(p.Channels) + p.SpareChannels, Tuners: p.Tuners, ReceiverBandwidth: p.ReceiverBandwidth}
-	spec := content.Spec{
-		Listed: p.Listed, KeepOrder: p.KeepOrder && len(p.Listed) > 0, Pages: p.VideoPages, PageSize: v.PageSize, PageDuration: v.PageDuration,
-		ChannelRate: v.ChannelRate, Transport: p.Transport, Loss: p.Loss, Limited: p.Tuners > 0 || p.ReceiverBandwidth > 0, Spare: p.Spare,
-		Outage: p.Outage, LeaveTime: p.LeaveTime, Receiver: p.ReceiverKind, Whole: p.Whole,
+	spec, firstWindows, err := p.spec()
+	if err != nil {
+		return sizing.Setup{}, err
 	}
-	for _, it := range p.Items {
-		spec.Items, s.FirstWindows = append(spec.Items, it.Item), append(s.FirstWindows, it.FirstWindow)
-		if spec.Lookahead = append(spec.Lookahead, it.Lookahead); p.Whole {
+	q := p.terms()
+	q.Link.Channels = len(p.Channels) + p.SpareChannels
+	q.Link.Bandwidth = p.Bandwidth
+	return sizing.Restore(q, spec, firstWindows, p.Missed)
+}
+
+// spec returns what the plan carries and in what pages, and each item's first window.
+func (p *Plan) spec() (spec content.Spec, firstWindows []int64, err error) {
+	v := p.Video
+	spec = content.Spec{
+		Listed: p.Listed, KeepOrder: p.KeepOrder && len(p.Listed) > 0, Pages: p.VideoPages,
+		PageSize: v.PageSize, PageDuration: v.PageDuration, ChannelRate: v.ChannelRate, Transport: p.Transport,
+		Items: make([]media.Item, len(p.Items)), Lookahead: make([]int64, len(p.Items)),
+	}
+	firstWindows = make([]int64, len(p.Items))
+	for i := range p.Items {
+		it := &p.Items[i]
+		spec.Items[i] = it.Item
+		spec.Lookahead[i] = it.Lookahead
+		firstWindows[i] = it.FirstWindow
+		if p.Whole {
 			spec.Places = append(spec.Places, content.Place{Page: it.Page, Offset: it.PageOffset})
 		}
 	}
+	if !spec.LooksAhead() {
+		spec.Lookahead = nil
+	}
 	if len(p.Items) == 0 {
-		spec.Items, s.FirstWindows = []media.Item{{Duration: v.Duration, Parts: v.Parts}}, []int64{p.FirstWindow}
+		spec.Items = []media.Item{{Duration: v.Duration, Parts: v.Parts}}
+		firstWindows = []int64{p.FirstWindow}
 	}
-	if len(p.Items) > 0 && v.Slot() == nil && (spec.LooksAhead() || p.Items[0].Preload > 0) ||
-		!spec.IsHarmonic() && len(p.Listed) == 0 && (v.Slot() == nil || v.PageBytes() == 0) {
-		return s, errors.New("the size or the duration of a page is not known")
+	needsBytes := !spec.IsHarmonic() && len(p.Listed) == 0
+	needsSlots := needsBytes || spec.LooksAhead() || spec.Items[0].Preload > 0
+	if needsSlots && v.Slot() == nil || needsBytes && v.PageBytes() == 0 {
+		return spec, nil, errors.New("the size or the duration of a page is not known")
 	}
-	var err error
-	if p.Transport == content.FLUTE && v.PageDuration == 0 {
-		if spec.PageMap, err = p.pageMap(spec); err != nil {
-			return s, err
-		}
-	}
-	if s.Content, err = content.Cut(spec); err != nil {
-		return s, err
-	}
-	if s.Rate() > 0 {
-		s.Bandwidth = max(p.Bandwidth, int64(math.Ceil(float64(s.Channels)*s.Rate())))
-	}
-	if p.ReceiverBandwidth > 0 {
-		fitting := s.TunersFor(p.ReceiverBandwidth)
-		if s.Rate() == 0 || fitting == 0 {
-			return s, fmt.Errorf("a receiver of %s needs channels of a known rate, and no more than its own", sizing.Rate(p.ReceiverBandwidth))
-		}
-		if s.Tuners == 0 || fitting < s.Tuners {
-			s.Tuners = fitting
-		}
-	}
-	return s, nil
+	spec.PageMap, err = p.pageMap(spec)
+	return spec, firstWindows, err
 }
 
 // checkContent checks the fields that say what is carried.
@@ -71,13 +71,20 @@ func (p *Plan) checkContent() error {
 		}
 		return nil
 	}
-	for i, it := range p.Items {
+	if p.Service {
+		return errors.New("this is a service, whose items each have a plan of their own")
+	}
+	for i := range p.Items {
+		it := &p.Items[i]
 		err := it.ValidateListed()
 		if len(p.Items) == 1 && p.Transport == "" { // a title alone may have no bitrate
 			err = it.Validate()
 		}
 		if err == nil && !it.HasPeriod() && (it.Preload == 0 || it.FirstWindow != 0) {
 			err = inRange("first_window", it.FirstWindow)
+		}
+		if err == nil && !p.Whole && (it.Page != 0 || it.PageOffset != 0) {
+			err = errors.New("it has a place in a page, but the plan does not say whole")
 		}
 		if err != nil {
 			return fmt.Errorf("item %d: %w", i+1, err)
@@ -103,16 +110,22 @@ func (p *Plan) validate() error {
 	switch n := len(p.Channels); {
 	case !slices.Contains(policy.All(), p.Policy):
 		return fmt.Errorf("unknown policy %.40q; it must be %s or %s", p.Policy, policy.FixedDelay, policy.FixedStart)
+	case p.Format > Format3:
+		return fmt.Errorf("format is %d, and this version of subchan reads up to format %d", p.Format, Format3)
+	case !p.Proof.Holds() && p.Proof != sizing.Claimed && p.Proof != "":
+		return fmt.Errorf("unknown proof %.40q", p.Proof)
 	case p.Policy == policy.FixedStart && p.Unsynchronized:
 		return errors.New("the fixed-start policy needs synchronized channels")
+	case p.Tuners < 0 || p.ReceiverBandwidth < 0 || p.LeaveTime < 0:
+		return errors.New("tuners cannot be negative, nor a receiver's bandwidth or leave time")
+	case p.Service:
+		return p.validateService()
 	case p.Policy == policy.FixedStart && !p.AllowsFixedStart():
 		return errors.New("the fixed-start policy needs a constant bitrate, on channels of that rate")
 	case n == 0:
 		return errors.New("the plan has no channels")
 	case p.SpareChannels < 0 || p.SpareChannels > MaxChannels-n:
 		return fmt.Errorf("the plan has %d channels and %d spare; the limit is %d in all", n, p.SpareChannels, MaxChannels)
-	case p.Tuners < 0 || p.ReceiverBandwidth < 0:
-		return errors.New("tuners cannot be negative, nor a receiver's bandwidth")
 	case p.VideoPages < 0 || p.VideoPages > MaxPages:
 		return fmt.Errorf("video_pages is %d; it must be from 0 to %d", p.VideoPages, int64(MaxPages))
 	case p.ReceiverStorage.Bytes < 0 || p.ReceiverStorage.Share < 0 || p.ReceiverStorage.Bytes > 0 && p.Video.PageBytes() == 0:

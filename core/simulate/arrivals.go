@@ -71,7 +71,7 @@ func (b *broadcast) lossAudience(viewers int, loss float64) audience {
 
 // arrivalsPerSlot is 2 where a viewer can arrive mid-slot and keep half a page.
 func (b *broadcast) arrivalsPerSlot() int64 {
-	if b.fixedStart || b.Transport != "" || !b.IsSingle() {
+	if b.fixedStart || b.HasFileTables() || !b.IsSingle() {
 		return 1
 	}
 	return 2

@@ -112,7 +112,7 @@ func (b *broadcast) locate(own [][]stretch) error {
 		if b.Host(i) != i {
 			continue
 		}
-		if b.Transport == "" { // which does not send the opening
+		if !b.HasFileTables() { // bare pages leave out the opening
 			numbered[i] += b.items[i].opening
 		}
 		if pages := cuts[len(cuts)-1].last; pages != numbered[i] {
@@ -156,7 +156,7 @@ func (b *broadcast) tune(channels []plan.Channel) {
 		b.tuners = max(b.tuners, taken)
 	}
 	// Only whole packets count, and the worst moment to arrive is just after one began.
-	for i := 0; b.Transport != "" && i < len(b.listen); i++ {
+	for i := 0; b.HasFileTables() && i < len(b.listen); i++ {
 		b.listen[i].Start += max(1, b.Handover())
 	}
 }

@@ -109,7 +109,7 @@ func (b *broadcast) cutItems() [][]stretch {
 			c.lookahead = b.Lookahead[i]
 		}
 		switch {
-		case b.Transport != "":
+		case b.HasFileTables():
 			c.packets(b.Cargo[i], it)
 		case len(b.Listed) > 0:
 			c.list()

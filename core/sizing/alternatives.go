@@ -3,12 +3,14 @@ package sizing
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"math"
 	"slices"
 	"time"
 
 	"github.com/subchan/subchan/core/content"
-	"github.com/subchan/subchan/core/internal/digits"
+	"github.com/subchan/subchan/core/digits"
+	"github.com/subchan/subchan/core/internal/arith"
 	"github.com/subchan/subchan/core/media"
 	"github.com/subchan/subchan/core/strategy"
 )
@@ -46,19 +48,17 @@ type Alternative struct {
 // answer does not. Otherwise it returns those that show what a limit on storage and an
 // outage cost, and how much preloading would remove the wait. It plans each at low effort.
 func Alternatives(ctx context.Context, q Question, answer *Answer, contest Contest) []Alternative {
-	a := adviser{ctx: ctx, contest: contest, answer: answer}
+	a := adviser{ctx: ctx, contest: contest, answer: answer, goal: goals[answer.Unknown]}
+	q = q.withDefaults()
 	switch {
 	case answer.Trees == nil:
-	case answer.Miss == Met:
-		a.costs(q)
 	case answer.Miss == StorageTooSmall:
 		a.widerLink(q)
-		a.moreStorage(q)
-	case answer.Miss == WaitTooLong && answer.IsSingle():
-		a.finerPages(q)
-		a.widerLink(q)
-		a.betterReceiver(q)
-		a.moreStorage(q)
+		a.otherLimits(q)
+	case answer.Miss != Met:
+		answer.subject().advise(&a, q)
+	case a.goal.opensLink() || slices.Max(answer.FirstWindows) > 0: // so there is something to gain
+		a.otherLimits(q)
 		a.morePreloaded(q)
 	}
 	return a.found
@@ -80,35 +80,57 @@ type adviser struct {
 	ctx     context.Context
 	contest Contest
 	answer  *Answer
+	goal    goal
 	found   []Alternative
 }
 
-// offer plans a question, unless the floor shows that to be in vain, and keeps it if its
-// goal is met.
-func (a *adviser) offer(change Setting, q Question) bool {
-	p, err := q.pose()
-	if err != nil || a.ctx.Err() != nil || p.kind == oneTitle && p.Items[0].MaxWait > 0 && !p.isHopeful() {
-		return false
+// plan answers another question, unless the floor shows that to be in vain. It reports whether
+// that question's goal is met.
+func (a *adviser) plan(change Setting, q Question) (_ Alternative, cost float64, met bool) {
+	if a.ctx.Err() != nil {
+		return Alternative{}, 0, false
 	}
-	f := newSolver(p, a.contest, strategy.Low).solve(a.ctx)
+	b, err := q.Resolve()
+	if err != nil {
+		return Alternative{}, 0, false
+	}
+	s := b.solver(a.contest, strategy.Low)
+	if len(s.Items) == 1 && s.Items[0].MaxWait > 0 && !s.goal.isHopeful(new(s.unlimited())) {
+		return Alternative{}, 0, false
+	}
+	f := s.solve(a.ctx)
 	if !f.isPlan() || f.isLate() {
-		return false
+		return Alternative{}, 0, false
 	}
-	a.found = append(a.found, Alternative{
-		Change: change, Question: q, Setup: f.Setup, WaitSeconds: f.meanWait(), Remedy: a.answer.Miss != Met, unknown: p.unknown,
-	})
-	return true
+	other := Alternative{Change: change, Question: q, Setup: f.Setup, WaitSeconds: f.meanWait(), Remedy: a.answer.Miss != Met, unknown: b.Unknown}
+	return other, a.goal.cost(&f.trial), true
 }
 
-// isHopeful reports whether the floor leaves room for a single title's limit on a likely link.
-func (p *posed) isHopeful() bool {
-	switch receiver := p.Question.Receiver; p.unknown {
-	case LeastBandwidth:
-		return receiver.Bandwidth == 0 || p.thinLink(ampleLink) > 0
-	case FewestChannels:
-		return p.onChannels(p.Setup, min(cmp.Or(ampleChannels*receiver.Tuners, MaxChannels), MaxChannels)).canMeetLimits()
+// offer keeps another question if its goal is met, and reports whether it is.
+func (a *adviser) offer(change Setting, q Question) bool {
+	other, _, met := a.plan(change, q)
+	if met {
+		a.found = append(a.found, other)
 	}
-	return p.canMeetLimits()
+	return met
+}
+
+// showCost keeps a question that lacks some limit, if the answer meets its own and that one does better.
+func (a *adviser) showCost(change Setting, q Question) {
+	if a.answer.Miss != Met {
+		return
+	}
+	other, cost, met := a.plan(change, q)
+	if met && cost < a.goal.cost(&trial{Setup: a.answer.Setup, outcome: a.answer.Outcome}) {
+		a.found = append(a.found, other)
+	}
+}
+
+// otherLimits has each limit try other values of its own.
+func (a *adviser) otherLimits(q Question) {
+	for _, l := range limitsOf(&q) {
+		l.advise(a, q)
+	}
 }
 
 func (a *adviser) finerPages(q Question) {
@@ -120,15 +142,17 @@ func (a *adviser) finerPages(q Question) {
 
 // widerLink leaves the link open. A title with no limit is let wait as long as in the answer.
 func (a *adviser) widerLink(q Question) {
-	if a.answer.Unknown.isLink() {
+	if a.goal.opensLink() {
 		return
 	}
-	s, open := a.answer.Setup, q.withoutLink(a.answer.Setup)
+	s := a.answer.Setup
+	open := s.withoutLink()
 	wait := func(item int) time.Duration {
 		seconds := s.Time(float64(s.FirstWindows[item]), a.answer.Outcome.Pages)
 		return cmp.Or(s.Items[item].MaxWait, max(NoWait, duration(digits.Round(seconds, 2, math.Ceil))))
 	}
-	if open.Items = slices.Clone(open.Items); len(open.Items) == 0 {
+	open.Items = slices.Clone(open.Items)
+	if len(open.Items) == 0 {
 		open.Video.MaxWait = wait(0)
 	}
 	for i, it := range open.Items {
@@ -141,90 +165,31 @@ func (a *adviser) widerLink(q Question) {
 	}
 }
 
-// betterReceiver looks for a receiver that meets the limit, a quarter larger at a time.
-func (a *adviser) betterReceiver(q Question) {
-	most := a.answer.Channels
-	if a.answer.Unknown.isLink() {
-		most *= ampleChannels
-	}
-	for tuners := a.answer.Tuners; a.answer.IsLimited() && tuners < most; {
-		if tuners = min(tuners+max(1, tuners/4), most); q.Receiver.Bandwidth > 0 {
-			q.Receiver.Bandwidth = int64(digits.Round(float64(tuners)*a.answer.Rate(), rateDigits, math.Ceil))
-		} else {
-			q.Receiver.Tuners = tuners
-		}
-		if a.offer(Tuners, q) {
-			return
-		}
-	}
-}
-
-// moreStorage looks for about the least storage that meets the question.
-func (a *adviser) moreStorage(q Question) {
-	given := q.Receiver.Storage
-	if given == (Storage{}) {
-		return
-	}
-	s, largest := a.answer.unlimited(), int64(1)
-	for _, it := range s.Items {
-		largest = max(largest, content.Bytes(it))
-	}
-	share := max(given.shareOf(largest), s.leastStorage())
-	for raise := 1.03; raise < 1.03*math.Pow(1.25, mostRaises); raise *= 1.25 {
-		if q.Receiver.Storage = (Storage{Share: min(1, digits.Round(share*raise, 2, math.Ceil))}); given.Bytes > 0 {
-			q.Receiver.Storage = Storage{Bytes: int64(digits.Round(share*raise*float64(largest), 2, math.Ceil))}
-		}
-		if a.offer(ReceiverStorage, q) {
-			return
-		}
-	}
-}
-
-// costs sets the answer beside those without its limit on storage and without its outage,
-// and beside one with enough preloaded to remove its wait.
-func (a *adviser) costs(q Question) {
-	if !a.answer.Unknown.isLink() && slices.Max(a.answer.FirstWindows) == 0 {
-		return // no wait is left to shorten
-	}
-	if unlimited := q; a.answer.LooksAhead() {
-		unlimited.Receiver.Storage = Storage{}
-		a.offer(ReceiverStorage, unlimited)
-	}
-	if unbroken := q; q.Link.Outage > 0 {
-		unbroken.Link.Outage = 0
-		a.offer(Outage, unbroken)
-	}
-	a.found = slices.DeleteFunc(a.found, func(other Alternative) bool { return !other.gains(a.answer) })
-	a.morePreloaded(q)
-}
-
-// gains reports whether an alternative is better than an answer in what was asked for.
-func (a Alternative) gains(answer *Answer) bool {
-	if answer.Unknown.isLink() {
-		return a.Setup.Bandwidth < answer.Bandwidth || a.Setup.Bandwidth == 0 && a.Setup.Channels < answer.Channels
-	}
-	return a.WaitSeconds < trial{Setup: answer.Setup, outcome: answer.Outcome}.meanWait()
-}
-
 // morePreloaded looks for about the least preloading that removes a wait which some has left.
 func (a *adviser) morePreloaded(q Question) {
-	if s := a.answer.Setup; s.longestPreload() > 0 && slices.Max(s.FirstWindows) > 0 && !a.answer.Unknown.isLink() {
-		// The plan's own need stands for all that its link can carry.
-		factor := bisect(0, 2, func(factor float64) bool {
-			more := s.unlimited()
-			more.Items, more.FirstWindows = preloaded(s, factor), make([]int64, len(s.Items))
-			return more.Need() <= s.unlimited().Need()
-		})
-		for raise := 1.003; raise < 1.003*math.Pow(1.05, mostRaises); raise *= 1.05 {
-			if items := preloaded(s, factor*raise); len(q.Items) > 0 {
-				q.Items = items
-			} else {
-				q.Video.Preload, q.Video.MaxWait = items[0].Preload, NoWait
-			}
-			if a.offer(Preload, q) {
-				return
-			}
+	s := a.answer.unlimited()
+	if s.longestPreload() == 0 || slices.Max(s.FirstWindows) == 0 || a.goal.opensLink() {
+		return
+	}
+	// The plan's own need stands for all that its link can carry.
+	carried := s.Need()
+	_, factor := arith.Bisect(0.01, 2, 16, func(factor float64) bool {
+		more := s
+		more.Items = preloaded(s, factor)
+		more.FirstWindows = make([]int64, len(s.Items))
+		return more.Need() <= carried
+	})
+	factor *= 1.003
+	for range mostRaises {
+		if items := preloaded(s, factor); len(q.Items) > 0 {
+			q.Items = items
+		} else {
+			q.Video.Preload, q.Video.MaxWait = items[0].Preload, NoWait
 		}
+		if a.offer(Preload, q) {
+			return
+		}
+		factor *= 1.05
 	}
 }
 
@@ -247,7 +212,8 @@ func preloaded(s Setup, factor float64) []media.Item {
 func toSegmentEnd(it media.Item, t time.Duration) time.Duration {
 	var end time.Duration
 	for _, p := range it.Parts {
-		if end += p.Duration; end >= t {
+		end += p.Duration
+		if end >= t {
 			return end
 		}
 	}
@@ -259,4 +225,49 @@ func (s Setup) longestPreload() (longest time.Duration) {
 		longest = max(longest, it.Preload)
 	}
 	return longest
+}
+
+// String says what the alternative would give.
+func (a Alternative) String() string {
+	q := a.Question
+	wait, give := "wait "+Above(a.WaitSeconds), "give "+Above(a.WaitSeconds)
+	if a.WaitSeconds == 0 {
+		wait, give = "start at once", "let viewers start at once"
+	}
+	link := digits.Count(a.Setup.Channels, "channel")
+	if q.Link.Bandwidth > 0 || a.unknown == LeastBandwidth {
+		link = Rate(a.Setup.Bandwidth)
+	}
+	gives := "viewers would " + wait
+	if goal := goals[a.unknown]; goal != nil && goal.opensLink() {
+		gives = link + " would do"
+	} else if len(a.Setup.Items) > 1 && a.WaitSeconds > 0 {
+		gives += " on average"
+	}
+	switch a.Change {
+	case PageSize:
+		return fmt.Sprintf("Finer pages would %s: leave their size and the first window open.", give)
+	case Bandwidth:
+		return fmt.Sprintf("A link of %s would %s.", link, give)
+	case Tuners:
+		receiver := cmp.Or(a.Setup.DescribeReceiver(), "a receiver that takes all of it")
+		return fmt.Sprintf("On %s, %s would %s.", a.Setup.DescribeLink(), receiver, wait)
+	case Preload:
+		opening := "the first " + short(a.Setup.longestPreload())
+		if len(a.Setup.Items) > 1 {
+			opening = "up to " + opening + " of each title"
+		}
+		return fmt.Sprintf("With %s preloaded, viewers would start at once.", opening)
+	case Outage:
+		return fmt.Sprintf("With no allowance for a break, %s.", gives)
+	case ReceiverStorage:
+		if q.Receiver.Storage == (Storage{}) {
+			return fmt.Sprintf("With no limit on storage, %s.", gives)
+		}
+		return fmt.Sprintf("With storage for %s, %s.", q.Receiver.Storage, gives)
+	}
+	if a.Remedy {
+		return fmt.Sprintf("With another %s, %s.", a.Change, gives)
+	}
+	return fmt.Sprintf("With no %s, %s.", a.Change, gives)
 }

@@ -31,6 +31,10 @@ type Problem struct {
 	// Pause is the slots that a tuner rests between two channels.
 	Pause int64
 
+	// LongestGap, if it is not 0, is the most slots between two transmissions of any page,
+	// however much later it is due.
+	LongestGap int64
+
 	Effort strategy.Effort
 
 	// InTurn fills the channels only one after another, and so uses no more than it needs.

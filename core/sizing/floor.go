@@ -6,41 +6,18 @@ import (
 	"slices"
 
 	"github.com/subchan/subchan/core/content"
-	"github.com/subchan/subchan/core/media"
+	"github.com/subchan/subchan/core/internal/arith"
+	"github.com/subchan/subchan/core/internal/carrier"
 )
 
 // Floor returns the least wait, in seconds, of any broadcast of the items on the setup's
 // link, with pages of any size. It heeds what is preloaded and the receiver's bandwidth, but
-// not its storage. For several titles it is the least weighted mean that keeps their limits,
+// no limit that tightens windows, such as storage. For several titles it is the least weighted mean that keeps their limits,
 // where those with a limit beside others without one wait as long as it allows. It is 0 if
 // nothing tells.
 func (s Setup) Floor() float64 {
-	if len(s.Listed) > 0 || s.IsSingle() && content.Length(s.Items[0]) == 0 || !s.HasWaits() {
-		return 0
-	}
-	if s.lookaheadTimes = nil; s.IsSingle() {
-		n := s.need(0, 1)
-		return max(0, s.leastLead(n)-n.head)
-	}
-	c := newCatalogue(s)
-	for i, t := range c.titles {
-		if t.pinned && s.Slot() != nil { // which is a whole number of slots
-			c.titles[i].limit = min(t.limit, max(s.Seconds(float64(s.FirstWindows[t.item])), t.limit-s.Seconds(1)))
-		}
-	}
-	return c.mean(c.waits(c.price(float64(s.Bandwidth)) * (1 + 1e-12))) // which errs towards shorter waits
-}
-
-// leastLead returns the least lead of a single title on the setup's link and for its receiver.
-func (s Setup) leastLead(n need) float64 {
-	rate := cmp.Or(s.Rate(), 1)
-	link, receiver := max(float64(s.Bandwidth), float64(s.Channels)*rate), math.Inf(1)
-	if s.ReceiverBandwidth > 0 {
-		receiver = float64(s.ReceiverBandwidth)
-	} else if s.Tuners > 0 {
-		receiver = float64(s.Tuners) * rate
-	}
-	return n.floor(link, receiver)
+	s = s.unlimited()
+	return s.subject().floor(&s)
 }
 
 // lengthRatio spaces the lengths at which a playlist is set against a constant bitrate.
@@ -56,7 +33,7 @@ type need struct {
 
 	head, openingBits float64 // the opening's length and size
 
-	// lookahead caps every lead+x. It is infinite unless storage is limited.
+	// lookahead caps every lead+x. It is infinite unless some limit caps the windows.
 	lookahead float64
 }
 
@@ -64,7 +41,7 @@ type segment struct{ bits, start float64 }
 
 // need returns a title's. It joins segments whose starts are within a ratio of each other,
 // at their mean start. By Jensen's inequality that can only lower the need.
-func (s Setup) need(item int, ratio float64) need {
+func (s *Setup) need(item int, ratio float64) need {
 	it := s.Items[item]
 	if !it.IsTitle() { // a file is needed as one segment is
 		return need{segments: []segment{{bits: 8 * float64(it.Size)}}, lookahead: math.Inf(1)}
@@ -72,13 +49,11 @@ func (s Setup) need(item int, ratio float64) need {
 	opening, held := content.Opening(it)
 	n := need{
 		length: (content.Length(it) - opening).Seconds(), bitrate: cmp.Or(float64(it.Bitrate), s.Rate(), 1), // with no rate, all are multiples of the bitrate
-		head: opening.Seconds(), lookahead: math.Inf(1),
+		head: opening.Seconds(), lookahead: s.longestWindow(item),
 	}
-	if n.openingBits = n.bitrate * n.head; len(it.Parts) > 0 {
+	n.openingBits = n.bitrate * n.head
+	if len(it.Parts) > 0 {
 		n.openingBits = 8 * float64(held)
-	}
-	if s.lookaheadTimes != nil && s.lookaheadTimes[item] > 0 {
-		n.lookahead = s.lookaheadTimes[item]
 	}
 	var start, opened float64
 	for _, p := range it.Parts {
@@ -92,7 +67,8 @@ func (s Setup) need(item int, ratio float64) need {
 			joined.bits += bits
 			joined.start += (start - joined.start) * bits / joined.bits
 		} else {
-			n.segments, opened = append(n.segments, segment{bits, start}), start
+			n.segments = append(n.segments, segment{bits, start})
+			opened = start
 		}
 		start += p.Duration.Seconds()
 	}
@@ -130,7 +106,7 @@ func (n need) floor(link, receiver float64) float64 {
 	if n.segments == nil && math.IsInf(n.lookahead, 1) {
 		return n.length / lengthPerWait(link/n.bitrate, receiver/n.bitrate)
 	}
-	wait := min(n.lookahead, root(func(lead float64) bool { return n.at(lead) <= link }))
+	wait := min(n.lookahead, arith.Root(func(lead float64) bool { return n.at(lead) <= link }))
 	if receiver >= link {
 		return wait
 	}
@@ -146,8 +122,10 @@ func (n need) floor(link, receiver float64) float64 {
 		if !isLast {
 			end = n.segments[i+1].start
 		}
-		if steady = min(steady, bits/end); end > 0 && (isLast || end > lengthRatio*tried) {
-			wait, tried = max(wait, need{length: end, bitrate: steady, lookahead: math.Inf(1)}.floor(link, receiver)), end
+		steady = min(steady, bits/end)
+		if end > 0 && (isLast || end > lengthRatio*tried) {
+			wait = max(wait, need{length: end, bitrate: steady, lookahead: math.Inf(1)}.floor(link, receiver))
+			tried = end
 		}
 	}
 	return wait
@@ -194,41 +172,35 @@ func lengthPerWait(s, r float64) float64 {
 	}
 }
 
-// root returns the positive number from which on a test passes, erring below it.
-func root(passes func(float64) bool) float64 {
-	lo, hi := 1e-40, 1e40
-	for range 50 { // to 2 parts in 10¹³
-		if mid := math.Sqrt(lo * hi); passes(mid) {
-			hi = mid
-		} else {
-			lo = mid
-		}
-	}
-	return lo
-}
-
 // Need returns the least bandwidth of any broadcast with the setup's waits and
 // deadlines, for a receiver that takes all of it. Slot must not be nil.
 func (s Setup) Need() (bandwidth float64) {
+	s.Limits = nil
 	for i := range s.Items {
-		bandwidth += s.itemNeed(i, s.Seconds(float64(s.FirstWindows[i])))
+		if it := &s.Items[i]; it.Every > 0 {
+			bandwidth += carrier.TableNeed(it)
+		} else {
+			n := s.need(i, 1)
+			bandwidth += n.at(s.Seconds(float64(s.FirstWindows[i])) + n.head)
+		}
 	}
 	return bandwidth
 }
 
-// itemNeed returns the least bandwidth for a title at a wait, or for a table.
-func (s Setup) itemNeed(item int, wait float64) float64 {
-	it := s.Items[item]
-	if !it.HasPeriod() {
-		n := s.need(item, 1)
-		return n.at(wait + n.head)
-	}
-	return tableNeed(it)
-}
+// NeedForDeadlines returns the least bandwidth of any broadcast that meets the items'
+// deadlines, whatever its pages, for a receiver that takes all of it.
+func (s Setup) NeedForDeadlines() float64 { return s.needAtLimits(1) }
 
-func tableNeed(it media.Item) float64 {
-	if it.Rate.Count > 0 {
-		return 8 * float64(it.Size) * float64(it.Rate.Count) / float64(it.Rate.Seconds)
+// needAtLimits returns the least bandwidth of any broadcast in which titles wait for a
+// share of their limits. A title with no limit needs next to none.
+func (s *Setup) needAtLimits(share float64) (bandwidth float64) {
+	for i := range s.Items {
+		if it := &s.Items[i]; it.Every > 0 {
+			bandwidth += carrier.TableNeed(it)
+		} else if it.MaxWait > 0 {
+			n := s.need(i, 1)
+			bandwidth += n.at(share * (it.MaxWait.Seconds() + n.head))
+		}
 	}
-	return 8 * float64(it.Size) / it.Every.Seconds()
+	return bandwidth
 }

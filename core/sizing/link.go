@@ -5,19 +5,8 @@ import (
 	"math"
 
 	"github.com/subchan/subchan/core/content"
-	"github.com/subchan/subchan/core/internal/digits"
+	"github.com/subchan/subchan/core/digits"
 	"github.com/subchan/subchan/core/media"
-)
-
-const (
-	// defaultTuners is how many thin channels a receiver's bandwidth is cut into. Twice
-	// as many would shorten the wait by about 3%, but Linux lets a socket join only 20.
-	defaultTuners = 16
-
-	// mostChannels is the most that a link is otherwise cut into. Channels near a
-	// title's bitrate keep the windows of each within a factor of e, where every
-	// strategy does well.
-	mostChannels = 16
 )
 
 // meanBitrate returns a title's bitrate, or 0 if it is not known. A playlist's is
@@ -29,21 +18,23 @@ func meanBitrate(it media.Item) int64 {
 	return it.Bitrate
 }
 
-// onChannels returns a setup on so many channels of the rate that it has.
-func (p *posed) onChannels(s Setup, channels int) Setup {
-	receiver := p.Question.Receiver
-	s.Channels, s.Tuners, s.ReceiverBandwidth = channels, receiver.Tuners, receiver.Bandwidth
+// onChannels returns the setup on so many channels of the rate that it has.
+func (s Setup) onChannels(channels int) Setup {
+	receiver := s.asked.Receiver
+	s.Channels = channels
 	s.Bandwidth = int64(math.Ceil(float64(channels) * s.Rate()))
+	s.Tuners, s.ReceiverBandwidth = receiver.Tuners, receiver.Bandwidth
 	if receiver.Bandwidth > 0 {
 		s.Tuners = min(cmp.Or(s.Tuners, MaxChannels), s.TunersFor(receiver.Bandwidth))
 	}
 	return s
 }
 
-// onBandwidth returns a setup on a link, which it cuts into channels.
-func (p *posed) onBandwidth(s Setup, bandwidth int64) Setup {
-	q, channels := p.Question, int64(p.Question.Link.Channels)
-	switch bitrate := meanBitrate(s.Items[0]); {
+// onBandwidth returns the setup on a link, which it cuts into channels.
+func (s Setup) onBandwidth(bandwidth int64) Setup {
+	q := s.asked
+	channels := int64(q.Link.Channels)
+	switch {
 	case q.Link.ChannelRate > 0 || q.Pages.Size > 0 && q.Pages.Duration > 0:
 		channels = int64(max(1, min(float64(bandwidth)/s.Rate(), max(MaxChannels, float64(channels)))))
 	case channels > 0:
@@ -51,117 +42,35 @@ func (p *posed) onBandwidth(s Setup, bandwidth int64) Setup {
 	case q.Receiver.Bandwidth > 0:
 		cut := s.thinCut(bandwidth, q.Receiver.Bandwidth, int64(q.Receiver.Tuners))
 		channels, s.ChannelRate = cut.channels, cut.rate
-	case s.IsSingle() && bitrate > 0 && (s.Transport == "" && !s.isAmple(bandwidth) || s.Limited):
-		channels = max(1, min((bandwidth+bitrate/2)/bitrate, mostChannels))
-		s.ChannelRate = bandwidth / channels
 	default:
-		channels, s.ChannelRate = 1, bandwidth
+		channels = s.subject().channelsIn(&s, bandwidth)
+		s.ChannelRate = bandwidth / channels
 	}
-	s = p.onChannels(s, int(channels))
+	s = s.onChannels(int(channels))
 	s.Bandwidth = bandwidth
 	return s
 }
 
-// hasManyTuners reports whether a limited receiver takes many thin channels at once.
-func (s Setup) hasManyTuners() bool { return s.IsLimited() && s.Tuners > defaultTuners/2 }
-
-// isAmple reports whether a link could bring a single title's wait down to a slot or two
-// with room to spare. Cutting such a link would only leave channels unused.
-func (s Setup) isAmple(link int64) bool {
-	slot := 8 * float64(cmp.Or(s.PageSize, tsPacket)) * mostChannels / float64(link)
-	n := s.need(0, joinRatio)
-	return n.at(n.head+cmp.Or(s.PageDuration.Seconds(), slot))*(1+2.0/mostChannels) < float64(link)
-}
-
-// A cut divides a link into thin channels, of which a receiver takes so many at once.
-type cut struct {
-	channels, rate, tuners int64
-	lead                   float64 // estimated
-}
-
-// thinCut returns the best cut for a receiver. If tuners is 0 it picks their number too,
-// which is under defaultTuners only if large pages would make the slots too long. That choice
-// does not count on carousels, which not every planner has.
-func (s Setup) thinCut(link, receiver, tuners int64) cut {
-	best := s.thinCutFor(link, receiver, cmp.Or(tuners, defaultTuners))
-	if tuners == 0 && meanBitrate(s.Items[0]) > 0 {
-		for _, tuners := range []int64{12, 8, 6, 4, 3, 2} {
-			if c := s.thinCutFor(link, receiver, tuners); s.leadWith(c, false)*closeEnough < s.leadWith(best, false) {
-				best = c
-			}
-		}
+// withoutLink returns the setup's question with its link left open. Channels keep the rate
+// that they have, unless the link was given as a bandwidth alone.
+func (s *Setup) withoutLink() Question {
+	q := *s.asked
+	if q.Link.Bandwidth == 0 || q.Link.ChannelRate > 0 {
+		q.Link.Channels, q.Link.ChannelRate = 0, s.ChannelRate
+	} else if s.IsSingle() {
+		q.Link.Channels = 0
 	}
-	return best
-}
-
-// thinCutFor weighs two cuts. One fills the receiver and leaves a little of the link, and
-// the other has one more channel, and fills the link. The better of them never gets worse
-// as the link grows, which either alone does.
-func (s Setup) thinCutFor(link, receiver, tuners int64) cut {
-	full := cut{rate: max(1, min(link, receiver/tuners)), tuners: tuners}
-	full.channels = min(link/full.rate, MaxChannels)
-	more := cut{channels: min(full.channels+1, link, MaxChannels), tuners: tuners}
-	if more.rate = min(link/more.channels, full.rate); meanBitrate(s.Items[0]) == 0 {
-		return more
+	q.Link.Bandwidth = 0
+	if len(q.Items) == 0 {
+		q.Video = s.Items[0] // whose bitrate may have come from the link
 	}
-	if full.lead, more.lead = s.thinLead(full), s.thinLead(more); full.lead <= more.lead {
-		return full
+	return q
+}
+
+// DescribeLink returns the link as its bandwidth if that is known, and else as channels.
+func (s Setup) DescribeLink() string {
+	if s.Bandwidth > 0 {
+		return Rate(s.Bandwidth)
 	}
-	return more
-}
-
-// thinLead estimates a single title's lead on thin channels. Each carries the title from
-// where the one before it ends, as far as its rate allows in the time that is left once a
-// tuner is free for it. A carousel carries less than the best layout, but frees its tuner
-// when its first page is due and not its last, which wins for a slow receiver.
-func (s Setup) thinLead(c cut) float64 { return min(s.leadWith(c, false), s.leadWith(c, true)) }
-
-// leadWith is thinLead with carousels on all channels, or on none.
-func (s Setup) leadWith(c cut, carousels bool) float64 {
-	var (
-		opening, _ = content.Opening(s.Items[0])
-		length     = (content.Length(s.Items[0]) - opening).Seconds()
-		ratio      = float64(c.rate) * s.payload() / float64(meanBitrate(s.Items[0]))
-		growth     = math.Expm1(ratio)
-		frees      = make([]float64, c.channels) // the place in the title at which each frees its tuner
-	)
-	// Rounding takes about a slot from each channel's windows, and a handover more.
-	s.ChannelRate, s.PageDuration, s.PageSize = c.rate, 0, cmp.Or(s.PageSize, tsPacket)
-	lost := s.Seconds(float64(1 + s.Handover()))
-	return root(func(lead float64) bool {
-		var end float64
-		for i := int64(0); i < c.channels && end < length; i++ {
-			left := lead + end - lost
-			if i >= c.tuners {
-				left = end - frees[i-c.tuners] - lost - s.LeaveTime.Seconds()
-			}
-			if frees[i] = end; carousels {
-				end += ratio * max(0, left)
-			} else {
-				end += growth * max(0, left)
-				frees[i] = end
-			}
-		}
-		return end >= length
-	})
-}
-
-// payload returns the share of a slot that its page takes.
-func (s Setup) payload() float64 {
-	s.PageSize = cmp.Or(s.PageSize, tsPacket)
-	return float64(s.PageSize) / float64(s.WireBytes())
-}
-
-// thinLink returns about the least link on which thin channels meet a single title's
-// limit, or 0 if none up to a multiple of the receiver's bandwidth does.
-func (p *posed) thinLink(multiple int64) int64 {
-	receiver := p.Question.Receiver
-	widest := min(receiver.Bandwidth*multiple, media.MaxBytes)
-	link := least(1, widest+1, p.bandwidthFor(1), func(link int64) bool {
-		if receiver.Tuners == 1 { // where carousels do better than the estimate
-			return p.onBandwidth(p.Setup, link).canMeetLimits()
-		}
-		return p.thinCut(link, receiver.Bandwidth, int64(receiver.Tuners)).lead*closeEnough <= p.shortestLimit().Seconds()
-	})
-	return link % (widest + 1)
+	return digits.Count(s.Channels, "channel")
 }

@@ -3,11 +3,13 @@ package sizing
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"math"
 	"slices"
 	"time"
 
 	"github.com/subchan/subchan/core/content"
+	"github.com/subchan/subchan/core/internal/carrier"
 	"github.com/subchan/subchan/core/strategy"
 	"github.com/subchan/subchan/core/window"
 )
@@ -24,9 +26,6 @@ const (
 	// A limited receiver loses about a slot on each of its thin channels, so its first
 	// window is so many times larger.
 	limitedFineness = 8
-
-	// So is that of several titles, whose windows rise steeply on their one channel.
-	catalogueFineness = 3
 
 	// Each step goes so many sizes finer, to pages a quarter as large.
 	sizesPerStep = 4
@@ -64,20 +63,20 @@ type sizeTrial struct {
 // single title's limit if any can. Finer pages gain far more than a longer search does, so
 // the strategies work at one level of effort less.
 func (s solver) choosePages(ctx context.Context, setup Setup) finding {
-	w, margin := newWaits(setup), s.margin
+	w, margin := setup.waits(), s.margin
 	aim := max(time.Nanosecond.Seconds(), w.floor*(1+margin), w.head)
-	if limit := w.limit(setup); limit > w.floor {
-		aim = min(aim, limit)
+	if w.limit > w.floor {
+		aim = min(aim, w.limit)
 	}
 	s = s.quickly()
 	try := func(sized Setup) sizeTrial { return s.trySize(ctx, w, sized, margin) }
 	sizes := pageSizes(setup, aim)
-	first := firstSize(sizes, margin, w.spread)
-	if setup.hasManyTuners() || setup.lookaheadTimes != nil { // where finer pages still gain next to nothing
+	first := firstSize(sizes, margin, s.subject().fineness()*w.spread)
+	if setup.hasManyTuners() || setup.isTightened() { // where finer pages still gain next to nothing
 		sizes = sizes[:first+1]
 	}
 	best := refine(ctx, sizes, first, aim, w.floor, try)
-	if best.wait > aim && setup.isScalable() && (best.paging == nil || best.used() < poorUse) {
+	if best.wait > aim && setup.isScalable() && (best.paging == nil || best.usedLoad() < poorUse) {
 		best = s.coarser(ctx, w, setup, best)
 	}
 	f := finding{probe: best.probe}
@@ -168,13 +167,9 @@ func (s solver) coarser(ctx context.Context, w waits, setup Setup, best sizeTria
 }
 
 // isScalable reports whether a single title's windows in slots are the same for pages of any size.
-func (s Setup) isScalable() bool {
-	it := s.Items[0]
-	return s.IsSingle() && len(it.Parts) == 0 && !s.needsSlots() && !s.IsLimited()
+func (s *Setup) isScalable() bool {
+	return len(s.Items) == 1 && len(s.Items[0].Parts) == 0 && !s.needsSlots() && !s.IsLimited()
 }
-
-// needsSlots reports whether the pages must have a length before any is laid out.
-func (s Setup) needsSlots() bool { return s.Items[0].Preload > 0 || s.lookaheadTimes != nil }
 
 // A pageSize is a setup with pages of one size, and the first window that an aim then is.
 type pageSize struct {
@@ -194,20 +189,21 @@ func pageSizes(s Setup, aim float64) (all []pageSize) {
 		}
 	case s.Rate() == 0:
 		for _, length := range slices.Backward(roundNumbers(int64(duration(aim)) + 1)) {
-			if s.PageDuration = time.Duration(length); all == nil || s.pageCount() <= MaxPages && s.Slots(duration(aim)) <= finestWindow {
-				all = append(all, pageSize{s, s.Slots(duration(aim))})
+			s.PageDuration = time.Duration(length)
+			if all == nil || s.pageCount() <= MaxPages && s.slotsIn(aim) <= finestWindow {
+				all = append(all, pageSize{s, s.slotsIn(aim)})
 			}
 		}
 	default:
 		for power := int64(1) << 40; power > 0; power /= 2 {
 			for _, size := range slices.Compact([]int64{power + power/2, power}) {
 				sized := s.sized(size)
-				if slots := sized.Slots(duration(aim)); slots > 0 && slots < window.Max/2 && size > finest.PageSize {
+				if slots := sized.slotsIn(aim); slots > 0 && slots < window.Max/2 && size > finest.PageSize {
 					all = append(all, pageSize{sized, slots})
 				}
 			}
 		}
-		if slots := finest.Slots(duration(aim)); slots < window.Max/2 || all == nil {
+		if slots := finest.slotsIn(aim); slots < window.Max/2 || all == nil {
 			all = append(all, pageSize{finest, slots})
 		}
 	}
@@ -226,14 +222,12 @@ func roundNumbers(limit int64) (numbers []int64) {
 	return numbers
 }
 
-// firstSize returns the index of the size to begin with. The aim is spread times the shortest
-// wait of any title.
-func firstSize(sizes []pageSize, margin, spread float64) int {
-	wanted := math.Round(spread * usualWaste / (margin * margin))
-	if s := sizes[0]; s.IsLimited() {
+// firstSize returns the index of the size to begin with. The pages must be so many times finer
+// than a lone title's.
+func firstSize(sizes []pageSize, margin, fineness float64) int {
+	wanted := math.Round(fineness * usualWaste / (margin * margin))
+	if sizes[0].IsLimited() {
 		wanted = limitedFineness * usualWaste / (0.01 * margin)
-	} else if !s.IsSingle() {
-		wanted *= catalogueFineness
 	}
 	if i := slices.IndexFunc(sizes, func(s pageSize) bool { return float64(s.slots) >= wanted && s.isFineForStorage() }); i >= 0 {
 		return i
@@ -245,9 +239,10 @@ func firstSize(sizes []pageSize, margin, spread float64) int {
 // of a transport stream, unless the limit on pages or a minimum gap asks for more.
 func (s Setup) finest() Setup {
 	var bytes float64
-	size := int64(tsPacket)
-	for _, it := range s.Items {
-		bytes, size = bytes+float64(content.Bytes(it)), max(size, roomyPage(it))
+	size := int64(carrier.TSPacket)
+	for i := range s.Items {
+		bytes += float64(carrier.Bytes(&s.Items[i]))
+		size = max(size, carrier.RoomyPage(&s.Items[i]))
 	}
 	return s.sized(max(size, 1+int64(bytes/(MaxPages-float64(len(s.Items))))))
 }
@@ -256,12 +251,12 @@ func (s Setup) finest() Setup {
 // and their trial if that fits, or else the pages that come nearest.
 func (s solver) pagesForLimits(ctx context.Context, setup Setup) trial {
 	sizes := pageSizes(setup, setup.shortestLimit().Seconds())
-	first := firstSize(sizes, s.margin, 1)
-	if i := slices.IndexFunc(sizes[first:], func(s pageSize) bool { return s.atLimits().load() <= full }); i >= 0 {
+	first := firstSize(sizes, s.margin, s.subject().fineness())
+	if i := slices.IndexFunc(sizes[first:], func(s pageSize) bool { return s.atLimits().Load() <= full }); i >= 0 {
 		first += i
 	} else { // of equals, the finest
 		slices.Reverse(sizes)
-		nearest := slices.MinFunc(sizes, func(a, b pageSize) int { return cmp.Compare(a.atLimits().load(), b.atLimits().load()) })
+		nearest := slices.MinFunc(sizes, func(a, b pageSize) int { return cmp.Compare(a.atLimits().Load(), b.atLimits().Load()) })
 		return trial{Setup: nearest.Setup, fault: errTooNarrow}
 	}
 	// The waits here are in multiples of the limits, which are the margin above the floor.
@@ -272,4 +267,20 @@ func (s solver) pagesForLimits(ctx context.Context, setup Setup) trial {
 		}
 		return sizeTrial{probe: probe{trial: t}, wait: max(t.stretch(), math.Nextafter(1, 2))}
 	}).trial
+}
+
+// aimNotes says so if sizing picked a lone title's pages, and their wait is beyond its aim.
+func (s *solver) aimNotes(f *finding, met bool) []string {
+	if !met || len(s.Items) > 1 || s.fixesPages() || s.givesWait() || f.IsLimited() || f.isTightened() {
+		return nil
+	}
+	opening, _ := content.Opening(f.Items[0])
+	if f.meanWait()+opening.Seconds() <= (1+s.margin)*(f.Floor()+opening.Seconds()) {
+		return nil
+	}
+	note := fmt.Sprintf("No page size that was tried came within %g%% of the floor.", 100*s.margin)
+	if f.PageSize == carrier.TSPacket {
+		note += fmt.Sprintf(" Pages under %d bytes are used only if you give their size.", carrier.TSPacket)
+	}
+	return []string{note}
 }

@@ -25,13 +25,17 @@ const (
 // A Question says what is to be carried, on what, and for whom. Whatever is zero is
 // left open, and that decides the Unknown.
 type Question struct {
-	// Video is a single title, of which nothing need be known. Items takes its place.
+	// Video is a single title, of which nothing need be known. Items takes its place, and
+	// its MaxWait and Preload then apply to each title that has none of its own.
 	Video media.Item
 	Items []media.Item
 
 	Pages    Pages
 	Link     Link
 	Receiver Receiver
+
+	// Service, if it is not nil, asks for a service.
+	Service *Service
 }
 
 // Pages says how the content is cut.
@@ -110,15 +114,40 @@ const (
 	LeastBandwidth Unknown = "least-bandwidth"
 )
 
-// Unknown returns what the question asks for. It returns an *Error if the settings
-// conflict, are too few, or are past a limit.
+// Unknown returns what the question asks for, or an error as Resolve does.
 func (q Question) Unknown() (Unknown, error) {
-	p, err := q.pose()
-	return p.unknown, err
+	b, err := q.Resolve()
+	if err != nil {
+		return "", err
+	}
+	return b.Unknown, nil
 }
 
-// Setup returns what the question settles without a search, or an *Error as Unknown does.
+// Setup returns what the question settles without a search, or an error as Resolve does.
 func (q Question) Setup() (Setup, error) {
-	p, err := q.pose()
-	return p.Setup, err
+	b, err := q.Resolve()
+	if err != nil {
+		return Setup{}, err
+	}
+	return b.Setup, nil
 }
+
+// WithPagesOf returns the question with the pages that were picked for a setup, if it
+// leaves them open.
+func (q Question) WithPagesOf(s Setup) Question {
+	switch {
+	case q.Pages.Size > 0 || q.Pages.Duration > 0 || q.Pages.FirstWindow > 0 || len(q.Pages.Windows) > 0:
+	case s.PageSize > 0:
+		q.Pages.Size = s.PageSize
+	case s.PageDuration > 0:
+		q.Pages.Duration = s.PageDuration
+	default:
+		q.Pages.FirstWindow = s.FirstWindows[0]
+	}
+	return q
+}
+
+// Settled returns the question with the pages that an answer picked for it.
+//
+// Deprecated: Use WithPagesOf.
+func (q Question) Settled(a *Answer) Question { return q.WithPagesOf(a.Setup) }

@@ -3,6 +3,8 @@ package sizing
 import (
 	"context"
 	"math"
+
+	"github.com/subchan/subchan/core/internal/arith"
 )
 
 const (
@@ -14,6 +16,11 @@ const (
 	// has done patientWork by then. At that point the strategies' luck outweighs the rest.
 	precision   = 2000
 	patientWork = 1e8
+
+	// Once time has run out, the first step is one part in hastyStep longer than it would have
+	// been. No step is doubled more than maxDoublings times.
+	hastyStep    = 32
+	maxDoublings = 10
 
 	// A miss is near if it is within one part in nearMiss of a fit.
 	nearMiss = 25
@@ -45,7 +52,7 @@ type parameter struct {
 
 // first returns the least value at which the load is at most the given one.
 func (k parameter) first(load float64, guess int64) int64 {
-	return least(k.min, k.max, guess, func(v int64) bool { return k.at(v).load() <= load })
+	return arith.Least(k.min, k.max, guess, func(v int64) bool { return k.at(v).Load() <= load })
 }
 
 // A probe is a trial at one value of a parameter.
@@ -61,6 +68,12 @@ type finding struct {
 	proof Proof
 }
 
+// found returns the finding of a trial that needed no search.
+func found(t trial) finding { return finding{probe: probe{trial: t}} }
+
+// failure returns the finding of a setup for which no contest is worth holding.
+func failure(s Setup, fault error) finding { return found(trial{Setup: s, fault: fault}) }
+
 // search looks for the least value of a parameter at which every page fits. If known is not
 // nil, it is a probe that has been made already.
 func (s solver) search(ctx context.Context, k parameter, known *probe) finding {
@@ -69,15 +82,19 @@ func (s solver) search(ctx context.Context, k parameter, known *probe) finding {
 		return best
 	}
 	// With few tuners even proven searches can miss far above a fit.
-	for _, contest := range s.contest.Rivals(s.problem(best.trial)) {
+	for _, contest := range s.contest.Rivals(s.problem(&best.trial)) {
+		if isOver(ctx, best.fits()) {
+			break
+		}
 		rival := s
 		rival.contest = contest
-		if f := rival.searchAlone(ctx, k, nil); f.fits() && (!best.fits() || f.value < best.value) {
-			if best = f; !cancelled(ctx) {
-				if t := s.try(ctx, k.at(f.value)); t.fits() {
-					best.trial = t
-				}
-			}
+		f := rival.searchAlone(ctx, k, nil)
+		if !f.fits() || best.fits() && f.value >= best.value {
+			continue
+		}
+		best = f
+		if t := s.try(ctx, k.at(f.value)); t.fits() {
+			best.trial = t
 		}
 	}
 	return best
@@ -95,7 +112,8 @@ func (s solver) searchAlone(ctx context.Context, k parameter, known *probe) find
 	adjacent := b.miss != nil && b.miss.value == b.fit.value-1
 	if adjacent && k.isWait && k.tolerance == 0 {
 		if lower := s.lookBelow(ctx, k, bound, *b.miss); lower.fits() {
-			f.probe, adjacent = lower, false
+			f.probe = lower
+			adjacent = false
 		}
 	}
 	if k.isExact && f.value == bound {
@@ -111,8 +129,8 @@ type bracket struct {
 	parameter
 	lo, hi int64
 
-	// There is no miss if the page bound is met, and no fit if the search is hopeless or is
-	// cancelled first. A miss keeps no trees.
+	// There is no miss if the page bound is met, and no fit if none was found, or the search
+	// was cancelled first. A miss keeps no trees.
 	fit, miss *probe
 
 	probes int
@@ -126,19 +144,23 @@ func (b *bracket) narrow(ctx context.Context, s solver, known *probe) {
 		v         = b.start(ctx, s, known)
 		patience  = float64(s.effort.Scale(patientWork))
 		contested *probe // the last miss for which a contest was held
+		haste     int64  // the steps that have been taken since time ran out
 	)
-	for !b.isClosed(patience > 0) {
+	for !b.isClosed(patience > 0) && (b.probes == 0 && b.fit == nil || !isOver(ctx, b.fit != nil)) {
+		if ctx.Err() != nil { // any fit will do now, so each step goes further than the last
+			v += (v/hastyStep + 1) << min(haste, maxDoublings)
+			haste++
+		}
 		var isNew bool
-		if v, isNew = b.distinct(max(b.lo+1, min(v, b.hi-1))); !isNew {
+		v, isNew = b.distinct(max(b.lo+1, min(v, b.hi-1)))
+		if !isNew {
 			continue
 		}
 		t := s.probe(ctx, b.at(v))
 		patience -= t.outcome.Work + probeWork
-		if v = b.add(probe{t, v}); !t.fits() && t.paging != nil {
+		v = b.add(probe{t, v})
+		if !t.fits() && t.paging != nil {
 			contested = b.miss
-		}
-		if cancelled(ctx) {
-			break
 		}
 	}
 	if b.fit == nil && contested != nil && contested.outcome.Pages == 0 {
@@ -157,10 +179,14 @@ func (b *bracket) start(ctx context.Context, s solver, known *probe) (v int64) {
 		return b.add(*known)
 	default:
 		v = bound
+		if ctx.Err() != nil {
+			break
+		}
 		if t := s.quickly().probe(ctx, b.at(bound)); !t.fits() {
 			// More effort and a higher value both waste less, so this is high. What a
 			// limited receiver wastes stays the same.
-			if v = b.aim(probe{t, bound}); !t.IsLimited() {
+			v = b.aim(probe{t, bound})
+			if !t.IsLimited() {
 				v -= (v - bound) / 5
 			}
 		}
@@ -193,7 +219,7 @@ func (b *bracket) distinct(v int64) (_ int64, isNew bool) {
 	if b.isWait || !b.isExact {
 		return v, true
 	}
-	same := b.first(b.at(v).load(), v)
+	same := b.first(b.at(v).Load(), v)
 	if same <= b.lo && b.miss != nil {
 		b.miss.value, b.lo = v, v
 		return v + max(1, min((b.hi-v)/2, v-same)), false
@@ -208,11 +234,13 @@ func (b *bracket) add(p probe) int64 {
 	near := max(v/precision, int64(b.tolerance/2*float64(v)))
 	if p.fits() {
 		step := max(1, b.stride, near)
-		b.fit, b.hi, b.stride = &p, v, 2*step
+		b.fit, b.hi = &p, v
+		b.stride = 2 * step
 		return max(v-step, b.lo+(b.hi-b.lo+1)/2)
 	}
 	p.outcome.Trees = nil
-	b.miss, b.lo, b.floor = &p, v, b.aim(p)
+	b.miss, b.lo = &p, v
+	b.floor = b.aim(p)
 	switch aim := max(b.floor+int64(b.tolerance/4*float64(v)), v+near); {
 	case b.probes < aimedProbes && aim < b.hi:
 		b.stride = 1
@@ -235,11 +263,11 @@ func (k parameter) aim(miss probe) int64 {
 	case miss.IsLimited() && k.isWait:
 		return int64(min(math.Ceil(float64(miss.value)*miss.stretch()), float64(k.max)))
 	}
-	return k.first(miss.used()*miss.load()/miss.asked(), miss.value)
+	return k.first(miss.usedLoad()*miss.Load()/miss.askedLoad(), miss.value)
 }
 
-// cost returns the work of a trial, which is infinite if a strategy did not say.
-func (t trial) cost() float64 {
+// work returns the work of a trial, which is infinite if a strategy did not say.
+func (t *trial) work() float64 {
 	if t.outcome.Uncounted {
 		return math.Inf(1)
 	}
@@ -255,14 +283,15 @@ func (s solver) lookBelow(ctx context.Context, k parameter, bound int64, miss pr
 	var (
 		best  = miss
 		sure  = miss.value - triesBelow<<max(0, s.effort)
-		spare = float64(s.effort.Scale(cheapWork)) - miss.cost()
+		spare = float64(s.effort.Scale(cheapWork)) - miss.work()
 	)
 	if miss.value >= precision {
 		sure = miss.value
 	}
 	for v := miss.value - 1; v >= bound && (v >= sure || spare > 0) && ctx.Err() == nil; v-- {
 		t := s.quickly().probe(ctx, k.at(v))
-		if spare -= t.cost(); t.fits() {
+		spare -= t.work()
+		if t.fits() {
 			best = probe{t, v}
 		}
 	}

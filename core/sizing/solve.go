@@ -1,13 +1,13 @@
 package sizing
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"slices"
-	"time"
 
-	"github.com/subchan/subchan/core/content"
+	"github.com/subchan/subchan/core/evaluate"
 	"github.com/subchan/subchan/core/layout"
 	"github.com/subchan/subchan/core/strategy"
 )
@@ -22,6 +22,9 @@ type Answer struct {
 	Trees []layout.Tree
 	Fault error
 
+	// Listen says when a receiver takes each channel, unless that is as soon as it can.
+	Listen []evaluate.Interval
+
 	// Problem and Outcome are the contest for the setup. Source is the contest whose
 	// layouts became Trees, which may be another one that left more turns idle.
 	Problem         Problem
@@ -31,21 +34,69 @@ type Answer struct {
 	Proof Proof
 
 	// Miss says how the answer falls short of the question, and Shortfall says so in words.
+	// Missed lists every setting that it does not keep to.
 	Miss      Miss
 	Shortfall string
+	Missed    []Setting
 
 	// Notes says what was picked, and what is known of other answers.
 	Notes []string
 }
 
-// Solve answers a question. Past ctx's deadline it goes on with what the contest gives.
-// Its error is an *Error, or ctx.Err() if ctx is cancelled.
+// A Miss says how an answer falls short of its question.
+type Miss int
+
+const (
+	// Met says that it does not.
+	Met Miss = iota
+
+	// PagesLeftOut says that only some of a list of windows fit.
+	PagesLeftOut
+
+	// WaitTooLong says that some title waits longer than its MaxWait.
+	WaitTooLong
+
+	// FirstWindowTooLong says that the title waits more slots than were asked for.
+	FirstWindowTooLong
+
+	// LinkTooNarrow says that the answer is on a wider link than was given.
+	LinkTooNarrow
+
+	// StorageTooSmall says that the answer asks more of the receiver than it has, such as
+	// storage. The answer's Missed says of what.
+	StorageTooSmall
+)
+
+// A shortfall is a miss, the settings that are not kept to, and the sentence that says so.
+type shortfall struct {
+	miss     Miss
+	settings []Setting
+	sentence string
+}
+
+func missing(miss Miss, setting Setting, format string, args ...any) shortfall {
+	return shortfall{miss, []Setting{setting}, fmt.Sprintf(format, args...)}
+}
+
+var errTooNarrow = errors.New("the items need more than the link")
+
+// Solve resolves a question, and answers it as Broadcast.Solve does.
 func Solve(ctx context.Context, q Question, contest Contest, effort strategy.Effort) (*Answer, error) {
-	p, err := q.pose()
+	b, err := q.Resolve()
 	if err != nil {
 		return nil, err
 	}
-	s := newSolver(p, contest, effort)
+	return b.Solve(ctx, contest, effort)
+}
+
+// Solve answers the question. Past ctx's deadline it settles for the first plan that it has.
+// Its error is ctx.Err() if ctx is cancelled, or an *Error for a service, whose items are each
+// a question of their own.
+func (b *Broadcast) Solve(ctx context.Context, contest Contest, effort strategy.Effort) (*Answer, error) {
+	if b.Question.Service != nil {
+		return nil, Errorf("a service has a contest for each item, so only a planner can answer it")
+	}
+	s := b.solver(contest, effort)
 	f, short := s.nearest(ctx)
 	if f.isPlan() {
 		s.lay(ctx, &f.trial)
@@ -53,181 +104,115 @@ func Solve(ctx context.Context, q Question, contest Contest, effort strategy.Eff
 	if cancelled(ctx) {
 		return nil, ctx.Err()
 	}
-	a := &Answer{Unknown: p.unknown, Setup: f.Setup, Outcome: f.outcome, Source: f.packed, Fault: f.fault}
-	if f.isPlan() && short.Miss == Met {
-		short = s.diagnose(f)
+	a := &Answer{
+		Unknown: b.Unknown, Setup: f.Setup, Outcome: f.outcome, Source: f.packed, Fault: f.fault,
+		Miss: short.miss, Shortfall: short.sentence, Missed: short.settings,
 	}
-	if a.Miss, a.Shortfall = short.Miss, short.String(); !f.isPlan() {
+	if !f.isPlan() {
 		return a, nil
 	}
-	a.Trees, a.Problem = f.laid, s.problem(f.trial)
+	a.Trees = f.laid
+	a.Listen = f.listen
+	a.Problem = s.problem(&f.trial)
+	a.Notes = slices.Concat(f.notes, s.goal.notes(&s, &f, a.Miss == Met))
 	if a.Miss == Met || a.Miss == PagesLeftOut {
 		a.Proof = f.proof
-	}
-	for _, note := range s.notes(f, a.Miss == Met) {
-		a.Notes = append(a.Notes, note.String())
 	}
 	return a, nil
 }
 
-// nearest is solve, but gives up the limit on storage or the link where that is what keeps
-// the question from having a plan.
-func (s solver) nearest(ctx context.Context) (finding, shortfall) {
-	f := s.solve(ctx)
-	if errors.Is(f.fault, errNoRoom) {
-		unlimited := s
-		unlimited.Question.Receiver.Storage = Storage{}
-		f, short := unlimited.nearest(ctx)
-		if f.isPlan() && short.Miss == Met {
-			short = s.tooLittleStorage(f.trial)
-		}
-		return f, short
-	}
-	if s.kind == someItems && !s.unknown.isLink() && (!f.fits() || f.isLate()) {
-		return s.widen(ctx, f)
-	}
-	return f, shortfall{}
+// A solver answers one question.
+type solver struct {
+	Setup
+	goal    goal
+	contest Contest
+	effort  strategy.Effort
+
+	// margin is how far above the floor a wait may be before finer pages are tried.
+	margin float64
+
+	// enough, if it is not 0, is a link at which the search for a page size may stop.
+	enough float64
 }
 
-// solve looks for the best value of the unknown.
-func (s solver) solve(ctx context.Context) finding {
-	if s.Question.Receiver.Storage != (Storage{}) {
-		return s.withinStorage(ctx)
+func (b *Broadcast) solver(contest Contest, effort strategy.Effort) solver {
+	return solver{Setup: b.Setup, goal: goals[b.Unknown], contest: contest, effort: effort, margin: aimAt(effort)}
+}
+
+// quickly returns the solver at about a tenth of the cost.
+func (s solver) quickly() solver {
+	s.effort = max(strategy.Low, s.effort-1)
+	return s
+}
+
+// nearest is solve, but where the question has no plan it gives up as few limits as it can, or
+// else what the subject can spare.
+func (s solver) nearest(ctx context.Context) (finding, shortfall) {
+	f := s.solve(ctx)
+	var (
+		best  finding
+		short shortfall
+	)
+	for _, l := range s.limits {
+		if f.isPlan() || !l.mayYield() || len(short.settings) == 1 && best.isPlan() {
+			continue
+		}
+		g, missed := s.yield(ctx, l)
+		if short.settings == nil || g.isPlan() && (!best.isPlan() || len(missed.settings) < len(short.settings)) {
+			best, short = g, missed
+		}
 	}
-	if s.picksFilePages() {
+	if short.settings != nil {
+		return best, short
+	}
+	return s.subject().nearest(ctx, s, f)
+}
+
+// yield is nearest with one limit given up.
+func (s solver) yield(ctx context.Context, l limit) (finding, shortfall) {
+	rest := s
+	rest.Setup = s.keepingOnly(slices.DeleteFunc(slices.Clone(s.limits), func(other limit) bool { return other.setting() == l.setting() }))
+	f, short := rest.nearest(ctx)
+	short.settings = append(short.settings, l.setting())
+	if !f.isPlan() || short.miss == LinkTooNarrow {
+		return f, short
+	}
+	where := "on any link"
+	if !s.goal.opensLink() {
+		where = s.goal.where(&f.Setup)
+	}
+	where += f.forReceiver()
+	short.miss = StorageTooSmall
+	short.sentence = cmp.Or(l.excuse(&s.Setup, where), fmt.Sprintf("No plan was found %s that keeps to %s.", where, l.setting()))
+	return f, short
+}
+
+// solve looks for the best value of the unknown, and of the page size if files leave it open.
+func (s solver) solve(ctx context.Context) finding {
+	switch {
+	case !s.goal.opensLink() && !s.subject().fitsLink(new(s.unlimited())):
+		return failure(s.Setup, errTooNarrow)
+	case s.picksFilePages():
 		return s.chooseFilePages(ctx)
 	}
 	return s.find(ctx)
 }
 
-// find is solve with the setup's own lookahead, whatever storage that takes.
-func (s solver) find(ctx context.Context) finding {
-	switch {
-	case s.unknown == MostPages:
-		return s.mostPages(ctx, s.Setup)
-	case s.unknown == FewestChannels:
-		return s.fewestChannels(ctx)
-	case s.unknown == LeastBandwidth:
-		return s.leastBandwidth(ctx)
-	case s.kind == someItems && !s.canMeetLimits():
-		return failure(s.Setup, errTooNarrow)
-	case s.unknown == ShortestWait:
-		return s.shortestWait(ctx, s.Setup, nil)
+// find has the goal look for its unknown, within each limit's own search.
+func (s solver) find(ctx context.Context) finding { return s.findUnder(ctx, s.limits) }
+
+func (s solver) findUnder(ctx context.Context, limits []limit) finding {
+	if len(limits) == 0 {
+		return s.goal.find(ctx, s)
 	}
-	t := s.try(ctx, s.Setup)
-	if t.fits() || s.kind == someItems {
-		return finding{probe: probe{trial: t}}
-	}
-	// Part of a video is no use, so the best to be had is a longer wait.
-	f := s.shortestWait(ctx, s.Setup, nil)
-	if m := s.FirstWindows[0]; f.fits() && f.FirstWindows[0] < m && f.hasPlainWindows() {
-		return finding{probe: probe{trial: f.relaxed(m)}}
-	}
-	return f
+	return limits[0].solve(ctx, s, func(s solver) finding { return s.findUnder(ctx, limits[1:]) })
 }
 
-// failure returns the finding of a setup for which no contest is worth holding.
-func failure(s Setup, fault error) finding {
-	return finding{probe: probe{trial: trial{Setup: s, fault: fault}}}
+// cancelled reports whether nobody wants an answer any more.
+func cancelled(ctx context.Context) bool { return errors.Is(ctx.Err(), context.Canceled) }
+
+// isOver reports whether a search must stop. Past a mere deadline it goes on until it has a plan,
+// with what the strategies give at once.
+func isOver(ctx context.Context, hasPlan bool) bool {
+	return cancelled(ctx) || hasPlan && ctx.Err() != nil
 }
-
-// isLink reports whether the link is what is asked for.
-func (u Unknown) isLink() bool { return u == FewestChannels || u == LeastBandwidth }
-
-// isPlan reports whether a trial makes a broadcast. Part of a list does, and so does
-// any number of pages where there is no count to reach.
-func (t trial) isPlan() bool {
-	return t.fits() || t.fault == nil && t.outcome.Pages > 0 && (len(t.Listed) > 0 || !t.paging.Windows.IsFinite())
-}
-
-// isLate reports, exactly, whether some title waits longer than its limit.
-func (t trial) isLate() bool {
-	for i, it := range t.Items {
-		switch {
-		case it.MaxWait == 0:
-		case !t.fixesPages():
-			return t.outcome.Pages < pagesForWait(t.FirstWindows[i], it)
-		case t.FirstWindows[i] > t.Slots(it.MaxWait):
-			return true
-		}
-	}
-	return false
-}
-
-// longestShare is how often a file with a weight is sent on a link that had to be widened.
-const longestShare = time.Hour
-
-// widen plans items that missed their link on the least link that they fit, and says so if
-// that is wider. A title with no limit is then let wait as long as it plays.
-func (s solver) widen(ctx context.Context, narrow finding) (finding, shortfall) {
-	q := s.Question.withoutLink(s.Setup)
-	q.Items = slices.Clone(q.Items)
-	for i, it := range q.Items {
-		if isFree(it) && it.IsTitle() {
-			q.Items[i].MaxWait = max(1, content.Length(it))
-		} else if isFree(it) {
-			q.Items[i].Every, q.Items[i].Weight = longestShare, 0
-		}
-	}
-	p, err := q.pose()
-	if err != nil {
-		return narrow, shortfall{}
-	}
-	open := newSolver(p, s.contest, s.effort)
-	open.enough = float64(s.Bandwidth)
-	wide := open.solve(ctx)
-	if !wide.fits() {
-		return wide, shortfall{}
-	}
-	wide.Items, wide.FirstWindows = s.Items, slices.Clone(wide.FirstWindows)
-	for i, it := range s.Items {
-		if isFree(it) && !it.IsTitle() {
-			wide.FirstWindows[i] = wide.paging.Deadline(i)
-		}
-	}
-	switch {
-	case wide.Bandwidth > s.Bandwidth:
-		return wide, s.tooNarrow(narrow.trial, wide.trial)
-	case p.unknown == FewestChannels: // a second search had better luck
-		wide.Setup, wide.notes = s.onBandwidth(wide.Setup, s.Bandwidth), nil
-	case wide.Bandwidth < s.Bandwidth:
-		// A faster link can keep the slots of a slower one, and so all its deadlines and gaps.
-		wide.notes = []fmt.Stringer{slotsSlowed{wide.Bandwidth}}
-		wide.Bandwidth = s.Bandwidth
-	}
-	return finding{probe: wide.probe}, shortfall{}
-}
-
-// withoutLink returns the question with its link left open. Channels keep the rate
-// that they have in a setup, unless the link was given as a bandwidth alone.
-func (q Question) withoutLink(s Setup) Question {
-	if q.Link.Bandwidth == 0 || q.Link.ChannelRate > 0 {
-		q.Link.Channels, q.Link.ChannelRate = 0, s.ChannelRate
-	} else if s.IsSingle() {
-		q.Link.Channels = 0
-	}
-	if q.Link.Bandwidth = 0; len(q.Items) == 0 {
-		q.Video = s.Items[0] // whose bitrate may have come from the link
-	}
-	return q
-}
-
-// WithPagesOf returns the question with the pages that were picked for a setup, if it
-// leaves them open.
-func (q Question) WithPagesOf(s Setup) Question {
-	switch {
-	case q.Pages.Size > 0 || q.Pages.Duration > 0 || q.Pages.FirstWindow > 0 || len(q.Pages.Windows) > 0:
-	case s.PageSize > 0:
-		q.Pages.Size = s.PageSize
-	case s.PageDuration > 0:
-		q.Pages.Duration = s.PageDuration
-	default:
-		q.Pages.FirstWindow = s.FirstWindows[0]
-	}
-	return q
-}
-
-// Settled returns the question with the pages that an answer picked for it.
-//
-// Deprecated: Use WithPagesOf.
-func (q Question) Settled(a *Answer) Question { return q.WithPagesOf(a.Setup) }

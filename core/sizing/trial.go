@@ -3,14 +3,11 @@ package sizing
 import (
 	"cmp"
 	"context"
-	"errors"
-	"fmt"
 	"math"
 
 	"github.com/subchan/subchan/core/content"
 	"github.com/subchan/subchan/core/evaluate"
 	"github.com/subchan/subchan/core/layout"
-	"github.com/subchan/subchan/core/strategy"
 )
 
 const (
@@ -21,33 +18,7 @@ const (
 	// An outage that makes fewer bundles than this gets less effort. Their small windows would
 	// take long searches, and rounding to whole bundles outweighs what those gain.
 	fewBundles = 1000
-
-	// shortList is the most pages for which a search spares no strategy.
-	shortList = 5000
 )
-
-// A solver answers one question.
-type solver struct {
-	posed
-	contest Contest
-	effort  strategy.Effort
-
-	// margin is how far above the floor a wait may be before finer pages are tried.
-	margin float64
-
-	// enough, if it is not 0, is a link at which the search for a page size may stop.
-	enough float64
-}
-
-func newSolver(p posed, contest Contest, effort strategy.Effort) solver {
-	return solver{posed: p, contest: contest, effort: effort, margin: aimAt(effort)}
-}
-
-// quickly returns the solver at about a tenth of the cost.
-func (s solver) quickly() solver {
-	s.effort = max(strategy.Low, s.effort-1)
-	return s
-}
 
 // A trial is the contest for one setup.
 type trial struct {
@@ -63,13 +34,47 @@ type trial struct {
 	laid   []layout.Tree
 	packed Outcome
 
+	// listen says when a receiver takes each channel, unless that is as soon as it can.
+	listen []evaluate.Interval
+
 	// notes say how the search came to the setup.
-	notes []fmt.Stringer
+	notes []string
 }
 
-func (t trial) fits() bool { return t.fault == nil && t.outcome.Pages == t.paging.Demand.Len() }
+func (t *trial) fits() bool { return t.fault == nil && t.outcome.Pages == t.paging.Demand.Len() }
 
-func (s solver) problem(t trial) Problem {
+// isPlan reports whether a trial makes a broadcast. Part of a list does, and so does
+// any number of pages where there is no count to reach.
+func (t *trial) isPlan() bool {
+	return t.fits() || t.fault == nil && t.outcome.Pages > 0 && (len(t.Listed) > 0 || !t.paging.Windows.IsFinite())
+}
+
+// isLate reports, exactly, whether some title waits longer than its limit.
+func (t *trial) isLate() bool {
+	for i := range t.Items {
+		switch it := &t.Items[i]; {
+		case it.MaxWait == 0:
+		case !t.fixesPages():
+			return t.outcome.Pages < pagesForWait(t.FirstWindows[i], *it)
+		case t.FirstWindows[i] > t.Slots(it.MaxWait):
+			return true
+		}
+	}
+	return false
+}
+
+// isBetter reports whether a trial has a narrower link than another, or else shorter waits.
+func (t *trial) isBetter(other trial) bool {
+	return cmp.Or(cmp.Compare(t.Bandwidth, other.Bandwidth), t.Channels-other.Channels, cmp.Compare(t.meanWait(), other.meanWait())) < 0
+}
+
+// relaxed returns a lone title's trial at a longer wait, which its layouts also serve.
+func (t trial) relaxed(m int64) trial {
+	t.Setup = t.waiting(m)
+	return t
+}
+
+func (s solver) problem(t *trial) Problem {
 	if t.ReceiverBandwidth > 0 && t.hasManyTuners() {
 		// Each of so many thin channels has windows within a few percent of each other,
 		// where ten times the work gains under 0.1%.
@@ -79,8 +84,8 @@ func (s solver) problem(t trial) Problem {
 		s = s.quickly()
 	}
 	return Problem{
-		Windows: t.paging.Demand, Channels: t.Channels, Tuners: t.Tuners, Handover: t.Handover(), Pause: t.Pause(), Effort: s.effort,
-		LastResort: s.kind == windowList || !t.HasWaits() && (s.unknown == Fit || t.paging.Demand.Len() <= shortList),
+		Windows: t.paging.Demand, Channels: t.Channels, Effort: s.effort, LastResort: s.goal.isLastResort(t),
+		Tuners: t.Tuners, Handover: t.Handover(), Pause: t.Pause(), LongestGap: t.longestGap(),
 	}
 }
 
@@ -94,39 +99,50 @@ func (s solver) probe(ctx context.Context, setup Setup) trial {
 	return s.tryAs(ctx, setup, func(p *Problem) { p.Probe = !p.LastResort })
 }
 
+// tryAs is try with a change to the problem. If the layouts break a limit, it asks again for
+// ones in which each page has one leaf.
 func (s solver) tryAs(ctx context.Context, setup Setup, amend func(*Problem)) trial {
 	setup = setup.withLookahead()
-	t := trial{Setup: setup}
-	if t.fault = setup.check(); t.fault != nil {
-		return t
+	if err := setup.check(); err != nil {
+		return trial{Setup: setup, fault: err}
 	}
-	if t.paging, t.fault = setup.Paging(); t.fault != nil {
-		t.paging = nil
-		return t
+	paging, err := setup.Paging()
+	if err != nil {
+		return trial{Setup: setup, fault: err}
 	}
-	hold := func(t *trial, regular bool) {
-		problem := s.problem(*t)
-		// A bundle on several leaves would loosen the bound on the buffer past foretelling.
+	hold := func(paging *content.Paging, regular bool) trial {
+		t := trial{Setup: setup, paging: paging}
+		problem := s.problem(&t)
+		// A bundle on several leaves would loosen the bound on the buffer unpredictably.
 		problem.Regular = regular || t.LooksAhead()
 		amend(&problem)
-		if t.outcome = s.contest.Hold(ctx, problem); t.fits() && t.needsJudging() {
-			s.lay(ctx, t)
+		t.outcome = s.contest.Hold(ctx, problem)
+		if t.fits() && t.treeLimits() != nil {
+			s.lay(ctx, &t)
 		}
-	}
-	if hold(&t, false); t.fault == nil {
 		return t
 	}
-	strict := trial{Setup: setup}
-	if strict.paging, strict.fault = t.paging.Strict(); strict.fault == nil {
-		if hold(&strict, true); strict.fits() {
-			return strict
+	t := hold(paging, false)
+	if t.fault == nil {
+		return t
+	}
+	if strict, err := paging.Strict(); err == nil {
+		if second := hold(strict, true); second.fits() {
+			return second
 		}
 	}
 	return t
 }
 
-// needsJudging reports whether only the real layouts show that all the rules are kept.
-func (s Setup) needsJudging() bool { return s.HasMinGap() || s.Outage > 0 }
+// treeLimits returns the limits that only the real layouts show to be kept.
+func (s *Setup) treeLimits() (limits []limit) {
+	for _, l := range s.limits {
+		if l.needsTrees() {
+			limits = append(limits, l)
+		}
+	}
+	return limits
+}
 
 // lay makes the layouts of a trial's real pages. Where spare turns are to be idle, it
 // holds a second contest for layouts that use fewer.
@@ -134,76 +150,83 @@ func (s solver) lay(ctx context.Context, t *trial) {
 	if t.laid != nil {
 		return
 	}
-	used := math.Inf(1)
-	consider := func(o Outcome) {
-		trees, err := t.paging.Lay(o.Trees)
-		if err != nil {
-			t.fault = err
-			return
-		}
-		report, err := t.paging.Judge(trees, evaluate.Receiver{Unsynchronized: s.Question.Link.Unsynchronized})
-		if err == nil {
-			err = report.Err()
-		}
-		if t.fault = err; err == nil && report.Used < used {
-			t.laid, t.packed, used = trees, o, report.Used
-		}
-	}
-	padded, ok := t.paging.Padded(len(t.outcome.Trees))
-	if !ok && !t.needsJudging() || !t.fits() {
-		t.packed = t.outcome
+	t.packed = t.outcome
+	padded, idles := t.paging.Padded(len(t.outcome.Trees))
+	if !t.fits() || !idles && t.treeLimits() == nil {
 		t.laid, t.fault = t.paging.Lay(t.outcome.Trees)
 		return
 	}
-	if consider(t.outcome); ok && used > leanEnough*t.paging.Demand.Density() {
-		problem := s.problem(*t)
-		problem.Windows, problem.Channels, problem.LastResort = padded, len(t.outcome.Trees), false
-		if o := s.contest.Hold(ctx, problem); o.Pages >= t.paging.Demand.Len() {
-			consider(o)
-		}
+	var used float64
+	t.laid, used, t.fault = t.layAndJudge(t.outcome)
+	isLean := t.fault == nil && (used <= leanEnough*t.paging.Demand.Density() || ctx.Err() != nil)
+	if !idles || isLean {
+		return
 	}
-	if t.laid != nil {
-		t.fault = nil
+	problem := s.problem(t)
+	problem.Windows = padded
+	problem.Channels = len(t.outcome.Trees)
+	problem.LastResort = false
+	second := s.contest.Hold(ctx, problem)
+	if second.Pages < t.paging.Demand.Len() {
+		return
+	}
+	if trees, less, err := t.layAndJudge(second); err == nil && less < used {
+		t.laid, t.packed, t.fault = trees, second, nil
 	}
 }
 
-// meanWait returns a single title's wait in a trial, or the weighted mean of several, in seconds.
-func (t trial) meanWait() float64 {
+// layAndJudge returns the real layouts of an outcome and how many channels they keep busy, or
+// else what is wrong with them.
+func (t *trial) layAndJudge(o Outcome) (trees []layout.Tree, used float64, err error) {
+	trees, err = t.paging.Lay(o.Trees)
+	if err != nil {
+		return nil, math.Inf(1), err
+	}
+	report, err := t.paging.Judge(trees, t.receiver(nil))
+	if err == nil {
+		t.checkLimits(&Verdict{Paging: t.paging, Report: report}, t.treeLimits())
+		err = report.Err()
+	}
+	if err != nil {
+		return nil, math.Inf(1), err
+	}
+	return trees, report.Used, nil
+}
+
+// meanWait returns a lone title's wait in a trial, or the weighted mean of several, in seconds.
+func (t *trial) meanWait() float64 {
 	var sum, weights float64
-	for i, it := range t.Items {
-		if !it.HasPeriod() {
-			sum, weights = sum+Weight(it)*t.Time(float64(t.FirstWindows[i]), t.outcome.Pages), weights+Weight(it)
+	for i := range t.Items {
+		if it := &t.Items[i]; it.Every == 0 {
+			sum += Weight(*it) * t.Time(float64(t.FirstWindows[i]), t.outcome.Pages)
+			weights += Weight(*it)
 		}
 	}
 	return sum / max(weights, math.SmallestNonzeroFloat64)
 }
 
-// asked returns the load of the trial's demand.
-func (t trial) asked() float64 { return t.paging.Demand.Density() / float64(t.Channels) }
+// askedLoad returns the load of the trial's demand.
+func (t *trial) askedLoad() float64 { return t.paging.Demand.Density() / float64(t.Channels) }
 
-// used returns the load of the pages that the trial fitted.
-func (t trial) used() float64 {
+// usedLoad returns the load of the pages that the trial fitted.
+func (t *trial) usedLoad() float64 {
 	return t.paging.Demand.Take(t.outcome.Pages).Density() / float64(t.Channels)
 }
 
 // stretch returns about how many times longer a title's wait would have to be for all
 // pages to fit. It takes the pages that fit to grow in proportion to the wait.
-func (t trial) stretch() float64 {
+func (t *trial) stretch() float64 {
 	if t.paging == nil || t.outcome.Pages == 0 {
 		return math.Inf(1)
 	}
-	if !t.IsSingle() || t.LooksAhead() {
-		// Such pages are worth very different bandwidths, and a wait
-		// grows e times for each of their bitrates that is missing.
-		var bitrates float64
-		for _, it := range t.Items {
-			bitrates += float64(meanBitrate(it))
-		}
-		return math.Exp((t.asked() - t.used()) * cmp.Or(float64(t.Bandwidth), float64(t.Channels)) / cmp.Or(bitrates, 1))
+	if len(t.Items) == 1 && !t.LooksAhead() {
+		return float64(t.paging.Demand.Len()) / float64(t.outcome.Pages)
 	}
-	return float64(t.paging.Demand.Len()) / float64(t.outcome.Pages)
+	// Other pages are worth very different bandwidths, and a wait grows e times for each of
+	// their bitrates that is missing.
+	var bitrates float64
+	for _, it := range t.Items {
+		bitrates += float64(meanBitrate(it))
+	}
+	return math.Exp((t.askedLoad() - t.usedLoad()) * cmp.Or(float64(t.Bandwidth), float64(t.Channels)) / cmp.Or(bitrates, 1))
 }
-
-// cancelled reports whether nobody wants an answer any more. Past a mere deadline,
-// the search goes on with what the strategies have so far.
-func cancelled(ctx context.Context) bool { return errors.Is(ctx.Err(), context.Canceled) }

@@ -1,9 +1,13 @@
 package carrier
 
 import (
+	"cmp"
+	"errors"
 	"iter"
 	"math/big"
 	"math/bits"
+	"slices"
+	"time"
 
 	"github.com/subchan/subchan/core/media"
 	"github.com/subchan/subchan/core/window"
@@ -14,14 +18,32 @@ import (
 // window, and costs 0.035% of the bandwidth. Stored plans depend on it.
 const windowBits = 11
 
+var bareKind = Kind{New: func(o Order) (Carrier, error) { return newBare(o) }}
+
 // Bare cuts each item's bytes into pages of equal size, and a slot carries nothing but its
 // page. It sends no page that lies wholly in a title's opening. All its arithmetic is in
 // whole numbers, so a stored plan needs no page map.
-type Bare struct {
-	// Harmonic says that there is one title, whose pages each play for one slot. Pages is
-	// then their number where the clock does not tell, or 0 for as many as fit.
-	Harmonic bool
-	Pages    int64
+type Bare struct{ order Order }
+
+func newBare(o Order) (Bare, error) {
+	if o.Handover != 0 || slices.ContainsFunc(o.PageMaps, func(m string) bool { return m != "" }) {
+		return Bare{}, errors.New("these pages follow from the items alone, so they have no page_map and no handover_slots")
+	}
+	if o.PageSize == 0 && o.PageDuration == 0 && !slices.ContainsFunc(o.Items, media.Item.IsTitle) {
+		o.PageSize = usualPageSize(o.Items, o.ChannelRate)
+	}
+	return Bare{o}, nil
+}
+
+// PageSize implements Carrier.
+func (b Bare) PageSize() int64 { return b.order.PageSize }
+
+// OtherPageSizes implements Carrier.
+func (b Bare) OtherPageSizes(int) []int64 { return otherPageSizes(b.order.Items, b.order.PageSize) }
+
+// IsUsual implements Carrier.
+func (b Bare) IsUsual(size int64) bool {
+	return size == TSPacket || size == TSDatagram || size == b.PageSize()
 }
 
 // Overhead implements Carrier.
@@ -30,55 +52,72 @@ func (Bare) Overhead() int64 { return 0 }
 // Handover implements Carrier.
 func (Bare) Handover(Clock) int64 { return 0 }
 
-// Runs implements Carrier.
-func (b Bare) Runs(d Delivery) iter.Seq[Run] {
+// IsPlain implements Carrier.
+func (Bare) IsPlain() bool { return true }
+
+// PageMap implements Carrier.
+func (Bare) PageMap(Delivery) string { return "" }
+
+// CheckPageMap implements Carrier.
+func (Bare) CheckPageMap(Delivery) error { return nil }
+
+// Describe implements Carrier.
+func (Bare) Describe() Description { return Description{} }
+
+// Runs implements Carrier. All pages whose windows are capped make one run.
+func (Bare) Runs(d Delivery) iter.Seq[Run] {
 	return func(yield func(Run) bool) {
-		var rest Run // all that lies beyond the lookahead
-		for run := range b.dues(d) {
-			if d.window(run.Window) == d.Lookahead {
-				if rest.Pages == 0 {
-					rest = Run{Run: window.Run{Window: d.Lookahead}, Due: run.Window}
+		var capped Run
+		longest := d.longest()
+		for run := range dues(d) {
+			if run.Window < longest {
+				if !yield(Run{Run: run, Due: run.Window}) {
+					return
 				}
-				rest.Pages += run.Pages
-			} else if !yield(Run{Run: run, Due: run.Window}) {
-				return
+				continue
 			}
+			if capped.Pages == 0 {
+				capped = Run{Run: window.Run{Window: longest}, Due: run.Window}
+			}
+			capped.Pages += run.Pages
 		}
-		if rest.Pages > 0 {
-			yield(rest)
+		if capped.Pages > 0 {
+			yield(capped)
 		}
 	}
 }
 
 // dues yields the slots by which an item's pages are needed.
-func (b Bare) dues(d Delivery) iter.Seq[window.Run] {
+func dues(d Delivery) iter.Seq[window.Run] {
 	switch {
 	case len(d.Item.Parts) > 0:
 		return segments(d)
 	case d.Item.IsTitle():
-		return rounded(b.Formula(d))
+		return rounded(Formula(d))
 	}
 	return func(yield func(window.Run) bool) {
 		yield(window.Run{Window: d.Deadline, Pages: d.Clock.FilePages(d.Item)})
 	}
 }
 
-// Held implements Player.
-func (b Bare) Held(d Delivery) int64 {
+// Held implements Carrier.
+func (Bare) Held(d Delivery) int64 { return held(d) }
+
+func held(d Delivery) int64 {
 	switch {
 	case d.Item.Preload == 0:
 		return 0
-	case b.Harmonic:
+	case d.Harmonic:
 		return d.Clock.Slots(d.Item.Preload)
 	}
 	return OpeningOf(d.Item).Bytes / d.Clock.PageBytes
 }
 
-// Formula returns the slots by which the pages of a constant bitrate are needed.
-func (b Bare) Formula(d Delivery) window.Sequence { return b.formula(d).Drop(b.Held(d)) }
+// Formula returns the slots by which the bare pages of a constant bitrate are needed.
+func Formula(d Delivery) window.Sequence { return formula(d).Drop(held(d)) }
 
-func (b Bare) formula(d Delivery) window.Sequence {
-	if !b.Harmonic {
+func formula(d Delivery) window.Sequence {
+	if !d.Harmonic {
 		slots := big.NewRat(8*d.Clock.PageBytes, d.Item.Bitrate)
 		slots.Quo(slots, d.Clock.Slot.Slot())
 		rise, per := slots.Num(), slots.Denom()
@@ -91,10 +130,8 @@ func (b Bare) formula(d Delivery) window.Sequence {
 	}
 	video := d.Clock.Slot
 	video.Duration = d.Item.Duration
-	if pages := video.Pages(); pages > 0 {
+	if pages := cmp.Or(video.Pages(), d.Pages); pages > 0 {
 		return window.Harmonic(d.Deadline).Take(pages)
-	} else if b.Pages > 0 {
-		return window.Harmonic(d.Deadline).Take(b.Pages)
 	}
 	return window.Harmonic(d.Deadline)
 }
@@ -115,13 +152,25 @@ func rounded(windows window.Sequence) iter.Seq[window.Run] {
 	}
 }
 
-// segments yields the slots by which the pages of a playlist are needed.
+// segments yields the slots by which the pages of a playlist are needed. A page is due when
+// the first segment with bytes in it starts to play.
 func segments(d Delivery) iter.Seq[window.Run] {
-	video, opening := d.Clock.Slot, OpeningOf(d.Item)
-	if video.Parts = d.Item.Parts; opening.Parts > 0 {
-		first := video.Parts[opening.Parts]
-		first.Length += opening.Bytes % d.Clock.PageBytes // which shares a page with it
-		video.Parts = append([]media.Part{first}, video.Parts[opening.Parts+1:]...)
+	return func(yield func(window.Run) bool) {
+		var (
+			opening = OpeningOf(d.Item)
+			first   = d.Deadline + d.Clock.Slots(opening.Length)
+			bytes   = opening.Bytes % d.Clock.PageBytes // which share a page with what follows
+			done    int64
+			start   time.Duration
+		)
+		for _, part := range d.Item.Parts[opening.Parts:] {
+			bytes += part.Length
+			pages := d.Clock.Pages(bytes)
+			if pages > done && !yield(window.Run{Window: first + d.Clock.Slots(start), Pages: pages - done}) {
+				return
+			}
+			done = pages
+			start += part.Duration
+		}
 	}
-	return video.Runs(d.Deadline + d.Clock.Slots(opening.Length))
 }

@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/bits"
 
+	"github.com/subchan/subchan/core/internal/arith"
 	"github.com/subchan/subchan/core/window"
 )
 
@@ -31,7 +32,7 @@ func ForBreaks(run window.Run) iter.Seq[Bundles] {
 	return func(yield func(Bundles) bool) {
 		left, unit := run.Pages, min(int64(1)<<(max(1, bits.Len64(uint64(run.Window))-1)/2), largestUnit)
 		for term := 0; term < 2 && left > 0; term++ {
-			asked := unit * max(2, ceilDiv(run.Window, unit*left))
+			asked := unit * max(2, arith.CeilDiv(run.Window, unit*left))
 			size := run.Window / asked
 			if size < leastSize {
 				break
@@ -70,8 +71,8 @@ func divide(run window.Run, most int64) iter.Seq[Bundles] {
 		if run.Pages == 0 {
 			return
 		}
-		count := ceilDiv(run.Pages, max(1, most))
-		size := ceilDiv(run.Pages, count)
+		count := arith.CeilDiv(run.Pages, max(1, most))
+		size := arith.CeilDiv(run.Pages, count)
 		shorter := count*size - run.Pages
 		if yield(Bundles{window.Run{Window: run.Window / size, Pages: count - shorter}, size}) && shorter > 0 {
 			yield(Bundles{window.Run{Window: run.Window / (size - 1), Pages: shorter}, size - 1})

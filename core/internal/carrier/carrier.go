@@ -1,31 +1,139 @@
-// Package carrier says how items become pages. Each way to carry them is one file, with
-// one type that is a Carrier. Package content picks the carrier, and numbers the pages.
+// Package carrier says how items become pages. Each way to carry them is one file with one
+// type, which owns all that differs: what it refuses, which page sizes it offers, the windows
+// of its pages, what a plan stores of them, and what a report says of its overheads.
+//
+// A new carrier embeds Bare, replaces the methods in which it differs, and is added to Kinds.
 package carrier
 
 import (
+	"cmp"
+	"fmt"
 	"iter"
-	"math/big"
+	"math"
+	"slices"
 	"time"
 
 	"github.com/subchan/subchan/core/media"
 	"github.com/subchan/subchan/core/window"
 )
 
-// A Carrier turns items into pages with windows. A search tries many links and waits
-// with one carrier, so those are given with each call.
+// Kinds lists every way to carry items.
+var Kinds = []Kind{bareKind, wholeKind, fluteKind}
+
+// A Kind is a way to carry items, before any are given.
+type Kind struct {
+	// Transport and Whole are the values of the settings that pick it.
+	Transport string
+	Whole     bool
+
+	// Settings holds the config keys that it honours, of those that only some carriers do.
+	Settings []string
+
+	// New returns the carrier of an order, or says why it cannot carry that.
+	New func(Order) (Carrier, error)
+}
+
+// KindOf returns the kind that some settings pick, and whether there is one.
+func KindOf(transport string, whole bool) (Kind, bool) {
+	i := slices.IndexFunc(Kinds, func(k Kind) bool { return k.Transport == transport && k.Whole == whole })
+	if i < 0 {
+		return Kind{}, false
+	}
+	return Kinds[i], true
+}
+
+// Honours reports whether a key is among the kind's Settings.
+func (k Kind) Honours(key string) bool { return slices.Contains(k.Settings, key) }
+
+// An Order is what a carrier is asked to carry. Its fields are as in content.Spec.
+type Order struct {
+	Items []media.Item
+
+	// PageSize and PageDuration are both 0 if the carrier is to pick the pages.
+	PageSize, ChannelRate int64
+	PageDuration          time.Duration
+
+	Loss                   float64
+	Outage, LeaveTime      time.Duration
+	Limited, LimitsStorage bool
+	OwnReceiver            bool
+
+	// These are what a stored plan states. They are nil while a plan is being made.
+	PageMaps []string
+	Handover int64
+	Places   []Place
+}
+
+// refuseItems returns the first reason that why gives for an item, after the item's name.
+func (o Order) refuseItems(why func(*media.Item) string) error {
+	for i := range o.Items {
+		if reason := why(&o.Items[i]); reason != "" {
+			return fmt.Errorf("%s %s", Name(&o.Items[i]), reason)
+		}
+	}
+	return nil
+}
+
+// A Carrier turns the items of one order into pages with windows. A search tries many links
+// and waits with one carrier, so those are given with each call.
 type Carrier interface {
-	// Runs yields an item's pages, in the item's own order. A window below 1 is a deadline
-	// that no slot can meet.
-	Runs(d Delivery) iter.Seq[Run]
+	// PageSize returns the order's page size, or else the carrier's usual one. It is 0 if the
+	// pages have only a duration, or if the search is to pick them for titles.
+	PageSize() int64
+
+	// OtherPageSizes returns about so many sizes that may suit an order of files better, the
+	// most promising first.
+	OtherPageSizes(n int) []int64
+
+	// IsUsual reports whether a size is one that links commonly have, and so is preferred.
+	IsUsual(pageSize int64) bool
 
 	// Overhead returns the bytes that a slot takes on the link beyond its page.
 	Overhead() int64
 
 	// Handover returns the slots that a receiver loses whenever it turns to a channel.
 	Handover(clock Clock) int64
+
+	// IsPlain reports whether the windows are just the items' deadlines, and not one of many
+	// ways to meet them. Runs must then be those of Bare.
+	IsPlain() bool
+
+	// Runs yields an item's pages, in the item's own order. A window below 1 is a deadline
+	// that no slot can meet.
+	Runs(d Delivery) iter.Seq[Run]
+
+	// Held returns how many of a title's first pages are not sent, being in its opening.
+	Held(d Delivery) int64
+
+	// Play says when a viewer is done with each of the others.
+	Play(d Delivery) Play
+
+	// PageMap returns what a plan must store of an item's runs, or "" if they follow from
+	// the item alone. CheckPageMap says how a stored one misses the item's deadline.
+	PageMap(d Delivery) string
+	CheckPageMap(d Delivery) error
+
+	// Describe says what the carrier adds to the items.
+	Describe() Description
 }
 
-// A Delivery is one item, and when it is wanted.
+// A Description is what a report says of a carrier. It is empty if the link carries nothing
+// but the items' bytes.
+type Description struct {
+	// Packets is what the pages travel in, as in "FLUTE packets of up to 1500 bytes".
+	Packets string
+
+	// Extras is what no floor counts, as in "headers, file tables or repair".
+	Extras string
+
+	// Remedies says what would shrink a part of the link's account, by that part's key in a
+	// plan file. Remark is a sentence on how the account was made.
+	Remedies map[string]string
+	Remark   string
+}
+
+// A Delivery is one item, and when it is wanted. A limit tightens an item's windows by
+// lowering its Deadline, or by calling Cap.
 type Delivery struct {
 	Index int // among the items, from 0
 	Item  *media.Item
@@ -34,18 +142,33 @@ type Delivery struct {
 	// Deadline is the slots until a title starts to play, or until a file must be whole.
 	Deadline int64
 
-	// Lookahead, if it is not 0, is how many slots before a page is due a receiver begins
-	// to record it.
-	Lookahead int64
+	// Longest is the longest window that any of the item's pages may have, or 0 for any.
+	// Lookahead is the same, but spares an opening, which receivers hold anyway.
+	Longest, Lookahead int64
+
+	// Harmonic says that the item is a lone title whose pages each play for one slot. Pages
+	// is then their number where the clock does not tell, or 0 for as many as fit.
+	Harmonic bool
+	Pages    int64
 }
 
-// window returns the slots in which a page that is due so many after a viewer's arrival
-// must come.
-func (d Delivery) window(due int64) int64 {
-	if d.Lookahead > 0 {
-		return min(due, d.Lookahead)
+// Cap allows no window to be longer than so many slots. Under one slot, no window will do.
+func (d *Delivery) Cap(slots int64) {
+	if slots < 1 {
+		slots = -1
 	}
-	return due
+	if d.Longest == 0 || slots < d.Longest {
+		d.Longest = slots
+	}
+}
+
+// window returns the slots in which a page must come that is due so many after a viewer's arrival.
+func (d *Delivery) window(due int64) int64 {
+	return min(due, d.longest())
+}
+
+func (d *Delivery) longest() int64 {
+	return min(cmp.Or(d.Longest, math.MaxInt64), cmp.Or(d.Lookahead, math.MaxInt64))
 }
 
 // A Run is some of an item's pages that share a window. It may have no pages.
@@ -68,52 +191,10 @@ type Run struct {
 	IsOpening bool
 }
 
-// A Clock says how long a slot lasts, and how many bytes of an item it holds.
-type Clock struct {
-	// Slot has no duration and no parts. Its PageSize is that on the wire.
-	Slot      media.Video
-	PageBytes int64
-}
-
-// Slots returns the whole slots in a time.
-func (c Clock) Slots(d time.Duration) int64 {
-	n, _ := c.Slot.Slots(d)
-	return n
-}
-
-// SlotsOver returns the fewest slots that last at least a time.
-func (c Clock) SlotsOver(d time.Duration) int64 {
-	n, exact := c.Slot.Slots(d)
-	if !exact {
-		n++
+// Name returns what a message calls an item.
+func Name(it *media.Item) string {
+	if it.Name != "" {
+		return fmt.Sprintf("%.60q", it.Name)
 	}
-	return n
+	return "the video"
 }
-
-// Pages returns the pages that some bytes take.
-func (c Clock) Pages(bytes int64) int64 { return ceilDiv(bytes, c.PageBytes) }
-
-// SectionPages returns the pages of each of a file's sections but the last, or 0 if it has none.
-func (c Clock) SectionPages(it *media.Item) int64 { return c.Pages(it.Section) }
-
-// FilePages returns the pages of a file. Each of its sections starts a page.
-func (c Clock) FilePages(it *media.Item) int64 {
-	if it.Section == 0 {
-		return c.Pages(it.Size)
-	}
-	return it.Size/it.Section*c.SectionPages(it) + c.Pages(it.Size%it.Section)
-}
-
-// Period returns the whole slots in the period of an item that has one.
-func (c Clock) Period(it *media.Item) int64 {
-	if it.Rate.Count == 0 {
-		return min(c.Slots(it.Every), window.Max)
-	}
-	slots := big.NewRat(it.Rate.Seconds, it.Rate.Count)
-	if slots.Quo(slots, c.Slot.Slot()).Cmp(big.NewRat(window.Max, 1)) > 0 {
-		return window.Max
-	}
-	return new(big.Int).Quo(slots.Num(), slots.Denom()).Int64()
-}
-
-func ceilDiv(a, b int64) int64 { return (a + b - 1) / b }

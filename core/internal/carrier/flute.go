@@ -1,58 +1,154 @@
 package carrier
 
 import (
+	"cmp"
+	"fmt"
 	"iter"
 	"math"
+	"slices"
 	"time"
 
 	"github.com/subchan/subchan/core/flute"
+	"github.com/subchan/subchan/core/internal/arith"
+	"github.com/subchan/subchan/core/media"
 	"github.com/subchan/subchan/core/window"
 )
 
 // joinTime is allowed for a receiver to join a multicast group.
 const joinTime = 50 * time.Millisecond
 
+// packetStep is the step between the page sizes that are offered for files.
+const packetStep = 64
+
+var fluteKind = Kind{
+	Transport: "flute",
+	Settings:  []string{"loss", "outage", "receiver.leave_time", "receiver.kind"},
+	New:       newFLUTE,
+}
+
 // FLUTE puts each page in a packet, and adds file tables and repair pages.
 type FLUTE struct {
 	Profile flute.Profile
 	Cargo   []flute.Cargo
 
-	// KeepsEarly says that receivers keep a symbol that comes before its file table.
-	KeepsEarly bool
+	order Order
+
+	// stated holds the window of each item's runs, if a stored plan's page maps state them.
+	stated [][]int64
 }
+
+func newFLUTE(o Order) (Carrier, error) {
+	err := o.refuseItems(func(it *media.Item) string {
+		switch {
+		case it.Section > 0:
+			return "has sections, which a transport does not keep; leave out section, and min_gap applies between its packets"
+		case len(it.Files) > 1 && it.MinGap > 0:
+			return "is a folder, and a transport keeps no min_gap between its files"
+		}
+		return ""
+	})
+	if err != nil {
+		return nil, err
+	}
+	f := &FLUTE{order: o, Profile: flute.Profile{
+		Loss: o.Loss, Outage: o.Outage, Limited: o.Limited, LeaveTime: o.LeaveTime, LimitsStorage: o.LimitsStorage,
+	}}
+	f.Profile.PageSize = cmp.Or(o.PageSize, f.Profile.DefaultPageSize())
+	if o.PageMaps != nil {
+		return f, f.restore()
+	}
+	f.Cargo, err = f.Profile.Pack(o.Items)
+	return f, err
+}
+
+// PageSize implements Carrier.
+func (f *FLUTE) PageSize() int64 { return f.Profile.PageSize }
+
+// OtherPageSizes implements Carrier. Smaller packets pad a small file less.
+func (f *FLUTE) OtherPageSizes(int) (sizes []int64) {
+	for size := int64(packetStep); size < f.PageSize(); size += packetStep {
+		sizes = append(sizes, size)
+	}
+	return sizes
+}
+
+// IsUsual implements Carrier.
+func (f *FLUTE) IsUsual(size int64) bool { return size == f.PageSize() }
 
 // Overhead implements Carrier.
-func (f FLUTE) Overhead() int64 { return f.Profile.Overhead() }
+func (f *FLUTE) Overhead() int64 { return f.Profile.Overhead() }
 
 // Handover implements Carrier.
-func (f FLUTE) Handover(clock Clock) int64 {
-	if !f.Profile.Limited {
-		return 0
+func (f *FLUTE) Handover(clock Clock) int64 {
+	switch {
+	case f.stated != nil:
+		return f.order.Handover
+	case f.Profile.Limited:
+		return 2 + clock.SlotsOver(joinTime)
 	}
-	return 2 + clock.SlotsOver(joinTime)
+	return 0
 }
 
+// IsPlain implements Carrier.
+func (*FLUTE) IsPlain() bool { return false }
+
+// keepsEarly reports whether receivers keep a symbol that comes before its file table. Only its
+// table tells when a symbol is due, and so whether limited storage should take it.
+func (f *FLUTE) keepsEarly() bool { return f.order.OwnReceiver && !f.order.LimitsStorage }
+
 // Runs implements Carrier. It yields a run for each file table and for each object.
-func (f FLUTE) Runs(d Delivery) iter.Seq[Run] {
+func (f *FLUTE) Runs(d Delivery) iter.Seq[Run] {
 	return func(yield func(Run) bool) {
+		if f.stated != nil {
+			f.statedRuns(d, func(run Run, _ int64) bool { return yield(run) })
+			return
+		}
 		times := newTimes(d, f.Profile, f.Cargo[d.Index], f.Handover(d.Clock))
 		for _, table := range f.Cargo[d.Index].Tables {
 			run := times.table(table)
 			var head int64 // the part of each object's time that goes to its table
-			if !f.KeepsEarly {
+			if !f.keepsEarly() {
 				run.Window = min(run.Window, tableShare(table, times.left(run.Due)))
 				head = run.Window
 			}
 			if !yield(run) {
 				return
 			}
-			for _, o := range table.Objects {
-				if !yield(times.protect(times.object(o, head))) {
+			for i := range table.Objects {
+				if !yield(times.protect(times.object(&table.Objects[i], head))) {
 					return
 				}
 			}
 		}
 	}
+}
+
+// Describe implements Carrier.
+func (f *FLUTE) Describe() Description {
+	d := Description{
+		Packets: fmt.Sprintf("FLUTE packets of up to %d bytes", f.PageSize()+f.Overhead()),
+		Extras:  "headers, file tables or repair",
+		Remedies: map[string]string{
+			"headers":     "a larger --page-size would shrink them, where the network carries larger packets",
+			"file_tables": "--receiver-kind subchan would shrink them, if every receiver is subchan's own",
+			"padding":     "a smaller --page-size, or larger segments and files, would shrink it",
+			"openings":    "a shorter --preload would shrink them",
+			"repair":      "a lower --loss would shrink it",
+		},
+	}
+	if f.order.OwnReceiver {
+		d.Remedies["file_tables"] = "fewer and larger files would shrink them"
+		if slices.ContainsFunc(f.order.Items, media.Item.IsTitle) {
+			d.Remedies["file_tables"] = "shorter segments, and fewer small files, would shrink them"
+		}
+	}
+	if f.order.Outage > 0 {
+		d.Remedies["repair"] = "a longer wait or deadline, or a shorter --outage, would shrink it"
+	}
+	if slices.ContainsFunc(f.order.Items, func(it media.Item) bool { return it.Bitrate > 0 }) {
+		d.Remark = fmt.Sprintf("A title with no playlist is taken to have %g-second segments.", flute.NotionalSegment.Seconds())
+	}
+	return d
 }
 
 // tableShare divides some slots between a file table and the objects that it lists, for
@@ -89,37 +185,32 @@ func newTimes(d Delivery, profile flute.Profile, cargo flute.Cargo, handover int
 	t := times{Delivery: d, pageSize: profile.PageSize, lost: 1 + handover, outage: d.Clock.OutageSlots(profile.Outage)}
 	heading := cargo.Tables[0].Heading
 	t.firstPart = cargo.Tables[0].Objects[0].TOI + uint32(len(d.Item.Playlists))
-	t.length = min(d.Clock.Slots(heading.OpeningDue), window.Max)
-	for left, tables := heading.Opening, cargo.Tables; heading.Opening > 0; left, tables = left-int64(len(tables[0].Objects)), tables[1:] {
-		if left < int64(len(tables[0].Objects)) {
-			t.openingEnd = tables[0].Objects[left].Start
+	t.length = min(d.Clock.Slots(heading.OpeningDue), cmp.Or(d.Longest, window.Max), window.Max)
+	left := heading.Opening
+	for _, table := range cargo.Tables {
+		if left < int64(len(table.Objects)) {
+			t.openingEnd = table.Objects[left].Start
 			break
 		}
+		left -= int64(len(table.Objects))
 	}
 	return t
 }
 
-// OutageSlots returns the most slots that a break of some length can touch.
-func (c Clock) OutageSlots(outage time.Duration) int64 {
-	if outage == 0 {
-		return 0
-	}
-	return c.SlotsOver(outage) + 1
-}
-
 // due returns the slot by which a viewer who has the opening needs an object.
-func (t times) due(o flute.Object) int64 {
+func (t *times) due(o *flute.Object) int64 {
 	return t.Deadline + t.Clock.Slots(max(o.Start, t.openingEnd))
 }
 
 // left returns the whole slots that a receiver has for what is due in some slot.
-func (t times) left(due int64) int64 { return t.window(due) - t.lost }
+func (t *times) left(due int64) int64 { return t.window(due) - t.lost }
 
 // table returns a table's run, with the longest window that brings it in time. A break can
 // take one round of its copies, and the next may then be a whole window away.
-func (t times) table(table flute.Table) Run {
-	run := Run{Due: t.due(table.Objects[0]), IsTable: true}
-	if run.Pages, run.Window = table.Pages, t.left(run.Due); t.outage > 0 {
+func (t *times) table(table flute.Table) Run {
+	run := Run{Due: t.due(&table.Objects[0]), IsTable: true}
+	run.Run = window.Run{Window: t.left(run.Due), Pages: table.Pages}
+	if t.outage > 0 {
 		run.Window = (run.Window - t.outage) / 2
 	}
 	return run
@@ -127,22 +218,24 @@ func (t times) table(table flute.Table) Run {
 
 // object returns an object's run, with the longest window that brings it in time if its
 // table takes the first so many slots. The opening comes round once in a viewing.
-func (t times) object(o flute.Object, head int64) Run {
+func (t *times) object(o *flute.Object, head int64) Run {
 	run := Run{Due: t.due(o), Repair: o.Repair, Blocks: flute.RepairBlocks(o.Source, t.pageSize).Count}
-	run.Run, run.Padding = window.Run{Window: t.left(run.Due) - head, Pages: o.Source + o.Repair}, o.Source*t.pageSize-o.Length
-	if run.IsOpening = o.TOI >= t.firstPart && o.Start < t.openingEnd; run.IsOpening {
+	run.Run = window.Run{Window: t.left(run.Due) - head, Pages: o.Source + o.Repair}
+	run.Padding = o.Source*t.pageSize - o.Length
+	run.IsOpening = o.TOI >= t.firstPart && o.Start < t.openingEnd
+	if run.IsOpening {
 		run.Window = max(run.Window, t.length)
 	}
 	return run
 }
 
 // protect adds to an object's run the repair pages that make up for a break.
-func (t times) protect(run Run) Run {
+func (t *times) protect(run Run) Run {
 	if t.outage == 0 || run.Pages == 0 || run.IsOpening {
 		return run
 	}
 	source, perBlock := run.Pages-run.Repair, run.Repair/run.Blocks
-	longest, extra := ceilDiv(source, run.Blocks), int64(0)
+	longest, extra := arith.CeilDiv(source, run.Blocks), int64(0)
 	// More repair pages lose more too, so the two are raised in turn until they agree.
 	for {
 		lost := t.allowance(longest+perBlock+extra, run)
@@ -152,7 +245,8 @@ func (t times) protect(run Run) Run {
 		if lost <= extra {
 			break
 		}
-		if extra = lost; run.Window <= t.outage || (perBlock+extra)*run.Blocks > flute.MostRepair(source, t.pageSize) {
+		extra = lost
+		if run.Window <= t.outage || (perBlock+extra)*run.Blocks > flute.MostRepair(source, t.pageSize) {
 			run.Window = 0
 			return run
 		}
@@ -163,7 +257,7 @@ func (t times) protect(run Run) Run {
 }
 
 // allowance returns the most that a break takes of so many of a run's pages.
-func (t times) allowance(pages int64, run Run) (lost int64) {
+func (t *times) allowance(pages int64, run Run) (lost int64) {
 	if run.Window < 1 {
 		return pages
 	}

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/subchan/subchan/core/flute"
+	"github.com/subchan/subchan/core/internal/arith"
 	"github.com/subchan/subchan/core/internal/erasure"
 	"github.com/subchan/subchan/core/window"
 )
@@ -52,7 +53,7 @@ func Format2Map(profile flute.Profile, all flute.Table, d Delivery) (string, err
 		copies++
 	}
 	first := d.Deadline - 1 - Format2Handover(profile, d.Clock)
-	return PageMap(func(yield func(Run) bool) {
+	return pageMap(func(yield func(Run) bool) {
 		for _, objects := range tables {
 			var pages int64
 			for _, o := range objects {
@@ -103,7 +104,7 @@ func format2Fit(profile flute.Profile, heading *flute.Heading, objects []flute.O
 	size--
 	var before int64
 	for n, o := range objects {
-		start := ceilDiv(int64(o.Start), int64(time.Millisecond))
+		start := arith.CeilDiv(int64(o.Start), int64(time.Millisecond))
 		size += format2Entry + digits(int64(o.TOI)) + format2NameLength((&url.URL{Path: o.Name}).EscapedPath()) +
 			digits(o.Length) + digits(profile.PageSize) + 1 + digits(start-before)
 		if before = start; profile.Loss > 0 {

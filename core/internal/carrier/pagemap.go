@@ -18,8 +18,10 @@ import (
 //
 //	2@130: 700+9@5400 700+9@12000; 2@260: 350+6@18600
 
-// PageMap returns the page map of some runs of a FLUTE carrier.
-func PageMap(runs iter.Seq[Run]) string {
+// PageMap implements Carrier.
+func (f *FLUTE) PageMap(d Delivery) string { return pageMap(f.Runs(d)) }
+
+func pageMap(runs iter.Seq[Run]) string {
 	var b []byte
 	for run := range runs {
 		if run.IsTable && len(b) > 0 {
@@ -28,42 +30,37 @@ func PageMap(runs iter.Seq[Run]) string {
 		if len(b) > 0 {
 			b = append(b, ' ')
 		}
-		if b = strconv.AppendInt(b, run.Pages-run.Repair, 10); run.Repair > 0 {
+		b = strconv.AppendInt(b, run.Pages-run.Repair, 10)
+		if run.Repair > 0 {
 			b = strconv.AppendInt(append(b, '+'), run.Repair, 10)
 		}
-		if b = strconv.AppendInt(append(b, '@'), run.Window, 10); run.IsTable {
+		b = strconv.AppendInt(append(b, '@'), run.Window, 10)
+		if run.IsTable {
 			b = append(b, ':')
 		}
 	}
 	return string(b)
 }
 
-// Mapped is FLUTE as page maps state it.
-type Mapped struct {
-	FLUTE
-	handover int64
-	windows  [][]int64 // of each item's runs
-}
-
-// Restore returns the carrier that page maps state. The cargo of f must be as
-// flute.Profile.List gives it.
-func Restore(f FLUTE, maps []string, handover int64) (*Mapped, error) {
-	if handover < 0 || handover > window.Max {
-		return nil, fmt.Errorf("a handover of %d slots is out of range", handover)
+// restore sets the cargo and the windows to those that the order's page maps state.
+func (f *FLUTE) restore() (err error) {
+	if handover := f.order.Handover; handover < 0 || handover > window.Max {
+		return fmt.Errorf("a handover of %d slots is out of range", handover)
 	}
-	m := &Mapped{FLUTE: f, handover: handover, windows: make([][]int64, len(f.Cargo))}
-	m.Cargo = slices.Clone(f.Cargo)
+	if f.Cargo, err = f.Profile.List(f.order.Items); err != nil {
+		return err
+	}
+	f.stated = make([][]int64, len(f.Cargo))
 	for i, listed := range f.Cargo {
-		var err error
-		if m.Cargo[i], m.windows[i], err = restore(listed.Tables[0], maps[i]); err != nil {
-			return nil, fmt.Errorf("item %d: page_map: %w", i+1, err)
+		if f.Cargo[i], f.stated[i], err = parsePageMap(listed.Tables[0], f.order.PageMaps[i]); err != nil {
+			return fmt.Errorf("item %d: page_map: %w", i+1, err)
 		}
 	}
-	return m, nil
+	return nil
 }
 
-// restore deals the objects of one table to the tables that a page map states.
-func restore(all flute.Table, text string) (cargo flute.Cargo, windows []int64, _ error) {
+// parsePageMap deals the objects of one table to the tables that a page map states.
+func parsePageMap(all flute.Table, text string) (cargo flute.Cargo, windows []int64, _ error) {
 	if strings.TrimSpace(text) == "" {
 		return cargo, nil, errors.New("it is missing")
 	}
@@ -87,7 +84,8 @@ func restore(all flute.Table, text string) (cargo flute.Cargo, windows []int64, 
 			if err := fits(objects[i], run, all.PageSize); err != nil {
 				return cargo, nil, err
 			}
-			objects[i].Repair, windows = run.Repair, append(windows, run.Window)
+			objects[i].Repair = run.Repair
+			windows = append(windows, run.Window)
 		}
 		n := len(entries)
 		cargo.Tables = append(cargo.Tables, flute.Table{Pages: copies.Pages, PageSize: all.PageSize, Objects: objects[:n:n], Heading: heading})
@@ -126,54 +124,45 @@ func parseRun(text string) (run Run, ok bool) {
 	return run, ok
 }
 
-// Handover implements Carrier.
-func (m *Mapped) Handover(Clock) int64 { return m.handover }
-
-// Runs implements Carrier.
-func (m *Mapped) Runs(d Delivery) iter.Seq[Run] {
-	return func(yield func(Run) bool) {
-		for run := range m.allowed(d) {
-			if !yield(run) {
+// statedRuns yields each run of a page map, and the longest window that its deadline allows.
+func (f *FLUTE) statedRuns(d Delivery, yield func(run Run, allowed int64) bool) {
+	times := newTimes(d, f.Profile, f.Cargo[d.Index], f.order.Handover)
+	windows := f.stated[d.Index]
+	emit := func(run Run) bool {
+		allowed := run.Window
+		run.Window = windows[0]
+		windows = windows[1:]
+		return yield(run, allowed)
+	}
+	for _, table := range f.Cargo[d.Index].Tables {
+		var head int64
+		if !f.keepsEarly() {
+			head = windows[0]
+		}
+		if !emit(times.table(table)) {
+			return
+		}
+		for i := range table.Objects {
+			if !emit(times.object(&table.Objects[i], head)) {
 				return
 			}
 		}
 	}
 }
 
-// allowed yields each stated run, and the longest window that its deadline allows.
-func (m *Mapped) allowed(d Delivery) iter.Seq2[Run, int64] {
-	return func(yield func(Run, int64) bool) {
-		times, windows := newTimes(d, m.Profile, m.Cargo[d.Index], m.handover), m.windows[d.Index]
-		emit := func(run Run) bool {
-			longest := run.Window
-			run.Window, windows = windows[0], windows[1:]
-			return yield(run, longest)
-		}
-		for _, table := range m.Cargo[d.Index].Tables {
-			var head int64
-			if !m.KeepsEarly {
-				head = windows[0]
-			}
-			if !emit(times.table(table)) {
-				return
-			}
-			for _, o := range table.Objects {
-				if !emit(times.object(o, head)) {
-					return
-				}
-			}
-		}
+// CheckPageMap implements Carrier.
+func (f *FLUTE) CheckPageMap(d Delivery) (err error) {
+	if f.stated == nil {
+		return nil
 	}
-}
-
-// Late returns the first of an item's pages, counted from 1, whose stated window is longer
-// than its deadline allows, and both of those. The page is 0 if there is none.
-func (m *Mapped) Late(d Delivery) (page, stated, allowed int64) {
-	for run, longest := range m.allowed(d) {
-		if run.Window > longest && run.Pages > 0 {
-			return page + 1, run.Window, longest
+	page := int64(1)
+	f.statedRuns(d, func(run Run, allowed int64) bool {
+		if run.Window > allowed && run.Pages > 0 {
+			err = fmt.Errorf("the page map gives page %d of %s a window of %d slots, but its deadline allows only %d",
+				page, Name(d.Item), run.Window, max(0, allowed))
 		}
 		page += run.Pages
-	}
-	return 0, 0, 0
+		return err == nil
+	})
+	return err
 }

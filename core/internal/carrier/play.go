@@ -6,15 +6,6 @@ import (
 	"github.com/subchan/subchan/core/window"
 )
 
-// A Player is a Carrier that can carry titles.
-type Player interface {
-	// Held returns how many of a title's first pages are not sent, being in its opening.
-	Held(d Delivery) int64
-
-	// Play says when a viewer is done with each of the others.
-	Play(d Delivery) Play
-}
-
 // Play is when the pages that are sent of a title play, in slots from a viewer's arrival.
 type Play struct {
 	// Due holds when each begins to play. A page has played Lag slots after the next later time
@@ -26,29 +17,24 @@ type Play struct {
 	Whole float64
 }
 
-// Play implements Player.
+// Play implements Carrier.
 func (b Bare) Play(d Delivery) Play {
 	switch {
-	case b.Harmonic:
-		return Play{Due: b.Formula(d)}
+	case d.Harmonic:
+		return Play{Due: Formula(d)}
 	case len(d.Item.Parts) == 0: // whose times are rounded down to whole slots
-		return Play{Due: b.Formula(d), Lag: 1}
+		return Play{Due: Formula(d), Lag: 1}
 	}
-	d.Lookahead = 0 // beyond which all pages would be one run
+	d.Longest, d.Lookahead = 0, 0 // or all pages beyond them would be one run
 	return Play{Due: duesOf(b.Runs(d)), Lag: 1, Straddle: 1}
 }
 
-// Held implements Player. Packets bring the opening too.
-func (FLUTE) Held(Delivery) int64 { return 0 }
+// Held implements Carrier. Packets bring the opening too.
+func (*FLUTE) Held(Delivery) int64 { return 0 }
 
-// Play implements Player.
-func (f FLUTE) Play(d Delivery) Play { return playPackets(d, f.Runs(d)) }
-
-// Play implements Player.
-func (m *Mapped) Play(d Delivery) Play { return playPackets(d, m.Runs(d)) }
-
-func playPackets(d Delivery, runs iter.Seq[Run]) Play {
-	return Play{Due: duesOf(runs), Lag: 1, Whole: float64(Bytes(d.Item)) / float64(d.Clock.PageBytes)}
+// Play implements Carrier.
+func (f *FLUTE) Play(d Delivery) Play {
+	return Play{Due: duesOf(f.Runs(d)), Lag: 1, Whole: float64(Bytes(d.Item)) / float64(d.Clock.PageBytes)}
 }
 
 func duesOf(runs iter.Seq[Run]) window.Sequence {

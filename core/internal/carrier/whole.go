@@ -3,6 +3,7 @@ package carrier
 import (
 	"cmp"
 	"iter"
+	"math"
 	"slices"
 	"sync"
 
@@ -10,11 +11,13 @@ import (
 	"github.com/subchan/subchan/core/window"
 )
 
+var wholeKind = Kind{Whole: true, New: newWhole}
+
 // Whole splits no item, and lets small ones share a page. The page counts as that of its
 // first item, the host, and has that item's window. The others have no pages of their own.
 type Whole struct {
-	items  []media.Item
-	order  []int // by deadline, and then the largest first
+	Bare
+	sorted []int // the items by deadline, and then the largest first
 	stated bool
 
 	// places are those for pages of pageBytes, the size that was last asked for.
@@ -29,27 +32,63 @@ type Place struct {
 	Offset int64
 }
 
-// NewWhole returns the carrier that finds its own places for files.
-func NewWhole(items []media.Item) *Whole {
-	w := &Whole{items: items, order: make([]int, len(items))}
-	for i := range w.order {
-		w.order[i] = i
+func newWhole(o Order) (Carrier, error) {
+	err := o.refuseItems(func(it *media.Item) string {
+		switch {
+		case it.IsTitle():
+			return "is a title, which plays as it arrives and is not sent whole"
+		case it.Section > 0:
+			return "has sections, so it is not sent whole"
+		}
+		return ""
+	})
+	if err != nil {
+		return nil, err
 	}
-	slices.SortStableFunc(w.order, func(i, j int) int {
-		a, b := &items[i], &items[j]
+	if o.PageSize == 0 && o.PageDuration == 0 {
+		o.PageSize = slices.MaxFunc(o.Items, func(a, b media.Item) int { return cmp.Compare(a.Size, b.Size) }).Size
+	}
+	bare, err := newBare(o)
+	if o.Places != nil { // which are kept whether or not they are sound
+		return &Whole{Bare: bare, places: o.Places, stated: true}, err
+	}
+	w := &Whole{Bare: bare, sorted: make([]int, len(o.Items))}
+	for i := range w.sorted {
+		w.sorted[i] = i
+	}
+	slices.SortStableFunc(w.sorted, func(i, j int) int {
+		a, b := &o.Items[i], &o.Items[j]
 		return cmp.Or(cmp.Compare(a.Every, b.Every), cmp.Compare(b.MinGap, a.MinGap), cmp.Compare(b.Size, a.Size))
 	})
-	return w
+	return w, err
 }
 
-// StatedWhole returns the carrier that keeps to some places, whether or not they are sound.
-func StatedWhole(places []Place) *Whole { return &Whole{places: places, stated: true} }
+// IsUsual implements Carrier. The best size depends only on the items.
+func (*Whole) IsUsual(int64) bool { return false }
 
-// Overhead implements Carrier.
-func (*Whole) Overhead() int64 { return 0 }
+// IsPlain implements Carrier.
+func (*Whole) IsPlain() bool { return false }
 
-// Handover implements Carrier.
-func (*Whole) Handover(Clock) int64 { return 0 }
+// OtherPageSizes implements Carrier. They are those that just hold all items up to some
+// deadline, and then a range from the largest item's size up.
+func (w *Whole) OtherPageSizes(n int) (sizes []int64) {
+	const widest = 32 // times the largest item, by when a page is filled to within a few percent
+	items, largest := w.order.Items, w.PageSize()
+	var sum int64
+	for k, i := range w.sorted {
+		sum = min(sum+items[i].Size, media.MaxBytes)
+		endsDeadline := k+1 == len(items) || items[w.sorted[k+1]].Every != items[i].Every
+		if endsDeadline && sum > largest && len(sizes) < n/2 {
+			sizes = append(sizes, sum)
+		}
+	}
+	ratio := math.Pow(min(widest, float64(sum)/float64(largest)), 1/float64(n-len(sizes)))
+	for size := float64(largest); len(sizes) < n; {
+		size *= ratio
+		sizes = append(sizes, min(int64(math.Ceil(size)), sum))
+	}
+	return sizes
+}
 
 // Runs implements Carrier.
 func (w *Whole) Runs(d Delivery) iter.Seq[Run] {
@@ -58,7 +97,7 @@ func (w *Whole) Runs(d Delivery) iter.Seq[Run] {
 		case d.Item.Size > d.Clock.PageBytes && !w.stated:
 			yield(Run{Run: window.Run{Pages: 1}})
 		case w.Places(d.Clock.PageBytes)[d.Index].Host == d.Index:
-			yield(Run{Run: window.Run{Window: d.Deadline, Pages: 1}, Due: d.Deadline})
+			yield(Run{Run: window.Run{Window: d.window(d.Deadline), Pages: 1}, Due: d.Deadline})
 		}
 	}
 }
@@ -78,12 +117,12 @@ func (w *Whole) Places(pageBytes int64) []Place {
 // another's might come round too soon. One with no deadline has a page to itself.
 func (w *Whole) pack(pageBytes int64) []Place {
 	var (
-		places      = make([]Place, len(w.items))
+		places      = make([]Place, len(w.sorted))
 		own, sooner openPages
 		last        *media.Item
 	)
-	for _, i := range w.order {
-		it := &w.items[i]
+	for _, i := range w.sorted {
+		it := &w.order.Items[i]
 		if last != nil && last.Every != it.Every {
 			for _, page := range own {
 				sooner.add(page)
@@ -97,8 +136,10 @@ func (w *Whole) pack(pageBytes int64) []Place {
 				break
 			}
 		}
-		places[i], last = Place{page.host, pageBytes - page.room}, it
-		if page.room -= it.Size; page.room > 0 && it.HasPeriod() {
+		places[i] = Place{page.host, pageBytes - page.room}
+		page.room -= it.Size
+		last = it
+		if page.room > 0 && it.HasPeriod() {
 			from.add(page)
 		}
 	}

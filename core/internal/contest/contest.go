@@ -4,7 +4,7 @@
 // A Contender is a strategy with its options, and a Candidate is its judged answer to one
 // request. A Round picks the best candidate for one channel. An Entry is one way to fill
 // all the channels: a chain of rounds, or one contender's layouts for all of them at once.
-// The Outcome of a Problem holds every entry, and the winner among them.
+// The Record of a problem holds every entry, and the winner among them.
 package contest
 
 import (
@@ -14,8 +14,8 @@ import (
 	"sync"
 
 	"github.com/subchan/subchan/core/policy"
+	"github.com/subchan/subchan/core/sizing"
 	"github.com/subchan/subchan/core/strategy"
-	"github.com/subchan/subchan/core/window"
 )
 
 // fewTuners is the most tuners with which a fuller channel can delay later ones by
@@ -48,41 +48,38 @@ type Contest struct {
 	Failures Failures
 }
 
-// A Problem is what is to be laid out. Its fields are those of sizing.Problem.
-type Problem struct {
-	Windows          window.Sequence
-	Channels, Tuners int
-	Handover, Pause  int64
-	Effort           strategy.Effort
+func limitsTuners(p sizing.Problem) bool { return p.Tuners > 0 && p.Tuners < p.Channels }
 
-	InTurn, Regular, LastResort, Probe bool
+func hasFewTuners(p sizing.Problem) bool { return limitsTuners(p) && p.Tuners <= fewTuners }
+
+// Hold implements sizing.Contest.
+func (c *Contest) Hold(ctx context.Context, p sizing.Problem) sizing.Outcome {
+	r := &Record{contest: c, problem: p, asked: newCache()}
+	if c.ForRecord {
+		r.lowerEffort()
+	}
+	r.run(ctx)
+	if p.LastResort && c.WithReserves != nil && p.Effort == c.Effort && !r.isFinal() {
+		r.contest = c.Among(c.WithReserves)
+		r.run(ctx)
+	}
+	o := sizing.Outcome{Trees: r.Best().trees(), Pages: r.Best().Pages, Proof: r.proof(), Record: r}
+	o.Work, o.Uncounted = r.work()
+	r.release()
+	return o
 }
 
-func (p Problem) limitsTuners(channels int) bool { return p.Tuners > 0 && p.Tuners < channels }
-
-func (p Problem) hasFewTuners() bool { return p.limitsTuners(p.Channels) && p.Tuners <= fewTuners }
-
-// Hold lays out as many of a problem's pages as the contenders can.
-func (c *Contest) Hold(ctx context.Context, p Problem) *Outcome {
-	o := &Outcome{contest: c, problem: p, asked: newCache()}
-	if c.ForRecord {
-		o.spare()
-	}
-	o.run(ctx)
-	if p.LastResort && c.WithReserves != nil && p.Effort == c.Effort && !o.isFinal() {
-		o.contest = c.Among(c.WithReserves)
-		o.run(ctx)
-	}
-	o.Trees, o.Proof = o.Best().trees(), o.proof()
-	o.release()
-	return o
+// RecordOf returns what Hold put in an outcome, or nil if no contest was held.
+func RecordOf(o sizing.Outcome) *Record {
+	record, _ := o.Record.(*Record)
+	return record
 }
 
 // Rivals returns contests among fewer contenders, which can fit a problem although this
 // one misses a slightly easier one. With few tuners those are the baseline's strategies,
 // together and each alone.
-func (c *Contest) Rivals(p Problem) (rivals []*Contest) {
-	if !p.hasFewTuners() {
+func (c *Contest) Rivals(p sizing.Problem) (rivals []sizing.Contest) {
+	if !hasFewTuners(p) {
 		return nil
 	}
 	for _, team := range c.teams(p)[1:] {
@@ -102,13 +99,14 @@ func (c *Contest) HasReference() bool {
 // Among returns the same contest between other contenders.
 func (c *Contest) Among(team []Contender) *Contest {
 	other := *c
-	other.Contenders, other.WithReserves = team, nil
+	other.Contenders = team
+	other.WithReserves = nil
 	return &other
 }
 
 // teams returns the sets of contenders that each fill the channels in turn: all of
 // them, the baseline and, where a fuller channel can delay later ones, each alone.
-func (c *Contest) teams(p Problem) [][]Contender {
+func (c *Contest) teams(p sizing.Problem) [][]Contender {
 	teams := [][]Contender{c.Contenders}
 	add := func(member func(Contender) bool) {
 		team := filter(c.Contenders, member)
@@ -120,7 +118,7 @@ func (c *Contest) teams(p Problem) [][]Contender {
 		add(func(m Contender) bool { return m.Baseline })
 	}
 	for _, one := range c.Contenders {
-		if p.hasFewTuners() || one.Solo && p.limitsTuners(p.Channels) {
+		if hasFewTuners(p) || one.Solo && limitsTuners(p) {
 			add(func(m Contender) bool { return m.Label == one.Label && m.IsEligible() })
 		}
 	}

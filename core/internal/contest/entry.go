@@ -65,12 +65,12 @@ func (e *Entry) trees() []layout.Tree {
 
 // chain fills the channels in turn, each with the team's best layout unless it has
 // contenders of its own. It ends early if the pages run out or nobody gives a layout.
-func (o *Outcome) chain(ctx context.Context, team []Contender, perChannel map[int][]Contender) *Entry {
+func (o *Record) chain(ctx context.Context, team []Contender, perChannel map[int][]Contender) *Entry {
 	return o.chainWhile(ctx, team, perChannel, func(*Entry) bool { return true })
 }
 
 // chainWhile is chain, but also ends once the entry so far is no longer worth going on with.
-func (o *Outcome) chainWhile(ctx context.Context, team []Contender, perChannel map[int][]Contender, worthwhile func(*Entry) bool) *Entry {
+func (o *Record) chainWhile(ctx context.Context, team []Contender, perChannel map[int][]Contender, worthwhile func(*Entry) bool) *Entry {
 	var (
 		p        = o.problem
 		e        = &Entry{Team: Labels(team)}
@@ -79,7 +79,8 @@ func (o *Outcome) chainWhile(ctx context.Context, team []Contender, perChannel m
 	)
 	for channel := 1; channel <= p.Channels && e.Pages < p.Windows.Len() && worthwhile(e) && !cancelled(ctx); channel++ {
 		rest := p.Windows.Drop(e.Pages)
-		if rest = rest.WithFirst(rest.First() - tuners.Start()); rest.First() < 1 {
+		rest = rest.WithFirst(rest.First() - tuners.Start())
+		if rest.First() < 1 {
 			break
 		}
 		if progress := o.contest.Progress; progress != nil {
@@ -98,7 +99,8 @@ func (o *Outcome) chainWhile(ctx context.Context, team []Contender, perChannel m
 		candidates := together(rivals, ask)
 		best := pick(candidates)
 		o.refute(candidates, best, ask)
-		if e.Candidates = append(e.Candidates, candidates...); best.Pages == 0 {
+		e.Candidates = append(e.Candidates, candidates...)
+		if best.Pages == 0 {
 			break
 		}
 		e.add(best, candidates, rest.First())
@@ -114,17 +116,19 @@ func (e *Entry) add(best Candidate, all []Candidate, firstWindow int64) {
 	for _, c := range all {
 		round.Candidates = append(round.Candidates, c.Verdict)
 	}
-	e.Rounds, e.layouts = append(e.Rounds, round), append(e.layouts, best.trees...)
-	e.Pages, e.yields = e.Pages+best.Pages, e.yields || best.from.Yields
+	e.Rounds = append(e.Rounds, round)
+	e.layouts = append(e.layouts, best.trees...)
+	e.Pages += best.Pages
+	e.yields = e.yields || best.from.Yields
 }
 
 // whole asks one contender for all the channels at once.
-func (o *Outcome) whole(ctx context.Context, c Contender) *Entry {
+func (o *Record) whole(ctx context.Context, c Contender) *Entry {
 	var a Candidate
 	switch p := o.problem; {
 	case len(o.contest.PerChannel) > 0:
 		a = c.none("some channels have strategies of their own")
-	case p.limitsTuners(p.Channels):
+	case limitsTuners(p):
 		a = c.none("the receiver cannot take all channels at once")
 	default:
 		a = o.admit(o.asked.get(ctx, c, 0, o.request(p.Windows, p.Channels)), 0)
@@ -138,15 +142,31 @@ func (o *Outcome) whole(ctx context.Context, c Contender) *Entry {
 	}
 }
 
-func (o *Outcome) request(windows window.Sequence, channels int) strategy.Request {
+func (o *Record) request(windows window.Sequence, channels int) strategy.Request {
 	return strategy.Request{
-		Windows: windows, Channels: channels, Policy: o.contest.Policy, Unsynchronized: o.contest.Unsynchronized, Effort: o.problem.Effort,
+		Windows: capped(windows, o.problem.LongestGap), Channels: channels,
+		Policy: o.contest.Policy, Unsynchronized: o.contest.Unsynchronized, Effort: o.problem.Effort,
 	}
+}
+
+// capped returns finite windows with none longer than so many slots, unless that is 0.
+func capped(windows window.Sequence, longest int64) window.Sequence {
+	if longest == 0 {
+		return windows
+	}
+	longest = max(1, longest)
+	within := windows.Below(longest)
+	if within == windows.Len() {
+		return windows
+	}
+	runs := slices.Collect(windows.Take(within).Runs())
+	windows, _ = window.FromRuns(append(runs, window.Run{Window: longest, Pages: windows.Len() - within})...) // which has no more runs than before
+	return windows
 }
 
 // admit returns a candidate, or a refusal in its place if its trees are of a kind that is
 // not wanted, or cannot join layouts that already take so many sendings to judge.
-func (o *Outcome) admit(a Candidate, sendings int64) Candidate {
+func (o *Record) admit(a Candidate, sendings int64) Candidate {
 	var why string
 	tooLong := sendings+a.sendings > evaluate.MaxSendings
 	switch limit := o.contest.MaxDepth; {
@@ -188,7 +208,7 @@ func pick(candidates []Candidate) (best Candidate) {
 }
 
 // refute drops each claim of proof that the best candidate beats, or the reference's does.
-func (o *Outcome) refute(candidates []Candidate, best Candidate, ask func(Contender) Candidate) {
+func (o *Record) refute(candidates []Candidate, best Candidate, ask func(Contender) Candidate) {
 	reference := o.contest.Reference
 	for i, a := range candidates {
 		if a.Claimed && (a.Pages < best.Pages || len(reference) > 0 && a.Pages < ask(reference[0]).Pages) {

@@ -27,23 +27,23 @@ const (
 // screen returns the entries of just the leaders, if they settle the problem. The leaders are
 // the built-in contenders that can place any page on any channel, which on large problems
 // nearly always win. Nothing is assumed of foreign ones.
-func (o *Outcome) screen(ctx context.Context) []*Entry {
+func (o *Record) screen(ctx context.Context) []*Entry {
 	p, c := o.problem, o.contest
 	leaders := filter(c.Contenders, func(m Contender) bool { return m.Description.MultiChannel && m.IsEligible() })
-	if p.Windows.Len() < screenedPages || p.hasFewTuners() || len(c.PerChannel) > 0 || len(leaders) == 0 ||
+	if p.Windows.Len() < screenedPages || hasFewTuners(p) || len(c.PerChannel) > 0 || len(leaders) == 0 ||
 		len(leaders) == len(c.Contenders) || slices.ContainsFunc(c.Contenders, func(m Contender) bool { return m.Foreign }) {
 		return nil
 	}
 	var entries []*Entry
 	switch {
-	case p.limitsTuners(p.Channels):
+	case limitsTuners(p):
 		entries = o.screenLimited(ctx)
 	case p.Channels == 1 || p.InTurn:
 		entries = []*Entry{o.chain(ctx, leaders, nil)}
 	default:
 		entries = together(leaders, func(m Contender) *Entry { return o.whole(ctx, m) })
 	}
-	if p.limitsTuners(p.Channels) || slices.ContainsFunc(entries, o.settles) {
+	if limitsTuners(p) || slices.ContainsFunc(entries, o.settles) {
 		return entries
 	}
 	return nil
@@ -51,10 +51,11 @@ func (o *Outcome) screen(ctx context.Context) []*Entry {
 
 // screenLimited returns the chain of each solo contender, and that of all contenders for as
 // far as it keeps up with those. On thin channels no strategy leads.
-func (o *Outcome) screenLimited(ctx context.Context) (entries []*Entry) {
+func (o *Record) screenLimited(ctx context.Context) (entries []*Entry) {
 	for _, solo := range filter(o.contest.Contenders, func(m Contender) bool { return m.Solo && m.IsEligible() }) {
 		e := o.chain(ctx, []Contender{solo}, nil)
-		if entries = append(entries, e); e.Pages == o.problem.Windows.Len() {
+		entries = append(entries, e)
+		if e.Pages == o.problem.Windows.Len() {
 			return entries
 		}
 	}
@@ -67,9 +68,9 @@ func (o *Outcome) screenLimited(ctx context.Context) (entries []*Entry) {
 
 // enterBehind returns the entries of a huge problem that the leaders have settled. The chain of
 // all contenders is tried at less effort, and everything in full only if that comes near.
-func (o *Outcome) enterBehind(ctx context.Context, leaders []*Entry) []*Entry {
+func (o *Record) enterBehind(ctx context.Context, leaders []*Entry) []*Entry {
 	effort, teams := o.problem.Effort, o.contest.teams(o.problem)
-	o.spare()
+	o.lowerEffort()
 	entries := o.enter(ctx, teams[:1])
 	if !slices.ContainsFunc(leaders, func(e *Entry) bool { return e.Pages-entries[0].Pages > e.Pages/clearLead }) {
 		o.problem.Effort, o.asked = effort, newCache()
@@ -78,17 +79,17 @@ func (o *Outcome) enterBehind(ctx context.Context, leaders []*Entry) []*Entry {
 	return entries
 }
 
-// spare lowers the effort of all further requests by one level, if the problem is huge.
-func (o *Outcome) spare() {
+// lowerEffort lowers the effort of all further requests by one level, if the problem is huge.
+func (o *Record) lowerEffort() {
 	if o.isHuge() {
 		o.problem.Effort = max(strategy.Low, o.problem.Effort-1)
 	}
 }
 
-func (o *Outcome) isHuge() bool { return o.problem.Windows.PageBound(o.problem.Channels) > hugePages }
+func (o *Record) isHuge() bool { return o.problem.Windows.PageBound(o.problem.Channels) > hugePages }
 
 // settles reports whether an entry holds every page, or wastes too little to be worth beating.
-func (o *Outcome) settles(e *Entry) bool {
+func (o *Record) settles(e *Entry) bool {
 	windows := o.problem.Windows
 	if e.Pages == windows.Len() {
 		return true
@@ -98,13 +99,13 @@ func (o *Outcome) settles(e *Entry) bool {
 
 // Complete adds the entries that a probe left out, for the record. They are given just the
 // pages that the winner holds, so it stays the winner.
-func (o *Outcome) Complete(ctx context.Context) {
+func (o *Record) Complete(ctx context.Context) {
 	if !o.partial {
 		return
 	}
 	winner := o.Best()
 	o.problem.Windows = o.problem.Windows.Take(winner.Pages)
-	o.spare()
+	o.lowerEffort()
 	teams := o.contest.teams(o.problem)
 	if o.isHuge() {
 		teams = teams[:1]
@@ -120,4 +121,4 @@ func (o *Outcome) Complete(ctx context.Context) {
 }
 
 // IsComplete reports whether every contender took part.
-func (o *Outcome) IsComplete() bool { return !o.partial }
+func (o *Record) IsComplete() bool { return !o.partial }

@@ -6,7 +6,7 @@ package air
 import (
 	"fmt"
 
-	"github.com/subchan/subchan/cmd/subchan/internal/input"
+	"github.com/subchan/subchan/cmd/subchan/internal/question/input"
 )
 
 // MaxTuners bounds the sockets that a broadcast can make a receiver open.

@@ -17,8 +17,8 @@ import (
 	"github.com/subchan/subchan/cmd/subchan/internal/air/airtest"
 	"github.com/subchan/subchan/cmd/subchan/internal/air/link"
 	"github.com/subchan/subchan/cmd/subchan/internal/air/receive"
-	"github.com/subchan/subchan/cmd/subchan/internal/service"
 	"github.com/subchan/subchan/core/media"
+	"github.com/subchan/subchan/core/plan"
 )
 
 // The service is slow and small, so that a day of it is only some 100,000 packets.
@@ -50,7 +50,7 @@ func TestADayOfService(t *testing.T) {
 	}
 	synctest.Test(t, func(t *testing.T) { // alone, since it measures the process
 		d := &day{station: newStation(t, dayLink), rng: rand.New(rand.NewPCG(1, 2)), counts: map[string]int{}}
-		d.Link.Outage, d.Reserve.Share, d.Tap = dayOutage, 0.4, withinRate(t, dayLink)
+		d.Link.Outage, d.Service.ReserveShare, d.Tap = dayOutage, 0.4, withinRate(t, dayLink)
 		d.start(d.file("Guide", "guide.xml", d.guide(), dayEvery), d.title("A"), d.title("B"), d.title("C"))
 
 		end := time.Now().Add(length)
@@ -162,7 +162,7 @@ func (d *day) change() {
 		return
 	}
 	if err := d.replan(); err != nil {
-		if _, ok := errors.AsType[*service.FitError](err); !ok {
+		if _, ok := errors.AsType[*plan.NoLayoutError](err); !ok {
 			d.t.Error(err)
 		}
 		what, d.Items = "refused", items

@@ -22,8 +22,9 @@ import (
 	"github.com/subchan/subchan/cmd/subchan/internal/air/receive"
 	"github.com/subchan/subchan/cmd/subchan/internal/air/send"
 	"github.com/subchan/subchan/cmd/subchan/internal/air/serve"
-	"github.com/subchan/subchan/cmd/subchan/internal/service"
 	"github.com/subchan/subchan/core/media"
+	"github.com/subchan/subchan/core/plan"
+	"github.com/subchan/subchan/core/sizing"
 )
 
 // These tests join the planner, the sender, the receiver and the server, on a simulated clock.
@@ -37,13 +38,13 @@ var (
 type station struct {
 	t   *testing.T
 	dir string
-	service.Request
+	sizing.Question
 	airtest.Switch
 	log airtest.Log
 	key ed25519.PrivateKey
 	to  link.Address
 
-	plan    *service.Plan
+	plan    *plan.Plan
 	sender  *send.Sender
 	started time.Time
 	stop    func()
@@ -55,14 +56,21 @@ type station struct {
 func newStation(t *testing.T, bandwidth int64) *station {
 	s := &station{t: t, dir: t.TempDir(), key: key, to: airtest.Group, stop: func() {}}
 	s.Link.Bandwidth = bandwidth
+	s.Service = new(sizing.Service)
 	t.Cleanup(func() { s.stop() })
 	return s
 }
 
+// answer plans the items as they are now, to follow the plan that the station has.
+func (s *station) answer() (*plan.Plan, error) {
+	planner := airtest.Planner
+	planner.Keep = s.plan
+	return planner.Answer(s.t.Context(), s.Question)
+}
+
 // replan plans the items as they are now, and has any sender take that up.
 func (s *station) replan() error {
-	s.Keep, s.Now = s.plan, time.Now()
-	p, err := service.Answer(s.t.Context(), airtest.Planner, s.Request)
+	p, err := s.answer()
 	if err != nil {
 		return err
 	}
@@ -77,14 +85,14 @@ func (s *station) reload() error {
 	return s.sender.Reload(s.t.Context(), s.readPlan)
 }
 
-func (s *station) readPlan() (*service.Plan, error) { return s.plan, s.planFault }
+func (s *station) readPlan() (*plan.Plan, error) { return s.plan, s.planFault }
 
 // newSender returns one that goes on from the state.
 func (s *station) newSender() (*send.Sender, error) {
 	o := send.Options{To: s.to, Key: s.key, Name: s.dir, State: filepath.Join(s.dir, "plan.state"), Log: s.log.Logger()}
-	var was *service.Plan
+	var was *plan.Plan
 	if text, err := os.ReadFile(o.State); err == nil {
-		was = airtest.Parse(s.t, text)
+		was, _ = airtest.Parse(s.t, text)
 	}
 	return send.NewService(s.t.Context(), s.readPlan, was, o)
 }

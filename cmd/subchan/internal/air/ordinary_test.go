@@ -24,6 +24,7 @@ import (
 // broadcast sends a title as the library plans it, with no seal.
 func (s *station) broadcast(title media.Item, o send.Options) *plan.Plan {
 	q := s.Question
+	q.Service = nil
 	q.Video, q.Link.Transport, o.To = title, content.FLUTE, airtest.Group
 	p, err := airtest.Planner.Answer(s.t.Context(), q)
 	airtest.Check(s.t, err)

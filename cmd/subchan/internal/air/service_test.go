@@ -20,8 +20,8 @@ import (
 	"github.com/subchan/subchan/cmd/subchan/internal/air/airtest"
 	"github.com/subchan/subchan/cmd/subchan/internal/air/link"
 	"github.com/subchan/subchan/cmd/subchan/internal/air/receive"
-	"github.com/subchan/subchan/cmd/subchan/internal/service"
 	"github.com/subchan/subchan/core/media"
+	"github.com/subchan/subchan/core/plan"
 	"github.com/subchan/subchan/core/sizing"
 )
 
@@ -105,14 +105,14 @@ func TestTwoPlayersShareAReceiver(t *testing.T) {
 func TestABadPlanLeavesTheOldOnTheAir(t *testing.T) {
 	simulated(t, func(t *testing.T) {
 		s := newStation(t, 200_000)
-		s.Reserve.Share = 0.5
+		s.Service.ReserveShare = 0.5
 		s.start(s.film("Film", "film"))
-		_ = s.sender.Reload(t.Context(), func() (*service.Plan, error) { return nil, errors.New("unreadable") })
-		s.Items, s.Keep = []media.Item{s.film("Other", "other")}, s.plan
-		p, err := service.Answer(t.Context(), airtest.Planner, s.Request)
+		_ = s.sender.Reload(t.Context(), func() (*plan.Plan, error) { return nil, errors.New("unreadable") })
+		s.Items = []media.Item{s.film("Other", "other")}
+		p, err := s.answer()
 		airtest.Check(t, err)
 		s.write("other.ts", make([]byte, 150_000))
-		_ = s.sender.Reload(t.Context(), func() (*service.Plan, error) { return p, nil })
+		_ = s.sender.Reload(t.Context(), func() (*plan.Plan, error) { return p, nil })
 		if _, id := newHome(t, &s.Switch, receive.Options{OnDemand: true}).play("Film", segment); id != "film" || s.sender.Status().Refused != 2 {
 			t.Errorf("a viewer got %q", id)
 		}
@@ -333,7 +333,7 @@ func TestAPreloadedTitleStartsAtOnce(t *testing.T) {
 			time.Sleep(6 * time.Minute)
 		}
 		s.stop()
-		if rate := int64(common) / int64(time.Since(s.Now).Seconds()); rate > s.plan.CommonRate() {
+		if rate := int64(common) / int64(time.Since(s.started).Seconds()); rate > s.plan.CommonRate() {
 			t.Errorf("the first group has %d bit/s, and %d are allowed for", rate, s.plan.CommonRate())
 		}
 	})

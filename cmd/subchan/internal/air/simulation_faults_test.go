@@ -186,7 +186,7 @@ func (w *world) changeLoss() func() {
 
 // replanWith takes up a change, unless the planner or the sender refuses it.
 func (w *world) replanWith(items []media.Item, loss float64) {
-	request, plan := w.Request, w.plan
+	request, plan := w.Question, w.plan
 	w.Items = items
 	w.Link.Loss = loss
 	if err := w.replan(); err == nil {
@@ -194,7 +194,7 @@ func (w *world) replanWith(items []media.Item, loss float64) {
 		return
 	}
 	w.tell("  which is refused")
-	w.Request = request
+	w.Question = request
 	w.plan = plan
 	airtest.Check(w.t, w.reload())
 }

@@ -90,7 +90,7 @@ func newWorld(t *testing.T, seed uint64) *world {
 		station: newStation(t, 125_000), rng: rand.New(rand.NewPCG(seed, 1)), began: time.Now(), lasting: map[string]func(){},
 		want: map[string]string{}, written: map[string][]*string{}, unsendable: map[string]time.Time{},
 	}
-	w.Reserve.Share = 0.3 * float64(seed%2)
+	w.Service.ReserveShare = 0.3 * float64(seed%2)
 	w.put("Guide/guide.xml", "guide.xml", w.text(2000))
 	for _, name := range siteFiles {
 		w.put("Site/"+name, "site/"+name, w.text(320)) // as large as they will be

@@ -4,9 +4,9 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/subchan/subchan/cmd/subchan/internal/compare"
-	"github.com/subchan/subchan/cmd/subchan/internal/config"
-	"github.com/subchan/subchan/cmd/subchan/internal/roster"
+	"github.com/subchan/subchan/cmd/subchan/internal/answer/compare"
+	"github.com/subchan/subchan/cmd/subchan/internal/question/config"
+	"github.com/subchan/subchan/cmd/subchan/internal/question/roster"
 	"github.com/subchan/subchan/core/plan"
 	"github.com/subchan/subchan/core/sizing"
 	"github.com/subchan/subchan/core/strategy"

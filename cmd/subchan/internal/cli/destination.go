@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -12,21 +13,26 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/subchan/subchan/cmd/subchan/internal/chart"
-	"github.com/subchan/subchan/cmd/subchan/internal/config"
-	"github.com/subchan/subchan/cmd/subchan/internal/input"
-	"github.com/subchan/subchan/cmd/subchan/internal/output"
-	"github.com/subchan/subchan/cmd/subchan/internal/quantity"
-	"github.com/subchan/subchan/cmd/subchan/internal/render"
+	"github.com/subchan/subchan/cmd/subchan/internal/answer/chart"
+	"github.com/subchan/subchan/cmd/subchan/internal/answer/output"
+	"github.com/subchan/subchan/cmd/subchan/internal/answer/render"
+	"github.com/subchan/subchan/cmd/subchan/internal/question/config"
+	"github.com/subchan/subchan/cmd/subchan/internal/question/input"
+	"github.com/subchan/subchan/cmd/subchan/internal/question/quantity"
 )
 
-// A destination is where a command's result goes, and in what form.
+// A destination is where a command's result goes, and in what form. It writes all of the
+// command's files, and lets none of them replace one of the command's inputs.
 type destination struct {
 	cmd     *cobra.Command
 	formats []render.Format
 
 	format      render.Format
 	path, chart string
+
+	// save is a further file that the command writes, and saved what goes in it.
+	save  string
+	saved writeFunc
 
 	// panel is the only one of the chart's to be drawn, or 0 for the whole chart.
 	panel     int64
@@ -67,8 +73,7 @@ func isPicture(path string) bool {
 	return format == chart.SVG || format == chart.PNG || format == chart.PDF
 }
 
-// check settles the format, and makes sure that the files can be written, and that
-// none of them is one of the inputs. It may be called again, with more inputs.
+// check settles the format, makes sure that the files can be written, and protects some inputs.
 func (d *destination) check(inputs ...string) (err error) {
 	switch implied := render.FormatOf(extension(d.path)); {
 	case d.cmd.Flags().Changed("format"):
@@ -87,16 +92,32 @@ func (d *destination) check(inputs ...string) (err error) {
 	if err := d.checkChart(); err != nil {
 		return err
 	}
-	if output.Collide(d.chart, d.path) {
+	switch {
+	case output.Collide(d.chart, d.path):
 		return fmt.Errorf("--chart and --output both name %s", d.path)
+	case output.Collide(d.save, d.path) || output.Collide(d.save, d.chart):
+		return fmt.Errorf("--save names %s, as --output or --chart does", d.save)
 	}
-	for _, path := range []string{d.path, d.chart} {
-		if !output.IsStdout(path) && input.Among(path, inputs...) {
-			return fmt.Errorf("%s is also an input; write to another file", path)
-		}
-		if err := output.Check(path); err != nil {
-			return err
-		}
+	if err := d.protect(inputs...); err != nil {
+		return err
+	}
+	return cmp.Or(output.Check(d.path), output.Check(d.chart), output.Check(d.save))
+}
+
+// protect refuses to write to any of some inputs.
+func (d *destination) protect(inputs ...string) error {
+	return cmp.Or(protect(d.path, inputs...), protect(d.chart, inputs...), protect(d.save, inputs...))
+}
+
+// protect refuses a path that is one of some inputs. It refuses any playlist too: a plan does
+// not name those that it was made from, and subchan writes none.
+func protect(path string, inputs ...string) error {
+	switch {
+	case output.IsStdout(path):
+	case input.Among(path, inputs...):
+		return fmt.Errorf("%s is also an input; write to another file", path)
+	case input.IsPlaylist(path):
+		return fmt.Errorf("%s is a playlist, which subchan never replaces; write to another file", path)
 	}
 	return nil
 }
@@ -116,24 +137,51 @@ func (d *destination) checkChart() (err error) {
 // A writeFunc writes a command's main result.
 type writeFunc = func(io.Writer) error
 
-// deliver writes a command's main result and then, if one was asked for, the chart
-// that draw gives. The chart is written whatever becomes of the result's reader,
-// so main always runs to its end for it. A command with no chart passes nil.
+// deliver writes a command's main result and, if one was asked for, the chart that draw gives.
+// No file is replaced unless all can be. The chart is written whatever becomes of the result's
+// reader, so main always runs to its end for it. A command with no chart passes nil.
 func (d *destination) deliver(main writeFunc, draw func() (chart.Chart, error)) error {
-	ctx, stdout := d.cmd.Context(), d.cmd.OutOrStdout()
-	if d.chart == "" || draw == nil {
-		return output.Write(ctx, d.path, stdout, main)
-	}
-	var whole bool
-	err := output.Write(ctx, d.path, stdout, output.Regardless(func(w io.Writer) error {
+	ctx := d.cmd.Context()
+	var files output.Batch
+	defer files.Discard()
+	var isWhole bool
+	fill := func(w io.Writer) error {
 		err := main(w)
-		whole = err == nil
-		return err
-	}))
-	if !whole {
+		isWhole = err == nil
 		return err
 	}
-	return errors.Join(d.writeChart(draw), err)
+	hasChart := d.chart != "" && draw != nil
+	if hasChart {
+		fill = output.Regardless(fill)
+	}
+	unread := files.Write(ctx, d.path, d.cmd.OutOrStdout(), fill)
+	if !isWhole || unread != nil && !output.IsStdout(d.path) {
+		return unread
+	}
+	var err error
+	if hasChart {
+		err = files.Write(ctx, d.chart, nil, func(w io.Writer) error { return d.writeChart(w, draw) })
+	}
+	if err == nil && d.saved != nil {
+		err = files.Write(ctx, d.save, nil, d.saved)
+	}
+	if err == nil {
+		err = files.Commit()
+	}
+	if err == nil {
+		d.noteExtension()
+	}
+	return errors.Join(err, unread)
+}
+
+// noteExtension says so if the result's file has the name of a kind that subchan does not write.
+func (d *destination) noteExtension() {
+	switch ext, stderr := extension(d.path), d.cmd.ErrOrStderr(); {
+	case slices.Contains([]string{"xlsx", "xlsm", "xls", "ods", "docx", "odt"}, ext):
+		notice(stderr, "%s holds plain text, for subchan writes no .%s files; a spreadsheet can open one that ends in .csv", d.path, ext)
+	case (ext == "yaml" || ext == "yml") && d.format == render.Text && !d.cmd.Flags().Changed("format"):
+		notice(stderr, "%s holds the report as text; a plan file ends in .json", d.path)
+	}
 }
 
 // records writes the rows that fill gives, as they come.
@@ -182,7 +230,7 @@ func (d *destination) document(doc *render.Document) writeFunc {
 	return func(w io.Writer) error { return doc.WriteText(w, styled) }
 }
 
-func (d *destination) writeChart(draw func() (chart.Chart, error)) error {
+func (d *destination) writeChart(w io.Writer, draw func() (chart.Chart, error)) error {
 	c, err := draw()
 	if err == nil && d.panel > 0 {
 		c, err = c.Only(int(d.panel))
@@ -191,7 +239,7 @@ func (d *destination) writeChart(draw func() (chart.Chart, error)) error {
 	if err != nil {
 		return err
 	}
-	return output.Write(d.cmd.Context(), d.chart, nil, func(w io.Writer) error { return c.Write(w, chart.Format(extension(d.chart))) })
+	return c.Write(w, chart.Format(extension(d.chart)))
 }
 
 // isStream reports whether rows are written as they are found.

@@ -9,9 +9,9 @@ import (
 	"strings"
 	"syscall"
 
-	"github.com/subchan/subchan/cmd/subchan/internal/config"
-	"github.com/subchan/subchan/cmd/subchan/internal/output"
-	"github.com/subchan/subchan/cmd/subchan/internal/scaffold"
+	"github.com/subchan/subchan/cmd/subchan/internal/answer/output"
+	"github.com/subchan/subchan/cmd/subchan/internal/answer/scaffold"
+	"github.com/subchan/subchan/cmd/subchan/internal/question/config"
 	"github.com/subchan/subchan/core/plan"
 )
 

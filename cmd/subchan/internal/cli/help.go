@@ -5,6 +5,8 @@ import (
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
+
+	"github.com/subchan/subchan/cmd/subchan/internal/question/config"
 )
 
 // commonFlags are those that a command's help lists first.
@@ -18,18 +20,24 @@ var commonFlags = map[string]string{
 
 // flagGroups sorts the other flags by what they describe. A flag joins a group by its
 // name, in every command that has it.
-var flagGroups = []struct{ heading, names string }{
+var flagGroups = []flagGroup{
 	{"What is compared", "free groups classics suite instance against"},
-	{"What is carried", "duration bitrate playlist variant audio subtitles preload items items-encoding"},
-	{"The link", "channels bandwidth channel-rate synchronized spare transport loss outage"},
-	{"The receiver", "max-wait policy receiver-bandwidth tuners receiver-storage receiver-kind leave-time"},
-	{"Pages", "page-size page-duration whole first-window windows keep-order"},
+	questionGroup(config.Carried),
+	questionGroup(config.Link),
+	questionGroup(config.Receiver),
+	questionGroup(config.Pages),
 	{"A service that changes on the air", "service reserve keep"},
 	{"The search", "strategy depth effort timeout"},
 	{"Plugins", "plugin plugin-dir plugin-timeout plugin-output plugin-env isolate request debug"},
 	{"The network", "interface ttl tsi source"},
 	{"Running unattended", "follow quota key trust metrics log-format state"},
 	{"Output", "output format chart panel draw save explain"},
+}
+
+type flagGroup struct{ heading, names string }
+
+func questionGroup(g config.Group) flagGroup {
+	return flagGroup{string(g), strings.Join(config.FlagsIn(g), " ")}
 }
 
 // groupFlagsInHelp has the help of every command with commonFlags list its flags by group.

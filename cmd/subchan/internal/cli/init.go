@@ -8,7 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/subchan/subchan/cmd/subchan/internal/output"
+	"github.com/subchan/subchan/cmd/subchan/internal/answer/output"
 )
 
 //go:embed starter.yaml

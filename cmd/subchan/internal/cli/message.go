@@ -5,7 +5,7 @@ import (
 	"io"
 	"strings"
 
-	"github.com/subchan/subchan/cmd/subchan/internal/render"
+	"github.com/subchan/subchan/cmd/subchan/internal/answer/render"
 )
 
 func notice(stderr io.Writer, format string, args ...any) {

@@ -2,21 +2,20 @@ package cli
 
 import (
 	"cmp"
-	"context"
 	"errors"
 	"fmt"
 	"io"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 
-	"github.com/subchan/subchan/cmd/subchan/internal/chart"
-	"github.com/subchan/subchan/cmd/subchan/internal/config"
-	"github.com/subchan/subchan/cmd/subchan/internal/output"
-	"github.com/subchan/subchan/cmd/subchan/internal/render"
-	"github.com/subchan/subchan/cmd/subchan/internal/report"
-	"github.com/subchan/subchan/cmd/subchan/internal/roster"
+	"github.com/subchan/subchan/cmd/subchan/internal/answer/output"
+	"github.com/subchan/subchan/cmd/subchan/internal/answer/render"
+	"github.com/subchan/subchan/cmd/subchan/internal/answer/report"
+	"github.com/subchan/subchan/cmd/subchan/internal/question/config"
+	"github.com/subchan/subchan/cmd/subchan/internal/question/roster"
 	"github.com/subchan/subchan/core/plan"
 	"github.com/subchan/subchan/core/sizing"
 	"github.com/subchan/subchan/strategies"
@@ -28,9 +27,6 @@ type planCommand struct {
 	draw    *drawFlag
 	explain *bool
 	keep    *string
-
-	// named says that the user chose the strategies, and standings that the report lists them.
-	named, standings bool
 }
 
 func newPlan() *cobra.Command {
@@ -64,59 +60,115 @@ func (c planCommand) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	defer known.Close()
-	if cfg.Service {
-		return c.planService(cmd, cfg, known)
-	}
-	cfg.Check(cfg.Question)
+	b := cfg.Check(cfg.Question)
 	planner, err := newPlanner(cfg, known)
-	if err := cmp.Or(err, c.draw.check(c.out), settled(cmd, cfg)); err != nil {
+	if err := cmp.Or(err, notEmpty(cmd, "keep"), c.draw.check(c.out), settled(cmd, cfg)); err != nil {
 		return err
 	}
-
-	ctx, cancel := searchContext(cmd, cfg)
-	defer cancel()
-	bar := c.out.showProgress("planning", unknownTotal, false)
-	planner.Progress = bar.describe
-	// Strategies are set side by side for someone who names them or counts pages. An
-	// operator's terminal has no use for that, and it can take longer than the plan.
-	unknown, _ := cfg.Unknown()
-	c.named = cfg.NamesStrategies()
-	c.standings = *c.explain || c.named || unknown == sizing.MostPages
-	planner.Brief = !c.standings && c.out.format != render.JSON && c.out.format != render.HTML
-	p, err := planner.Answer(ctx, cfg.Question)
-	if err == nil && c.out.format == render.JSON {
-		err = c.locateMedia(cmd.Context(), p, bar)
+	if planner.Keep, err = c.readKept(); err != nil {
+		return inFlag("keep", err)
 	}
-	bar.stop()
+	planner.Now = time.Now()
+	detail := c.detail(cfg, b)
+	planner.Brief = !c.showsContest(detail, b)
+	if c.out.format == render.CSV { // which has no room for notes, though a miss is explained beside it
+		planner.Advice = plan.RemediesOnly
+	}
+
+	p, err := c.plan(cfg, planner, b)
 	if err != nil {
 		return cfg.Explain(err)
 	}
-	p.Notes = append(cfg.Tracks, p.Notes...)
-	if err := c.out.deliver(c.content(p), func() (chart.Chart, error) { return report.Picture(p) }); err != nil {
+	view := report.Of(p, planner.Keep, planner.Now)
+	headline := slices.Concat(view.Headline(), cfg.Tracks)
+	p.Notes = slices.Concat(cfg.Tracks, p.Notes)
+	if err := c.out.deliver(c.content(p, view, detail), view.Picture); err != nil {
 		return errors.Join(err, failed(p.Failures))
 	}
-	if !output.IsStdout(c.out.path) {
-		lines := append(report.Headline(p), cfg.Tracks...)
-		if p.Shortfall != "" {
-			lines = slices.Insert(lines, 0, fmt.Sprintf("The goal was missed, so %s holds %s.", render.Clean(c.out.path), report.Fallback(p)))
-		}
-		for _, line := range lines {
-			fmt.Fprintln(cmd.ErrOrStderr(), strings.Join(render.Wrap(line, render.Width(cmd.ErrOrStderr())), "\n"))
-		}
-	}
-	if ext := extension(c.out.path); c.out.format == render.Text && !cmd.Flags().Changed("format") && (ext == "yaml" || ext == "yml") {
-		notice(cmd.ErrOrStderr(), "%s holds the report as text; a plan file ends in .json", c.out.path)
-	}
-	if p.Shortfall == "" {
+	c.sumUp(p, headline)
+	if len(p.Missed) == 0 {
 		return failed(p.Failures)
 	}
 	return errors.Join(failed(p.Failures), c.out.answerNo(strings.Join(append([]string{p.Shortfall}, p.Advice...), "\n")))
 }
 
+// readKept reads the plan that --keep names, if it does. Only a new plan may replace that.
+// Judging its trees again would take most of the time, and send does that anyway.
+func (c planCommand) readKept() (*plan.Plan, error) {
+	if *c.keep == "" {
+		return nil, nil
+	}
+	if c.out.format != render.JSON && protect(c.out.path, *c.keep) != nil || protect(c.out.chart, *c.keep) != nil {
+		return nil, fmt.Errorf("only a new plan may replace %s; write JSON to it, or write to another file", *c.keep)
+	}
+	old, err := c.out.readPlan(*c.keep)
+	if err == nil && !old.Service {
+		err = fmt.Errorf("%s: this is not the plan of a service; make one with --service", *c.keep)
+	}
+	return old, err
+}
+
+// detail returns what the report adds to the answer. Strategies are set side by side for someone
+// who names them or counts pages. An operator's terminal has no use for that, and it can take
+// longer than the plan.
+func (c planCommand) detail(cfg *config.Config, b *sizing.Broadcast) report.Detail {
+	isAsked := *c.explain || cfg.NamesStrategies()
+	return report.Detail{Standings: isAsked || b.Unknown == sizing.MostPages, Declined: isAsked, Explain: *c.explain, Trees: c.draw.channels}
+}
+
+// showsContest reports whether the output tells of strategies that did not win. For the many
+// plans of a service, it does so only if asked.
+func (c planCommand) showsContest(detail report.Detail, b *sizing.Broadcast) bool {
+	if detail.Explain || c.out.format == render.HTML {
+		return true
+	}
+	return b.Question.Service == nil && (detail.Standings || c.out.format == render.JSON)
+}
+
+// plan answers the question and, if the plan is to be stored, readies it for that.
+func (c planCommand) plan(cfg *config.Config, planner plan.Planner, b *sizing.Broadcast) (*plan.Plan, error) {
+	cmd := c.out.cmd
+	ctx, cancel := searchContext(cmd, cfg)
+	defer cancel()
+	bar := c.out.showProgress("planning", unknownTotal, false)
+	defer bar.stop()
+	planner.Progress = bar.describe
+	p, err := unlessInterrupted(cmd.Context(), func() (*plan.Plan, error) { return planner.Solve(ctx, b) })
+	if err != nil || c.out.format != render.JSON {
+		return p, err
+	}
+	// A sender refuses media that have changed since. Only what has a page map can be sent.
+	bar.describe("reading the media")
+	for i := range p.Items {
+		if it := &p.Items[i]; it.PageMap != "" {
+			if it.Digest, _, err = it.Checksums(cmd.Context()); err != nil {
+				return nil, err
+			}
+		}
+	}
+	return p, relocate(p.Media(), c.out.path)
+}
+
+// sumUp gives the answer on standard error, if the report went to a file.
+func (c planCommand) sumUp(p *plan.Plan, lines []string) {
+	if output.IsStdout(c.out.path) {
+		return
+	}
+	if len(p.Missed) > 0 {
+		lines = slices.Insert(lines, 0, fmt.Sprintf("The goal was missed, so %s holds %s.", c.out.path, report.Fallback(p)))
+	}
+	stderr := c.out.cmd.ErrOrStderr()
+	for _, line := range lines {
+		fmt.Fprintln(stderr, strings.Join(render.Wrap(render.Clean(line), render.Width(stderr)), "\n"))
+	}
+}
+
 // newPlanner returns the planner that the settings describe. Their faults go into cfg.
 func newPlanner(cfg *config.Config, known *roster.Roster) (planner plan.Planner, err error) {
 	planner = strategies.PlannerFor(cfg.Question)
-	planner.Contenders, planner.PerChannel, planner.Effort = cfg.Contenders(known, planner.Contenders), cfg.PerChannel(known), cfg.Effort
+	planner.Contenders = cfg.Contenders(known, planner.Contenders)
+	planner.PerChannel = cfg.PerChannel(known)
+	planner.Effort = cfg.Effort
 	planner.MaxDepth = cfg.MaxDepth
 	if cfg.NamesStrategies() {
 		for i := range planner.Contenders {
@@ -128,39 +180,22 @@ func newPlanner(cfg *config.Config, known *roster.Roster) (planner plan.Planner,
 	return planner, err
 }
 
-// locateMedia readies a plan to be stored. It says where the media are and, if the plan can
-// be sent, records their digests, so that a sender refuses media that have changed since.
-func (c planCommand) locateMedia(ctx context.Context, p *plan.Plan, bar *progress) (err error) {
-	bar.describe("reading the media")
-	for i := 0; p.Transport != "" && i < len(p.Items); i++ {
-		if p.Items[i].Digest, _, err = p.Items[i].Checksums(ctx); err != nil {
-			return err
-		}
-	}
-	return relocate(itemsOf(p), c.out.path)
-}
-
-func (c planCommand) content(p *plan.Plan) writeFunc {
+func (c planCommand) content(p *plan.Plan, view report.View, detail report.Detail) writeFunc {
 	return func(w io.Writer) error {
 		switch c.out.format {
 		case render.JSON:
 			return render.WriteJSON(w, p)
 		case render.CSV:
-			return report.PlanCSV(w, p)
+			return view.WriteCSV(w)
 		case render.HTML:
-			page, err := report.Page(p)
+			page, err := view.Page()
 			if err != nil {
 				return err
 			}
 			return page.WriteHTML(w)
 		}
-		d := report.Plan(p)
-		if c.standings {
-			report.Standings(d, p, *c.explain || c.named)
-		}
-		if *c.explain {
-			report.Explain(d, p)
-		}
-		return c.out.document(c.draw.add(d, p))(w)
+		d := view.Document()
+		view.Detail(d, detail)
+		return c.out.document(d)(w)
 	}
 }

@@ -5,10 +5,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/subchan/subchan/cmd/subchan/internal/compare"
-	"github.com/subchan/subchan/cmd/subchan/internal/config"
-	"github.com/subchan/subchan/cmd/subchan/internal/plugin"
-	"github.com/subchan/subchan/cmd/subchan/internal/roster"
+	"github.com/subchan/subchan/cmd/subchan/internal/answer/compare"
+	"github.com/subchan/subchan/cmd/subchan/internal/answer/plugin"
+	"github.com/subchan/subchan/cmd/subchan/internal/question/config"
+	"github.com/subchan/subchan/cmd/subchan/internal/question/roster"
 	"github.com/subchan/subchan/core/plan"
 	"github.com/subchan/subchan/core/sizing"
 	"github.com/subchan/subchan/core/strategy/conformance"

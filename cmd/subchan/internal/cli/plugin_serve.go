@@ -5,7 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/subchan/subchan/cmd/subchan/internal/config"
+	"github.com/subchan/subchan/cmd/subchan/internal/question/config"
 	"github.com/subchan/subchan/plugins/sdk"
 	"github.com/subchan/subchan/strategies"
 )

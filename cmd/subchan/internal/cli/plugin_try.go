@@ -13,15 +13,16 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/subchan/subchan/cmd/subchan/internal/chart"
-	"github.com/subchan/subchan/cmd/subchan/internal/compare"
-	"github.com/subchan/subchan/cmd/subchan/internal/config"
-	"github.com/subchan/subchan/cmd/subchan/internal/input"
-	"github.com/subchan/subchan/cmd/subchan/internal/output"
-	"github.com/subchan/subchan/cmd/subchan/internal/plugin"
-	"github.com/subchan/subchan/cmd/subchan/internal/render"
-	"github.com/subchan/subchan/cmd/subchan/internal/request"
-	"github.com/subchan/subchan/cmd/subchan/internal/roster"
+	"github.com/subchan/subchan/cmd/subchan/internal/answer/chart"
+	"github.com/subchan/subchan/cmd/subchan/internal/answer/compare"
+	"github.com/subchan/subchan/cmd/subchan/internal/answer/output"
+	"github.com/subchan/subchan/cmd/subchan/internal/answer/plugin"
+	"github.com/subchan/subchan/cmd/subchan/internal/answer/render"
+	"github.com/subchan/subchan/cmd/subchan/internal/answer/report"
+	"github.com/subchan/subchan/cmd/subchan/internal/answer/request"
+	"github.com/subchan/subchan/cmd/subchan/internal/question/config"
+	"github.com/subchan/subchan/cmd/subchan/internal/question/input"
+	"github.com/subchan/subchan/cmd/subchan/internal/question/roster"
 	"github.com/subchan/subchan/core/plan"
 	"github.com/subchan/subchan/core/sizing"
 	"github.com/subchan/subchan/core/strategy"
@@ -48,7 +49,7 @@ page. The exit status is 1 if it declines, and 3 if it fails or a page is late.`
 		`  subchan plugin try ./subchan-strategy-mine -m 9 -c 3
   subchan plugin try ./subchan-strategy-mine:slack=2 --windows 4,5,7x2 --draw 1
   subchan plugin try ./subchan-strategy-mine -m 9 --debug`)
-	c := &pluginTryCommand{plugins: addSearchFlags(cmd, config.MaxWait), suite: newSuiteFlags(cmd), out: &destination{cmd: cmd}}
+	c := &pluginTryCommand{plugins: addSearchFlags(cmd), suite: newSuiteFlags(cmd), out: &destination{cmd: cmd}}
 	cmd.Flags().StringVar(&c.request, "request", "", "put the request that was saved in `FILE`")
 	cmd.Flags().BoolVar(&c.debug, "debug", false, "give the plugin your input and no time limit")
 	c.out.withChart("the trees")
@@ -195,7 +196,7 @@ func requestOf(ctx context.Context, q sizing.Question) (strategy.Request, error)
 	setup, err := q.Setup()
 	if unknown, _ := q.Unknown(); err == nil && unknown != sizing.MostPages {
 		var p *plan.Plan
-		if p, err = (plan.Planner{Contenders: []plan.Contender{strategies.PlannerFor(q).Reference}}).Answer(ctx, q); err == nil {
+		if p, err = (plan.Planner{Contenders: []plan.Contender{strategies.PlannerFor(q).Reference}, Advice: plan.NoAdvice}).Answer(ctx, q); err == nil {
 			setup, err = p.Setup()
 		}
 	}
@@ -234,7 +235,8 @@ func (c *pluginTryCommand) report(call *plugin.Call, channels int) error {
 		if err != nil {
 			d.Line("The trees cannot be drawn: %v", err)
 		} else {
-			d, draw = c.draw.add(d, p), func() (chart.Chart, error) { return pictureUnder(call.Verdict(), p) }
+			report.Of(p, nil, time.Time{}).Detail(d, report.Detail{Trees: c.draw.channels})
+			draw = func() (chart.Chart, error) { return report.PictureUnder(call.Verdict(), p) }
 		}
 	}
 	switch err := c.out.deliver(c.out.document(d), draw); {

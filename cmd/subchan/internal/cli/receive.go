@@ -19,9 +19,9 @@ import (
 	"github.com/subchan/subchan/cmd/subchan/internal/air/monitor"
 	"github.com/subchan/subchan/cmd/subchan/internal/air/receive"
 	"github.com/subchan/subchan/cmd/subchan/internal/air/serve"
-	"github.com/subchan/subchan/cmd/subchan/internal/config"
-	"github.com/subchan/subchan/cmd/subchan/internal/input"
-	"github.com/subchan/subchan/cmd/subchan/internal/quantity"
+	"github.com/subchan/subchan/cmd/subchan/internal/question/config"
+	"github.com/subchan/subchan/cmd/subchan/internal/question/input"
+	"github.com/subchan/subchan/cmd/subchan/internal/question/quantity"
 )
 
 type receiveCommand struct {

@@ -7,7 +7,8 @@ import (
 	"slices"
 
 	"github.com/subchan/subchan/cmd/subchan/internal/air/receive"
-	"github.com/subchan/subchan/cmd/subchan/internal/render"
+	"github.com/subchan/subchan/cmd/subchan/internal/answer/render"
+	"github.com/subchan/subchan/core/digits"
 	"github.com/subchan/subchan/core/sizing"
 )
 
@@ -21,7 +22,7 @@ func (r receptionReport) Document() *render.Document {
 		objects += a.Objects
 		bytes += a.Bytes
 	}
-	d := &render.Document{Answer: fmt.Sprintf("On time: %s, %s", render.Count(objects, "file"), render.Size(float64(bytes)))}
+	d := &render.Document{Answer: fmt.Sprintf("On time: %s, %s", digits.Count(objects, "file"), render.Size(float64(bytes)))}
 	if fault := r.Fault(); fault != "" {
 		d.Answer = render.Capital(fault)
 	} else if len(r.Items) == 0 {
@@ -50,10 +51,10 @@ func (r receptionReport) Document() *render.Document {
 	d.Line("Packets: %d received, %d lost. Pages rebuilt from repair pages: %d.", r.Received, r.Lost, r.Repaired)
 	d.Line("Skipped: %d repeated, %d malformed, %d foreign, %d over the quota.", r.Repeated, r.Malformed, r.Foreign, r.Refused)
 	if r.Corrupt > 0 {
-		d.Line("A checksum failed %s, and those bytes were discarded.", render.Count(r.Corrupt, "time"))
+		d.Line("A checksum failed %s, and those bytes were discarded.", digits.Count(r.Corrupt, "time"))
 	}
 	if r.Untrusted > 0 {
-		d.Line("A directory was refused %s, as not signed by the trusted key or older than the last.", render.Count(r.Untrusted, "time"))
+		d.Line("A directory was refused %s, as not signed by the trusted key or older than the last.", digits.Count(r.Untrusted, "time"))
 	}
 	return d
 }
@@ -64,11 +65,11 @@ func describeArrival(d *render.Document, a receive.Arrival) {
 	case a.Title && a.Missing == a.Objects:
 		d.Line("The wait is %s.", promised)
 	case a.Title && a.Overdue > 0:
-		d.Line("After a wait of %s it plays with %s, and stops at a file that is overdue.", promised, render.Count(a.Stalls, "stall"))
+		d.Line("After a wait of %s it plays with %s, and stops at a file that is overdue.", promised, digits.Count(a.Stalls, "stall"))
 	case a.Title && a.Missing > 0:
-		d.Line("The wait is %s. The files that came would play with %s.", promised, render.Count(a.Stalls, "stall"))
+		d.Line("The wait is %s. The files that came would play with %s.", promised, digits.Count(a.Stalls, "stall"))
 	case a.Title:
-		d.Line("After a wait of %s it plays with %s; it could have started after %s.", promised, render.Count(a.Stalls, "stall"), needed)
+		d.Line("After a wait of %s it plays with %s; it could have started after %s.", promised, digits.Count(a.Stalls, "stall"), needed)
 	case a.Missing > 0:
 		d.Line("It is due within %s.", promised)
 	default:

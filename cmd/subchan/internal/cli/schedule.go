@@ -6,8 +6,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/subchan/subchan/cmd/subchan/internal/quantity"
-	"github.com/subchan/subchan/cmd/subchan/internal/render"
+	"github.com/subchan/subchan/cmd/subchan/internal/answer/render"
+	"github.com/subchan/subchan/cmd/subchan/internal/question/quantity"
 	"github.com/subchan/subchan/core/layout"
 )
 
@@ -38,11 +38,8 @@ func (c *scheduleCommand) run(cmd *cobra.Command, args []string) error {
 	if err := cmp.Or(inFlag("from", fromErr), inFlag("slots", slotsErr), c.out.check(args[0])); err != nil {
 		return err
 	}
-	verdict, err := readAndJudge(cmd, args[0])
+	verdict, err := c.out.readAndJudge(args[0])
 	if err != nil {
-		return err
-	}
-	if err := c.out.check(mediaOf(verdict.Plan)...); err != nil {
 		return err
 	}
 	if !cmd.Flags().Changed("slots") && c.out.format == render.Text {

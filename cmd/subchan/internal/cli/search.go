@@ -5,12 +5,15 @@ import (
 	"context"
 	"fmt"
 	"os"
+	"slices"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 
-	"github.com/subchan/subchan/cmd/subchan/internal/config"
-	"github.com/subchan/subchan/cmd/subchan/internal/roster"
+	"github.com/subchan/subchan/cmd/subchan/internal/question/config"
+	"github.com/subchan/subchan/cmd/subchan/internal/question/roster"
+	"github.com/subchan/subchan/core/content"
 	"github.com/subchan/subchan/core/plan"
 	"github.com/subchan/subchan/core/policy"
 	"github.com/subchan/subchan/core/strategy"
@@ -48,7 +51,8 @@ func (p *pluginFlags) open(cmd *cobra.Command, cfg *config.Config) (*roster.Rost
 		}
 	}
 	options := cfg.PluginOptions(p.programs, p.dirs)
-	if options.Env = p.env; p.showOutput {
+	options.Env = p.env
+	if p.showOutput {
 		options.Output = cmd.ErrOrStderr()
 	}
 	if p.adjust != nil {
@@ -60,18 +64,15 @@ func (p *pluginFlags) open(cmd *cobra.Command, cfg *config.Config) (*roster.Rost
 // addSearchFlags gives a command the flags that plan and compare share, with its
 // own among them.
 func addSearchFlags(cmd *cobra.Command, own ...config.Key) *pluginFlags {
-	config.AddFlags(cmd.Flags(), config.Duration, config.Bitrate, config.Preload, config.Playlist, config.Variant, config.Audio, config.Subtitles,
-		config.Items, config.ItemsEncoding, config.Channels, config.Bandwidth, config.ChannelRate)
+	shared := config.KeysIn(config.Carried, config.Link, config.Receiver, config.Pages)
+	config.AddFlags(cmd.Flags(), slices.DeleteFunc(shared, func(key config.Key) bool { return key == config.MaxWait })...) // a comparison has no goal
 	config.AddFlags(cmd.Flags(), own...)
-	config.AddFlags(cmd.Flags(), config.ReceiverBandwidth, config.Tuners, config.ReceiverStorage, config.ReceiverKind, config.LeaveTime,
-		config.PageSize, config.PageDuration, config.Whole, config.FirstWindow,
-		config.Windows, config.KeepOrder, config.Transport, config.Loss, config.Outage, config.Spare, config.Policy, config.Synchronized,
-		config.Strategies, config.Effort, config.Timeout, config.Isolate)
+	config.AddFlags(cmd.Flags(), config.Strategies, config.Effort, config.Timeout, config.Isolate)
 	plugins := newPluginFlags(cmd)
 	_ = cmd.RegisterFlagCompletionFunc("strategy", plugins.completeStrategy) // the flag exists
 	complete(cmd, "policy", policy.All())
 	complete(cmd, "spare", config.Spares)
-	complete(cmd, "transport", config.Transports)
+	complete(cmd, "transport", content.Transports())
 	complete(cmd, "receiver-kind", config.Kinds)
 	complete(cmd, "effort", strategy.Efforts())
 	return plugins
@@ -96,7 +97,7 @@ func (p *pluginFlags) begin(out *destination, path string, ranges bool) (*config
 	if err != nil {
 		return nil, nil, err
 	}
-	if err := out.check(known.Programs()...); err != nil {
+	if err := out.protect(known.Programs()...); err != nil {
 		known.Close()
 		return nil, nil, err
 	}
@@ -128,4 +129,29 @@ func checkStarted(contender plan.Contender) error {
 		return failed([]plan.Candidate{{Strategy: contender.Label, Error: broken.Err.Error()}})
 	}
 	return nil
+}
+
+// unlessInterrupted returns what a search gives. If ctx is cancelled it waits only a moment for
+// the search to end, since one step of that can take longer than a user who has given up will.
+func unlessInterrupted[T any](ctx context.Context, search func() (T, error)) (result T, err error) {
+	const moment = 300 * time.Millisecond
+	var (
+		found    T
+		foundErr error
+		done     = make(chan struct{})
+	)
+	go func() {
+		defer close(done)
+		found, foundErr = search()
+	}()
+	select {
+	case <-done:
+		return found, foundErr
+	case <-ctx.Done():
+	}
+	select {
+	case <-done:
+	case <-time.After(moment):
+	}
+	return result, ctx.Err()
 }

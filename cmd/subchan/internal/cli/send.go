@@ -17,9 +17,9 @@ import (
 	"github.com/subchan/subchan/cmd/subchan/internal/air/link"
 	"github.com/subchan/subchan/cmd/subchan/internal/air/monitor"
 	"github.com/subchan/subchan/cmd/subchan/internal/air/send"
-	"github.com/subchan/subchan/cmd/subchan/internal/output"
-	"github.com/subchan/subchan/cmd/subchan/internal/quantity"
-	"github.com/subchan/subchan/cmd/subchan/internal/render"
+	"github.com/subchan/subchan/cmd/subchan/internal/answer/output"
+	"github.com/subchan/subchan/cmd/subchan/internal/answer/render"
+	"github.com/subchan/subchan/cmd/subchan/internal/question/quantity"
 )
 
 type sendCommand struct {
@@ -120,7 +120,7 @@ func (c *sendCommand) transmit(cmd *cobra.Command, path string, sender *send.Sen
 	defer reloading.Wait()
 	defer cancel()
 	if c.hangups != nil {
-		reload = reloader(ctx, cmd, path, sender)
+		reload = c.reloader(ctx, path, sender)
 		reloading.Go(func() { c.reloadOnHangups(ctx, reload) })
 	}
 	stop, err := c.monitor(func() http.Handler { return monitor.Sender(sender, reload) })

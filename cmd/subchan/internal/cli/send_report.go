@@ -7,7 +7,8 @@ import (
 	"time"
 
 	"github.com/subchan/subchan/cmd/subchan/internal/air/send"
-	"github.com/subchan/subchan/cmd/subchan/internal/render"
+	"github.com/subchan/subchan/cmd/subchan/internal/answer/render"
+	"github.com/subchan/subchan/core/digits"
 )
 
 // remindEvery is the least time between two notes of the same trouble.
@@ -16,7 +17,7 @@ const remindEvery = 10 * time.Second
 // sentDocument says what was sent, and whether it kept time.
 func sentDocument(s send.Sent) *render.Document {
 	d := &render.Document{Answer: fmt.Sprintf("Sent %s of the broadcast in %s, at %s with IP headers",
-		render.Time(s.Time.Seconds()), render.Count(s.Packets, "packet"), render.Rate(s.Rate()))}
+		render.Time(s.Time.Seconds()), digits.Count(s.Packets, "packet"), render.Rate(s.Rate()))}
 	if s.Dropped > 0 && s.Dropped == s.Packets {
 		d.Answer = "Nothing was sent"
 	}
@@ -42,7 +43,7 @@ func sendTroubles(s send.Sent) []string {
 		troubles = append(troubles, "it skipped "+render.Time(s.Skipped.Seconds())+" of the broadcast to get back in phase")
 	}
 	if s.Dropped > 0 {
-		troubles = append(troubles, "this machine's queue, firewall or interface dropped "+render.Count(s.Dropped, "packet"))
+		troubles = append(troubles, "this machine's queue, firewall or interface dropped "+digits.Count(s.Dropped, "packet"))
 	}
 	return troubles
 }

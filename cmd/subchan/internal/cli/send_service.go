@@ -15,9 +15,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/subchan/subchan/cmd/subchan/internal/air/send"
-	"github.com/subchan/subchan/cmd/subchan/internal/input"
-	"github.com/subchan/subchan/cmd/subchan/internal/service"
-	"github.com/subchan/subchan/core/media"
+	"github.com/subchan/subchan/cmd/subchan/internal/question/input"
+	"github.com/subchan/subchan/core/plan"
 )
 
 // This is what send does for a service: its state, and taking up a new plan.
@@ -32,29 +31,22 @@ func (c *sendCommand) hasState(path string) bool {
 	return c.isLive(path) && !errors.Is(err, fs.ErrNotExist)
 }
 
-// prepareService returns the sender of the plan that read gives, or else of the one in its state.
-func (c *sendCommand) prepareService(cmd *cobra.Command, path string, read func() (*service.Plan, error)) (*send.Sender, error) {
+// prepareService returns the sender of a plan or, if that was refused, of the one in its state.
+func (c *sendCommand) prepareService(cmd *cobra.Command, path string, p *plan.Plan, planErr error) (*send.Sender, error) {
 	if c.isLive(path) {
 		c.options.State = c.statePath(path)
 		c.hangups = make(chan os.Signal, 1)
 		signal.Ignore(syscall.SIGHUP) // which would otherwise end the program
 		signal.Notify(c.hangups, syscall.SIGHUP)
 	}
-	p, planErr := read()
-	if planErr != nil && !c.hasState(path) {
-		return nil, planErr
-	}
-	var items []*media.Item
+	inputs := []string{path, c.key}
 	if planErr == nil {
-		items = p.Media()
+		inputs = append(inputs, carriedFiles(p)...)
 	}
-	if err := c.checkCapture(path, items); err != nil {
-		return nil, err
+	if err := protect(c.options.State, inputs...); err != nil {
+		return nil, inFlag("state", err)
 	}
-	if c.isLive(path) && input.Among(c.options.State, append(pathsOf(items), path, c.key)...) {
-		return nil, fmt.Errorf("--state: %s is also an input; write to another file", c.options.State)
-	}
-	was, err := c.readState(cmd, path)
+	was, err := c.readState(path)
 	if err != nil {
 		return nil, errors.Join(planErr, fmt.Errorf("%w\nto start afresh, remove %s", err, c.options.State))
 	}
@@ -63,40 +55,39 @@ func (c *sendCommand) prepareService(cmd *cobra.Command, path string, read func(
 	host, _ := os.Hostname()
 	place, _ := filepath.Abs(path)
 	c.options.Name = host + " " + place
-	sender, err := send.NewService(cmd.Context(), func() (*service.Plan, error) { return p, planErr }, was, c.options)
+	sender, err := send.NewService(cmd.Context(), func() (*plan.Plan, error) { return p, planErr }, was, c.options)
 	return sender, inMedia(path, err)
 }
 
 // readState returns what an earlier sender had on the air, or nil if there was none.
-func (c *sendCommand) readState(cmd *cobra.Command, path string) (*service.Plan, error) {
+func (c *sendCommand) readState(path string) (*plan.Plan, error) {
 	if !c.hasState(path) {
 		return nil, nil
 	}
-	was, _, err := readService(cmd, c.options.State)
-	if err == nil {
-		c.log.Info("Going on from "+c.options.State, "state", c.options.State)
+	was, err := c.out.readPlan(c.options.State)
+	if err != nil {
+		return nil, err
 	}
-	return was, err
-}
-
-func validService(file input.File) (*service.Plan, error) {
-	p, faults, err := judgeService(file)
-	if err == nil && len(faults) > 0 {
-		err = ending{exitNo, "this plan is not valid, so it is not sent: " + faults[0]}
+	if !was.Service {
+		return nil, fmt.Errorf("%s is not the state of a service", c.options.State)
 	}
-	return p, err
+	if _, err := was.Judge(); err != nil {
+		return nil, inFile(c.options.State, err)
+	}
+	c.log.Info("Going on from "+c.options.State, "state", c.options.State)
+	return was, nil
 }
 
 // reloader returns what has a sender read its plan again. It may be called from any goroutine.
-func reloader(ctx context.Context, cmd *cobra.Command, path string, sender *send.Sender) func() error {
+func (c *sendCommand) reloader(ctx context.Context, path string, sender *send.Sender) func() error {
 	var oneAtATime sync.Mutex
 	return func() error {
 		oneAtATime.Lock()
 		defer oneAtATime.Unlock()
-		return sender.Reload(ctx, func() (*service.Plan, error) {
-			p, faults, err := readService(cmd, path)
-			if len(faults) > 0 {
-				err = errors.New(faults[0])
+		return sender.Reload(ctx, func() (*plan.Plan, error) {
+			p, err := c.readValid(path)
+			if err == nil && !p.Service {
+				err = fmt.Errorf("%s: this is not the plan of a service; make one with --service", path)
 			}
 			return p, err
 		})

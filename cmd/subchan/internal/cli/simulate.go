@@ -8,8 +8,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/subchan/subchan/cmd/subchan/internal/quantity"
-	"github.com/subchan/subchan/cmd/subchan/internal/report"
+	"github.com/subchan/subchan/cmd/subchan/internal/answer/report"
+	"github.com/subchan/subchan/cmd/subchan/internal/question/quantity"
 	"github.com/subchan/subchan/core/flute"
 	"github.com/subchan/subchan/core/simulate"
 )
@@ -66,13 +66,13 @@ func (c *simulateCommand) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	// The evaluator gives the length of a slot and the items' rates here, not the verdict.
-	verdict, err := readAndJudge(cmd, args[0])
+	verdict, err := c.out.readAndJudge(args[0])
 	if err != nil {
 		return err
 	}
 	replay, err := report.NewReplay(verdict.Plan, options, bandwidth)
-	if err := cmp.Or(inFile(args[0], err), c.out.check(mediaOf(verdict.Plan)...)); err != nil {
-		return err
+	if err != nil {
+		return inFile(args[0], err)
 	}
 	bar := c.out.showProgress("replaying", simulate.Steps, false)
 	options.Progress = &bar.done

@@ -5,10 +5,9 @@ import (
 	"math"
 	"time"
 
-	"github.com/subchan/subchan/cmd/subchan/internal/report"
+	"github.com/subchan/subchan/cmd/subchan/internal/answer/report"
 	"github.com/subchan/subchan/core/content"
 	"github.com/subchan/subchan/core/flute"
-	"github.com/subchan/subchan/core/media"
 	"github.com/subchan/subchan/core/plan"
 	"github.com/subchan/subchan/core/simulate"
 	"github.com/subchan/subchan/core/sizing"
@@ -27,8 +26,8 @@ const (
 // coverBursts looks for settings with which a plan would survive the bursts that broke it.
 // It plans each and replays it, and returns nil if none did.
 func coverBursts(ctx context.Context, p *plan.Plan, options simulate.Options) *report.Cover {
-	q := questionOf(p)
-	if q.Link.Transport == "" {
+	q := p.Asked()
+	if q.Link.Transport != content.FLUTE {
 		q.Link.Transport, q.Pages = content.FLUTE, sizing.Pages{}
 	} else if usual := (flute.Profile{Loss: p.Loss, Outage: p.Outage, Limited: p.Tuners > 0}); p.Video.PageSize != usual.DefaultPageSize() {
 		q.Pages.Size = p.Video.PageSize
@@ -37,13 +36,16 @@ func coverBursts(ctx context.Context, p *plan.Plan, options simulate.Options) *r
 	options.Outage, options.Progress = 0, nil
 	for i := range mostCovers {
 		more := math.Pow(2, float64(i))
-		if q.Link.Loss = min(max(p.Loss, options.Loss*more), flute.MaxLoss); p.Tuners == 0 {
+		q.Link.Loss = min(max(p.Loss, options.Loss*more), flute.MaxLoss)
+		if p.Tuners == 0 {
 			q.Link.Outage = max(p.Outage, roundUp(time.Duration(burstsPerOutage*burst*float64(time.Second))))
 		} else if q.Link.Loss == p.Loss {
 			continue // a limited receiver can have no outage, so only more loss helps
 		}
 		planner := strategies.PlannerFor(q)
-		planner.Effort, planner.Brief = strategy.Low, true
+		planner.Effort = strategy.Low
+		planner.Brief = true
+		planner.Advice = plan.NoAdvice
 		covered, err := planner.Answer(ctx, q)
 		if err != nil {
 			return nil
@@ -57,40 +59,6 @@ func coverBursts(ctx context.Context, p *plan.Plan, options simulate.Options) *r
 		}
 	}
 	return nil
-}
-
-// questionOf returns a question for a plan's items, link and receiver, with the page size
-// left open. Where the plan was for the least link, that is left open too.
-func questionOf(p *plan.Plan) sizing.Question {
-	q := sizing.Question{
-		Link: sizing.Link{Unsynchronized: p.Unsynchronized, Spare: p.Spare, Transport: p.Transport, Loss: p.Loss, Outage: p.Outage},
-		Receiver: sizing.Receiver{
-			Policy: p.Policy, Bandwidth: p.ReceiverBandwidth, LeaveTime: p.LeaveTime, Storage: p.ReceiverStorage, Kind: p.ReceiverKind,
-		},
-		Pages: sizing.Pages{Windows: p.Listed, KeepOrder: p.KeepOrder, Whole: p.Whole},
-	}
-	for _, it := range p.Items {
-		q.Items = append(q.Items, it.Item)
-	}
-	switch {
-	case len(p.Items) == 0 && len(p.Video.Parts) > 0:
-		q.Video = media.Item{Parts: p.Video.Parts}
-	case len(p.Items) == 0:
-		q.Video = media.Item{Duration: p.Video.Duration, Bitrate: p.Video.ChannelRate}
-	case len(p.Items) == 1 && p.Items[0].IsTitle():
-		q.Video, q.Items = q.Items[0], nil
-	}
-	if p.ReceiverBandwidth == 0 {
-		q.Receiver.Tuners = p.Tuners
-	}
-	switch {
-	case p.Question == sizing.LeastBandwidth:
-	case p.Bandwidth > 0:
-		q.Link.Bandwidth = p.Bandwidth
-	default:
-		q.Link.Channels = len(p.Channels) + p.SpareChannels
-	}
-	return q
 }
 
 // roundUp returns the next time that is 1, 2 or 5 times a power of ten milliseconds.

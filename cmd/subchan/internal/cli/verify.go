@@ -9,21 +9,19 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/subchan/subchan/cmd/subchan/internal/chart"
-	"github.com/subchan/subchan/cmd/subchan/internal/config"
-	"github.com/subchan/subchan/cmd/subchan/internal/input"
-	"github.com/subchan/subchan/cmd/subchan/internal/output"
-	"github.com/subchan/subchan/cmd/subchan/internal/render"
-	"github.com/subchan/subchan/cmd/subchan/internal/report"
-	"github.com/subchan/subchan/cmd/subchan/internal/service"
+	"github.com/subchan/subchan/cmd/subchan/internal/answer/output"
+	"github.com/subchan/subchan/cmd/subchan/internal/answer/render"
+	"github.com/subchan/subchan/cmd/subchan/internal/answer/report"
+	"github.com/subchan/subchan/cmd/subchan/internal/question/config"
+	"github.com/subchan/subchan/core/content"
 	"github.com/subchan/subchan/core/layout"
 	"github.com/subchan/subchan/core/plan"
 	"github.com/subchan/subchan/core/policy"
+	"github.com/subchan/subchan/core/sizing"
 )
 
 type verifyCommand struct {
 	trees []string
-	save  string
 	out   *destination
 	draw  *drawFlag
 }
@@ -31,7 +29,8 @@ type verifyCommand struct {
 func newVerify() *cobra.Command {
 	cmd := newCommand("verify [PLAN]", "Judge a plan file, or trees given by --tree",
 		`Every figure is worked out again from the trees. With a plan file, flags replace
-what it says. The exit status is 1 if a page misses its window.`,
+what it says. The exit status is 1 if a page misses its window, or if the file
+states a figure that is false.`,
 		`  subchan verify plan.json
   subchan verify -m 9 --tree '((1-3) (4-7) (8-12))' --draw 1
   subchan verify -m 2 --tree '(1 (2 3))' --chart tree.svg --save plan.json
@@ -42,7 +41,7 @@ what it says. The exit status is 1 if a page misses its window.`,
 		config.Tuners, config.ReceiverBandwidth, config.ReceiverStorage, config.Outage, config.Policy, config.Synchronized)
 	complete(cmd, "policy", policy.All())
 	c.out, c.draw = newDestination(cmd).withChart("the layouts"), newDrawFlag(cmd)
-	cmd.Flags().StringVar(&c.save, "save", "", "save a plan `FILE`, for schedule and simulate")
+	cmd.Flags().StringVar(&c.out.save, "save", "", "save a plan `FILE`, with its figures as found")
 	addItemFlag(cmd)
 	cmd.RunE = c.run
 	return cmd
@@ -58,79 +57,73 @@ func (c *verifyCommand) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	if err := cmp.Or(c.out.check(path), c.checkSave(path)); err != nil {
+	if cmd.Flags().Changed("save") && output.IsStdout(c.out.save) {
+		return errors.New("--save takes the name of a file")
+	}
+	if err := cmp.Or(c.out.check(path), c.draw.check(c.out), settled(cmd, cfg)); err != nil {
 		return err
 	}
-	if err := cmp.Or(c.draw.check(c.out), settled(cmd, cfg)); err != nil {
-		return err
-	}
-	var file input.File
-	if path != "" {
-		if file, err = input.Read(cmd.Context(), input.Plan, path, cmd.InOrStdin()); err != nil {
-			return err
-		} else if service.Is(file.Text) && !cmd.Flags().Changed("item") {
-			return c.verifyService(cmd, file)
-		}
-	}
-	p, err := c.plan(cmd, path, file, cfg)
+	p, err := c.plan(cmd, path, cfg)
 	if err != nil {
 		return err
 	}
-	if err := c.out.check(mediaOf(p)...); err != nil {
-		return err
-	}
-	verdict, err := judge(cmd, path, p)
-	if err == nil && cfg.Has(config.Windows) {
-		err = verdict.Renumber(cfg.TypedWindows)
-	}
+	verdict, err := report.Judge(p)
 	if err != nil {
-		return err
+		return inFile(path, err)
 	}
-	main := c.out.result(verdict)
-	if !c.out.isStream() {
-		main = c.out.document(c.draw.add(verdict.Document(), p))
+	if cfg.AsksQuestion() { // and what the file states was found for another one
+		verdict.False, verdict.Claims = nil, nil
 	}
-	if c.save != "" {
-		if err := output.Write(cmd.Context(), c.save, nil, func(w io.Writer) error { return render.WriteJSON(w, p) }); err != nil {
+	if cfg.Has(config.Windows) {
+		if err := verdict.Renumber(cfg.TypedWindows); err != nil {
 			return err
 		}
 	}
-	return cmp.Or(c.out.deliver(main, func() (chart.Chart, error) {
-		if fault := verdict.Fault(); fault != "" {
-			return pictureUnder("Invalid: "+fault, p)
-		}
-		return report.Picture(p)
-	}), c.out.answerNo(verdict.Fault()))
+	if c.out.save != "" {
+		c.out.saved = c.savePlan(p, cfg.AsksQuestion() || verdict.Fault() != "")
+	}
+	return cmp.Or(c.out.deliver(c.content(verdict), verdict.Picture), c.out.answerNo(verdict.Fault()))
 }
 
-func (c *verifyCommand) checkSave(planPath string) error {
-	switch {
-	case !c.out.cmd.Flags().Changed("save"):
-		return nil
-	case planPath != "":
-		return fmt.Errorf("--save is for the trees of --tree; %s is a plan file already", planPath)
-	case output.IsStdout(c.save):
-		return errors.New("--save takes the name of a file")
-	case output.Collide(c.save, c.out.path) || output.Collide(c.save, c.out.chart):
-		return fmt.Errorf("--save names %s, as --output or --chart does", c.save)
+func (c *verifyCommand) content(v report.Verdict) writeFunc {
+	if c.out.isStream() {
+		return c.out.result(v)
 	}
-	return output.Check(c.save)
+	d := v.Document()
+	v.View().Detail(d, report.Detail{Trees: c.draw.channels})
+	return c.out.document(d)
+}
+
+// savePlan writes a plan that has been judged. One that was changed loses its proofs.
+func (c *verifyCommand) savePlan(p *plan.Plan, isChanged bool) writeFunc {
+	return func(w io.Writer) error {
+		if isChanged {
+			p.Proof = ""
+			for i := range p.Channels {
+				p.Channels[i].Proven = false
+			}
+		}
+		return cmp.Or(relocate(p.Media(), c.out.save), render.WriteJSON(w, p))
+	}
 }
 
 // plan returns the plan file or the trees, under the settings that were given.
-func (c *verifyCommand) plan(cmd *cobra.Command, path string, file input.File, cfg *config.Config) (p *plan.Plan, err error) {
+func (c *verifyCommand) plan(cmd *cobra.Command, path string, cfg *config.Config) (p *plan.Plan, err error) {
 	switch {
 	case cfg.Has(config.FirstWindow) && cfg.Has(config.Windows):
 		return nil, errors.New("--windows and --first-window both give the first window; keep one")
 	case path != "":
-		p, err = parsePlan(cmd, path, file)
+		p, err = c.out.readPlan(path)
 	case !cfg.Has(config.FirstWindow) && !cfg.Has(config.Windows):
 		return nil, usageError(cmd, "--tree needs windows to be judged against; give -m or --windows")
 	default:
 		p, err = parseTrees(c.trees)
 	}
-	if err != nil {
-		return nil, err
+	if err == nil && path != "" && cmd.Flags().Changed("item") {
+		p, err = pickItem(cmd, path, p)
+	}
+	if err != nil || !cfg.AsksQuestion() {
+		return p, err
 	}
 	return p, inFile(path, amend(p, cfg))
 }
@@ -138,17 +131,22 @@ func (c *verifyCommand) plan(cmd *cobra.Command, path string, file input.File, c
 // amend replaces what a plan says by the settings that were given.
 func amend(p *plan.Plan, cfg *config.Config) error {
 	switch m := cfg.Pages.FirstWindow; {
+	case p.Service:
+		return errors.New("a flag replaces what one plan says, and a service has a plan for each item; use verify --item NAME")
 	case cfg.Has(config.Duration) && p.Video.Slot() != nil:
 		return errors.New("it already says how long its pages last, so --duration has no part")
 	case cfg.Has(config.KeepOrder) && !cfg.Has(config.Windows):
 		return errors.New("--keep-order numbers the pages of --windows, which is not given")
-	case m > 0 && (len(p.Items) > 1 || p.Transport != "" || p.KeepOrder || len(p.Items) == 1 && !p.Items[0].IsTitle()):
+	case m > 0 && (len(p.Items) > 1 || p.Transport == content.FLUTE || p.KeepOrder || len(p.Items) == 1 && !p.Items[0].IsTitle()):
 		return errors.New("its pages are numbered by their windows, so --first-window cannot change those")
 	case m > 0 && len(p.Items) == 1:
 		p.Items[0].FirstWindow = m
 	}
 	if windows := cfg.Pages.Windows; cfg.Has(config.Windows) {
-		p.Listed, p.KeepOrder, p.FirstWindow, p.VideoPages = windows, !slices.IsSorted(windows), slices.Min(windows), 0
+		p.Listed = windows
+		p.KeepOrder = !slices.IsSorted(windows)
+		p.FirstWindow = slices.Min(windows)
+		p.VideoPages = 0
 	}
 	if cfg.Has(config.Synchronized) {
 		p.Unsynchronized = cfg.Link.Unsynchronized
@@ -158,11 +156,14 @@ func amend(p *plan.Plan, cfg *config.Config) error {
 			p.Channels[i].Listen = nil // those times were for another receiver
 		}
 	}
-	p.FirstWindow, p.Video.Duration = cmp.Or(cfg.Pages.FirstWindow, p.FirstWindow), cmp.Or(cfg.Video.Duration, p.Video.Duration)
-	p.Policy, p.Tuners = cmp.Or(cfg.Receiver.Policy, p.Policy), cmp.Or(cfg.Receiver.Tuners, p.Tuners)
+	p.FirstWindow = cmp.Or(cfg.Pages.FirstWindow, p.FirstWindow)
+	p.Video.Duration = cmp.Or(cfg.Video.Duration, p.Video.Duration)
+	p.Policy = cmp.Or(cfg.Receiver.Policy, p.Policy)
+	p.Tuners = cmp.Or(cfg.Receiver.Tuners, p.Tuners)
 	p.ReceiverBandwidth = cmp.Or(cfg.Receiver.Bandwidth, p.ReceiverBandwidth)
 	if cfg.Has(config.ReceiverStorage) { // which is checked even if the plan missed its own
-		p.ReceiverStorage, p.Shortfall = cfg.Receiver.Storage, ""
+		p.ReceiverStorage = cfg.Receiver.Storage
+		p.Missed = slices.DeleteFunc(slices.Clone(p.Missed), func(s sizing.Setting) bool { return s == sizing.ReceiverStorage })
 	}
 	if cfg.Has(config.Outage) {
 		if p.Outage == 0 && p.Loss == 0 || cfg.Link.Outage == 0 {

@@ -14,7 +14,6 @@ import (
 
 	"github.com/subchan/subchan/cmd/subchan/internal/air/link"
 	"github.com/subchan/subchan/cmd/subchan/internal/air/send"
-	"github.com/subchan/subchan/cmd/subchan/internal/service"
 	"github.com/subchan/subchan/core/media"
 	"github.com/subchan/subchan/core/plan"
 	"github.com/subchan/subchan/strategies/recursive"
@@ -43,23 +42,27 @@ func Title(t testing.TB, dir, name, id string, segments, size int, each time.Dur
 	return it
 }
 
-// Stored returns a service as it is read back from its file.
-func Stored(t testing.TB, p *service.Plan) *service.Plan {
+// Stored returns a service as it is read back from its file. It must be valid.
+func Stored(t testing.TB, p *plan.Plan) *plan.Plan {
 	t.Helper()
 	text, err := json.Marshal(p)
 	Check(t, err)
-	return Parse(t, text)
-}
-
-// Parse reads a service, which must be valid.
-func Parse(t testing.TB, text []byte) *service.Plan {
-	t.Helper()
-	p, err := service.Parse(text)
-	Check(t, err)
-	if faults, err := p.Evaluate(); err != nil || faults != nil {
-		t.Fatal(faults, err)
+	p, verdict := Parse(t, text)
+	if fault := verdict.Fault(); fault != "" {
+		t.Fatal(fault)
 	}
 	return p
+}
+
+// Parse reads a service, and judges it. A sender's state may mix the items of two plans, and so
+// need not be valid.
+func Parse(t testing.TB, text []byte) (*plan.Plan, *plan.Verdict) {
+	t.Helper()
+	p, err := plan.Parse("service.json", text)
+	Check(t, err)
+	verdict, err := p.Judge()
+	Check(t, err)
+	return p, verdict
 }
 
 // A Switch gives each packet at once to the ports that have joined its group.

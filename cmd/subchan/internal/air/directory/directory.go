@@ -17,9 +17,10 @@ import (
 	"time"
 
 	"github.com/subchan/subchan/cmd/subchan/internal/air"
-	"github.com/subchan/subchan/cmd/subchan/internal/service"
 	"github.com/subchan/subchan/core/flute"
 	"github.com/subchan/subchan/core/media"
+	"github.com/subchan/subchan/core/plan"
+	"github.com/subchan/subchan/core/sizing"
 )
 
 const (
@@ -166,7 +167,7 @@ func Decode(encoded []byte, trust ed25519.PublicKey) (*Directory, error) {
 }
 
 func (d *Directory) check() error {
-	if len(d.Entries) > 2*service.MaxItems || d.Limit < 0 || !inRange(d.Period) {
+	if len(d.Entries) > 2*sizing.MaxServiceItems || d.Limit < 0 || !inRange(d.Period) {
 		return errors.New("the directory is out of range")
 	}
 	sessions, folders := map[uint32]bool{}, map[string]bool{}
@@ -187,7 +188,7 @@ func (e Entry) isInRange() bool {
 	switch {
 	case err != nil || len(e.Name) > media.MaxName || !inRange(e.Leave, e.OpeningDue, e.Due, e.Length, e.Lookahead):
 		return false
-	case e.Group < 1 || e.Group > service.MaxGroups || e.Tuners < 0 || e.Tuners > air.MaxTuners:
+	case e.Group < 1 || e.Group > plan.MaxGroups || e.Tuners < 0 || e.Tuners > air.MaxTuners:
 		return false
 	case e.Rate < 0 || e.Rate > media.MaxBytes || e.Storage < 0 || e.Opening < 0 || e.Opening > e.Objects:
 		return false

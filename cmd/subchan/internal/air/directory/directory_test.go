@@ -12,7 +12,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/subchan/subchan/cmd/subchan/internal/service"
 	"github.com/subchan/subchan/core/flute"
 )
 
@@ -22,7 +21,7 @@ func sample(items int) *Directory {
 	d := &Directory{Serial: 1, Period: 1000}
 	for i := range items {
 		name := fmt.Sprint("Film ", i)
-		d.Entries = append(d.Entries, Entry{Name: name, Version: service.Version(name), Session: uint32(i), Group: i + 1, First: 1, Objects: 9, List: 2})
+		d.Entries = append(d.Entries, Entry{Name: name, Version: flute.Version(name), Session: uint32(i), Group: i + 1, First: 1, Objects: 9, List: 2})
 	}
 	return d
 }

@@ -10,8 +10,7 @@ import (
 	"os"
 
 	"github.com/subchan/subchan/cmd/subchan/internal/air"
-	"github.com/subchan/subchan/cmd/subchan/internal/input"
-	"github.com/subchan/subchan/cmd/subchan/internal/service"
+	"github.com/subchan/subchan/cmd/subchan/internal/question/input"
 	"github.com/subchan/subchan/core/flute"
 )
 
@@ -106,7 +105,7 @@ func (a *assembly) writeBlock(w io.Writer, block int64, c *air.Coder) error {
 // checked has fill write an object, and returns its line for the list of sums if its
 // checksum holds. If no line is wanted, it is "".
 func checked(entry flute.Object, wantLine bool, fill func(io.Writer) error) (line string, err error) {
-	checksum, sum := md5.New(), service.NewSum(entry.Name)
+	checksum, sum := md5.New(), flute.NewSum(entry.Name)
 	w := io.Writer(checksum)
 	if wantLine {
 		w = io.MultiWriter(checksum, sum)

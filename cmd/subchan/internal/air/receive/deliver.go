@@ -10,7 +10,6 @@ import (
 	"time"
 
 	"github.com/subchan/subchan/cmd/subchan/internal/air"
-	"github.com/subchan/subchan/cmd/subchan/internal/service"
 	"github.com/subchan/subchan/core/flute"
 )
 
@@ -59,7 +58,7 @@ func (r *Receiver) finish(o *object) {
 }
 
 // maxList bounds the memory for a title's list of sums.
-const maxList = flute.MaxObjects * service.LineSize
+const maxList = flute.MaxObjects * flute.SumSize
 
 func alsoTo(w, other io.Writer, yes bool) io.Writer {
 	if yes {
@@ -171,7 +170,7 @@ func (r *Receiver) checkFiles(it *item, came time.Time) {
 		list.WriteString(o.line)
 	}
 	fresh := slices.DeleteFunc(slices.Collect(it.objects), func(o *object) bool { return o.state != unchecked })
-	if service.Version(list.String()) == it.version {
+	if flute.Version(list.String()) == it.version {
 		r.deliver(came, fresh...)
 		return
 	}
@@ -183,7 +182,7 @@ func (r *Receiver) checkFiles(it *item, came time.Time) {
 // checkList takes a title's list of sums, and then checks the objects that came before it.
 func (r *Receiver) checkList(list *object, text string, came time.Time) {
 	it := list.item
-	if text == "" || int64(len(text)) != (it.Objects-1)*service.LineSize || service.Version(text) != it.version {
+	if text == "" || int64(len(text)) != (it.Objects-1)*flute.SumSize || flute.Version(text) != it.version {
 		r.reject(list)
 		return
 	}
@@ -202,7 +201,7 @@ func (r *Receiver) checkPart(o *object, came time.Time) {
 	if o.entry.TOI > it.session.entry.List {
 		index-- // the list has no line for itself
 	}
-	if it.sums[index*service.LineSize:][:service.LineSize] == o.line {
+	if it.sums[index*flute.SumSize:][:flute.SumSize] == o.line {
 		r.deliver(came, o)
 	} else {
 		r.reject(o)

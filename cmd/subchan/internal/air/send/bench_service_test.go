@@ -13,8 +13,8 @@ import (
 	"github.com/subchan/subchan/cmd/subchan/internal/air/airtest"
 	"github.com/subchan/subchan/cmd/subchan/internal/air/link"
 	"github.com/subchan/subchan/cmd/subchan/internal/air/send"
-	"github.com/subchan/subchan/cmd/subchan/internal/service"
 	"github.com/subchan/subchan/core/media"
+	"github.com/subchan/subchan/core/plan"
 	"github.com/subchan/subchan/core/sizing"
 )
 
@@ -48,14 +48,14 @@ func serviceOf(b *testing.B, titles, size int) func() float64 {
 	airtest.Check(b, err)
 	b.Cleanup(func() { sink.Close() })
 	each := time.Duration(5 * 8 * float64(size*titles) / segments / bandwidth * float64(time.Second))
-	r := service.Request{Question: sizing.Question{Link: sizing.Link{Bandwidth: bandwidth}}}
+	r := sizing.Question{Link: sizing.Link{Bandwidth: bandwidth}, Service: new(sizing.Service)}
 	r.Items = slices.Repeat([]media.Item{airtest.Title(b, b.TempDir(), "", "film", segments, size/segments, each)}, titles)
 	for i := range r.Items {
 		r.Items[i].Name, r.Items[i].Weight = fmt.Sprint(i), float64(100+i)
 	}
-	p, err := service.Answer(b.Context(), airtest.Planner, r)
+	p, err := airtest.Planner.Answer(b.Context(), r)
 	airtest.Check(b, err)
-	s, err := send.NewService(b.Context(), func() (*service.Plan, error) { return p, nil }, nil, send.Options{To: link.Address{AddrPort: sink.LocalAddr().(*net.UDPAddr).AddrPort()}})
+	s, err := send.NewService(b.Context(), func() (*plan.Plan, error) { return p, nil }, nil, send.Options{To: link.Address{AddrPort: sink.LocalAddr().(*net.UDPAddr).AddrPort()}})
 	airtest.Check(b, err)
 	b.Cleanup(s.Close)
 	transmitter, err := s.Transmitter(1, "")

@@ -50,12 +50,14 @@ func (b Broadcast) packetSize() int64 { return b.Profile.PageSize + b.Profile.Ov
 
 // FromPlan returns the broadcast of a plan that has been found valid.
 func FromPlan(p *plan.Plan) (Broadcast, error) {
-	if p.Transport == "" {
-		return Broadcast{}, errors.New("this plan leaves no room for packet headers and file tables; plan again with --transport flute")
-	}
 	paging, err := p.Paging()
-	if err != nil {
+	switch {
+	case err != nil:
 		return Broadcast{}, err
+	case p.Transport == "":
+		return Broadcast{}, errors.New("this plan leaves no room for packet headers and file tables; plan again with --transport flute")
+	case !paging.HasFileTables():
+		return Broadcast{}, fmt.Errorf("this plan is for the transport %s, and only FLUTE can be sent; plan again with --transport flute", p.Transport)
 	}
 	b := Broadcast{Profile: paging.Profile, Cargo: paging.Cargo, Slot: paging.Slot(), Trees: p.Trees(), Locate: paging.Locate}
 	b.Lookahead = map[int]time.Duration{}

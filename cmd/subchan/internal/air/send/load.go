@@ -12,7 +12,6 @@ import (
 	"strings"
 
 	"github.com/subchan/subchan/cmd/subchan/internal/air"
-	"github.com/subchan/subchan/cmd/subchan/internal/service"
 	"github.com/subchan/subchan/core/flute"
 	"github.com/subchan/subchan/core/media"
 )
@@ -65,24 +64,24 @@ func (b *booking) loadItem(ctx context.Context, s *session, c locatedItem, last 
 	if len(c.bodies) == 0 {
 		return errNoMedia
 	}
-	tables := b.Cargo[len(s.runs)].Tables
+	cargo := b.Cargo[len(s.runs)]
 	if b.files != nil {
-		if tables, err = service.Tables(b.Profile, c.Item, 1); err != nil {
+		if cargo, err = b.Profile.PackVersion(c.Item, 1); err != nil {
 			return err
 		}
 	}
-	sums, err := b.check(ctx, s, c, tables)
+	sums, err := b.check(ctx, s, c, cargo)
 	if err != nil {
 		return err
 	}
 	if b.files != nil {
-		if tables, err = b.tablesOf(c.Item, last.firstTOIOf(s.version)); err != nil {
+		if cargo, err = b.pack(c.Item, last.firstTOIOf(s.version)); err != nil {
 			return err
 		}
 		c.bodies = endToEnd("", c.Extents()) // in the copy
 	}
-	s.add(tables, c.bodies, sums)
-	s.FirstTOI = tables[0].Objects[0].TOI
+	s.add(cargo.Tables, c.bodies, sums)
+	s.FirstTOI = cargo.Tables[0].Objects[0].TOI
 	s.Objects = int64(len(c.bodies))
 	if first := s.runs[0][0].table; b.version != "" { // the directory says all that a heading would
 		s.heading = *first.Heading
@@ -93,7 +92,7 @@ func (b *booking) loadItem(ctx context.Context, s *session, c locatedItem, last 
 
 // check reads an item through, and returns the MD5s that its tables state. Files that may
 // change are copied meanwhile, so that no later change reaches the air half done.
-func (b *booking) check(ctx context.Context, s *session, c locatedItem, tables []flute.Table) ([][md5.Size]byte, error) {
+func (b *booking) check(ctx context.Context, s *session, c locatedItem, cargo flute.Cargo) ([][md5.Size]byte, error) {
 	if b.files == nil && b.version == "" {
 		digest, sums, err := c.Checksums(ctx)
 		if err == nil && c.Digest != "" && digest != c.Digest {
@@ -110,9 +109,9 @@ func (b *booking) check(ctx context.Context, s *session, c locatedItem, tables [
 	if s.copied {
 		copyTo = s
 	}
-	for i, o := range service.Objects(tables) {
-		checksum, sum := md5.New(), service.NewSum(o.Name)
-		if err := errors.Join(ctx.Err(), service.Copy(io.MultiWriter(checksum, sum, copyTo), c.bodies[i], buffer)); err != nil {
+	for i, o := range cargo.Objects() {
+		checksum, sum := md5.New(), flute.NewSum(o.Name)
+		if _, err := c.bodies[i].Copy(ctx, io.MultiWriter(checksum, sum, copyTo), buffer); err != nil {
 			return nil, err
 		}
 		sums = append(sums, [md5.Size]byte(checksum.Sum(nil)))
@@ -120,29 +119,26 @@ func (b *booking) check(ctx context.Context, s *session, c locatedItem, tables [
 			list.WriteString(sum.Line())
 		}
 	}
-	s.version = service.Version(list.String())
+	s.version = flute.Version(list.String())
 	if b.files == nil && s.version != b.version {
 		return nil, errChanged
 	}
 	return sums, nil
 }
 
-// tablesOf returns those of one version of a file or a folder, if it fits the booking.
-func (b *booking) tablesOf(files media.Item, first uint32) ([]flute.Table, error) {
-	tables, err := service.Tables(b.Profile, files, first)
-	if err != nil {
-		return nil, err
-	}
-	if need, room := service.Pages(tables), service.Pages(b.Cargo[0].Tables); need > room {
-		return nil, fmt.Errorf("its %d files take %s with their tables, and there is room for %s; %w",
+// pack returns how one version of a file or a folder is sent, if it fits the booking.
+func (b *booking) pack(files media.Item, first uint32) (flute.Cargo, error) {
+	cargo, err := b.Profile.PackVersion(files, first)
+	if need, room := cargo.Pages(), b.Cargo[0].Pages(); err == nil && need > room {
+		err = fmt.Errorf("its %d files take %s with their tables, and there is room for %s; %w",
 			len(files.Extents()), air.Size(need*b.Profile.PageSize), air.Size(room*b.Profile.PageSize), errNoRoom)
 	}
-	return tables, nil
+	return cargo, err
 }
 
 // canName reports whether a table can list a file of a folder.
 func (b *booking) canName(file media.Extent) bool {
-	_, err := service.Tables(b.Profile, media.Item{Every: b.files.Every, Size: file.Length, Files: []media.Extent{file}}, firstTOIs)
+	_, err := b.Profile.PackVersion(media.Item{Every: b.files.Every, Size: file.Length, Files: []media.Extent{file}}, flute.FirstTOIs)
 	return err == nil
 }
 

@@ -38,7 +38,7 @@ func numberFrom(text string, limit int64) int64 {
 // nextTOI returns the first TOI of the next version. They start again from 1 after the last
 // that a first object can have.
 func (n numbers) nextTOI() uint32 {
-	if next := int64(n.FirstTOI) + n.Objects; next <= firstTOIs {
+	if next := int64(n.FirstTOI) + n.Objects; next <= flute.FirstTOIs {
 		return uint32(next)
 	}
 	return 1

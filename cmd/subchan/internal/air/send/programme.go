@@ -23,7 +23,7 @@ type programme struct {
 	carriage
 	bookings []*booking
 
-	plan *servicePlan // what a restart needs, or nil
+	plan *plan.Plan // what a restart needs, or nil
 }
 
 // after makes the programme of a plain plan its own source.

@@ -8,22 +8,17 @@ import (
 	"time"
 
 	"github.com/subchan/subchan/cmd/subchan/internal/air/directory"
-	"github.com/subchan/subchan/cmd/subchan/internal/service"
 	"github.com/subchan/subchan/core/content"
+	"github.com/subchan/subchan/core/plan"
 )
 
 // directoryTSI is that of a service's directory, unless another is given.
 const directoryTSI = 1
 
-// firstTOIs is how many numbers a version's first object can have.
-const firstTOIs = service.FirstTOIs
-
-type servicePlan = service.Plan
-
 // NewService returns the sender of the valid plan that read gives. was is what an earlier
 // sender had on the air, or nil. If the plan is refused, that goes on the air again. So does
 // the rest of it if some title cannot be sent, since a restart must not cost viewers all the others.
-func NewService(ctx context.Context, read func() (*service.Plan, error), was *service.Plan, o Options) (*Sender, error) {
+func NewService(ctx context.Context, read func() (*plan.Plan, error), was *plan.Plan, o Options) (*Sender, error) {
 	s := newSender(o)
 	s.TSI = *cmp.Or(o.TSI, new(uint32(directoryTSI)))
 	if was != nil {
@@ -36,7 +31,7 @@ func NewService(ctx context.Context, read func() (*service.Plan, error), was *se
 	err := s.change(ctx, read, was)
 	if err != nil && was != nil && ctx.Err() == nil {
 		refusal := err
-		err = s.change(ctx, func() (*service.Plan, error) { return was, nil }, was)
+		err = s.change(ctx, func() (*plan.Plan, error) { return was, nil }, was)
 		if err == nil {
 			s.refuse(ctx, refusal)
 		}
@@ -50,7 +45,7 @@ func NewService(ctx context.Context, read func() (*service.Plan, error), was *se
 
 // Reload takes up the valid plan that read gives. If either fails, it says so, and the old plan
 // stays on the air. It must not be called while another call is under way.
-func (s *Sender) Reload(ctx context.Context, read func() (*service.Plan, error)) error {
+func (s *Sender) Reload(ctx context.Context, read func() (*plan.Plan, error)) error {
 	err := s.change(ctx, read, nil)
 	if err == nil {
 		s.log.Info("The new plan is on the air", "items", len(s.Status().Items))
@@ -73,7 +68,7 @@ func (s *Sender) refuse(ctx context.Context, err error) {
 
 // change reads the media of a plan's new sessions, and then has the owner take it up. A title
 // that cannot be sent is a reason to refuse the plan, unless the excused plan has it too.
-func (s *Sender) change(ctx context.Context, read func() (*service.Plan, error), excused *service.Plan) error {
+func (s *Sender) change(ctx context.Context, read func() (*plan.Plan, error), excused *plan.Plan) error {
 	p, err := read()
 	if err != nil {
 		return err
@@ -119,8 +114,8 @@ func (s *Sender) install(next source, findings map[*watcher]finding) error {
 	return nil
 }
 
-func has(p *service.Plan, tsi uint32) bool {
-	return p != nil && slices.ContainsFunc(p.Items, func(it service.Item) bool { return it.Session == tsi })
+func has(p *plan.Plan, tsi uint32) bool {
+	return p != nil && slices.ContainsFunc(p.Items, func(it plan.Item) bool { return it.Session == tsi })
 }
 
 // watchersFor returns a watcher for each session that a source would add.
@@ -139,7 +134,7 @@ func (s *Sender) watchersFor(next source) (watchers []*watcher, err error) {
 
 // A serviceSource is a service's plan as it was given.
 type serviceSource struct {
-	plan   *service.Plan
+	plan   *plan.Plan
 	sender *Sender
 	lost   []uint32 // the TSIs of leaving titles that cannot be sent, whose rates are thus free
 }
@@ -147,7 +142,7 @@ type serviceSource struct {
 func (src *serviceSource) after(was *programme) (*programme, error) {
 	now, s := time.Now(), src.sender
 	old := *cmp.Or(was.plan, src.plan.Resume(now))
-	isLost := func(it service.Item) bool { return slices.Contains(src.lost, it.Session) }
+	isLost := func(it plan.Item) bool { return slices.Contains(src.lost, it.Session) }
 	old.Items = slices.DeleteFunc(slices.Clone(old.Items), isLost)
 	old.Leaving = slices.DeleteFunc(slices.Clone(old.Leaving), isLost)
 	next, err := follow(src.plan, &old, now)
@@ -184,7 +179,7 @@ func (src *serviceSource) after(was *programme) (*programme, error) {
 
 // follow returns what is on the air if a plan takes over now. A file whose new session would
 // have to wait for its rate keeps its old one meanwhile, so that it is never off the air.
-func follow(p, was *service.Plan, now time.Time) (*service.Plan, error) {
+func follow(p, was *plan.Plan, now time.Time) (*plan.Plan, error) {
 	next, err := p.Follow(was, now)
 	if err != nil {
 		return nil, err
@@ -196,7 +191,7 @@ func follow(p, was *service.Plan, now time.Time) (*service.Plan, error) {
 		if it.IsTitle() || !it.Start.After(now) {
 			continue
 		}
-		old := slices.IndexFunc(was.Items, func(old service.Item) bool { return old.Name == it.Name && !old.IsTitle() && !old.Start.After(now) })
+		old := slices.IndexFunc(was.Items, func(old plan.Item) bool { return old.Name == it.Name && !old.IsTitle() && !old.Start.After(now) })
 		if old >= 0 {
 			interim.Items[i] = was.Items[old]
 			isInterim = true
@@ -211,7 +206,7 @@ func follow(p, was *service.Plan, now time.Time) (*service.Plan, error) {
 }
 
 // book returns the booking of one of a service's items.
-func (s *Sender) book(p *service.Plan, it *service.Item) (b *booking, err error) {
+func (s *Sender) book(p *plan.Plan, it *plan.Item) (b *booking, err error) {
 	b = &booking{plan: it.Plan}
 	if old := s.slots[it.Session]; old != nil && old.plan == it.Plan {
 		b.Broadcast = old.Broadcast

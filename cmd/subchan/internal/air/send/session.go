@@ -14,7 +14,7 @@ import (
 	"time"
 
 	"github.com/subchan/subchan/cmd/subchan/internal/air"
-	"github.com/subchan/subchan/cmd/subchan/internal/input"
+	"github.com/subchan/subchan/cmd/subchan/internal/question/input"
 	"github.com/subchan/subchan/core/flute"
 	"github.com/subchan/subchan/core/media"
 )

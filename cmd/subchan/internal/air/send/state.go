@@ -15,7 +15,9 @@ import (
 	"time"
 
 	"github.com/subchan/subchan/cmd/subchan/internal/air"
-	"github.com/subchan/subchan/cmd/subchan/internal/output"
+	"github.com/subchan/subchan/cmd/subchan/internal/answer/output"
+	"github.com/subchan/subchan/core/flute"
+	"github.com/subchan/subchan/core/plan"
 )
 
 // touchEvery is how often the state notes that the sender is running.
@@ -28,7 +30,7 @@ type state struct {
 	archive archive
 	record
 
-	plan          *servicePlan
+	plan          *plan.Plan
 	savedPlan     []byte
 	savedVersions map[string]*version
 	unneeded      []string // at the last sweep
@@ -79,7 +81,7 @@ func (st *state) restore(goesOn bool) {
 	st.Service = r.Service
 	st.Serial = r.Serial
 	for name, v := range r.Versions {
-		if v == nil || v.FirstTOI > firstTOIs || min(v.Objects, v.Tables, v.FirstID) < 0 {
+		if v == nil || v.FirstTOI > flute.FirstTOIs || min(v.Objects, v.Tables, v.FirstID) < 0 {
 			continue
 		}
 		if !goesOn {
@@ -118,7 +120,7 @@ func (st *state) save(p *programme, serial int64, log *slog.Logger) {
 	st.noteFault(err, log)
 }
 
-func (st *state) savePlan(p *servicePlan) error {
+func (st *state) savePlan(p *plan.Plan) error {
 	text, err := json.MarshalIndent(p, "", "  ")
 	if err == nil && !bytes.Equal(text, st.savedPlan) {
 		err = replaceFile(st.path, bytes.NewReader(text))

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/subchan/subchan/core/flute"
 	"github.com/subchan/subchan/core/media"
 )
 
@@ -30,7 +31,7 @@ func (v *version) firstTOIOf(hash string) uint32 {
 	case v.isKnown():
 		return v.nextTOI()
 	}
-	return uint32(1 + numberFrom(hash, firstTOIs))
+	return uint32(1 + numberFrom(hash, flute.FirstTOIs))
 }
 
 // A leftOutError names the files of a folder that no table can list. The rest are sent.

@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/subchan/subchan/cmd/subchan/internal/air/receive"
-	"github.com/subchan/subchan/cmd/subchan/internal/render"
+	"github.com/subchan/subchan/cmd/subchan/internal/answer/render"
 )
 
 //go:embed page.html

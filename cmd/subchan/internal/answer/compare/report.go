@@ -1,0 +1,288 @@
+package compare
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/subchan/subchan/cmd/subchan/internal/answer/render"
+	"github.com/subchan/subchan/core/digits"
+	"github.com/subchan/subchan/core/plan"
+	"github.com/subchan/subchan/core/sizing"
+)
+
+// Document returns every figure if the first windows are few, and a summary if not.
+func (s *Summary) Document() *render.Document {
+	d := &render.Document{Answer: s.headline()}
+	inSeconds := slices.ContainsFunc(s.Rows, func(r Row) bool { return r.inSeconds })
+	for i := range s.Rows {
+		s.Rows[i].inSeconds = inSeconds
+	}
+	if s.HasPlan() {
+		d.Chart(s.Chart())
+	}
+	switch {
+	case !s.IsFew():
+		for i := range s.ChannelCounts {
+			s.sweep(d, i)
+		}
+		for _, note := range s.InTurnNotes() {
+			d.Line("%s", note)
+		}
+	case len(s.Rows) > 1:
+		s.fewRows(d)
+	case s.hasBothKinds():
+		s.sideBySide(d)
+	default:
+		s.oneRow(d)
+	}
+	if len(s.Rows) == 1 {
+		s.items(d)
+	}
+	for _, line := range slices.Concat(s.terms(), s.proofs()) {
+		d.Line("%s", line)
+	}
+	for i, r := range s.named {
+		if t := s.total(i); t.declined != "" && t.plans > 0 {
+			d.Line("%s gave no plan in some cases. In the first: %s", r.name, t.declined)
+		} else if t.declined != "" {
+			d.Line("%s gave no plan: %s", r.name, t.declined)
+		}
+	}
+	return d
+}
+
+// InTurnNotes says which figures are not of a strategy's answer for all channels at once,
+// although it can give one.
+func (s *Summary) InTurnNotes() (notes []string) {
+	var better []string
+	for i, r := range s.named {
+		switch t := s.total(i); {
+		case t.inTurn == 0:
+		case !s.IsFew():
+			notes = append(notes, fmt.Sprintf("In %d of its %s, %s was asked for one channel at a time; the column \"filled\" of the CSV says which.",
+				t.inTurn, digits.Count(t.plans, "plan"), r.name))
+		case t.notAtOnce != "":
+			notes = append(notes, fmt.Sprintf("%s %s was asked for one channel at a time%s. It gave no layout for all at once: %s.",
+				InTurnMark, r.name, s.whereInTurn(i), strings.TrimSuffix(t.notAtOnce, ".")))
+		default:
+			better = append(better, r.name+s.whereInTurn(i))
+		}
+	}
+	if better != nil {
+		notes = append(notes, InTurnMark+" Did better when asked for one channel at a time than for all at once: "+strings.Join(better, "; ")+".")
+	}
+	return notes
+}
+
+// whereInTurn names the rows in which a contender's cell is InTurn, if there are several rows.
+func (s *Summary) whereInTurn(contender int) string {
+	var rows []string
+	for i := range s.Rows {
+		if s.Rows[i].Cells[contender].InTurn {
+			rows = append(rows, s.title(&s.Rows[i]))
+		}
+	}
+	if len(s.Rows) == 1 {
+		return ""
+	}
+	return " (" + strings.Join(rows, ", ") + ")"
+}
+
+// title tells a row from the others.
+func (s *Summary) title(row *Row) string {
+	var parts []string
+	if len(s.FirstWindows) > 1 {
+		parts = append(parts, fmt.Sprint("m=", row.FirstWindow))
+	}
+	if len(s.ChannelCounts) > 1 {
+		parts = append(parts, fmt.Sprint("c=", row.question.Link.Channels))
+	}
+	return strings.Join(parts, " ")
+}
+
+// lastRow returns the row that has the most channels.
+func (s *Summary) lastRow() *Row { return &s.Rows[len(s.Rows)-1] }
+
+// headline names whoever wins most often, on the most channels.
+func (s *Summary) headline() string {
+	tallies, where := s.tallies[len(s.tallies)-1], s.scope(len(s.tallies)-1)
+	best, tied := 0, 0
+	for i, t := range tallies {
+		if t.wins > tallies[best].wins {
+			best, tied = i, 0
+		} else if i > 0 && t.wins == tallies[best].wins {
+			tied++
+		}
+	}
+	who, isFlat := s.named[best].name, Spec(s.Contenders[best]) == Spec(s.Flat)
+	if isFlat && tallies[best].plans > 0 {
+		who += " (flat subchannels)"
+	}
+	switch {
+	case tallies[best].plans == 0:
+		return "No strategy gave a plan " + where
+	case len(s.FirstWindows) > 1 && tied > 0 && tallies[best].wins < s.Done: // they need not be level
+		who += " wins as often as any"
+	case tied > 0:
+		who += " ties with " + digits.Count(tied, "other")
+	case len(s.named) > 1:
+		who += " leads"
+	}
+	var results []string
+	if len(s.FirstWindows) == 1 {
+		results = append(results, s.measure.say(s.lastRow().Cells[best].Figure))
+	}
+	if !isFlat {
+		results = append(results, s.overFlat(tallies[best].overFlat.change))
+	}
+	return strings.TrimSuffix(who+" "+where+": "+strings.Join(results, ", "), ": ")
+}
+
+// overFlat puts a contender's change from flat in words.
+func (s *Summary) overFlat(change mean) string {
+	var average, noun string
+	if len(s.FirstWindows) > 1 {
+		if average, noun = "on average ", " pages"; s.measure.isCost {
+			noun = " waiting"
+		}
+	}
+	direction := "more"
+	switch {
+	case change.n == 0:
+		return "where flat subchannels give no plan"
+	case render.Tidy(change.value()) == 0:
+		return average + "the same as flat subchannels"
+	case change.value() < 0 && s.measure.isCost:
+		direction = "less"
+	case change.value() < 0:
+		direction = "fewer"
+	}
+	return fmt.Sprintf("%s%s %s%s than flat subchannels", average, render.Percent(math.Abs(change.value())), direction, noun)
+}
+
+// scope returns the condition of the figures on the channel count at a position.
+func (s *Summary) scope(position int) string {
+	var clauses []string
+	setup, channels := s.lastRow().setup, s.ChannelCounts[position]
+	if n := len(s.Question.Items); n > 0 {
+		clauses = append(clauses, "for "+digits.Count(n, "item"))
+	}
+	if s.Question.Link.Bandwidth > 0 {
+		clauses = append(clauses, "on "+setup.DescribeLink())
+	}
+	if channels > 0 && s.Question.Link.Bandwidth > 0 {
+		clauses = append(clauses, "in "+digits.Count(channels, "channel"))
+	} else if channels > 0 {
+		clauses = append(clauses, "on "+digits.Count(channels, "channel"))
+	}
+	if m := s.FirstWindows[:max(1, s.Done)]; len(m) > 1 {
+		clauses = append(clauses, "at first windows m = "+render.Series(m))
+	} else if m[0] > 0 {
+		clauses = append(clauses, fmt.Sprint("at first window ", m[0]))
+	}
+	if setup.Channels = cmp.Or(int(channels), setup.Channels); s.measure == leastLink && setup.Limited {
+		receiver := s.Question.Receiver
+		setup = sizing.Setup{Channels: math.MaxInt, Tuners: max(1, receiver.Tuners), ReceiverBandwidth: receiver.Bandwidth}
+	}
+	if setup.IsLimited() {
+		clauses = append(clauses, "for "+setup.DescribeReceiver())
+	}
+	return strings.Join(clauses, " ")
+}
+
+// terms defines the words of the tables and charts, and says what the bound holds for.
+func (s *Summary) terms() (lines []string) {
+	if line := s.kinds(); line != "" {
+		lines = append(lines, line)
+	}
+	lines = append(lines, s.flat())
+	row := s.lastRow()
+	if size := row.setup.PageSize; len(s.Rows) == 1 && size > 0 && s.Question.Pages.Size == 0 {
+		lines = append(lines, fmt.Sprintf("No page size was given, so all use the same pages, of %s.", digits.Count(size, "byte")))
+	}
+	if s.showsStaggered() {
+		lines = append(lines, "Staggered repeats the whole video on every channel, at evenly spread starts.")
+	}
+	if row.Bound > 0 {
+		lines = append(lines, s.measure.condition(row))
+	}
+	if s.showsFloor() {
+		lines = append(lines, fmt.Sprintf("No broadcast on the same link%s beats the floor, whatever its pages.", row.forReceiver()))
+	}
+	return lines
+}
+
+func (s *Summary) flat() string {
+	return fmt.Sprintf("Flat is the best split of each channel into equal subchannels (%s).", s.Flat)
+}
+
+// kinds says what the levels among the contenders stand for.
+func (s *Summary) kinds() string {
+	var sentences []string
+	if s.has(namedContender.isConsecutive) {
+		sentences = append(sentences, "Depth is the most levels in a channel's tree of consecutive pages (recursive).")
+	}
+	if s.has(namedContender.isFree) {
+		sentences = append(sentences, "Free placement lets any page take any leaf of a tree that deep (forest).")
+	}
+	return strings.Join(sentences, " ")
+}
+
+// proofs says whose plans are all the best that their strategies' families hold.
+func (s *Summary) proofs() (lines []string) {
+	var proven, claimed, open []string
+	for i, r := range s.named {
+		switch t := s.total(i); {
+		case t.failure != "":
+			open = append(open, r.name)
+		case t.plans == 0:
+		case t.proven == t.plans:
+			proven = append(proven, r.name)
+		case t.proven+t.claimed == t.plans:
+			claimed = append(claimed, r.name)
+		default:
+			open = append(open, r.name)
+		}
+	}
+	best := "the best of its kind"
+	switch row := s.lastRow(); {
+	case len(row.setup.Listed) > 0:
+	case row.FirstWindow > 0:
+		best += " at that first window"
+	case s.measure == leastLink && row.setup.Rate() == 0:
+		best += " with these pages and as many channels"
+	default:
+		best += " with these pages"
+	}
+	if len(proven) > 0 && len(claimed)+len(open) == 0 {
+		lines = append(lines, "Each result is proven to be "+best+".")
+	} else if len(proven) > 0 {
+		lines = append(lines, "Proven to be "+best+": "+strings.Join(proven, ", ")+".")
+	}
+	if len(claimed) > 0 {
+		lines = append(lines, "Claimed by the plugin, unchecked, to be "+best+": "+strings.Join(claimed, ", ")+".")
+	}
+	return lines
+}
+
+// showsFloor reports whether the tables have waits, and a floor below some row's bound.
+func (s *Summary) showsFloor() bool {
+	return s.IsFew() && s.measure == longestWait &&
+		slices.ContainsFunc(s.Rows, func(r Row) bool { return r.Floor > 0 && sizing.Below(r.Floor) != sizing.Below(r.Bound) })
+}
+
+// showsStaggered reports whether every row's wait can be set beside a staggered broadcast's.
+func (s *Summary) showsStaggered() bool {
+	return !s.has(func(r namedContender) bool { return r.name == "staggered" }) &&
+		len(s.Rows) > 1 && s.measure == longestWait && s.Question.Link.Bandwidth == 0 && s.lastRow().setup.IsHarmonic() && s.lastRow().staggered() > 0
+}
+
+// mixesPolicies reports whether mean waits tell the contenders apart.
+func (s *Summary) mixesPolicies() bool {
+	return s.lastRow().setup.IsSingle() && slices.ContainsFunc(s.Contenders, func(c plan.Contender) bool {
+		return PolicyFor(c, s.Question) != PolicyFor(s.Flat, s.Question)
+	})
+}

@@ -1,0 +1,57 @@
+package compare
+
+import (
+	"slices"
+
+	"github.com/subchan/subchan/cmd/subchan/internal/answer/render"
+	"github.com/subchan/subchan/core/digits"
+)
+
+// sweep sums up many first windows, on the channel count at a position.
+func (s *Summary) sweep(d *render.Document, position int) {
+	var where string
+	if len(s.ChannelCounts) > 1 {
+		where = ", on " + digits.Count(s.ChannelCounts[position], "channel")
+	}
+	if s.has(namedContender.hasAbove) {
+		s.sweepSteps(d, "How much and how often each extra level helps"+where, s.tallies[position])
+	}
+	d.Heading("%s against flat%s", render.Capital(s.measure.name), where)
+	s.sweepFlat(d, s.tallies[position])
+	if !s.has(namedContender.hasAbove) {
+		s.sweepSteps(d, "Each against the one listed before it"+where, s.tallies[position])
+	}
+}
+
+func (s *Summary) sweepFlat(d *render.Document, tallies []tally) {
+	t := d.Table("strategy", "on average", "at best", "at m", s.measure.nearnessTitle(), "cases won", "won alone", "no plan", "mean wait")
+	for i, tally := range tallies {
+		line := []any{render.Words(s.named[i].name), "-", "", "", "", tally.wins, tally.soleWins, render.OrBlank(s.Done - tally.plans), ""}
+		if g := tally.overFlat; g.change.n > 0 {
+			line[1], line[2], line[3] = signed(g.change.value()), signed(g.best), g.bestAt
+		}
+		if tally.overBound.n > 0 {
+			line[4] = s.measure.nearness(tally.overBound.value())
+		}
+		if s.mixesPolicies() && tally.plans > 0 {
+			line[8] = digits.Count(render.Round(tally.waitSlots.value(), 9), "slot")
+		}
+		t.Row(line...)
+	}
+	t.DropEmpty()
+}
+
+func (s *Summary) sweepSteps(d *render.Document, heading string, tallies []tally) {
+	if !slices.ContainsFunc(tallies, func(t tally) bool { return t.overLast.change.n > 0 }) {
+		return
+	}
+	d.Heading("%s", heading)
+	t := d.Table("strategy", "on average", "cases better", "first at m", "cases worse", "first at m")
+	for i, tally := range tallies {
+		if g := tally.overLast; g.change.n > 0 {
+			t.Row(render.Words(s.named[i].name), signed(g.change.value()),
+				g.ahead, render.OrBlank(int(g.firstAhead)), render.OrBlank(g.behind), render.OrBlank(int(g.firstBehind)))
+		}
+	}
+	t.DropEmpty()
+}

@@ -1,0 +1,45 @@
+// Package arith holds the arithmetic that several packages share: rounding a quotient up,
+// and finding where a test begins to pass.
+package arith
+
+import "math"
+
+// CeilDiv returns a/b rounded up, for a ≥ 0 and b > 0.
+func CeilDiv(a, b int64) int64 { return (a + b - 1) / b }
+
+// Least returns the least number from lo to hi that passes a test which all larger ones
+// pass too, or hi if none does. The nearer the guess, the fewer the tests.
+func Least(lo, hi, guess int64, passes func(int64) bool) int64 {
+	lo-- // from here on lo fails, and hi passes
+	at := max(lo+1, min(guess, hi-1))
+	for step := max(1, at>>10); lo+1 < hi; step = min(2*step, hi) {
+		if passes(at) {
+			hi = at
+			at = max(at-step, lo+(at-lo)/2)
+		} else {
+			lo = at
+			at = min(at+step, at+(hi-at+1)/2)
+		}
+	}
+	return hi
+}
+
+// Bisect halves a range of positive numbers so many times, by their logarithms. It returns
+// what is left of it around the point where a test begins to pass.
+func Bisect(lo, hi float64, steps int, passes func(float64) bool) (below, above float64) {
+	for range steps {
+		if mid := math.Sqrt(lo * hi); passes(mid) {
+			hi = mid
+		} else {
+			lo = mid
+		}
+	}
+	return lo, hi
+}
+
+// Root returns the positive number from which on a test passes. It errs below that, by at
+// most 2 parts in 10¹³.
+func Root(passes func(float64) bool) float64 {
+	below, _ := Bisect(1e-40, 1e40, 50, passes)
+	return below
+}
