@@ -187,7 +187,7 @@ func TestABrowserPlaysThroughAChangeBehindASnoopingBridge(t *testing.T) {
 	do(ctx, t, chromedp.Navigate(site))
 	shows("the page lists the film", `document.querySelector('a[href="#Film"]')?.click() ?? location.hash`)
 	shows("it counts down", `document.body.innerText.includes("Starts in")`)
-	shows("the film begins", `video.currentTime > 1`)
+	shows("the film begins", `document.querySelector("video").currentTime > 1`)
 
 	writeFile(t, guide, "second")
 	writeFile(t, config, items, ", {name: Sequel, playlist: film.m3u8}")
@@ -197,7 +197,8 @@ func TestABrowserPlaysThroughAChangeBehindASnoopingBridge(t *testing.T) {
 	}
 	shows("the new title is listed", `document.querySelector('a[href="#Sequel"]')`)
 	eventually(t, "the guide changes", func() bool { return fetch(site+"/Guide/guide.xml") == "second" })
-	shows("the film plays to its end", `video.ended && video.played.length == 1 && document.body.innerText.includes("seek from 0:00 to 0:20")`)
+	shows("the film plays to its end", `(video => video.ended && video.played.length == 1)(document.querySelector("video")) &&
+		document.body.innerText.includes("seek from 0:00 to 0:20")`)
 
 	seen.mu.Lock()
 	defer seen.mu.Unlock()

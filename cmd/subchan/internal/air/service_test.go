@@ -96,7 +96,7 @@ func TestTwoPlayersShareAReceiver(t *testing.T) {
 		}
 		viewers.Wait()
 		time.Sleep(6 * time.Minute)
-		if status := h.now().Status(); status.HeldBytes > 0 || status.Groups != 1 {
+		if status := h.now().Status(); !status.Items[0].IsHeld || status.Groups != 1 {
 			t.Errorf("with no player, %+v", status)
 		}
 	})
@@ -296,13 +296,17 @@ func TestALimitedReceiverTakesOneTitleWithinItsLimit(t *testing.T) {
 			return m
 		})
 		var first sync.WaitGroup
-		first.Go(func() { h.get("/A/29.ts") }) // which gives way
+		first.Go(func() {
+			if _, id := h.play("A", segment); id != "a" {
+				t.Errorf("the first viewer got %q", id)
+			}
+		})
 		time.Sleep(10 * time.Second)
 		wait, id := h.play("B", segment)
 		first.Wait()
 		s.stop()
 		b, most := s.plan.Items[1], slices.Max(slices.Collect(maps.Values(m.bySecond)))
-		if id != "b" || b.Groups() <= 3 || wait > b.Wait()+leave+time.Second || most > limit+4*12_000 || most < limit*3/4 {
+		if id != "b" || b.Groups() <= 3 || wait > 30*segment+2*b.Wait()+leave || most > limit+4*12_000 || most < limit*3/4 {
 			t.Errorf("it played %q, of %d groups, after %v, and took up to %d bit/s", id, b.Groups(), wait, most)
 		}
 	})

@@ -49,6 +49,7 @@ where it was. The exit status is 1 if anything was late or missing. Without
 	flags.StringArrayVar(&c.options.Items, "item", nil, "take only the item of this `NAME`; repeatable")
 	flags.StringVar(&c.options.Dir, "dir", "", "keep the files in `DIR`")
 	flags.StringVar(&c.serve, "serve", "", "serve HLS at `[ADDRESS:]PORT` (default loopback)")
+	flags.BoolVar(&c.options.Store, "store", false, "with --serve, also keep whole titles, within the quota")
 	flags.BoolVar(&c.options.Follow, "follow", false, "keep the files up to date until stopped")
 	flags.StringVar(&c.trust, "trust", "", "take only what the public key in `FILE` signed")
 	flags.StringVar(&c.span, "for", "", "stop after this `TIME`")
@@ -71,6 +72,8 @@ func (c *receiveCommand) run(cmd *cobra.Command, _ []string) error {
 		return err
 	} else if slices.Contains(c.options.Items, "") {
 		return usageError(cmd, "--item is empty")
+	} else if c.options.Store && !server.IsValid() {
+		return usageError(cmd, "--store keeps titles for players, so it needs --serve; --follow keeps them as files")
 	}
 	var capture receive.Capture
 	if c.pcap != "" {

@@ -163,7 +163,7 @@ func (r *Receiver) admit(s *session, toi uint32) {
 	s.names[o.name()] = o
 	r.quota.releaseEarly(o)
 	it.noteStart(o)
-	if !it.needs(toi, o, r.now) {
+	if !it.keeps(o, r.now) {
 		r.free(o)
 		return
 	}

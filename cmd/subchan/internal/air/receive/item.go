@@ -34,6 +34,18 @@ type item struct {
 	viewing *viewing
 	listed  []*flute.Object // by TOI, if there is a lookahead
 
+	// viewed is when its last viewing's last player was heard from.
+	viewed time.Time
+
+	// Its tuners were last started afresh at tuned. They were in step with the plan when its
+	// session's since was inStep, so there has been a break if that has changed.
+	tuned, inStep time.Time
+
+	// isStored says that all of a title on demand is received, with or without a player.
+	// lacksToStore, if it is not 0, is how much of the quota must be free for that.
+	isStored     bool
+	lacksToStore int64
+
 	// These count the objects that await their check against the directory, those on their
 	// way into the folder, those that have been delivered, and those of them in the opening.
 	unchecked, publishing, delivered, opened int64
@@ -61,6 +73,12 @@ func (it *item) needs(toi uint32, o *object, now time.Time) bool {
 		return it.inOpening(toi) || it.playerNeeds(toi, o, now)
 	}
 	return it.want == whole && it.lacksRoom == 0
+}
+
+// keeps reports whether an object that is being admitted keeps what has come of it. A title on
+// demand keeps all that an earlier run left.
+func (it *item) keeps(o *object, now time.Time) bool {
+	return it.needs(o.entry.TOI, o, now) || it.want == onDemand && it.session.stored != nil
 }
 
 // lacks reports whether an item has yet to get something from its own groups.

@@ -32,6 +32,9 @@ type object struct {
 	// charged is the quota that it holds. Until it is admitted, that is also early.
 	charged, early int64
 
+	// missed is when the quota last had no room for it, if it is of a title on demand.
+	missed time.Time
+
 	// Once it is whole, it is in file, and has a line for the list of sums. It was delivered
 	// at came, which is zero if an earlier run did that.
 	file, line string

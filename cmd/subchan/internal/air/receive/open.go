@@ -32,12 +32,20 @@ func (r *Receiver) Pinned(ctx context.Context, name string) (pinned string) {
 	r.await(ctx, func() (bool, time.Time) {
 		for _, it := range r.items() {
 			if s := it.session; it.want == onDemand && s.entry.IsOpen() && s.standing == listed && name == s.prefix+Playlist {
-				pinned = fmt.Sprint(versionFolder, s.tsi, "/", name)
+				pinned = it.playlist()
 			}
 		}
 		return r.lineup.isKnown(), time.Time{}
 	})
 	return pinned
+}
+
+// playlist returns the name of a title's, tied to its version where it may have others.
+func (it *item) playlist() string {
+	if it.want == onDemand && it.session.hasSums() {
+		return fmt.Sprint(versionFolder, it.session.tsi, "/", it.folder(), Playlist)
+	}
+	return it.folder() + Playlist
 }
 
 // Open returns the object of a name, and nothing else in the folder. It waits until the
@@ -48,7 +56,7 @@ func (r *Receiver) Open(ctx context.Context, name string) (f *os.File, err error
 	if rest, ok := strings.CutPrefix(name, versionFolder); ok {
 		number, name, _ := strings.Cut(rest, "/")
 		tsi, _ := strconv.ParseUint(number, 10, 32)
-		q.name, q.tsi, q.pinned = name, uint32(tsi), true
+		q = &request{name: name, tsi: uint32(tsi), pinned: true}
 	}
 	r.await(ctx, func() (bool, time.Time) { return r.resolve(q) })
 	err = fs.ErrNotExist
@@ -120,10 +128,21 @@ func (r *Receiver) resolve(q *request) (yes bool, at time.Time) {
 		return s.standing == unlisted, time.Time{}
 	}
 	// What an earlier run left, a player may already have begun.
-	if q.file = o.file; !it.Title || o.entry.Start > 0 || it.opened == it.Opening && !it.lacks() || it.want == whole && o.came.IsZero() {
+	q.file = o.file
+	if !it.Title || o.entry.Start > 0 || it.opened == it.Opening && !it.lacks() || it.want == whole && o.came.IsZero() {
 		return true, time.Time{}
 	}
-	return !it.start.IsZero() && it.opened == it.Opening, it.start.Add(it.Due)
+	start := it.waitStart()
+	return !start.IsZero() && it.opened == it.Opening, start.Add(it.Due)
+}
+
+// waitStart returns when a title's wait began, or zero if it has yet to. Any time for which it had
+// to wait for the receiver's bandwidth comes before that.
+func (it *item) waitStart() time.Time {
+	if it.viewing != nil && it.viewing.wasCrowded {
+		return it.session.since
+	}
+	return it.start
 }
 
 // askFor notes a request for a title's object, which is nil until its entry comes. It reports
@@ -133,21 +152,21 @@ func (r *Receiver) askFor(q *request, it *item, o *object) bool {
 	if isFirst := path.Base(q.name) == Playlist; o != nil && (o.entry.Start > 0 || isFirst) {
 		place = o.entry.Start
 	} else if v != nil {
-		place = max(v.floor, v.furthest) // it tells nothing of where the player is
+		place = max(v.floor, v.latest) // it tells nothing of where the player is
 		if o == nil && q.item == it {
 			place = q.place
 		}
 	}
-	switch e := it.session.entry; {
-	case q.item == it && v == nil: // it gave way to another title
-		return false
+	switch {
 	case q.item == it && (q.place == place || o != nil && o.entry.Start == 0):
 		return true
-	case it.session.hasSums() && (!e.IsOpen() || it.session.standing == unlisted) && (v == nil || place < v.floor):
+	case !it.admits(place):
 		return false
 	}
 	q.release()
-	q.item, q.place, q.answered = it, place, r.ask(it, place)
+	q.item = it
+	q.place = place
+	q.answered = r.ask(it, place)
 	return true
 }
 

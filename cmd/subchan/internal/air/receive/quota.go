@@ -89,7 +89,7 @@ func (r *Receiver) charge(o *object, bytes int64) bool {
 	default:
 		r.makeRoom(o, bytes)
 		r.displaceFor(o.item, bytes)
-		if !r.quota.has(bytes) || o.item.lacksRoom > 0 {
+		if !r.quota.has(bytes) || !o.item.needs(o.entry.TOI, o, r.now) {
 			return false
 		}
 	}

@@ -44,8 +44,9 @@ type Options struct {
 
 	// With Follow, the reception does not end when it has everything, and takes up changes.
 	// OnDemand does that too, for a service or a plan with a storage limit, but takes a
-	// title only while Open is called for it.
-	Follow, OnDemand bool
+	// title only while Open or Watch is called for it. With Store it also takes whole titles
+	// beforehand, as far as the quota allows.
+	Follow, OnDemand, Store bool
 
 	// With Trust, only what this key has signed is delivered.
 	Trust ed25519.PublicKey

@@ -56,12 +56,45 @@ type ItemStatus struct {
 	Length   float64 `json:"length_seconds,omitempty"`
 	SeekFrom float64 `json:"seek_from_seconds"`
 	SeekTo   float64 `json:"seek_to_seconds"`
+
+	// IsHeld says that all of a title is here.
+	IsHeld bool `json:"held,omitempty"`
+
+	// Files describes the Paths of a file or a folder. UnlistedFiles more have come.
+	Files         []FileStatus `json:"files,omitempty"`
+	UnlistedFiles int          `json:"unlisted_files,omitempty"`
+}
+
+// A FileStatus is a file in the receiver's folder. Its bytes last changed there at Changed.
+type FileStatus struct {
+	Path    string    `json:"path"`
+	Bytes   int64     `json:"bytes"`
+	Changed time.Time `json:"changed"`
 }
 
 // Status returns at once.
 func (r *Receiver) Status() (status Status) {
 	r.do(func() { status = r.status() })
+	for i, it := range status.Items {
+		if !it.Title {
+			status.Items[i].Files = r.store.describe(it.Paths)
+		}
+	}
 	return status
+}
+
+// describe returns the status of each of some files that is still there.
+func (s *store) describe(names []string) (files []FileStatus) {
+	for _, name := range names {
+		stamp, isKnown := s.published.stampOf(name)
+		if !isKnown {
+			stamp = s.stampOf(name)
+		}
+		if stamp.Size >= 0 {
+			files = append(files, FileStatus{name, stamp.Size, time.Unix(0, stamp.Modified).UTC()})
+		}
+	}
+	return files
 }
 
 func (r *Receiver) status() Status {
@@ -85,7 +118,8 @@ func (r *Receiver) Playlists(ctx context.Context) (names []string) {
 		names = nil
 		for i, all := 0, r.statuses(); known && i < len(all); i++ {
 			if it := all[i]; it.Title && it.State == "on-air" {
-				names, known = append(names, it.Paths...), len(it.Paths) > 0
+				names = append(names, it.Paths...)
+				known = len(it.Paths) > 0
 			}
 		}
 		return known, time.Time{}
@@ -109,11 +143,14 @@ func (r *Receiver) statuses() []ItemStatus {
 		if s := r.sessions[e.Session]; s != nil {
 			status = r.statusOf(s.items[0])
 		}
-		status.State, status.Start, status.End = stateOf(e), e.Start, e.End
+		status.State = stateOf(e)
+		status.Start, status.End = e.Start, e.End
 		if status.Title {
-			status.Paths, status.Version = []string{flute.Folder(e.Name) + "/" + Playlist}, e.Version
+			status.Paths = []string{flute.Folder(e.Name) + "/" + Playlist}
+			status.Version = e.Version
 		} else if names := r.store.published.names(r.keyOf(e.Name)); names != nil {
 			status.Paths = names[:min(len(names), maxListed)]
+			status.UnlistedFiles = len(names) - len(status.Paths)
 			status.Version, _ = r.store.published.version(r.keyOf(e.Name))
 		}
 		if r.asksFor(e.Name) {
@@ -142,45 +179,42 @@ func (r *Receiver) statusOf(it *item) ItemStatus {
 		status.Length = s.entry.Length.Duration().Seconds()
 	} else {
 		for o := range it.objects {
-			if isListed := it.Title && o.entry.TOI == it.first || !it.Title && o.state == delivered; isListed && len(status.Paths) < maxListed {
+			switch isListed := it.Title && o.entry.TOI == it.first || !it.Title && o.state == delivered; {
+			case isListed && len(status.Paths) < maxListed:
 				status.Paths = append(status.Paths, o.entry.Name)
+			case isListed:
+				status.UnlistedFiles++
 			}
 		}
 	}
-	if !it.Title || it.start.IsZero() && it.delivered == 0 {
+	if !it.Title {
 		return status
 	}
-	if left := it.start.Add(it.Due).Sub(r.now); it.opened < it.Opening {
-		status.Countdown = new(max(left, s.start.Add(it.OpeningDue).Sub(r.now), 0).Seconds())
-	} else if !it.start.IsZero() && it.lacks() {
-		status.Countdown = new(max(left, 0).Seconds())
-	} else if it.want == whole || it.viewing != nil && !it.lacks() {
-		status.Countdown = new(0.0)
-	}
-	from, to, isAll := it.held()
-	if status.SeekFrom, status.SeekTo = from.Seconds(), to.Seconds(); isAll {
-		status.SeekTo = max(status.SeekTo, status.Length)
-	}
-	return status
-}
-
-// held returns the stretch of a title that is whole, from what has not been freed, and whether
-// that reaches the last object.
-func (it *item) held() (from, to time.Duration, isAll bool) {
+	status.IsHeld = it.delivered == it.Objects
+	status.Countdown = r.countdown(it)
+	var from time.Duration
 	if it.viewing != nil {
 		from = it.viewing.floor
 	}
-	to = from
-	for toi := it.first; toi < it.end(); toi++ {
-		switch o := it.session.objects[toi]; {
-		case o == nil || o.item == nil:
-			return from, to, false
-		case o.entry.Start > 0 && o.entry.Start < from:
-		case o.state != delivered:
-			return from, max(from, o.entry.Start), false
-		default:
-			to = max(to, o.entry.Start)
-		}
+	held := it.stretchAt(from)
+	status.SeekFrom = held.from.Seconds()
+	status.SeekTo = held.to.Seconds()
+	return status
+}
+
+// countdown returns what is left of a title's wait, if that has begun.
+func (r *Receiver) countdown(it *item) *float64 {
+	start := it.waitStart()
+	left := max(0, start.Add(it.Due).Sub(r.now))
+	switch {
+	case start.IsZero() && it.delivered == 0:
+		return nil
+	case it.opened < it.Opening:
+		return new(max(left, it.session.start.Add(it.OpeningDue).Sub(r.now)).Seconds())
+	case !start.IsZero() && it.lacks():
+		return new(left.Seconds())
+	case it.want == whole || it.viewing != nil && !it.lacks():
+		return new(0.0)
 	}
-	return from, to, true
+	return nil
 }

@@ -115,6 +115,7 @@ func (r *Receiver) activate() {
 			s.crowded = true
 			if s.hasViewer() { // who is waiting, and the report must say so
 				s.startClocks(r.now)
+				s.items[0].viewing.wasCrowded = true
 			}
 		}
 	}

@@ -9,31 +9,50 @@ import (
 )
 
 const (
-	// A receiver keeps so much of a title before the earliest place that a player has lately
-	// asked for. Lately is within placeLife of the last request, since a player's audio and
-	// video may be some way apart. A place that no later one follows closely may be that of
-	// another player, and lasts for lastPlaceLife.
-	keepBehind    = 20 * time.Second
+	// A request marks a player's place for placeLife after the title's last one, since a
+	// player's audio and video may be some way apart. A place that no later one follows closely
+	// may be that of another player, and is marked for lastPlaceLife.
 	placeLife     = 10 * time.Second
 	lastPlaceLife = time.Minute
 
-	// A title is given up when no player has asked for it for so long, or for idleBeside
-	// once another has been chosen.
+	// A page states its place every second, or every minute while it is hidden and paused.
+	viewerLife = 70 * time.Second
+	maxViewers = 1000
+
+	// A title is no longer received when no player has asked for it for idleLimit, or for
+	// idleBeside while another waits for the receiver's bandwidth.
 	idleLimit  = 5 * time.Minute
 	idleBeside = 30 * time.Second
 )
 
-// A viewing is a title that is being played. Places in it are the times at which its objects
-// start to play. Place 0 has the playlists, which are always kept.
+// A viewing is a title that is being played, by any number of players. A place in it is a time
+// from its beginning. Objects at place 0, which include the playlists, are needed at every place.
 type viewing struct {
-	places   map[time.Duration]*place // those that have lately been asked for
-	last     time.Time                // when a request last came or was answered
+	// A page states where its viewer is. Any other player shows that only by what it asks for.
+	viewers map[string]*viewer
+	places  map[time.Duration]*place
+
+	// A player was last heard from at the time last, and at the place latest.
+	last     time.Time
+	latest   time.Duration
 	furthest time.Duration
 
-	// What comes before floor has been played, and is freed.
+	// isLeft says that the last player has gone on to another title.
+	isLeft bool
+
+	// wasCrowded says that it has had to wait for the receiver's bandwidth.
+	wasCrowded bool
+
+	// What comes before floor has been given up for room. It is the place of an object.
 	floor time.Duration
 
 	saved savedViewing
+}
+
+// A viewer is a page, which has been at its place since moved.
+type viewer struct {
+	place       time.Duration
+	moved, last time.Time
 }
 
 type place struct {
@@ -48,23 +67,11 @@ type savedViewing struct {
 	Furthest time.Duration `json:"furthest_ns"`
 }
 
-func (v *viewing) wants(start time.Duration) bool { return start == 0 || start >= v.floor }
-
-// isNear reports whether a place is within the lookahead of a title that is being played. That
-// moves on by the clock, as the plan has it, but stops if the player does.
-func (it *item) isNear(place time.Duration, now time.Time) bool {
-	if it.Lookahead == 0 {
-		return true
-	}
-	v, playing := it.viewing, -it.Due
-	if !it.start.IsZero() {
-		playing += now.Sub(it.start)
-	}
-	if v.floor > 0 {
-		playing = max(playing, v.floor)
-	}
-	return place <= min(playing, v.furthest+keepBehind)+it.Lookahead
+func newViewing(now time.Time) *viewing {
+	return &viewing{viewers: map[string]*viewer{}, places: map[time.Duration]*place{}, last: now}
 }
+
+func (v *viewing) wants(start time.Duration) bool { return start == 0 || start >= v.floor }
 
 func (v *viewing) idle(now time.Time) time.Duration {
 	for _, p := range v.places {
@@ -75,9 +82,23 @@ func (v *viewing) idle(now time.Time) time.Duration {
 	return now.Sub(v.last)
 }
 
-// earliest forgets the places that players have moved on from, and returns the first that is left.
-func (v *viewing) earliest() time.Duration {
-	earliest, places := v.furthest, slices.Sorted(maps.Keys(v.places))
+// occupied returns the places at which players are, in order. There is always one.
+func (v *viewing) occupied() []time.Duration {
+	all := slices.Collect(maps.Keys(v.places))
+	for _, w := range v.viewers {
+		all = append(all, w.place)
+	}
+	if len(all) == 0 {
+		return []time.Duration{v.latest}
+	}
+	slices.Sort(all)
+	return all
+}
+
+// forgetOldPlaces forgets those that players have moved on from.
+func (v *viewing) forgetOldPlaces(now time.Time) {
+	maps.DeleteFunc(v.viewers, func(_ string, w *viewer) bool { return now.Sub(w.last) > viewerLife })
+	places := slices.Sorted(maps.Keys(v.places))
 	for i, at := range places {
 		life := lastPlaceLife
 		if i+1 < len(places) && places[i+1] <= at+keepBehind {
@@ -85,73 +106,103 @@ func (v *viewing) earliest() time.Duration {
 		}
 		if p := v.places[at]; p.waiting == 0 && v.last.Sub(p.last) > life {
 			delete(v.places, at)
-		} else {
-			earliest = min(earliest, at)
 		}
 	}
-	return earliest
+}
+
+// visit has a title received for a player at a place.
+func (r *Receiver) visit(it *item, at time.Duration) *viewing {
+	if it.viewing == nil {
+		r.log.Info(fmt.Sprintf("A player asks for %q", it.Name), "item", it.Name)
+		it.viewing = newViewing(r.now)
+		r.restartViewing(it, 0)
+	} else if at < it.viewing.floor {
+		r.tally(it)
+		r.restartViewing(it, it.placeBefore(at-keepBehind))
+	}
+	v := it.viewing
+	v.last = r.now
+	v.latest = at
+	v.furthest = max(v.furthest, at)
+	v.isLeft = false
+	return v
+}
+
+// restartViewing has a title received from a floor on. Its wait counts from the next packet.
+func (r *Receiver) restartViewing(it *item, floor time.Duration) {
+	it.viewing.floor = floor
+	it.viewing.furthest = 0
+	r.receiveAfresh(it)
+	r.restartTuners(it)
+	for o := range it.objects {
+		o.came = time.Time{}
+	}
+	r.chooseStored()
+}
+
+// restartTuners has a limited receiver take a title's channels from the first, as its plan assumes.
+func (r *Receiver) restartTuners(it *item) {
+	if s := it.session; len(s.tuners) > 0 {
+		s.tuners = newTuners(len(s.tuners))
+		it.tuned = r.now
+		r.isDirty = true
+	}
 }
 
 // ask notes a request for a place in a title, and returns what to call once it is answered.
-// A request for what has been freed starts the viewing again.
 func (r *Receiver) ask(it *item, at time.Duration) (answered func()) {
-	if it.viewing == nil || at < it.viewing.floor {
-		r.beginViewing(it, max(0, at-keepBehind))
-	}
-	v := it.viewing
+	v := r.visit(it, at)
 	p := v.places[at]
 	if p == nil {
 		p = &place{}
 		v.places[at] = p
 	}
 	p.waiting++
-	p.last, v.last, v.furthest = r.now, r.now, max(v.furthest, at)
+	p.last = r.now
 	return func() {
 		p.waiting--
-		p.last, v.last = r.now, r.now
+		p.last = r.now
+		v.last = r.now
 	}
 }
 
-func (r *Receiver) beginViewing(it *item, floor time.Duration) {
-	s, places := it.session, map[time.Duration]*place{}
-	if it.viewing == nil {
-		r.log.Info(fmt.Sprintf("A player asks for %q", it.Name), "item", it.Name)
-	} else {
-		r.tally(it)
-		places = it.viewing.places // another player may be further on
-	}
-	it.viewing, it.start = &viewing{places: places, last: r.now, floor: floor}, time.Time{}
-	s.awaited = true
-	for o := range it.objects {
-		o.came = time.Time{}
-	}
-	if s.tuners != nil { // a limited receiver must take the channels in order
-		s.tuners = newTuners(len(s.tuners))
-	}
-	for _, other := range r.items() {
-		if other == it || other.viewing == nil {
-			continue
-		}
-		crowds := r.lineup.Limit > 0 && other.session.active && other.session.entry.Rate+s.entry.Rate > r.lineup.Limit
-		if crowds || other.viewing.idle(r.now) > idleBeside {
-			r.endViewing(other)
+// noteViewer notes where a page is, and so that it is at no other title.
+func (r *Receiver) noteViewer(id string, it *item, at time.Duration) *viewer {
+	v := r.visit(it, at)
+	w := v.viewers[id]
+	if w == nil {
+		r.removeViewer(id)
+		w = &viewer{place: at, moved: r.now}
+		if len(v.viewers) < maxViewers {
+			v.viewers[id] = w
 		}
 	}
-	r.isDirty = true
+	if w.place != at {
+		w.place = at
+		w.moved = r.now
+	}
+	w.last = r.now
+	return w
 }
 
-// endViewing frees all of a title but its opening.
+func (r *Receiver) removeViewer(id string) {
+	for _, it := range r.items() {
+		if v := it.viewing; v != nil && v.viewers[id] != nil {
+			delete(v.viewers, id)
+			v.isLeft = len(v.viewers)+len(v.places) == 0
+			r.wakeAt(r.now)
+		}
+	}
+}
+
+// endViewing stops receiving a title for players. What has come stays until its room is needed.
 func (r *Receiver) endViewing(it *item) {
 	r.log.Info(fmt.Sprintf("No player is at %q any more", it.Name), "item", it.Name)
 	r.tally(it)
-	s := it.session
-	it.viewing, it.start = nil, time.Time{}
-	r.discard(s.file(it.first, ".viewing"))
-	for toi := it.first + uint32(it.Opening); toi < it.end(); toi++ {
-		if o := s.objects[toi]; o != nil {
-			r.free(o)
-		}
-	}
+	it.viewed = it.viewing.last
+	it.viewing = nil
+	it.start = time.Time{}
+	r.discard(it.session.file(it.first, ".viewing"))
 	r.isDirty = true
 }
 
@@ -160,40 +211,49 @@ func (r *Receiver) tendViewings() {
 	if !r.hasOnDemand {
 		return
 	}
-	for _, it := range r.items() {
-		if it.viewing != nil {
-			r.tend(it)
+	items := r.items()
+	isAnyCrowded := slices.ContainsFunc(items, func(it *item) bool { return it.viewing != nil && it.session.crowded })
+	for _, it := range items {
+		v := it.viewing
+		if v == nil {
+			continue
+		}
+		v.forgetOldPlaces(r.now)
+		idle := v.idle(r.now)
+		if idle > idleLimit || isAnyCrowded && it.lacks() && (v.isLeft || idle > idleBeside) {
+			r.endViewing(it)
+		} else {
+			r.saveViewing(it)
 		}
 	}
+	r.keepWithinStorage()
+	r.chooseStored()
 }
 
-// tend frees what has been played of a title.
-func (r *Receiver) tend(it *item) {
+func (r *Receiver) saveViewing(it *item) {
 	v := it.viewing
-	if v.idle(r.now) > idleLimit {
-		r.endViewing(it)
+	now := savedViewing{it.start, v.floor, it.placeBefore(v.furthest)}
+	if now == v.saved {
 		return
 	}
-	v.floor = max(v.floor, v.earliest()-keepBehind)
-	for o := range it.objects {
-		if !v.wants(o.entry.Start) && !it.inOpening(o.entry.TOI) && (o.size > 0 || o.state != collecting) {
-			r.free(o)
-		}
-	}
-	if now := (savedViewing{it.start, v.floor, v.furthest}); now != v.saved {
-		v.saved = now
-		text, _ := json.Marshal(now) // it has no type that can fail
-		file := it.session.file(it.first, ".viewing")
-		r.write(func() error { return r.store.save(file, text) })
-	}
+	v.saved = now
+	text, _ := json.Marshal(now) // it has no type that can fail
+	file := it.session.file(it.first, ".viewing")
+	r.write(func() error { return r.store.save(file, text) })
 }
 
 // resumeViewing takes up a viewing that an earlier run left.
 func (r *Receiver) resumeViewing(it *item) {
 	file := it.session.file(it.first, ".viewing")
-	v := &viewing{places: map[time.Duration]*place{}, last: r.now}
-	if text, _ := r.store.ReadFile(file); it.want == onDemand && json.Unmarshal(text, &v.saved) == nil {
-		delete(it.session.stored, file)
-		it.viewing, it.start, v.floor, v.furthest = v, v.saved.Start, v.saved.Floor, v.saved.Furthest
+	text, _ := r.store.ReadFile(file)
+	v := newViewing(r.now)
+	if it.want != onDemand || json.Unmarshal(text, &v.saved) != nil {
+		return
 	}
+	delete(it.session.stored, file)
+	v.floor = v.saved.Floor
+	v.furthest = v.saved.Furthest
+	v.latest = v.saved.Furthest
+	it.start = v.saved.Start
+	it.viewing = v
 }

@@ -70,10 +70,12 @@ func (s server) ServeHTTP(w http.ResponseWriter, req *http.Request) {
 	}
 
 	w.Header().Set("Cache-Control", "no-cache") // the next broadcast uses the same names
-	switch name {
-	case "":
+	switch {
+	case name == "":
 		s.servePage(w, req)
-	case receive.Playlist:
+	case strings.HasPrefix(name, pageFolder):
+		s.serveForPage(w, req, strings.TrimPrefix(name, pageFolder))
+	case name == receive.Playlist:
 		s.serveDefault(w, req)
 	default:
 		s.serveFile(w, req, name)
@@ -111,6 +113,6 @@ func (s server) serveFile(w http.ResponseWriter, req *http.Request, name string)
 		return
 	}
 	defer f.Close()
-	setType(w.Header(), name)
+	setType(w.Header(), name, f)
 	http.ServeContent(w, req, "", time.Time{}, f)
 }

@@ -3,6 +3,7 @@ package serve
 import (
 	"bytes"
 	"encoding/json"
+	"fmt"
 	"net/http"
 	"net/http/httptest"
 	"os"
@@ -59,14 +60,64 @@ func TestTheServerGivesOnlyWhatWasReceived(t *testing.T) {
 	}
 }
 
+func TestThePagesOwnRoutesNeverWait(t *testing.T) {
+	items, want := airtest.Programme(t)
+	r, err := receive.New(t.Context(), receive.Options{From: airtest.Group})
+	airtest.Check(t, err)
+	defer r.Close()
+	airtest.Check(t, r.Replay(new(airtest.Record(t, airtest.NewSender(t, airtest.Carousel(t, airtest.Plain, 1, 1, items...)), 1)), 0))
+	title := fmt.Sprint("?title=The+Film&tsi=", r.Status().Items[0].Session)
+
+	for target, want := range map[string]struct {
+		status int
+		body   string
+	}{
+		"main.js":                                       {200, "import"},
+		"style.css":                                     {200, "video"},
+		"index.html":                                    {404, ""},
+		"other.js":                                      {404, ""},
+		"outlook" + title + "&at=0.005":                 {200, `"prospect": "ready"`},
+		"outlook" + title + "&at=0":                     {200, `"playlist": "/The%20Film/index.m3u8"`},
+		"outlook?title=Other&tsi=1&at=0":                {200, `"prospect": "never"`},
+		"outlook" + title + "&at=-1":                    {400, "at must be"},
+		"outlook" + title + "&at=NaN":                   {400, "at must be"},
+		"outlook?at=0":                                  {400, "tsi must be"},
+		"playlist" + title + "&file=index.m3u8":         {200, string(want["The Film/index.m3u8"])},
+		"playlist" + title + "&file=../Guide/guide.xml": {204, ""},
+		"segment" + title + "&file=99.ts":               {204, ""},
+		"segment" + title + "&file=4.ts":                {415, ""},
+	} {
+		if w := get(r, "GET", "/.page/"+target); w.Code != want.status || !strings.Contains(w.Body.String(), want.body) {
+			t.Errorf("%s: status %d, and %.200q; want %+v", target, w.Code, w.Body, want)
+		}
+	}
+	if files := r.Status().Items[1].Files; len(files) != 1 || files[0].Bytes != 9000 || time.Since(files[0].Changed).Abs() > time.Hour {
+		t.Errorf("the guide is %+v", files)
+	}
+}
+
 func TestMediaTypes(t *testing.T) {
 	for name, want := range map[string]string{
 		"0.webvtt": "text/vtt", "0.MP3": "audio/mpeg", "0.ac3": "audio/ac3", "0.cmfv": "video/mp4", "0.cmfa": "audio/mp4",
 		"site/main.css": "text/css", "a.exe": "application/octet-stream", "mp3": "application/octet-stream",
 	} {
 		h := http.Header{}
-		if setType(h, name); h.Get("Content-Type") != want {
+		setType(h, name, strings.NewReader(""))
+		if h.Get("Content-Type") != want {
 			t.Errorf("%s is served as %s; want %s", name, h.Get("Content-Type"), want)
+		}
+	}
+}
+
+func TestOnlyTextInUTF8IsSaidToBe(t *testing.T) {
+	for text, want := range map[string]string{
+		"Grüße": "text/plain; charset=utf-8", "Gr\xfc\xdfe": "text/plain", "ü and \xfc": "text/plain", "ASCII": "text/plain",
+		strings.Repeat("語", maxSniffed): "text/plain; charset=utf-8",
+	} {
+		h := http.Header{}
+		setType(h, "news.txt", strings.NewReader(text))
+		if h.Get("Content-Type") != want {
+			t.Errorf("%.20q is served as %s; want %s", text, h.Get("Content-Type"), want)
 		}
 	}
 }
