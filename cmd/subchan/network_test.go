@@ -13,6 +13,7 @@ import (
 	"regexp"
 	"runtime"
 	"strings"
+	"sync/atomic"
 	"testing"
 	"time"
 )
@@ -43,24 +44,35 @@ func background(t testing.TB, ready string, command ...string) (said string, cmd
 	return
 }
 
-// freePorts returns a loopback address whose port is free, as the next one is.
+// portsTried counts the pairs of ports that freePorts has tried.
+var portsTried atomic.Int32
+
+// freePorts returns a loopback address whose port is free, as the next one is. No other test gets
+// them, and they are under those that the system hands out. So they stay free until they are used,
+// and while a program restarts.
 func freePorts(t testing.TB) string {
 	t.Helper()
+	const lowest, pairs = 10_000, 10_000
 	for range 100 {
-		first, err := net.ListenUDP("udp4", &net.UDPAddr{IP: net.IPv4(127, 0, 0, 1)})
-		if err != nil {
-			t.Fatal(err)
-		}
-		next := *first.LocalAddr().(*net.UDPAddr)
-		next.Port++
-		second, err := net.ListenUDP("udp4", &next)
-		if first.Close(); err == nil {
-			second.Close()
-			return first.LocalAddr().String()
+		port := lowest + 2*((101*os.Getpid()+int(portsTried.Add(1)))%pairs)
+		if isFree(port) && isFree(port+1) {
+			return fmt.Sprint("127.0.0.1:", port)
 		}
 	}
 	t.Fatal("no two ports in a row are free")
 	return ""
+}
+
+// isFree reports whether a port on loopback is free for both UDP and TCP.
+func isFree(port int) bool {
+	address := fmt.Sprint("127.0.0.1:", port)
+	udp, err := net.ListenPacket("udp4", address)
+	if err != nil {
+		return false
+	}
+	defer udp.Close()
+	tcp, err := net.Listen("tcp4", address)
+	return err == nil && tcp.Close() == nil
 }
 
 func TestFfmpegPlaysWhatIsServedAsItPlaysTheSource(t *testing.T) {
