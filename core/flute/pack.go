@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/subchan/subchan/core/internal/arith"
+	"github.com/subchan/subchan/core/internal/filename"
 	"github.com/subchan/subchan/core/media"
 )
 
@@ -177,7 +178,7 @@ func objectsOf(it media.Item, room int) ([]Object, error) {
 		if it.File != "" {
 			name = path.Base(filepath.ToSlash(it.File))
 		}
-		return []Object{{Name: safeName(name), Length: it.Size}}, nil
+		return []Object{{Name: filename.Safe(name), Length: it.Size}}, nil
 	case len(it.Parts) == 0:
 		return notionalObjects(it, room)
 	}
@@ -255,7 +256,7 @@ func (p Profile) load(all Table) (Cargo, error) {
 
 // measure sets Source, or reports why the object cannot be sent.
 func (o *Object) measure(pageSize int64) error {
-	if !safePath(o.Name) {
+	if !filename.IsSafePath(o.Name) {
 		return fmt.Errorf("%q is not a name that a receiver can safely write", o.Name)
 	}
 	if o.Length >= 0 && o.Length <= media.MaxBytes {

@@ -10,6 +10,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/subchan/subchan/core/internal/filename"
 	"github.com/subchan/subchan/core/media"
 )
 
@@ -144,5 +145,5 @@ func numbers(name, list string, files int) ([]int64, error) {
 // Folder returns the name of the folder in which a receiver can safely put the objects
 // of an item that has a session of its own.
 func Folder(item string) string {
-	return safeName(strings.ToValidUTF8(item[:min(len(item), maxName)], ""))
+	return filename.Safe(strings.ToValidUTF8(item[:min(len(item), filename.MaxBytes)], ""))
 }

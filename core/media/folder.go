@@ -8,27 +8,26 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
-	"unicode/utf8"
+
+	"github.com/subchan/subchan/core/internal/filename"
 )
 
 // maxEntries is the most files and folders in a folder.
 const maxEntries = 500_000
 
 // WellKnown is the one hidden name that is carried, for web sites publish it (RFC 8615).
-const WellKnown = ".well-known"
+const WellKnown = filename.WellKnown
 
 // ReadFolder returns an item with the Dir, Files and Size of all that is in a folder, at
-// any depth. It follows a link only to something else in the folder, and passes over
-// hidden files, devices and pipes. leftOut says in sentences what it passed over.
+// any depth. It follows a link only to something else in the folder. It passes over hidden
+// files, devices, pipes, and names that a receiver cannot be given. leftOut says in sentences
+// what it passed over.
 func ReadFolder(dir string) (it Item, leftOut []string, err error) {
-	r := folderReader{item: Item{Dir: dir}, skipped: map[string][]string{}}
-	if r.root, err = realPath(dir); err == nil {
-		err = r.read("", []string{r.root})
-	}
+	r, err := readFolder(dir)
 	if err != nil {
 		return Item{}, nil, err
 	}
-	for _, why := range []string{skipHidden, skipOutward, skipBroken, skipSpecial} {
+	for _, why := range []string{skipHidden, skipOutward, skipBroken, skipSpecial, skipMisnamed} {
 		if names := r.skipped[why]; names != nil {
 			leftOut = append(leftOut, fmt.Sprintf("%s has %s, which are left out: %s", dir, why, some(names)))
 		}
@@ -36,12 +35,32 @@ func ReadFolder(dir string) (it Item, leftOut []string, err error) {
 	return r.item, leftOut, nil
 }
 
+// ListFolder returns the same item as ReadFolder, and the paths that were passed over only
+// because a receiver cannot be given their names.
+func ListFolder(dir string) (it Item, misnamed []string, err error) {
+	r, err := readFolder(dir)
+	if err != nil {
+		return Item{}, nil, err
+	}
+	return r.item, r.skipped[skipMisnamed], nil
+}
+
+func readFolder(dir string) (*folderReader, error) {
+	root, err := realPath(dir)
+	if err != nil {
+		return nil, err
+	}
+	r := &folderReader{item: Item{Dir: dir}, root: root, skipped: map[string][]string{}}
+	return r, r.read("", []string{root})
+}
+
 // The reasons to pass over a name.
 const (
-	skipHidden  = "hidden files"
-	skipOutward = "links that lead out of it"
-	skipBroken  = "links that lead nowhere or in a circle"
-	skipSpecial = "devices, pipes or sockets"
+	skipHidden   = "hidden files"
+	skipOutward  = "links that lead out of it"
+	skipBroken   = "links that lead nowhere or in a circle"
+	skipSpecial  = "devices, pipes or sockets"
+	skipMisnamed = "names that a receiver cannot be given"
 )
 
 type folderReader struct {
@@ -56,9 +75,11 @@ type folderReader struct {
 func (r *folderReader) read(name string, trail []string) error {
 	dir := trail[len(trail)-1]
 	entries, err := os.ReadDir(dir)
-	if r.entries += len(entries); err != nil {
+	if err != nil {
 		return err
-	} else if r.entries > maxEntries {
+	}
+	r.entries += len(entries)
+	if r.entries > maxEntries {
 		return fmt.Errorf("it holds more than the limit of %d files and folders", maxEntries)
 	}
 	for _, entry := range entries {
@@ -68,8 +89,8 @@ func (r *folderReader) read(name string, trail []string) error {
 			return err
 		case why != "":
 			r.skipped[why] = append(r.skipped[why], child)
-		case !utf8.ValidString(child):
-			return fmt.Errorf("the name %.200q is not UTF-8; rename it", child)
+		case !filename.IsSafePath(child):
+			r.skipped[skipMisnamed] = append(r.skipped[skipMisnamed], child)
 		case info.IsDir() && slices.ContainsFunc(trail, func(above string) bool { return contains(target, above) }):
 			r.skipped[skipBroken] = append(r.skipped[skipBroken], child)
 		case info.IsDir():

@@ -48,3 +48,22 @@ func TestReadFolder(t *testing.T) {
 		coretest.WantError(t, it.Validate(), "a path of its own in the folder")
 	}
 }
+
+func TestANameThatAReceiverCannotBeGivenIsLeftOut(t *testing.T) {
+	dir := t.TempDir()
+	write(t, dir, map[string]string{"good.txt": "123"})
+	bad := []string{"Why?.txt", "caf\xe9.txt", "dot.", "new\nline"}
+	for _, name := range bad {
+		if err := os.WriteFile(filepath.Join(dir, name), []byte("x"), 0o600); err != nil {
+			t.Skip(err)
+		}
+	}
+	it, leftOut, err := media.ReadFolder(dir)
+	want := dir + ` has names that a receiver cannot be given, which are left out: "Why?.txt", "caf\xe9.txt", "dot." and 1 more`
+	if err != nil || len(it.Files) != 1 || it.Size != 3 || !slices.Equal(leftOut, []string{want}) {
+		t.Errorf("it has %v of %d bytes, and says %q, %v", it.Files, it.Size, leftOut, err)
+	}
+	if _, misnamed, err := media.ListFolder(dir); err != nil || !slices.Equal(misnamed, bad) {
+		t.Errorf("the misnamed are %q, %v", misnamed, err)
+	}
+}

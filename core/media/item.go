@@ -97,6 +97,11 @@ func (it Item) Extents() []Extent {
 // IsTitle reports whether the item plays while it arrives.
 func (it Item) IsTitle() bool { return it.Every == 0 && it.Size == 0 }
 
+// IsEmpty reports whether the item is a file or a folder with a period, which has no bytes.
+func (it Item) IsEmpty() bool {
+	return it.Size == 0 && it.HasPeriod() && (it.File != "" || it.Dir != "")
+}
+
 // HasPeriod reports whether the item says how often it is sent. For any other, a plan says
 // how long a receiver waits.
 func (it Item) HasPeriod() bool { return it.Every > 0 }

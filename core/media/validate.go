@@ -97,6 +97,16 @@ func (it Item) ValidateListed() error {
 	return err
 }
 
+// ValidateInService is ValidateListed for an item of a service. Its file or its folder changes
+// on the air, and so may be empty for a time.
+func (it Item) ValidateInService() error {
+	if it.IsEmpty() {
+		it.Size = 1
+		it.Files = nil
+	}
+	return it.ValidateListed()
+}
+
 // given says whether a field, which is named by its key, has a value.
 type given struct {
 	key string

@@ -1,7 +1,6 @@
 package plan
 
 import (
-	"cmp"
 	"fmt"
 	"iter"
 	"math"
@@ -219,19 +218,29 @@ const (
 	spareLetters = 16
 )
 
+func isFolder(it media.Item) bool { return len(it.Files) > 0 || it.IsEmpty() && it.File == "" }
+
 // roomFor returns the size of a plain file in whose pages every version of a file or a folder fits.
 func (p *Plan) roomFor(it media.Item) (int64, error) {
-	if len(it.Files) == 0 {
+	if !isFolder(it) {
 		return max(it.Size, it.MaxSize), nil
 	}
 	if it.MaxSize > 0 {
-		longest := slices.MaxFunc(it.Files, func(a, b media.Extent) int { return cmp.Compare(len(a.File), len(b.File)) }).File
+		longest := "x"
+		for _, f := range it.Files {
+			if len(f.File) > len(longest) {
+				longest = f.File
+			}
+		}
 		name := strings.Repeat("x", spareLetters) + "/" + longest
 		it.Files = make([]media.Extent, 2*len(it.Files)+spareFiles)
 		length := it.MaxSize/int64(len(it.Files)) + p.PageSize // at worst each file wastes nearly a page
 		for i := range it.Files {
 			it.Files[i] = media.Extent{File: fmt.Sprint(i, name), Length: length}
 		}
+	}
+	if len(it.Files) == 0 {
+		return 0, nil
 	}
 	cargo, err := p.profile().PackVersion(it, flute.FirstTOIs)
 	return cargo.Pages() * p.PageSize, err

@@ -41,7 +41,7 @@ func (p *Plan) validateService() error {
 			return fmt.Errorf("item %q needs a session of its own, and groups from 1 to %d", it.Name, MaxGroups)
 		}
 		sessions[it.Session] = true
-		if err := it.described().Validate(); err != nil {
+		if err := it.described().ValidateInService(); err != nil {
 			return fmt.Errorf("item %q: %w", it.Name, err)
 		}
 	}
@@ -255,7 +255,7 @@ func (p *Plan) roomFault(it *Item) string {
 	switch room, err := p.roomFor(now); {
 	case err != nil:
 		return "cannot be sent: " + err.Error()
-	case len(it.Files) == 0 && it.Room() != planned, max(room, it.MaxSize) > planned:
+	case !isFolder(it.Item) && it.Room() != planned, max(room, it.MaxSize) > planned:
 		return fmt.Sprintf("has a size or a max_size that takes %d bytes, but its plan is for %d", max(room, it.MaxSize), planned)
 	}
 	return ""

@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"cmp"
 	"context"
 	"crypto/sha256"
 	"errors"
@@ -95,7 +96,13 @@ func (d *draft) keep() {
 	for i := range d.Items {
 		it := d.Items[i]
 		was := old.Find(it.Name)
-		if was == nil || was.IsTitle() != it.IsTitle() || was.Every != it.Every || was.MaxWait != it.MaxWait {
+		if was == nil || was.IsTitle() != it.IsTitle() {
+			continue
+		}
+		if it.IsEmpty() { // it has its old room, whether or not it keeps its plan
+			d.Items[i].MaxSize = cmp.Or(it.MaxSize, was.Room())
+		}
+		if was.Every != it.Every || was.MaxWait != it.MaxWait {
 			continue
 		}
 		it.Plan = new(*was.Plan)

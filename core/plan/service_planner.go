@@ -162,6 +162,9 @@ func (d *draft) each(ctx context.Context, chosen func(*Item) bool, do func(ctx c
 // planFile plans the room for a file or a folder, on the least rate.
 func (d *draft) planFile(ctx context.Context, item int) error {
 	it := &d.Items[item]
+	if it.Room() == 0 {
+		return sizing.Errorf("%q is empty, so the room that it needs is not known; give it a max_size", it.Name)
+	}
 	size, err := d.roomFor(it.Item)
 	if err != nil {
 		return err

@@ -35,8 +35,12 @@ func (q *Question) checkRanges() error {
 	if err := cut.Validate(); err != nil {
 		return Errorf("%v", err)
 	}
+	validate := media.Item.ValidateListed
+	if q.Service != nil {
+		validate = media.Item.ValidateInService
+	}
 	for i := range q.Items {
-		if err := q.Items[i].ValidateListed(); err != nil {
+		if err := validate(q.Items[i]); err != nil {
 			return Errorf("%s: item %d: %v", Items, i+1, err)
 		}
 	}

@@ -60,7 +60,7 @@ func (q *Question) checkService() error {
 	}
 	for _, it := range q.Items {
 		switch {
-		case content.Bytes(it) == 0:
+		case content.Bytes(it) == 0 && !it.IsEmpty():
 			return Errorf("a service needs %s, or %s, or else %s and %s", Items, Playlist, Duration, Bitrate)
 		case it.MinGap > 0 || it.Size > 0 && it.Every == 0:
 			return Errorf("%s: in a service, %q needs an every, and can have no min_gap", Items, it.Name)

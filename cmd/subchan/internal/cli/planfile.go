@@ -122,7 +122,7 @@ func anchor(items []*media.Item, home string) error {
 func relocate(items []*media.Item, path string) (err error) {
 	home, hasHome := homeOf(path)
 	for _, it := range items {
-		if len(it.Extents())+len(it.Parts) == 0 {
+		if len(it.Extents())+len(it.Parts) == 0 && !it.IsEmpty() {
 			it.Dir = ""
 			continue
 		}

@@ -35,24 +35,24 @@ func (v *version) firstTOIOf(hash string) uint32 {
 }
 
 // A leftOutError names the files of a folder that no table can list. The rest are sent.
-type leftOutError []media.Extent
+type leftOutError []string
 
 func (e leftOutError) Error() string {
 	if len(e) == 1 {
-		return fmt.Sprintf("a receiver cannot be given the name %.200q; rename it", e[0].File)
+		return fmt.Sprintf("a receiver cannot be given the name %.200q; rename it", e[0])
 	}
-	return fmt.Sprintf("a receiver cannot be given the name %.200q, nor %d more; rename them", e[0].File, len(e)-1)
+	return fmt.Sprintf("a receiver cannot be given the name %.200q, nor %d more; rename them", e[0], len(e)-1)
 }
 
 // loadFiles makes a session of a file or a folder, unless its bytes are those that are on the air.
 func (w *watcher) loadFiles(ctx context.Context, l listing) (found finding) {
 	files := l.contents[0].Item
-	var leftOut leftOutError
+	leftOut := leftOutError(slices.Clone(l.misnamed))
 	files.Files = slices.DeleteFunc(slices.Clone(files.Files), func(f media.Extent) bool {
 		if w.canName(f) {
 			return false
 		}
-		leftOut = append(leftOut, f)
+		leftOut = append(leftOut, f.File)
 		files.Size -= f.Length
 		return true
 	})

@@ -68,7 +68,8 @@ type finding struct {
 type listing struct {
 	contents []locatedItem
 	paths    []string
-	stamp    uint64 // never 0
+	misnamed []string // in a folder
+	stamp    uint64   // never 0
 	err      error
 }
 
@@ -169,11 +170,12 @@ func (w *watcher) look(ctx context.Context, l listing) (found finding, isDue boo
 func (w *watcher) list() (l listing) {
 	items := w.Items
 	if w.files != nil {
-		files, err := w.listFiles()
+		files, misnamed, err := w.listFiles()
 		if err != nil {
 			return listing{stamp: 1, err: cannotRead(w.path(), err)}
 		}
 		items = []media.Item{files}
+		l.misnamed = misnamed
 	}
 	var stamp maphash.Hash
 	stamp.SetSeed(w.seed)
@@ -194,23 +196,26 @@ func (w *watcher) list() (l listing) {
 			maphash.WriteComparable(&stamp, air.StampOf(info))
 		}
 	}
+	for _, name := range l.misnamed {
+		_, _ = stamp.WriteString(name)
+	}
 	l.stamp = stamp.Sum64() | 2
 	return l
 }
 
-func (w *watcher) listFiles() (media.Item, error) {
-	files := *w.files
+func (w *watcher) listFiles() (files media.Item, misnamed []string, err error) {
+	files = *w.files
 	if files.File == "" {
-		found, _, err := media.ReadFolder(w.path())
+		found, misnamed, err := media.ListFolder(w.path())
 		files.Files = found.Files
 		files.Size = found.Size
-		return files, err
+		return files, misnamed, err
 	}
 	info, err := os.Stat(w.path())
 	if err == nil {
 		files.Size = info.Size()
 	}
-	return files, err
+	return files, nil, err
 }
 
 // load makes a session of the media. Unless its error may pass by itself, it is not called

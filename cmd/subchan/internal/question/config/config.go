@@ -119,8 +119,9 @@ func (c *Config) settle(ctx context.Context, from Sources, values map[string]any
 		}
 	}
 	c.sortNumbers()
+	c.askForService(from.Flags)
 	c.readContent(ctx, from.Stdin)
-	c.settleService(from.Flags)
+	c.settleService()
 	return ctx.Err()
 }
 

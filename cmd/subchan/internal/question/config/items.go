@@ -81,7 +81,9 @@ func (c *Config) item(ctx context.Context, e entry) (it media.Item) {
 	}
 	c.checkWait(it, e.find("max_wait"))
 	err := c.completeItem(ctx, &it, e)
-	if err == nil {
+	if err == nil && c.mayBeEmpty(&it) {
+		err = it.ValidateInService()
+	} else if err == nil {
 		err = it.ValidateListed()
 	}
 	if bad, ok := errors.AsType[*media.ItemError](err); ok {
@@ -108,7 +110,7 @@ func (c *Config) completeItem(ctx context.Context, it *media.Item, e entry) erro
 		absolute, _ := filepath.Abs(it.Dir) // "." has a name too
 		it.Name = cmp.Or(name, shorten(filepath.Base(absolute)))
 	}
-	if file.text != "" && len(it.Files) > 0 {
+	if file.text != "" && e.find("folder").text != "" {
 		return &media.ItemError{Key: "file", Problem: "an item is a file or a folder; keep one"}
 	} else if file.text != "" {
 		if err := c.statFile(it, file); err != nil {
@@ -152,7 +154,7 @@ func (c *Config) statFile(it *media.Item, file word) error {
 		return fmt.Errorf("%.200q is not a file; give it as folder", path)
 	case !info.Mode().IsRegular():
 		return fmt.Errorf("%.200q is not a file", path)
-	case info.Size() == 0:
+	case info.Size() == 0 && !c.mayBeEmpty(it):
 		return fmt.Errorf("%.200q is empty", path)
 	case it.Size != 0 && it.Size != info.Size():
 		return fmt.Errorf("%.200q has %d bytes, but size says %d; leave size out", path, info.Size(), it.Size)
@@ -177,7 +179,7 @@ func (c *Config) readFolder(it *media.Item, folder word) error {
 	switch {
 	case err != nil:
 		return fmt.Errorf("cannot read %.200q: %w", path, input.WithoutPath(err))
-	case read.Size == 0:
+	case read.Size == 0 && !c.mayBeEmpty(it):
 		return errors.New(strings.Join(append([]string{fmt.Sprintf("%.200q has no bytes to send", path)}, leftOut...), "; "))
 	}
 	it.Dir, it.Files, it.Size = read.Dir, read.Files, cmp.Or(it.Size, read.Size)

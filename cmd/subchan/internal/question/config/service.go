@@ -19,20 +19,29 @@ import (
 // the last receiver has left it: two queries, a second apart.
 const defaultLeaveTime = 2 * time.Second
 
-// settleService sets what a service implies, and what a limited receiver on a network does.
-func (c *Config) settleService(flags *pflag.FlagSet) {
-	isService := c.isService || flags.Changed("keep")
-	switch {
-	case isService && flags.Lookup("service") != nil:
+// askForService makes the question that of a service, if it was asked to be and the command plans one.
+func (c *Config) askForService(flags *pflag.FlagSet) {
+	c.isService = c.isService || flags.Changed("keep")
+	if c.isService && flags.Lookup("service") != nil {
 		c.Question.Service = &c.reserve
-	case isService:
+	}
+}
+
+// mayBeEmpty reports whether an item's file or folder can gain its bytes while it is on the air.
+func (c *Config) mayBeEmpty(it *media.Item) bool { return c.Question.Service != nil && it.HasPeriod() }
+
+// settleService sets what a service implies, and what a limited receiver on a network does.
+func (c *Config) settleService() {
+	switch {
+	case c.Question.Service != nil:
+	case c.isService:
 		c.Notices = append(c.Notices, "only plan makes a service; here the items share one FLUTE session")
 	case c.reserve != sizing.Service{}:
 		c.faults.add(c.given[Reserve].at, "only a service keeps a reserve; add --service")
 	case slices.ContainsFunc(c.Items, func(it media.Item) bool { return it.MaxSize > 0 }):
 		c.Notices = append(c.Notices, "max_size plays no part, since files change on the air only in a service; add --service")
 	}
-	if isService {
+	if c.isService {
 		c.Link.Transport = cmp.Or(c.Link.Transport, content.FLUTE)
 	}
 	if c.Link.Transport == content.FLUTE && (c.Receiver.Tuners > 0 || c.Receiver.Bandwidth > 0) && !c.Has(LeaveTime) {
