@@ -10,6 +10,7 @@ import (
 	"regexp"
 	"slices"
 	"strconv"
+	"strings"
 	"testing"
 	"time"
 
@@ -17,6 +18,7 @@ import (
 	"github.com/subchan/subchan/core/media"
 	"github.com/subchan/subchan/core/plan"
 	"github.com/subchan/subchan/core/sizing"
+	"github.com/subchan/subchan/core/strategy"
 	"github.com/subchan/subchan/strategies"
 )
 
@@ -90,6 +92,82 @@ func TestKeepLeavesItemsAsTheyAre(t *testing.T) {
 	}
 }
 
+// guide returns a file that has room for so many bytes.
+func guide(room int64) media.Item {
+	return media.Item{Name: "Guide", Size: 1000, MaxSize: room, Every: 10 * time.Second}
+}
+
+func TestKeepHonoursAChangedSettingOrSaysThatItDoesNot(t *testing.T) {
+	type asked struct {
+		sizing.Question
+		plan.Planner
+	}
+	first := func() sizing.Question {
+		q := filmService(2, time.Minute, 1e5)
+		q.Items = append(q.Items, guide(4000))
+		q.Link.Spare = content.Fill
+		q.Service.ReserveShare = 0.1
+		return q
+	}
+	old := stored(t, following(nil), first())
+	if same := stored(t, following(old), first()); same.Notes != nil || same.Leaving != nil {
+		t.Errorf("with no change, it says %q, and %d items leave", same.Notes, len(same.Leaving))
+	}
+	// A change with no note must give some item a new session.
+	for name, c := range map[string]struct {
+		change func(*asked)
+		note   string
+	}{
+		"weight":         {func(a *asked) { a.Items[0].Weight *= 2 }, "its new weight"},
+		"bandwidth":      {func(a *asked) { a.Link.Bandwidth *= 2 }, "the new bandwidth"},
+		"channels":       {func(a *asked) { a.Link.Channels = 7 }, "the channels"},
+		"channel rate":   {func(a *asked) { a.Link.ChannelRate = 50_000 }, "the channels"},
+		"no spare":       {func(a *asked) { a.Link.Spare = "" }, "spare turns"},
+		"more reserve":   {func(a *asked) { a.Service.ReserveShare = 0.2 }, "The reserve of 200 kbit/s"},
+		"no reserve":     {func(a *asked) { a.Service.ReserveShare = 0 }, "The reserve of 0"},
+		"effort":         {func(a *asked) { a.Effort = strategy.Low }, "the new effort, which is low"},
+		"depth":          {func(a *asked) { a.MaxDepth = 1 }, "the depth"},
+		"strategies":     {func(a *asked) { a.Contenders = only("fdpb").Contenders }, "the strategies"},
+		"loss":           {func(a *asked) { a.Link.Loss = 0.01 }, ""},
+		"outage":         {func(a *asked) { a.Link.Outage = time.Second }, ""},
+		"unsynchronized": {func(a *asked) { a.Link.Unsynchronized = true }, ""},
+		"page size":      {func(a *asked) { a.Pages.Size = 1000 }, ""},
+		"tuners":         {func(a *asked) { a.Receiver.Tuners = 2 }, ""},
+		"receiver rate":  {func(a *asked) { a.Receiver.Bandwidth = 400_000 }, ""},
+		"storage":        {func(a *asked) { a.Receiver.Storage.Share = 0.9 }, ""},
+		"receiver kind":  {func(a *asked) { a.Receiver.Kind = content.Subchan }, ""},
+		"preload":        {func(a *asked) { a.Video.Preload = 8 * time.Second }, ""},
+		"max wait":       {func(a *asked) { a.Items[1].MaxWait, a.Items[1].Weight = time.Minute, 0 }, ""},
+		"every":          {func(a *asked) { a.Items[2].Every *= 2 }, ""},
+		"max size":       {func(a *asked) { a.Items[2].MaxSize *= 2 }, ""},
+	} {
+		a := asked{first(), following(old)}
+		c.change(&a)
+		p := stored(t, a.Planner, a.Question)
+		isSame := slices.EqualFunc(p.Items, old.Items, func(a, b plan.Item) bool { return a.Session == b.Session })
+		if isSame != (c.note != "") || !strings.Contains(strings.Join(p.Notes, " "), c.note) {
+			t.Errorf("%s: the sessions are the same: %v; it says %q", name, isSame, p.Notes)
+		}
+	}
+}
+
+func TestAFileStaysOnTheAirAndDelaysNoTitle(t *testing.T) {
+	q := filmService(2, time.Minute, 1e5)
+	q.Items[1].Duration = time.Hour
+	q.Items = append(q.Items, guide(4000))
+	old := stored(t, following(nil), q)
+	q.Link.Loss = 0.01
+	p := stored(t, following(old), q)
+	if len(p.Leaving) != 3 {
+		t.Fatalf("%d items are leaving", len(p.Leaving))
+	}
+	for i, was := range p.Leaving {
+		if it := p.Items[i]; was.Session != old.Items[i].Session || !it.Start.Equal(was.End) {
+			t.Errorf("%q starts at %v, and the old %q ends at %v", it.Name, it.Start, was.Name, was.End)
+		}
+	}
+}
+
 func TestWhatIsSaidToFitDoes(t *testing.T) {
 	for _, wait := range []time.Duration{0, 30 * time.Second} {
 		q := filmService(2, 5*time.Minute, 1e5)
@@ -120,7 +198,7 @@ func TestWhatIsOnTheAirAlwaysFitsTheLink(t *testing.T) {
 		if i%2 == 1 {
 			old = plans[i-1]
 		}
-		q.Items = all[i : i+2+i%4]
+		q.Items = append(slices.Clone(all[i:i+2+i%4]), guide(int64(1000+i%3*20_000)))
 		plans = append(plans, stored(t, following(old), q))
 		q.Service.ReserveShare = 0.5
 	}
@@ -129,6 +207,9 @@ func TestWhatIsOnTheAirAlwaysFitsTheLink(t *testing.T) {
 		next := must(plans[rng.IntN(len(plans))].Follow(onAir, now))
 		for it := range onAir.All() {
 			isIt := func(other plan.Item) bool { return other.Session == it.Session && other.Group == it.Group }
+			if !it.IsTitle() { // any session of a file will do
+				isIt = func(other plan.Item) bool { return other.Name == it.Name && !other.Start.After(now) }
+			}
 			if it.Start.Before(now) && (it.End.IsZero() || it.End.After(now)) && !slices.ContainsFunc(slices.Concat(next.Items, next.Leaving), isIt) {
 				t.Fatalf("at %v, %q is cut off", now, it.Name)
 			}

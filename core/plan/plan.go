@@ -116,6 +116,11 @@ type Plan struct {
 	// of its weight. A title that is added later gets its share of the link by it.
 	Price float64 `json:"price,omitempty"`
 
+	// ReserveRate and Effort are what was asked for, so that a later plan can tell if they change.
+	// The effort is left out if it is normal.
+	ReserveRate int64  `json:"reserve_bps,omitempty"`
+	Effort      string `json:"effort,omitempty"`
+
 	// Leaving holds the items that were removed or replaced, until their End.
 	Leaving []Item `json:"leaving,omitempty"`
 

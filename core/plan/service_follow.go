@@ -14,7 +14,8 @@ const senderLead = 3 * time.Second
 
 // Follow returns what is on the air if the service p takes over at some time from old, which says
 // what was. Items that both have stay as they are. A title that p lacks is leaving, until
-// its last viewer has it. A new item starts as soon as its rate is free.
+// its last viewer has it. A new item starts as soon as its rate is free. If it is a file that was
+// on the air, its old session is leaving until then.
 func (p *Plan) Follow(old *Plan, now time.Time) (*Plan, error) {
 	var running []Item
 	for it := range old.All() {
@@ -29,7 +30,8 @@ func (p *Plan) Follow(old *Plan, now time.Time) (*Plan, error) {
 	for i := range next.Items {
 		it := &next.Items[i]
 		if was := slices.IndexFunc(running, func(r Item) bool { return r.Session == it.Session }); was >= 0 {
-			it.Group, it.Start = running[was].Group, running[was].Start
+			it.Group = running[was].Group
+			it.Start = running[was].Start
 			running = slices.Delete(running, was, was+1)
 		} else {
 			fresh = append(fresh, it)
@@ -43,21 +45,43 @@ func (p *Plan) Follow(old *Plan, now time.Time) (*Plan, error) {
 	}
 	slices.SortStableFunc(next.Leaving, func(a, b Item) int { return a.End.Compare(b.End) })
 
+	arrivals := arrivalsOf(fresh, running)
+	growth := max(0, p.DirectoryRate-old.DirectoryRate)
 	free := next.Free() - rateOf(next.Leaving)
-	for _, it := range fresh {
-		free += it.Bandwidth
+	var inherited int64
+	for _, a := range arrivals {
+		free += a.Bandwidth
+		inherited += a.inherited()
+	}
+	if inherited <= free+growth {
+		free -= inherited
+	} else { // a narrower link has no room for the files' old sessions
+		arrivals = arrivalsOf(fresh, nil)
 	}
 	// A directory that needs more than before waits for it too.
-	spared := min(max(0, -free), max(0, p.DirectoryRate-old.DirectoryRate))
+	spared := min(max(0, -free), growth)
 	next.DirectoryRate -= spared
 	free += spared
 	if free < 0 && len(next.Leaving) > 0 {
 		return nil, fmt.Errorf("the titles that are leaving need a link of %s until %s; narrow it only after that",
 			sizing.Rate(next.Bandwidth-free), next.Leaving[len(next.Leaving)-1].End.UTC().Format(time.DateTime+" MST"))
 	}
-	next.schedule(fresh, free, spared)
+	next.schedule(arrivals, free, spared)
 	next.FreeRate = next.Free()
 	return &next, next.assignGroups(fresh)
+}
+
+// arrivalsOf pairs each fresh file with the one of its name among those whose sessions end.
+func arrivalsOf(fresh []*Item, ending []Item) []arrival {
+	arrivals := make([]arrival, len(fresh))
+	for i, it := range fresh {
+		arrivals[i].Item = it
+		was := slices.IndexFunc(ending, func(old Item) bool { return old.Name == it.Name && !old.IsTitle() })
+		if was >= 0 && !it.IsTitle() {
+			arrivals[i].before = &ending[was]
+		}
+	}
+	return arrivals
 }
 
 // Resume returns what a sender that knows nothing of the past should take to be on the
@@ -72,10 +96,10 @@ func (p *Plan) Resume(now time.Time) *Plan {
 	return &past
 }
 
-// After returns what is left of a service that has been off the air for a time: the titles that
-// may still have viewers, and so cannot simply be dropped.
+// After returns what is left of a service that has been off the air for a time: its files, and the
+// titles that may still have viewers, and so cannot simply be dropped.
 func (p *Plan) After(off time.Duration) *Plan {
-	isOver := func(it Item) bool { return it.span() < off }
+	isOver := func(it Item) bool { return it.IsTitle() && it.span() < off }
 	left := *p
 	left.Items = slices.DeleteFunc(slices.Clone(p.Items), isOver)
 	left.Leaving = slices.DeleteFunc(slices.Clone(p.Leaving), isOver)
@@ -86,25 +110,6 @@ func (p *Plan) After(off time.Duration) *Plan {
 // that from the directory, of which they may miss a round or two.
 func (p *Plan) endOf(it *Item, now time.Time) time.Time {
 	return now.Add(senderLead + 3*p.DirectoryPeriod() + it.span() + time.Second).Truncate(time.Second)
-}
-
-// schedule gives each fresh item the first time at which its rate is free. What the
-// directory is owed comes first, once a title has left.
-func (p *Plan) schedule(fresh []*Item, free, owed int64) {
-	waiting := slices.Clone(fresh)
-	slices.SortStableFunc(waiting, func(a, b *Item) int { return cmp.Compare(a.Bandwidth, b.Bandwidth) })
-	startThoseThatFit := func(at time.Time) {
-		for ; len(waiting) > 0 && waiting[0].Bandwidth <= free; waiting = waiting[1:] {
-			waiting[0].Start = at
-			free -= waiting[0].Bandwidth
-		}
-	}
-	startThoseThatFit(time.Time{})
-	free -= owed
-	for _, it := range p.Leaving {
-		free += it.Bandwidth
-		startThoseThatFit(it.End)
-	}
 }
 
 // assignGroups gives each fresh item the groups that it asks for if they are free, and

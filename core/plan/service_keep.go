@@ -12,10 +12,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/subchan/subchan/core/digits"
 	"github.com/subchan/subchan/core/flute"
 	"github.com/subchan/subchan/core/media"
-	"github.com/subchan/subchan/core/sizing"
 )
 
 // identify finds a title's version, and adds its list of sums.
@@ -28,11 +26,11 @@ func (d *draft) identify(ctx context.Context, item int) (err error) {
 	last := len(title.Playlists) - 1
 	if was := d.planner.Keep.Find(it.Name); was != nil && was.Stamp == it.Stamp && sameFiles(was.carried().Item, title) {
 		title.Playlists[last] = was.carried().Playlists[last]
-	} else if title.Playlists[last].Text, err = d.readSums(ctx, title); err != nil {
-		return err
+	} else {
+		title.Playlists[last].Text, err = d.readSums(ctx, title)
 	}
 	it.Digest = versionOf(title)
-	return nil
+	return err
 }
 
 // versionOf returns the version of a title whose last playlist is its list of sums, or "" if the
@@ -107,9 +105,12 @@ func (d *draft) keep() {
 		}
 		it.Plan = new(*was.Plan)
 		it.Plan.Items = slices.Clone(it.Plan.Items)
-		it.Session, it.Group, it.Bandwidth = was.Session, was.Group, it.Plan.channelsRate()
+		it.Session = was.Session
+		it.Group = was.Group
+		it.Bandwidth = it.Plan.channelsRate()
 		if it.IsTitle() { // the same bytes may be in other files
-			it.carried().Dir, it.carried().Parts = d.titles[i].Dir, d.titles[i].Parts
+			it.carried().Dir = d.titles[i].Dir
+			it.carried().Parts = d.titles[i].Parts
 		} else if it.MaxSize == 0 && (it.Size < was.Room() || was.MaxSize > 0) {
 			it.MaxSize = was.Room()
 		}
@@ -127,53 +128,4 @@ func (d *draft) keep() {
 func (d *draft) isKept(it *Item) bool {
 	was := d.planner.Keep.Find(it.Name)
 	return was != nil && it.Plan != nil && was.Session == it.Session
-}
-
-// keptNotes says which changed settings the kept items do not follow.
-func (d *draft) keptNotes() (notes []string) {
-	old, link := d.planner.Keep, d.asked.Link
-	changes := []struct {
-		what    string
-		applies func(it *Item) bool
-	}{
-		{"its new weight", func(it *Item) bool { return sizing.Weight(it.Item) != sizing.Weight(old.Find(it.Name).Item) }},
-		{"the new bandwidth of the link", func(it *Item) bool { return it.shares() && d.Bandwidth != old.Bandwidth }},
-		{"the receiver's new limit", func(it *Item) bool {
-			return it.IsTitle() && (d.Tuners != old.Tuners || d.ReceiverBandwidth != old.ReceiverBandwidth)
-		}},
-		{"the channels that were asked for", func(it *Item) bool {
-			channels := len(it.Plan.Channels) + it.Plan.SpareChannels
-			return it.IsTitle() && (link.Channels > 0 && channels != link.Channels || link.ChannelRate > 0 && it.Plan.Video.ChannelRate != link.ChannelRate)
-		}},
-		{"the strategies and the depth that were asked for", func(it *Item) bool { return !d.planner.couldGive(it.Plan) }},
-	}
-	for _, change := range changes {
-		var names []string
-		for i := range d.Items {
-			if it := &d.Items[i]; d.isKept(it) && change.applies(it) {
-				names = append(names, it.Name)
-			}
-		}
-		if len(names) == 0 {
-			continue
-		}
-		note := fmt.Sprintf("%q is kept as it was, and so does not follow %s.", names[0], change.what)
-		if len(names) > 1 {
-			note += fmt.Sprintf(" The same goes for %s.", digits.Count(len(names)-1, "more item"))
-		}
-		notes = append(notes, note)
-	}
-	return notes
-}
-
-// couldGive reports whether each of a plan's layouts is from one of the contenders, and not too deep.
-func (p Planner) couldGive(plan *Plan) bool {
-	for i, channel := range plan.Channels {
-		isWinner := func(c Contender) bool { return c.String() == channel.Strategy }
-		isNamed := slices.ContainsFunc(slices.Concat(p.Contenders, p.PerChannel[i+1]), isWinner)
-		if !isNamed || p.MaxDepth > 0 && plan.Items[0].IsTitle() && channel.Depth > p.MaxDepth {
-			return false
-		}
-	}
-	return true
 }

@@ -273,6 +273,7 @@ func (d *draft) gather(ctx context.Context) {
 			d.Failures = it.Plan.Failures
 		}
 	}
+	d.noteSettings()
 	d.Notes = d.keptNotes()
 	if ctx.Err() != nil {
 		d.Notes = append(d.Notes, timeRanOut)

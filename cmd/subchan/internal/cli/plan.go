@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
 	"slices"
 	"strings"
 	"time"
@@ -15,6 +16,7 @@ import (
 	"github.com/subchan/subchan/cmd/subchan/internal/answer/render"
 	"github.com/subchan/subchan/cmd/subchan/internal/answer/report"
 	"github.com/subchan/subchan/cmd/subchan/internal/question/config"
+	"github.com/subchan/subchan/cmd/subchan/internal/question/input"
 	"github.com/subchan/subchan/cmd/subchan/internal/question/roster"
 	"github.com/subchan/subchan/core/plan"
 	"github.com/subchan/subchan/core/sizing"
@@ -81,6 +83,9 @@ func (c planCommand) run(cmd *cobra.Command, args []string) error {
 	}
 	view := report.Of(p, planner.Keep, planner.Now)
 	headline := slices.Concat(view.Headline(), cfg.Tracks)
+	if planner.Keep == nil {
+		headline = append(headline, c.takeover(p, planner.Now)...)
+	}
 	p.Notes = slices.Concat(cfg.Tracks, p.Notes)
 	if err := c.out.deliver(c.content(p, view, detail), view.Picture); err != nil {
 		return errors.Join(err, failed(p.Failures))
@@ -106,6 +111,30 @@ func (c planCommand) readKept() (*plan.Plan, error) {
 		err = fmt.Errorf("%s: this is not the plan of a service; make one with --service", *c.keep)
 	}
 	return old, err
+}
+
+// takeover says what a service does to the one that it is about to be written over, if any.
+func (c planCommand) takeover(p *plan.Plan, now time.Time) []string {
+	path := c.out.path
+	if !p.Service || c.out.format != render.JSON || output.IsStdout(path) {
+		return nil
+	}
+	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
+		return nil
+	}
+	file, err := input.Read(c.out.cmd.Context(), input.Plan, path, nil)
+	if err != nil {
+		return nil
+	}
+	old, err := plan.Parse(file.Name, file.Text)
+	if err != nil || !old.Service {
+		return nil
+	}
+	lines := report.Takeover(p, old, now)
+	if lines == nil {
+		return nil
+	}
+	return slices.Insert(lines, 0, fmt.Sprintf("%s held a service, and --keep was not given. If that service is on the air, this plan changes it as follows.", path))
 }
 
 // detail returns what the report adds to the answer. Strategies are set side by side for someone

@@ -1,6 +1,7 @@
 package send
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -32,7 +33,7 @@ func (p *programme) after(*programme) (*programme, error) { return p, nil }
 // nextChange returns when a session next starts or ends, or the zero time.
 func (p *programme) nextChange() (first time.Time) {
 	for _, b := range p.bookings {
-		at := b.entry.End
+		at := cmp.Or(b.replacedAt, b.entry.End)
 		if b.entry.Start.After(time.Now()) {
 			at = b.entry.Start
 		}
@@ -59,6 +60,9 @@ type booking struct {
 	// Or else they are a file or a folder that may change, within so many bytes of room.
 	files *media.Item
 	room  int64
+
+	// replacedAt is set for a file's old session, which stays until the new one's rate is free.
+	replacedAt time.Time
 }
 
 // hasSameMedia reports whether two bookings are read from one place, and under the same rules.

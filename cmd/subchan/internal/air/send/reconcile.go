@@ -202,6 +202,8 @@ func (s *Sender) announce(was *programme) {
 		switch isWaiting := b.place() == Waiting; {
 		case !e.End.IsZero():
 			text, at = "takes no new viewers in its old version, and ends", e.End
+		case !b.replacedAt.IsZero():
+			text, at = "stays on its old plan until the rate of the new one is free,", b.replacedAt
 		case isWaiting && wasOnAir[e.Name]:
 			log = s.log.Warn
 			text, at = "is off the air until its rate is free,", e.Start

@@ -145,7 +145,7 @@ func (src *serviceSource) after(was *programme) (*programme, error) {
 	isLost := func(it plan.Item) bool { return slices.Contains(src.lost, it.Session) }
 	old.Items = slices.DeleteFunc(slices.Clone(old.Items), isLost)
 	old.Leaving = slices.DeleteFunc(slices.Clone(old.Leaving), isLost)
-	next, err := follow(src.plan, &old, now)
+	next, err := src.plan.Follow(&old, now)
 	if err != nil {
 		return nil, err
 	}
@@ -162,6 +162,9 @@ func (src *serviceSource) after(was *programme) (*programme, error) {
 		if it.Session == s.TSI {
 			return nil, fmt.Errorf("TSI %d is that of item %q; give the directory another", s.TSI, it.Name)
 		}
+		if isHeldBack(next, it) {
+			continue
+		}
 		b, err := s.book(next, it)
 		if err != nil {
 			return nil, fmt.Errorf("item %q: %w", it.Name, err)
@@ -177,32 +180,11 @@ func (src *serviceSource) after(was *programme) (*programme, error) {
 	return p, reaches(s.options.To, groups, limited)
 }
 
-// follow returns what is on the air if a plan takes over now. A file whose new session would
-// have to wait for its rate keeps its old one meanwhile, so that it is never off the air.
-func follow(p, was *plan.Plan, now time.Time) (*plan.Plan, error) {
-	next, err := p.Follow(was, now)
-	if err != nil {
-		return nil, err
-	}
-	interim := *p
-	interim.Items = slices.Clone(p.Items)
-	isInterim := false
-	for i, it := range next.Items {
-		if it.IsTitle() || !it.Start.After(now) {
-			continue
-		}
-		old := slices.IndexFunc(was.Items, func(old plan.Item) bool { return old.Name == it.Name && !old.IsTitle() && !old.Start.After(now) })
-		if old >= 0 {
-			interim.Items[i] = was.Items[old]
-			isInterim = true
-		}
-	}
-	if isInterim && interim.Free() >= 0 {
-		if withOld, err := follow(&interim, was, now); err == nil {
-			return withOld, nil
-		}
-	}
-	return next, nil
+// isHeldBack reports whether an item is a file whose old session stays until its rate is free.
+// Receivers are told only of the old one, and as if it were to stay, so that they go on taking it.
+func isHeldBack(p *plan.Plan, it *plan.Item) bool {
+	isOld := func(old plan.Item) bool { return old.Name == it.Name && !old.IsTitle() }
+	return it.End.IsZero() && slices.ContainsFunc(p.Leaving, isOld)
 }
 
 // book returns the booking of one of a service's items.
@@ -230,6 +212,8 @@ func (s *Sender) book(p *plan.Plan, it *plan.Item) (b *booking, err error) {
 	default:
 		b.files = &it.Item
 		b.room = it.Room()
+		b.replacedAt = b.entry.End
+		b.entry.End = time.Time{}
 	}
 	return b, nil
 }

@@ -27,7 +27,8 @@ func (v serviceView) answer() string {
 	what := digits.Count(titles, "title")
 	if titles == 0 {
 		return fmt.Sprintf("A service of %s on %s", digits.Count(files, "file"), sizing.Rate(v.Bandwidth))
-	} else if files > 0 {
+	}
+	if files > 0 {
 		what += " and " + digits.Count(files, "file")
 	}
 	answer := fmt.Sprintf("A service of %s on %s: viewers wait %s", what, sizing.Rate(v.Bandwidth), sizing.Above(v.MeanWaitSeconds))
@@ -57,6 +58,7 @@ func (v serviceView) Document() *render.Document {
 	}
 	d.Line("Link: the items take %s and the directory %s. %s is free for later items.",
 		render.Rate(float64(v.Bandwidth-v.DirectoryRate-v.Free())), render.Rate(float64(v.DirectoryRate)), render.Rate(float64(max(0, v.Free()))))
+	d.Line("The directory's period is at most %s.", sizing.Above(v.DirectoryPeriod().Seconds()))
 	if isPreloaded(v.Plan) {
 		d.Line("Waits are for a receiver that holds the preloaded openings. Each has %s for another item's packet to pass.", sizing.Above(v.Jitter().Seconds()))
 	}
@@ -106,94 +108,4 @@ func (v serviceView) Detail(d *render.Document, detail Detail) {
 	if len(v.Items) > itemsListed {
 		d.Line("Those are the first %d of %d items; verify --item NAME shows any of them.", itemsListed, len(v.Items))
 	}
-}
-
-// A change is what becomes of one item.
-type change struct {
-	*plan.Item
-	kind changeKind
-}
-
-type changeKind string
-
-const (
-	kept     changeKind = "kept"
-	replaced changeKind = "replaced"
-	added    changeKind = "added"
-	removed  changeKind = "removed"
-)
-
-func (v serviceView) changes() (changes []change) {
-	for i := range v.Items {
-		c := change{Item: &v.Items[i]}
-		switch was := v.old.Find(c.Name); {
-		case v.old == nil:
-		case was == nil:
-			c.kind = added
-		case was.Session == c.Session:
-			c.kind = kept
-		default:
-			c.kind = replaced
-		}
-		changes = append(changes, c)
-	}
-	for i := 0; v.old != nil && i < len(v.old.Items); i++ {
-		if it := &v.old.Items[i]; v.Find(it.Name) == nil {
-			changes = append(changes, change{it, removed})
-		}
-	}
-	return changes
-}
-
-// changeLines says what is kept, added, replaced and removed, and when.
-func (v serviceView) changeLines() []string {
-	if v.old == nil {
-		return nil
-	}
-	var lines []string
-	changes := v.changes()
-	for _, c := range changes {
-		if c.kind != kept {
-			lines = append(lines, v.changeLine(c))
-		}
-	}
-	summary := fmt.Sprintf("Kept as they were: %d of %s.", len(changes)-len(lines), digits.Count(len(v.old.Items), "item"))
-	if lines != nil {
-		lines = append(lines, "These times count from when the sender takes up the plan.")
-	}
-	return slices.Insert(lines, 0, summary)
-}
-
-func (v serviceView) changeLine(c change) string {
-	var end time.Time
-	for _, it := range v.Leaving {
-		if it.Name == c.Name {
-			end = it.End
-		}
-	}
-	start := v.after(c.Start)
-	mustWait := c.Start.After(v.now)
-	if mustWait {
-		start += ", when its rate is free"
-	}
-	switch {
-	case c.kind == added:
-		return fmt.Sprintf("Added: %q starts %s.", c.Name, start)
-	case c.kind == removed && end.IsZero():
-		return fmt.Sprintf("Removed: %q ends at once.", c.Name)
-	case c.kind == removed:
-		return fmt.Sprintf("Removed: %q takes no new viewers, and ends %s.", c.Name, v.after(end))
-	case !c.IsTitle():
-		return fmt.Sprintf("Replaced: the new plan of %q starts %s.", c.Name, start)
-	case mustWait:
-		return fmt.Sprintf("Replaced: the new %q starts %s. Until then it is dark: no new viewer can begin it. The old one ends %s.", c.Name, start, v.after(end))
-	}
-	return fmt.Sprintf("Replaced: the new %q starts %s. The old one ends %s.", c.Name, start, v.after(end))
-}
-
-func (v serviceView) after(t time.Time) string {
-	if !t.After(v.now) {
-		return "at once"
-	}
-	return "after " + render.Time(t.Sub(v.now).Round(time.Second).Seconds())
 }
