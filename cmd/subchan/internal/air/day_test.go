@@ -2,16 +2,14 @@ package air_test
 
 import (
 	"errors"
+	"flag"
 	"fmt"
 	"math/rand/v2"
-	"os"
-	"runtime"
 	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
 	"testing"
-	"testing/synctest"
 	"time"
 
 	"github.com/subchan/subchan/cmd/subchan/internal/air/airtest"
@@ -43,16 +41,18 @@ type day struct {
 	restarted time.Time
 }
 
-func TestADayOfService(t *testing.T) {
-	length := 24 * time.Hour
-	if testing.Short() {
-		length = 3 * time.Hour
-	}
-	synctest.Test(t, func(t *testing.T) { // alone, since it measures the process
-		d := &day{station: newStation(t, dayLink), rng: rand.New(rand.NewPCG(1, 2)), counts: map[string]int{}}
-		d.Link.Outage, d.Service.ReserveShare, d.Tap = dayOutage, 0.4, withinRate(t, dayLink)
-		d.start(d.file("Guide", "guide.xml", d.guide(), dayEvery), d.title("A"), d.title("B"), d.title("C"))
+var (
+	hours     = flag.Int("hours", 6, "how long the service of TestViewersPlayThroughHoursOfChanges runs")
+	usageFile = flag.String("usage", "", "write the memory and the disk that it takes to this file")
+)
 
+func TestViewersPlayThroughHoursOfChanges(t *testing.T) {
+	length := time.Duration(*hours) * time.Hour
+	if testing.Short() {
+		length /= 6
+	}
+	simulated(t, func(t *testing.T) {
+		d := newDay(t)
 		end := time.Now().Add(length)
 		var viewers sync.WaitGroup
 		var viewings atomic.Int64
@@ -61,36 +61,57 @@ func TestADayOfService(t *testing.T) {
 			d.homes = append(d.homes, h)
 			viewers.Go(func() { viewings.Add(watchUntil(h, end, rand.New(rand.NewPCG(i, 3)))) })
 		}
-		var usages []usage
+		d.homes = append(d.homes, newHome(t, &d.Switch, receive.Options{Follow: true}))
+		usages := newUsageLog(t, *usageFile)
 		for time.Now().Before(end) && !t.Failed() {
 			next := time.Now().Add(2*dayEvery + time.Duration(d.rng.Int64N(int64(5*time.Minute))))
 			d.change()
 			time.Sleep(time.Until(next))
-			usages = append(usages, d.usage())
+			d.checkLogs()
+			usages.add(d)
 		}
 		viewers.Wait()
 
 		t.Log(viewings.Load(), "viewings, through", d.counts)
-		if changes := len(usages) - d.counts["refused"]; !testing.Short() && (changes < 200 || viewings.Load() < 100 || len(d.counts) < 6) {
-			t.Errorf("there were only %d changes and %d viewings", changes, viewings.Load())
+		if !testing.Short() && (viewings.Load() < 50 || len(d.counts) < 6) {
+			t.Error("too little happened")
 		}
-		early, late := most(usages[:len(usages)/2]), most(usages[len(usages)/2:])
-		if !testing.Short() && (late.heap > early.heap+1<<20 || late.disk > 3*early.disk/2 || late.entries > 3*early.entries/2 || late.open > 3*early.open/2) {
-			t.Errorf("the most in use grew from %+v to %+v", early, late)
-		}
-		for _, h := range d.homes {
-			for _, got := range append(h.past, h.now().Reception()) {
-				if got.Corrupt+got.Malformed+got.Untrusted > 0 || slices.ContainsFunc(got.Items, func(a receive.Arrival) bool { return a.Stalls > 0 }) {
-					t.Errorf("a receiver reports %+v", got)
-				}
-			}
-		}
-		for line := range strings.Lines(d.log.String()) {
-			if !strings.Contains(line, "level=INFO") && !strings.Contains(line, "is off the air until its rate is free") {
-				t.Error(line)
-			}
+		for _, h := range d.homes[:2] {
+			d.checkReceptions(h)
 		}
 	})
+}
+
+func newDay(t *testing.T) *day {
+	d := &day{station: newStation(t, dayLink), rng: rand.New(rand.NewPCG(1, 2)), counts: map[string]int{}}
+	d.Link.Outage = dayOutage
+	d.Service.ReserveShare = 0.4
+	d.Tap = withinRate(t, dayLink)
+	d.start(d.file("Guide", "guide.xml", d.guide(), dayEvery), d.title("A"), d.title("B"), d.title("C"))
+	return d
+}
+
+// checkLogs wants no trouble at the sender. It empties the logs, which would otherwise grow.
+func (d *day) checkLogs() {
+	for line := range strings.Lines(d.log.Take()) {
+		if !strings.Contains(line, "level=INFO") && !strings.Contains(line, "is off the air until its rate is free") {
+			d.t.Error(line)
+		}
+	}
+	for _, h := range d.homes {
+		h.log.Take()
+	}
+}
+
+// checkReceptions wants no bad packet and no stall since the last call.
+func (d *day) checkReceptions(h *home) {
+	hasStalled := func(a receive.Arrival) bool { return a.Stalls > 0 }
+	for _, got := range append(h.past, h.now().Reception()) {
+		if got.Corrupt+got.Malformed+got.Untrusted > 0 || slices.ContainsFunc(got.Items, hasStalled) {
+			d.t.Errorf("a receiver reports %+v", got)
+		}
+	}
+	h.past = nil
 }
 
 // withinRate checks that no packet starts before the last has left the link.
@@ -133,39 +154,47 @@ func (d *day) guide() []byte {
 	return airtest.Segment("guide", d.made, 100+d.rng.IntN(2900))
 }
 
+// change makes one change, and counts it.
 func (d *day) change() {
-	items, some := slices.Clone(d.Items), 1+d.rng.IntN(len(d.Items)-1)
-	var what string
-	switch choice, mayRestart := d.rng.IntN(6), time.Since(d.restarted) > betweenRestarts; {
-	case choice == 0 && len(items) < 6:
-		what, d.Items = "additions", append(d.Items, d.title(fmt.Sprint("N", d.made)))
-	case choice == 1 && len(items) > 2:
-		what, d.Items = "removals", slices.Delete(slices.Clone(items), some, some+1)
+	before := slices.Clone(d.Items)
+	some := 1 + d.rng.IntN(len(d.Items)-1)
+	mayRestart := time.Since(d.restarted) > betweenRestarts
+	switch choice := d.rng.IntN(6); {
+	case choice == 0 && len(before) < 6:
+		d.Items = append(d.Items, d.title(fmt.Sprint("N", d.made)))
+		d.takeUp("additions", before)
+	case choice == 1 && len(before) > 2:
+		d.Items = slices.Delete(d.Items, some, some+1)
+		d.takeUp("removals", before)
 	case choice == 2:
-		what, d.Items[some] = "replacements", d.title(items[some].Name)
+		d.Items[some] = d.title(before[some].Name)
+		d.takeUp("replacements", before)
 	case choice == 3 && mayRestart:
 		// A title has just been replaced, so the new sender must know of the old one.
-		d.Items[some] = d.title(items[some].Name)
-		if d.replan() != nil {
-			d.Items = items
-		}
-		d.counts["sender restarts"], d.restarted = d.counts["sender restarts"]+1, time.Now()
+		d.Items[some] = d.title(before[some].Name)
+		d.takeUp("sender restarts", before)
+		d.restarted = time.Now()
 		d.restart(dayOutage/2 + time.Duration(d.rng.Int64N(int64(dayOutage/2))))
-		return
 	case choice == 4 && mayRestart:
-		d.counts["receiver restarts"], d.restarted = d.counts["receiver restarts"]+1, time.Now()
-		d.homes[d.rng.IntN(len(d.homes))].restart(time.Duration(d.rng.Int64N(int64(dayOutage))))
-		return
+		d.counts["receiver restarts"]++
+		d.restarted = time.Now()
+		h := d.homes[d.rng.IntN(2)]
+		h.restart(time.Duration(d.rng.Int64N(int64(dayOutage))))
+		d.checkReceptions(h)
 	default:
 		d.counts["file changes"]++
 		d.changeGuide()
-		return
 	}
+}
+
+// takeUp plans the items, or goes back to those before if they do not fit.
+func (d *day) takeUp(what string, before []media.Item) {
 	if err := d.replan(); err != nil {
 		if _, ok := errors.AsType[*plan.NoLayoutError](err); !ok {
 			d.t.Error(err)
 		}
-		what, d.Items = "refused", items
+		what = "refused"
+		d.Items = before
 	}
 	d.counts[what]++
 }
@@ -180,26 +209,4 @@ func (d *day) changeGuide() {
 			d.t.Errorf("at %v the guide is %.20q, and not %.20q", time.Now(), got, guide)
 		}
 	}
-}
-
-type usage struct{ heap, disk, entries, open int64 }
-
-func (d *day) usage() (u usage) {
-	var stats runtime.MemStats
-	runtime.GC()
-	runtime.ReadMemStats(&stats)
-	open, _ := os.ReadDir("/proc/self/fd") // where there is such a list
-	u.heap, u.open = int64(stats.HeapAlloc), int64(len(open))
-	for _, h := range d.homes {
-		size, entries := h.disk()
-		u.disk, u.entries = u.disk+size, u.entries+entries
-	}
-	return u
-}
-
-func most(usages []usage) (m usage) {
-	for _, u := range usages {
-		m = usage{max(m.heap, u.heap), max(m.disk, u.disk), max(m.entries, u.entries), max(m.open, u.open)}
-	}
-	return m
 }

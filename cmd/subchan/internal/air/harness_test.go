@@ -29,6 +29,16 @@ import (
 
 // These tests join the planner, the sender, the receiver and the server, on a simulated clock.
 
+// TestMain keeps the tests' files in memory, where the system has a folder for that. A disk
+// would take most of their time.
+func TestMain(m *testing.M) {
+	if probe, err := os.MkdirTemp("/dev/shm", "subchan-"); err == nil {
+		os.Remove(probe)
+		os.Setenv("TMPDIR", "/dev/shm")
+	}
+	m.Run()
+}
+
 var (
 	key   = ed25519.NewKeyFromSeed(make([]byte, ed25519.SeedSize))
 	trust = key.Public().(ed25519.PublicKey)
@@ -142,7 +152,9 @@ type home struct {
 // newHome plugs a receiver into a switch, unless it is given another way to a network.
 func newHome(t *testing.T, on *airtest.Switch, o receive.Options, plug ...func(*receive.Receiver) receive.Network) *home {
 	h := &home{t: t, options: o, plug: append(plug, func(r *receive.Receiver) receive.Network { return on.Port(r.Hear) })[0]}
-	h.options.From, h.options.Dir, h.options.Log = airtest.Group, cmp.Or(o.Dir, t.TempDir()), h.log.Logger()
+	h.options.From = airtest.Group
+	h.options.Dir = cmp.Or(o.Dir, t.TempDir())
+	h.options.Log = h.log.Logger()
 	h.restart(0)
 	t.Cleanup(func() { h.now().Close() })
 	return h
@@ -165,7 +177,8 @@ func (h *home) restart(pause time.Duration) {
 	airtest.Check(h.t, r.Attach(h.plug(r)))
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	h.receiver, h.since = r, time.Now()
+	h.receiver = r
+	h.since = time.Now()
 }
 
 // until waits for the receiver's status to show something.
@@ -224,10 +237,11 @@ func (h *home) read(name string) string {
 	return string(text)
 }
 
-// disk returns the bytes in the folder, and how many files and folders it has.
-func (h *home) disk() (size, entries int64) {
-	_ = filepath.WalkDir(h.options.Dir, func(_ string, d fs.DirEntry, err error) error {
-		if entries++; err == nil && d.Type().IsRegular() {
+// diskUse returns the bytes in a folder, and how many files and folders it has.
+func diskUse(dir string) (size, entries int64) {
+	_ = filepath.WalkDir(dir, func(_ string, d fs.DirEntry, err error) error {
+		entries++
+		if err == nil && d.Type().IsRegular() {
 			if info, err := d.Info(); err == nil {
 				size += info.Size()
 			}
@@ -236,3 +250,5 @@ func (h *home) disk() (size, entries int64) {
 	})
 	return size, entries
 }
+
+func (h *home) disk() (size, entries int64) { return diskUse(h.options.Dir) }

@@ -17,24 +17,6 @@ import (
 // settle waits until both ends have done all that they can at this instant.
 func settle() { synctest.Wait() }
 
-// recovery is how long the manual gives a receiver to find the broadcast again.
-func (w *world) recovery() time.Duration { return 20*time.Second + 10*w.plan.DirectoryPeriod() }
-
-// transfer is how long the manual then gives an item to come.
-func (w *world) transfer(item string) time.Duration {
-	for _, it := range w.plan.Items {
-		if it.Name == item && it.IsTitle() {
-			return it.Wait() + 4*simSegment
-		}
-	}
-	return 2 * simEvery
-}
-
-// patience is the longest that the manual lets an item be behind with no word of it.
-func (w *world) patience(item string) time.Duration {
-	return 3*w.transfer(item) + 3*w.plan.DirectoryPeriod() + 5*time.Second
-}
-
 // checkBytes checks promise 1: no wrong byte, and with a key nothing older than before.
 func (w *world) checkBytes(h *watchedHome, has airtest.Folder) {
 	for path, data := range has {
@@ -124,22 +106,28 @@ func (w *world) checkCandour(h *watchedHome, has airtest.Folder) {
 	}
 }
 
-// checkSendersCandour checks promise 5 at the sender, and that it has the last good versions.
+// checkSendersCandour checks promise 5 at the sender.
 func (w *world) checkSendersCandour() {
 	if w.sender == nil {
 		return
 	}
 	for item, since := range w.unsendable {
-		if time.Since(since) > 2*simEvery && time.Since(w.started) > 2*simEvery && !strings.Contains(w.troubles(), item) {
+		if min(time.Since(since), time.Since(w.started)) > w.transfer(item) && !strings.Contains(w.troubles(), item) {
 			w.t.Errorf("promise 5: %s cannot be sent, and the sender says %q", item, w.troubles())
 		}
 	}
 	if w.planFault != nil && !strings.Contains(w.troubles(), "refused") {
 		w.t.Errorf("promise 5: the plan is bad, and the sender says %q", w.troubles())
 	}
-	for _, item := range []string{"Guide", "Site"} {
-		if w.isDark(item) {
-			w.t.Errorf("promise 4: %s is off the air", item)
+}
+
+// checkDarkness checks promise 4: a file is never off the air, and a title only until the time
+// that its plan gave. Times are in whole seconds, and the sender looks once a second.
+func (w *world) checkDarkness() {
+	const rounding = 2 * time.Second
+	for _, it := range w.forecast.Items {
+		if w.isDark(it.Name) && (!it.IsTitle() || time.Now().After(it.Start.Add(rounding))) {
+			w.t.Errorf("promise 4: %s is off the air, and was to start at %v", it.Name, it.Start)
 		}
 	}
 }

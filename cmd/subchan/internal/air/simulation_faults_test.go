@@ -1,7 +1,6 @@
 package air_test
 
 import (
-	"bytes"
 	"errors"
 	"maps"
 	"math/rand/v2"
@@ -9,15 +8,12 @@ import (
 	"path/filepath"
 	"runtime"
 	"slices"
-	"sync"
-	"sync/atomic"
-	"syscall"
 	"time"
 
 	"github.com/subchan/subchan/cmd/subchan/internal/air/airtest"
 	"github.com/subchan/subchan/cmd/subchan/internal/air/link"
-	"github.com/subchan/subchan/cmd/subchan/internal/air/receive"
 	"github.com/subchan/subchan/core/media"
+	"github.com/subchan/subchan/core/sizing"
 )
 
 // These begin what a stranger sends, and are what a user writes over a received file.
@@ -46,8 +42,10 @@ var faultyEvents = []event{
 	{"emptied-folder", nil, (*world).emptyFolder},
 	{"bad-name", []string{"the folder"}, (*world).addBadName},
 	{"new-loss", []string{"the plan", "the sender"}, (*world).changeLoss},
+	{"no-keep", []string{"the plan", "the sender"}, (*world).planAfresh},
 	{"bad-plan", []string{"the plan", "the sender"}, (*world).spoilPlan},
 	{"sender-restarts", []string{"the sender"}, (*world).restartSender},
+	{"restart-in-change", []string{"the sender", "the plan"}, (*world).restartInChange},
 	{"sender-stops", []string{"the sender"}, (*world).stopSender},
 	{"second-sender", []string{"the plan"}, (*world).runSecondSender},
 	{"stranger", []string{"the address"}, (*world).startStranger},
@@ -156,13 +154,14 @@ func (w *world) emptyFolder() func() {
 }
 
 func (w *world) addBadName() func() {
-	if runtime.GOOS == "windows" { // which has no such name
+	if runtime.GOOS != "linux" { // others may have no such name
 		return nil
 	}
-	w.write("site/Why?.txt", []byte("why"))
+	name := "site/" + pick(w.rng, []string{"Why?.txt", "caf\xe9.txt"})
+	w.write(name, []byte("why"))
 	w.unsendable["Site"] = time.Now()
 	return func() {
-		airtest.Check(w.t, os.Remove(filepath.Join(w.dir, "site/Why?.txt")))
+		airtest.Check(w.t, os.Remove(filepath.Join(w.dir, name)))
 		delete(w.unsendable, "Site")
 	}
 }
@@ -184,19 +183,34 @@ func (w *world) changeLoss() func() {
 	return nil
 }
 
+// planAfresh plans for another reserve with no regard to what is on the air, as without --keep.
+func (w *world) planAfresh() func() {
+	w.Service = &sizing.Service{ReserveShare: 0.3 * w.rng.Float64()}
+	w.plan = nil
+	w.replanWith(w.Items, w.Link.Loss)
+	return nil
+}
+
 // replanWith takes up a change, unless the planner or the sender refuses it.
 func (w *world) replanWith(items []media.Item, loss float64) {
-	request, plan := w.Question, w.plan
-	w.Items = items
+	before := w.Question
+	w.Items = slices.Clone(items)
 	w.Link.Loss = loss
-	if err := w.replan(); err == nil {
-		w.wantTitles(items)
+	if w.lasting["the guide"] == nil {
+		w.Items[0].Size = int64(len(w.want["Guide/guide.xml"]))
+	}
+	if err := w.replan(); err != nil {
+		w.tell("  which is refused")
+		w.Question = before
+		w.plan = w.given
+		airtest.Check(w.t, w.reload())
 		return
 	}
-	w.tell("  which is refused")
-	w.Question = request
-	w.plan = plan
-	airtest.Check(w.t, w.reload())
+	w.wantTitles(items)
+	w.given = w.plan
+	var err error
+	w.forecast, err = w.plan.Follow(w.forecast, time.Now())
+	airtest.Check(w.t, err)
 }
 
 func (w *world) spoilPlan() func() {
@@ -211,6 +225,13 @@ func (w *world) spoilPlan() func() {
 func (w *world) restartSender() func() {
 	w.restart(time.Duration(w.rng.Int64N(int64(time.Second))))
 	return nil
+}
+
+// restartInChange restarts the sender just as it has taken up a plan, or is about to find a new file.
+func (w *world) restartInChange() func() {
+	w.changeFolder()
+	w.changeTitles()
+	return w.restartSender()
 }
 
 func (w *world) stopSender() func() {
@@ -301,79 +322,3 @@ func (w *world) spoilLink() func() {
 	h.net.change(func() { h.net.chance = chance })
 	return func() { h.net.change(func() { h.net.chance = 0 }) }
 }
-
-type faultyDisk struct{ isFull atomic.Bool }
-
-func (d *faultyDisk) fault() error {
-	if d.isFull.Load() {
-		return syscall.ENOSPC
-	}
-	return nil
-}
-
-// A faultyNetwork is a receiver's interface, which may be gone, and which with some chance
-// each loses, repeats and delays a packet.
-type faultyNetwork struct {
-	on   *airtest.Switch
-	port *airtest.Port
-
-	mu      sync.Mutex
-	rng     *rand.Rand
-	chance  float64
-	isGone  bool
-	joined  map[int]bool
-	delayed []heard
-}
-
-type heard struct {
-	group   int
-	payload []byte
-}
-
-func (n *faultyNetwork) change(f func()) {
-	n.mu.Lock()
-	defer n.mu.Unlock()
-	f()
-}
-
-func (n *faultyNetwork) plug(r *receive.Receiver) receive.Network {
-	n.change(func() { n.joined = map[int]bool{} })
-	n.port = n.on.Port(func(group int, at time.Time, payload []byte) {
-		for _, h := range n.pass(heard{group, bytes.Clone(payload)}) {
-			r.Hear(h.group, at, h.payload)
-		}
-	})
-	return n
-}
-
-// pass returns what arrives when a packet should.
-func (n *faultyNetwork) pass(h heard) (arriving []heard) {
-	n.mu.Lock()
-	defer n.mu.Unlock()
-	happens := func() bool { return n.rng.Float64() < n.chance }
-	switch {
-	case !n.joined[h.group] || happens():
-		return nil
-	case happens():
-		n.delayed = append(n.delayed, h)
-		return nil
-	case happens():
-		arriving = append(arriving, h)
-	}
-	arriving = append(append(arriving, h), n.delayed...)
-	n.delayed = nil
-	return arriving
-}
-
-func (n *faultyNetwork) Join(group int) error {
-	n.mu.Lock()
-	defer n.mu.Unlock()
-	if n.isGone {
-		return link.ErrDown
-	}
-	n.joined[group] = true
-	return n.port.Join(group)
-}
-
-func (n *faultyNetwork) Leave(group int) { n.port.Leave(group) }
-func (n *faultyNetwork) Wait()           { n.port.Wait() }

@@ -16,6 +16,7 @@ import (
 	"github.com/subchan/subchan/cmd/subchan/internal/air/link"
 	"github.com/subchan/subchan/cmd/subchan/internal/air/receive"
 	"github.com/subchan/subchan/core/media"
+	"github.com/subchan/subchan/core/plan"
 )
 
 // The simulation runs the real planner, sender and receivers through histories of faults and
@@ -24,15 +25,17 @@ import (
 // though not the order of goroutines that run at one instant.
 
 var (
+	firstSeed = flag.Uint64("seed", 0, "the seed of the first history")
 	histories = flag.Uint64("histories", 200, "how many histories the simulation runs")
 	onlyFault = flag.String("fault", "", "draw only this fault, beside ordinary changes")
 )
 
 const (
-	simEvery   = 8 * time.Second // every file's deadline
-	simSegment = 3 * time.Second
-	simStep    = 4 * time.Second // between two checks
-	simEvents  = 8               // in a history
+	simEvery    = 8 * time.Second // every file's deadline
+	simSegment  = 3 * time.Second
+	simSegments = 4               // in a title
+	simStep     = 4 * time.Second // between two checks
+	simEvents   = 8               // in a history
 
 	// tightQuota holds the files and one title, but not two.
 	tightQuota = 26_000
@@ -43,7 +46,7 @@ func TestSimulatedHistoriesKeepThePromises(t *testing.T) {
 	if testing.Short() {
 		n /= 10
 	}
-	for seed := range n {
+	for seed := *firstSeed; seed < *firstSeed+n; seed++ {
 		t.Run(fmt.Sprint("seed", seed), func(t *testing.T) {
 			simulated(t, func(t *testing.T) { newWorld(t, seed).run() })
 		})
@@ -69,6 +72,10 @@ type world struct {
 
 	// unsendable is since when an item's files have not been fit to send.
 	unsendable map[string]time.Time
+
+	// given is the last plan that the sender took up. forecast is what the planner said would then
+	// be on the air, and when.
+	given, forecast *plan.Plan
 
 	tape airtest.Tape // of the first seconds
 }
@@ -103,6 +110,8 @@ func newWorld(t *testing.T, seed uint64) *world {
 	w.wantTitles(items)
 	w.Tap = w.record
 	w.start(items...)
+	w.given = w.plan
+	w.forecast = w.plan
 
 	w.addHome("signed", receive.Options{Follow: true, Trust: trust}, seed)
 	w.addHome("unsigned", receive.Options{Follow: true, Quota: tightQuota * int64(seed/2%2)}, seed)
@@ -177,6 +186,7 @@ func (w *world) pass(d time.Duration) {
 			h.had = has
 		}
 		w.checkSendersCandour()
+		w.checkDarkness()
 		if w.t.Failed() {
 			w.t.FailNow()
 		}
@@ -211,7 +221,7 @@ func (w *world) expect(path string, text *string) {
 
 func (w *world) title(name string) media.Item {
 	w.made++
-	return airtest.Title(w.t, w.dir, name, fmt.Sprint("t", w.made), 4, 3000, simSegment)
+	return airtest.Title(w.t, w.dir, name, fmt.Sprint("t", w.made), simSegments, 3000, simSegment)
 }
 
 // wantTitles withdraws the titles that are not among some items, and expects those that are new.
