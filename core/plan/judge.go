@@ -151,7 +151,8 @@ func (j judge) weighProofs(s *sizing.Setup) {
 	case sizing.ShortestWait:
 		isShown = p.BoundWaitSeconds > 0 && p.MaxWaitSeconds <= p.BoundWaitSeconds
 	case sizing.FewestChannels:
-		isShown = p.BoundWaitSeconds > 0 && p.MaxWaitSeconds <= p.BoundWaitSeconds && j.Paging.Windows.ChannelBound(MaxChannels) == s.Channels
+		isSoonest := len(p.Listed) > 0 || p.BoundWaitSeconds > 0 && p.MaxWaitSeconds <= p.BoundWaitSeconds
+		isShown = isSoonest && j.Paging.Windows.ChannelBound(MaxChannels) == s.Channels
 	}
 	if isShown {
 		return

@@ -25,9 +25,29 @@ const (
 // wait that those allow.
 type fewestChannels struct{ openLink }
 
+// checkFewest refuses to look for the fewest channels where the question asks for something else.
+func (b *Broadcast) checkFewest() error {
+	switch link := b.Question.Link; {
+	case !link.Fewest:
+	case link.Channels > 0:
+		return Errorf("%s is both fewest and a number; keep one", Channels)
+	case link.Bandwidth > 0:
+		return Errorf("%s fewest leaves the link open, and %s gives it; keep one", Channels, Bandwidth)
+	case b.Question.Service != nil:
+		return Errorf("%s cannot be fewest in a service, whose items each have their own", Channels)
+	case b.Unknown == LeastBandwidth:
+		return Errorf("%s fewest needs %s; or leave it out, to find the least bandwidth", Channels, ChannelRate)
+	case b.Unknown != FewestChannels:
+		return Errorf("%s fewest needs deadlines to meet; give %s or %s", Channels, Windows, MaxWait)
+	}
+	return nil
+}
+
 func (fewestChannels) find(ctx context.Context, s solver) finding {
 	var f finding
 	switch {
+	case len(s.Listed) > 0:
+		return s.fewest(ctx, s.Setup)
 	case s.fixesPages():
 		f = s.fewest(ctx, s.atLimits())
 	case s.givesWait():
@@ -151,7 +171,7 @@ func (s solver) fewest(ctx context.Context, setup Setup) finding {
 func (s solver) tryOrSooner(ctx context.Context, setup Setup) trial {
 	t := s.try(ctx, setup)
 	m := setup.FirstWindows[0]
-	if t.fits() || m == 0 || len(setup.Items) > 1 || !setup.hasPlainWindows() {
+	if t.fits() || m == 0 || len(setup.Items) > 1 || len(setup.Listed) > 0 || !setup.hasPlainWindows() {
 		return t
 	}
 	k := parameter{min: 1, max: m, at: setup.waiting}
@@ -159,6 +179,10 @@ func (s solver) tryOrSooner(ctx context.Context, setup Setup) trial {
 		return lower.relaxed(m)
 	}
 	return t
+}
+
+func (g fewestChannels) isLastResort(t *trial) bool {
+	return len(t.Listed) > 0 || g.openLink.isLastResort(t)
 }
 
 func (fewestChannels) bound(s *Setup) float64 {
@@ -176,6 +200,9 @@ func (fewestChannels) state(t *trial) string {
 }
 
 func (fewestChannels) notes(s *solver, f *finding, met bool) []string {
+	if len(s.Listed) > 0 {
+		return nil
+	}
 	notes := s.aimNotes(f, met)
 	if fewer := f.Channels - 1; met && fewer > 0 && s.firstFree() < 0 && !s.allows(fewer) {
 		notes = append(notes, fmt.Sprintf("No broadcast on %s could meet %s.", digits.Count(fewer, "channel"), s.subject().deadlines(&s.Setup)))

@@ -60,6 +60,9 @@ type Link struct {
 	Bandwidth, ChannelRate int64
 	Channels               int
 
+	// Fewest asks for the fewest channels. A list of windows otherwise gets one.
+	Fewest bool
+
 	// Unsynchronized says that the channels share no clock.
 	Unsynchronized bool
 
@@ -106,7 +109,8 @@ const (
 	// ShortestWait is asked of titles on a given link. For several it is the weighted mean.
 	ShortestWait Unknown = "shortest-wait"
 
-	// FewestChannels is asked of deadlines, where the channel rate is given or no rate is.
+	// FewestChannels is asked of deadlines, where the channel rate is given or no rate is, and of
+	// a list of windows on a link that says Fewest.
 	FewestChannels Unknown = "fewest-channels"
 
 	// LeastBandwidth is asked of deadlines, where the content's size is known and the

@@ -36,7 +36,7 @@ func (q Question) Resolve() (*Broadcast, error) {
 	if q.Service != nil {
 		steps = []func() error{b.Question.checkRanges, b.settleService}
 	}
-	for _, step := range steps {
+	for _, step := range append(steps, b.checkFewest) {
 		if err := step(); err != nil {
 			return nil, err
 		}
@@ -115,6 +115,8 @@ func (b *Broadcast) settleUnknown() error {
 		isEndless = !several && content.Length(s.Items[0]) == 0
 	)
 	switch {
+	case len(s.Listed) > 0 && q.Link.Fewest:
+		b.Unknown = FewestChannels
 	case len(s.Listed) > 0 || isEndless && s.givesWait():
 		b.Unknown = MostPages
 	case isEndless:

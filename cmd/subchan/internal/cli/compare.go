@@ -1,9 +1,11 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -18,6 +20,7 @@ type compareCommand struct {
 	out     *destination
 	suite   *suiteFlags
 	against string
+	over    string
 }
 
 func newCompare() *cobra.Command {
@@ -36,13 +39,14 @@ of constant, pinwheel, variable and carousel.`,
   subchan compare --suite standard --classics -s ./mine -o results.csv`)
 	c := &compareCommand{plugins: addSearchFlags(cmd, config.Depth, config.Free, config.Groups, config.Classics), suite: newSuiteFlags(cmd)}
 	cmd.Flags().StringVar(&c.against, "against", "", "show what changed since a suite's CSV `FILE`")
+	cmd.Flags().StringVar(&c.over, "over", "", "fold runs that differ only in an `OPTION`")
 	c.out = newDestination(cmd, render.HTML).withChart("the comparison")
 	cmd.RunE = c.run
 	return cmd
 }
 
 func (c *compareCommand) run(cmd *cobra.Command, args []string) error {
-	if err := c.suite.check(cmd, "instance", "against"); err != nil {
+	if err := cmp.Or(c.suite.check(cmd, "instance", "against"), notEmpty(cmd, "over")); err != nil {
 		return err
 	}
 	cfg, known, err := c.plugins.begin(c.out, optional(args), true)
@@ -54,15 +58,17 @@ func (c *compareCommand) run(cmd *cobra.Command, args []string) error {
 		return c.runSuite(cmd, args, cfg, known)
 	}
 	comparison := newComparison(cfg, known)
-	if err := settled(cmd, cfg); err != nil {
+	lineup, err := c.lineUp(cfg, comparison.Contenders)
+	if err := cmp.Or(err, settled(cmd, cfg)); err != nil {
 		return err
 	}
+	comparison.Contenders, comparison.Over = lineup.contenders, lineup.over
 
 	ctx, cancel := searchContext(cmd, cfg)
 	defer cancel()
 	summary := compare.NewSummary(comparison)
-	main := c.out.records(compare.Columns, func(records render.Records) error {
-		return cfg.Explain(c.gather(ctx, summary, compare.RowWriter(records)))
+	main := c.out.records(slices.Concat(compare.Columns, lineup.origin.Columns()), func(records render.Records) error {
+		return cfg.Explain(c.gather(ctx, summary, compare.RowWriter(records, lineup.origin)))
 	})
 	if !c.out.isStream() {
 		if err := c.gather(ctx, summary, func(*compare.Row) error { return nil }); err != nil {

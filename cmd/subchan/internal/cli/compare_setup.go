@@ -35,7 +35,7 @@ func newQuestions(cfg *config.Config) compare.Comparison {
 		}
 	}
 	if len(c.ChannelCounts) == 0 {
-		if c.ChannelCounts = []int64{0}; q.Link.Bandwidth == 0 && len(q.Items) == 0 {
+		if c.ChannelCounts = []int64{0}; q.Link.Bandwidth == 0 && len(q.Items) == 0 && !q.Link.Fewest {
 			if c.ChannelCounts[0] = 1; cfg.Has(config.MaxWait) {
 				cfg.Notices = append(cfg.Notices, "no link was given, so this is for one channel; add -c or --bandwidth")
 			}
@@ -64,6 +64,37 @@ func newComparison(cfg *config.Config, known *roster.Roster) compare.Comparison 
 	}
 	c.Contenders = cfg.Contenders(known, defaults)
 	return c
+}
+
+// A lineup is who takes part in a comparison.
+type lineup struct {
+	contenders []plan.Contender
+	over       *compare.Folding
+	origin     *compare.Origin
+}
+
+// lineUp folds runs as --over says, and takes the sums of their plugins. Its notices go into cfg.
+func (c *compareCommand) lineUp(cfg *config.Config, runs []plan.Contender) (l lineup, err error) {
+	if err := cfg.Err(); err != nil {
+		return l, err
+	}
+	l.contenders = runs
+	if c.over != "" {
+		option, err := config.OptionOf(runs, c.over)
+		if err != nil {
+			return l, inFlag("over", err)
+		}
+		if l.contenders, l.over, err = compare.Fold(runs, option); err != nil {
+			return l, inFlag("over", err)
+		}
+		runs = l.over.Runs
+		if !l.over.Folds() {
+			cfg.Notices = append(cfg.Notices, fmt.Sprintf("no two runs differ only in %s, so each has its own row; give a range, as in -s NAME:%[1]s=1..5", option))
+		}
+	}
+	l.origin = &compare.Origin{Version: version, IsFolded: l.over != nil}
+	l.origin.Sums, err = roster.Sums(runs)
+	return l, err
 }
 
 // needsFirstWindow reports whether nothing else in a question can settle its pages.

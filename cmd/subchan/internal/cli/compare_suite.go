@@ -137,8 +137,13 @@ func (c *compareCommand) runSuite(cmd *cobra.Command, args []string, cfg *config
 	}
 	defaults := slices.DeleteFunc(strategies.PlannerFor(sizing.Question{}).Contenders, func(k plan.Contender) bool { return k.Reserve && cfg.Effort < strategy.High })
 	cfg.MaxDepth = 0
+	lineup, err := c.lineUp(cfg, cfg.Contenders(known, defaults))
+	if err != nil {
+		return err
+	}
 	summary := &suite.Summary{
-		Suite:  &suite.Suite{Name: c.suite.name, Instances: instances, Contenders: cfg.Contenders(known, defaults)},
+		Suite:  &suite.Suite{Name: c.suite.name, Instances: instances, Contenders: lineup.contenders, Over: lineup.over},
+		Origin: lineup.origin,
 		Repeat: func(instance string) string { return commandFor(cmd, args, instance) },
 	}
 	if err := cmp.Or(settled(cmd, cfg), c.out.check(append(slices.Compact(cfg.Inputs), c.against)...), c.readEarlier(cmd, summary)); err != nil {

@@ -21,7 +21,7 @@ var commonFlags = map[string]string{
 // flagGroups sorts the other flags by what they describe. A flag joins a group by its
 // name, in every command that has it.
 var flagGroups = []flagGroup{
-	{"What is compared", "free groups classics suite instance against"},
+	{"What is compared", "free groups classics over suite instance against"},
 	questionGroup(config.Carried),
 	questionGroup(config.Link),
 	questionGroup(config.Receiver),

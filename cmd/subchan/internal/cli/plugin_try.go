@@ -162,6 +162,9 @@ func (c *pluginTryCommand) pose(cmd *cobra.Command, cfg *config.Config) error {
 	case c.request == "":
 		cfg.Check(cfg.Question)
 	}
+	if cfg.Link.Fewest {
+		return errors.New("one call is for a given number of channels; plan and compare find the fewest")
+	}
 	return nil
 }
 

@@ -60,6 +60,9 @@ type Bar struct {
 	Name, Caption string
 	Value         float64
 
+	// From and To, if they differ, are the ends of a range that is drawn over the bar.
+	From, To float64
+
 	// Colour picks from the palette, from 1, which is also the default.
 	Colour int
 }
@@ -70,6 +73,9 @@ type Series struct {
 	Points plotter.XYs
 	Style  Style
 
+	// The band between these two edges is shaded, unless they are the same.
+	lower, upper plotter.XYs
+
 	// Colour picks from the palette, from 1. Colour 0 is for bounds and the like.
 	Colour int
 }
@@ -77,10 +83,20 @@ type Series struct {
 // Add appends a point.
 func (s *Series) Add(x, y float64) { s.Points = append(s.Points, plotter.XY{X: x, Y: y}) }
 
+// Spread extends the series' band to x, where it goes from one height to another.
+func (s *Series) Spread(x, from, to float64) {
+	s.lower = append(s.lower, plotter.XY{X: x, Y: min(from, to)})
+	s.upper = append(s.upper, plotter.XY{X: x, Y: max(from, to)})
+}
+
+func (s Series) hides(other Series) bool {
+	return slices.Equal(s.Points, other.Points) && slices.Equal(s.lower, other.lower) && slices.Equal(s.upper, other.upper)
+}
+
 // Merged gives one legend entry to series that would hide each other entirely.
 func Merged(series []Series) (distinct []Series) {
 	for _, c := range series {
-		if i := slices.IndexFunc(distinct, func(d Series) bool { return slices.Equal(d.Points, c.Points) }); i >= 0 {
+		if i := slices.IndexFunc(distinct, c.hides); i >= 0 {
 			distinct[i].Name += " = " + c.Name
 		} else {
 			distinct = append(distinct, c)

@@ -3,6 +3,7 @@ package chart
 import (
 	"fmt"
 	"image/color"
+	"slices"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
@@ -105,6 +106,11 @@ func (p Panel) plot(length float64) *plot.Plot {
 	lines.Vertical.Color, lines.Horizontal.Color = grid, grid
 	axes.Add(lines)
 	for _, s := range p.Series {
+		if !slices.Equal(s.lower, s.upper) {
+			axes.Add(s.band())
+		}
+	}
+	for _, s := range p.Series {
 		for _, mark := range s.marks() {
 			axes.Add(mark)
 		}
@@ -131,6 +137,11 @@ func (s *Sheet) bars(p Panel) {
 		s.Caption(Plain, b.Name, b.Caption)
 		s.Fill(grid, Box{0, s.Y, s.Width, height})
 		s.Fill(palette[max(0, b.Colour-1)%Colours], Box{0, s.Y, s.Width * min(1, b.Value/100), height})
+		if from, to := s.Width*min(1, b.From/100), s.Width*min(1, b.To/100); from < to {
+			s.Fill(Ink, Box{from, s.Y + height/2 - 0.5, to - from, 1})
+			s.Fill(Ink, Box{from, s.Y + 1, 1, height - 2})
+			s.Fill(Ink, Box{to - 1, s.Y + 1, 1, height - 2})
+		}
 		s.Y += height + apart
 	}
 	for percent := 0.0; percent <= 100; percent += 25 {
@@ -178,6 +189,16 @@ func (s Series) marks() []mark {
 		return []mark{line, dots}
 	}
 	return []mark{line}
+}
+
+// band returns the area between the series' edges, in a pale shade of its colour.
+func (s Series) band() *plotter.Polygon {
+	const opacity = 0x38
+	shade := color.NRGBAModel.Convert(palette[max(0, s.Colour-1)%Colours]).(color.NRGBA)
+	shade.A = opacity
+	back := slices.Clone(s.upper)
+	slices.Reverse(back)
+	return &plotter.Polygon{XYs: []plotter.XYs{slices.Concat(s.lower, back)}, Color: shade}
 }
 
 // A speck is a dot that takes few bytes of SVG.

@@ -24,9 +24,9 @@ type block struct {
 
 func (b *block) run(ctx context.Context, emit func(*Row) error) error {
 	counted := make([]*counts, len(b.columns))
-	if !b.IsFew() && b.isPlain() {
+	if !b.IsFew() && !b.KeepsPlans && b.isPlain() {
 		for _, channels := range b.ChannelCounts {
-			row, err := newRow(b.At(b.firstWindows[0], channels))
+			row, err := RowOf(b.At(b.firstWindows[0], channels))
 			if err != nil {
 				return err
 			}
@@ -52,6 +52,8 @@ func (b *block) run(ctx context.Context, emit func(*Row) error) error {
 			if err := b.begin(ctx, &rows[i], first+i); err != nil {
 				return err
 			}
+			rows[i].Effort = b.Effort
+			rows[i].KeepsPlans = b.KeepsPlans
 			rows[i].Cells = make([]Cell, len(b.columns))
 		}
 		var group errgroup.Group
@@ -64,7 +66,7 @@ func (b *block) run(ctx context.Context, emit func(*Row) error) error {
 			}
 			group.Go(func() (err error) {
 				defer b.done(1)
-				row.Cells[column], err = row.Answer(ctx, b.columns[column], b.Effort)
+				row.Cells[column], err = row.Answer(ctx, b.columns[column])
 				return err
 			})
 		}
@@ -77,7 +79,8 @@ func (b *block) run(ctx context.Context, emit func(*Row) error) error {
 			return ErrTimeout
 		}
 		for i := range rows {
-			rows[i].Finish(flat, len(b.Contenders))
+			rows[i].Finish(flat, len(b.Runs()))
+			rows[i].Fold(b.Over)
 			if err := emit(&rows[i]); err != nil {
 				return err
 			}

@@ -11,7 +11,6 @@ import (
 	"github.com/subchan/subchan/core/plan"
 	"github.com/subchan/subchan/core/policy"
 	"github.com/subchan/subchan/core/sizing"
-	"github.com/subchan/subchan/core/strategy"
 )
 
 // namedItems is the most items that a comparison shows one by one.
@@ -63,6 +62,19 @@ type Cell struct {
 
 	// Waits holds each title's wait and each table's longest gap, if the items are few.
 	Waits []float64
+
+	// Verdict is what this contender showed of a list of windows.
+	Verdict Verdict
+
+	// Seconds is the time spent in the strategy, if that was measured.
+	Seconds float64
+
+	// Run is the cell's index among the comparison's runs. Only the row's Runs have a Plan.
+	Run  int
+	Plan *plan.Plan
+
+	// Spread is set if the cell stands for several runs, of which it is the median.
+	Spread *Spread
 }
 
 // PolicyFor returns the policy that a contender runs under: the question's, or its
@@ -77,11 +89,11 @@ func PolicyFor(contender plan.Contender, q sizing.Question) policy.Policy {
 
 // Answer has one contender answer the row's question alone, with every tree judged. One
 // that fails on any request has no plan, whatever it made of the others.
-func (r *Row) Answer(ctx context.Context, contender plan.Contender, effort strategy.Effort) (Cell, error) {
+func (r *Row) Answer(ctx context.Context, contender plan.Contender) (Cell, error) {
 	q := r.question
 	q.Receiver.Policy = PolicyFor(contender, q)
 	cell := r.blank(contender.String(), q.Receiver.Policy)
-	p, err := plan.Planner{Contenders: []plan.Contender{contender}, Effort: effort, Advice: plan.NoAdvice}.Answer(ctx, q)
+	p, err := plan.Planner{Contenders: []plan.Contender{contender}, Effort: r.Effort, Advice: plan.NoAdvice}.Answer(ctx, q)
 	if none, ok := errors.AsType[*plan.NoLayoutError](err); ok {
 		if none.Reason != nil {
 			cell.Declined = none.Reason.Error()
@@ -98,13 +110,25 @@ func (r *Row) Answer(ctx context.Context, contender plan.Contender, effort strat
 	case err != nil:
 	case len(p.Failures) > 0:
 		cell.Error = p.Failures[0].Error
-	case len(p.Missed) > 0 && !slices.Contains(p.Missed, sizing.Windows): // part of a list is still an answer
+	case len(p.Missed) > 0 && (!r.PlacesList() || !slices.Contains(p.Missed, sizing.Windows)): // part of a list is still an answer
 		cell.Declined = p.Shortfall
 	default:
-		cell.fill(p)
+		cell = r.CellOf(cell.Strategy, cell.Policy, p)
 		cell.tellFilled(p, contender.Strategy.Describe().MultiChannel)
 	}
 	return cell, err
+}
+
+// CellOf returns the figures of a plan that has been judged, or a cell with none if it is nil.
+func (r *Row) CellOf(label string, start policy.Policy, p *plan.Plan) Cell {
+	cell := r.blank(label, start)
+	if p != nil {
+		cell.fill(p)
+	}
+	if r.KeepsPlans {
+		cell.Plan = p
+	}
+	return cell
 }
 
 func (c *Cell) fill(p *plan.Plan) {

@@ -32,6 +32,9 @@ func (s *Summary) Chart() chart.Chart {
 		c.Notes = slices.Insert(c.Notes, 0, s.measure.condition(s.lastRow()))
 	}
 	c.Notes = append(c.Notes, s.InTurnNotes()...)
+	if s.Over.Folds() {
+		c.Notes = append(c.Notes, s.Over.Note("A band or a black line goes from the worst run to the best."))
+	}
 	for i, note := range c.Notes {
 		c.Notes[i] = render.Clean(note)
 	}
@@ -41,7 +44,7 @@ func (s *Summary) Chart() chart.Chart {
 func (s *Summary) bars() chart.Chart {
 	m, row := s.measure, s.lastRow()
 	c := chart.Chart{Title: render.Capital(m.name) + " " + s.scope(0)}
-	longest, label := row.Bound, m.name+" (% of the bound)"
+	longest, label := row.Goal(), m.name+" (% of the "+row.goalName()+")"
 	if m.isCost && s.HasPlan() {
 		// One hopeless plan must not shrink all the other bars to nothing.
 		best, cut := row.Cells[row.Winners()[0]].Figure, []string(nil)
@@ -49,7 +52,8 @@ func (s *Summary) bars() chart.Chart {
 			if cell.Figure > longestBar*best {
 				cut = append(cut, s.named[i].name)
 			} else {
-				longest = max(longest, cell.Figure)
+				_, worst := cell.Ends()
+				longest = max(longest, min(worst, longestBar*best))
 			}
 		}
 		if label = fmt.Sprintf("%s (%% of %s; less is better)", m.name, m.format(longest)); cut != nil {
@@ -61,7 +65,9 @@ func (s *Summary) bars() chart.Chart {
 		r := s.named[i]
 		bar := chart.Bar{Name: render.Clean(r.name), Caption: "no plan"}
 		if cell.Pages > 0 {
-			bar.Value, bar.Caption = 100*cell.Figure/longest, cell.or(m.say(cell.Figure))
+			bar.Value, bar.Caption = 100*cell.Figure/longest, cell.or(m.say(cell.Figure))+row.shownSpread(&cell)
+			best, worst := cell.Ends()
+			bar.From, bar.To = 100*min(best, worst)/longest, 100*max(best, worst)/longest
 		}
 		if r.hasAbove() && cell.Pages > 0 && row.Cells[r.above].Pages > 0 {
 			bar.Caption += fmt.Sprintf(" (%s on depth %d)", cell.Against(row.Cells[r.above]), s.named[r.above].depth)
@@ -73,6 +79,9 @@ func (s *Summary) bars() chart.Chart {
 	}
 	if row.Bound > 0 {
 		caption := fmt.Sprintf(m.phrase, m.formatBound(row.Bound))
+		if m == mostPages || m == leastChannels {
+			caption = m.say(row.Bound)
+		}
 		panel.Bars = append(panel.Bars, chart.Bar{Name: "bound", Caption: caption, Value: 100 * row.Bound / longest, Colour: 3})
 	}
 	if s.has(namedContender.hasAbove) {
@@ -100,7 +109,10 @@ func (s *Summary) againstDepth() chart.Panel {
 		if r.free {
 			kind = &free
 		}
-		if kind.Add(float64(r.depth), figure); row.Bound > 0 {
+		best, worst := row.Cells[i].Ends()
+		kind.Add(float64(r.depth), figure)
+		kind.Spread(float64(r.depth), best, worst)
+		if row.Bound > 0 {
 			bound.Add(float64(r.depth), row.Bound)
 		}
 	}
@@ -111,7 +123,7 @@ func (s *Summary) againstDepth() chart.Panel {
 
 func axisOf(m *measure) chart.Axis {
 	switch m {
-	case mostPages:
+	case mostPages, leastChannels:
 		return chart.Axis{Label: m.name, Whole: true}
 	case longestWait, meanWait:
 		return chart.Axis{Label: m.name, Log: true, Steps: timeSteps, Format: render.Time}

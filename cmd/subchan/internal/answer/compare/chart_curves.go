@@ -31,12 +31,14 @@ func (s *Summary) colour(i int) int {
 }
 
 // curves returns each contender's series, in percent, of one of the bins' means.
-func (s *Summary) curves(of func(bin) []mean, less float64) []chart.Series {
+func (s *Summary) curves(of func(bin) []band, less float64) []chart.Series {
 	series := s.emptySeries()
+	percent := func(m mean) float64 { return 100 * render.Tidy(m.value()-less) }
 	for _, bin := range s.bins {
 		for i, m := range of(bin) {
 			if m.n > 0 {
-				series[i].Add(bin.x.value(), 100*render.Tidy(m.value()-less))
+				series[i].Add(bin.x.value(), percent(m.mean))
+				series[i].Spread(bin.x.value(), percent(m.best), percent(m.worst))
 			}
 		}
 	}
@@ -53,11 +55,11 @@ func (s *Summary) emptySeries() []chart.Series {
 
 // againstBound returns the axis and the series of how near each comes to the bound.
 func (s *Summary) againstBound() (chart.Axis, []chart.Series) {
-	of := func(t bin) []mean { return t.overBound }
+	of := func(t bin) []band { return t.overBound }
 	if s.measure.isCost {
 		return chart.Axis{Label: s.measure.name + " above the bound (%)", Zero: true}, s.curves(of, 1)
 	}
-	return chart.Axis{Label: "pages (% of the bound)"}, s.curves(of, 0)
+	return chart.Axis{Label: "pages (% of the " + s.lastRow().goalName() + ")"}, s.curves(of, 0)
 }
 
 // closeUp adds a chart's lower panel. The upper one has every contender that has a plan.
@@ -122,7 +124,7 @@ func (s *Summary) againstWindows() chart.Chart {
 		return c
 	}
 	c.Notes, y = append(c.Notes, s.flat()), chart.Axis{Label: s.measure.name + " against flat (%)", Zero: true}
-	s.closeUp(&c, chart.Panel{X: x, Y: y, Series: s.curves(func(t bin) []mean { return t.overFlat }, 0)})
+	s.closeUp(&c, chart.Panel{X: x, Y: y, Series: s.curves(func(t bin) []band { return t.overFlat }, 0)})
 	return c
 }
 
@@ -136,7 +138,7 @@ func (s *Summary) levelGains(c *chart.Chart, x chart.Axis) bool {
 	line.Add(s.bins[len(s.bins)-1].x.value(), 1)
 	panel := chart.Panel{X: x, Y: chart.Axis{Label: "level gains (%)", Log: true}, Series: []chart.Series{line}}
 	var none []string
-	for i, changes := range s.curves(func(t bin) []mean { return t.overAbove }, 0) {
+	for i, changes := range s.curves(func(t bin) []band { return t.overAbove }, 0) {
 		gains := chart.Series{Name: changes.Name, Colour: changes.Colour, Style: chart.Dots}
 		for _, p := range changes.Points {
 			if s.measure.beats(100+p.Y, 100) {
@@ -177,7 +179,9 @@ func (s *Summary) againstChannels() chart.Chart {
 		}
 		for j, cell := range row.Cells {
 			if cell.Pages > 0 {
+				best, worst := cell.Ends()
 				figures[j].Add(channels, cell.Figure)
+				figures[j].Spread(channels, best, worst)
 			}
 		}
 	}

@@ -38,6 +38,12 @@ type Comparison struct {
 
 	Contenders []plan.Contender
 
+	// Over, if it is not nil, holds the runs that each contender stands for.
+	Over *Folding
+
+	// KeepsPlans gives each row its Runs. No pages are then counted without trees.
+	KeepsPlans bool
+
 	// Flat is what gains are measured from.
 	Flat   plan.Contender
 	Effort strategy.Effort
@@ -62,12 +68,21 @@ func (c Comparison) Cells() int {
 	return len(c.FirstWindows) * len(c.ChannelCounts) * len(columns)
 }
 
-// WithFlat returns the contenders and then Flat, unless it is one of them, and its index.
-func (c Comparison) WithFlat() (columns []plan.Contender, flat int) {
-	if i := slices.IndexFunc(c.Contenders, func(k plan.Contender) bool { return Spec(k) == Spec(c.Flat) }); i >= 0 {
-		return c.Contenders, i
+// Runs returns the contenders that are asked.
+func (c Comparison) Runs() []plan.Contender {
+	if c.Over == nil {
+		return c.Contenders
 	}
-	return append(slices.Clone(c.Contenders), c.Flat), len(c.Contenders)
+	return c.Over.Runs
+}
+
+// WithFlat returns the runs and then Flat, unless it is one of them, and its index.
+func (c Comparison) WithFlat() (columns []plan.Contender, flat int) {
+	runs := c.Runs()
+	if i := slices.IndexFunc(runs, func(k plan.Contender) bool { return Spec(k) == Spec(c.Flat) }); i >= 0 {
+		return runs, i
+	}
+	return append(slices.Clone(runs), c.Flat), len(runs)
 }
 
 // Spec returns a contender's strategy and options, whatever its label.

@@ -249,7 +249,8 @@ func BenchmarkDepths(b *testing.B) {
 func BenchmarkLongRange(b *testing.B) {
 	for b.Loop() {
 		c := newComparison(100_000, []int64{1}, plan.Contender{Strategy: fdpb.New()})
-		s, write := NewSummary(c), RowWriter(render.NewRecords(io.Discard, render.CSV, Columns...))
+		origin := &Origin{Version: "1", Sums: []string{""}}
+		s, write := NewSummary(c), RowWriter(render.NewRecords(io.Discard, render.CSV, slices.Concat(Columns, origin.Columns())...), origin)
 		if err := c.Run(b.Context(), func(row *Row) error { s.Add(row); return write(row) }); err != nil {
 			b.Fatal(err)
 		}

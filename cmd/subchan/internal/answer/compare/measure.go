@@ -20,6 +20,9 @@ type measure struct {
 	// Of a cost, less is better.
 	isCost bool
 
+	// opensLink says that each contender finds a link of its own.
+	opensLink bool
+
 	of    func(*Cell) float64
 	bound func(*Row) float64
 
@@ -45,8 +48,12 @@ var (
 		format: sizing.Above, formatBound: sizing.Below, phrase: "a mean wait of %s",
 	}
 	leastLink = &measure{
-		name: "least link", isCost: true, of: func(c *Cell) float64 { return float64(c.Bandwidth) }, bound: need,
+		name: "least link", isCost: true, opensLink: true, of: func(c *Cell) float64 { return float64(c.Bandwidth) }, bound: need,
 		format: exactRate, formatBound: exactRate, phrase: "a link of %s",
+	}
+	leastChannels = &measure{
+		name: "fewest channels", isCost: true, opensLink: true, of: func(c *Cell) float64 { return float64(c.Channels) }, bound: channelBound,
+		format: whole, formatBound: whole, phrase: "%s channels",
 	}
 	rateUsed = &measure{
 		name: "rate used", isCost: true, of: func(c *Cell) float64 { return c.UsedRate }, bound: need,
@@ -72,6 +79,8 @@ func measureOf(q sizing.Question) (*measure, error) {
 	switch {
 	case err != nil:
 		return nil, err
+	case unknown == sizing.FewestChannels && len(q.Pages.Windows) > 0:
+		return leastChannels, nil
 	case unknown == sizing.FewestChannels || unknown == sizing.LeastBandwidth:
 		return leastLink, nil
 	case len(q.Items)-tables > 1:
@@ -92,8 +101,11 @@ func (m *measure) beats(figure, other float64) bool {
 
 // say puts a figure in words.
 func (m *measure) say(figure float64) string {
-	if m == mostPages {
+	switch m {
+	case mostPages:
 		return digits.Count(figure, "page")
+	case leastChannels:
+		return digits.Count(figure, "channel")
 	}
 	return fmt.Sprintf(m.phrase, m.format(figure))
 }
@@ -106,11 +118,11 @@ func (m *measure) nearness(overBound float64) string {
 	return render.Percent(overBound)
 }
 
-func (m *measure) nearnessTitle() string {
-	if m.isCost {
+func (r *Row) nearnessTitle() string {
+	if r.measure.isCost {
 		return "above bound"
 	}
-	return "of bound"
+	return "of " + r.goalName()
 }
 
 // pageBound lowers the page bound to what the floor of a limited receiver allows.
@@ -123,6 +135,15 @@ func pageBound(r *Row) float64 {
 	const rounding = 1 + 1e-9
 	s.Items = []media.Item{{Duration: time.Second}}
 	return min(float64(r.PageBound), math.Floor(rounding*float64(r.FirstWindow)/s.Floor()))
+}
+
+// channelBound returns the fewest channels that a list's density allows.
+func channelBound(r *Row) float64 {
+	paging, err := r.setup.Paging()
+	if err != nil {
+		return 0
+	}
+	return float64(paging.Windows.ChannelBound(sizing.MaxChannels))
 }
 
 // need returns the least bandwidth of any broadcast that meets the items' deadlines.
@@ -140,6 +161,8 @@ func (m *measure) condition(r *Row) string {
 	switch {
 	case m == leastLink || m == rateUsed:
 		return "No broadcast meets these deadlines with less bandwidth than the bound, whatever its pages."
+	case m == leastChannels:
+		return "No schedule holds the list on fewer channels than the bound, which is its density rounded up."
 	case len(r.setup.Listed) > 0 && receiver != "":
 		return "No schedule on as many channels fits more of these pages than the bound, even with a tuner for each."
 	case len(r.setup.Listed) > 0:

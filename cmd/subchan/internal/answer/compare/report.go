@@ -20,6 +20,9 @@ func (s *Summary) Document() *render.Document {
 	for i := range s.Rows {
 		s.Rows[i].inSeconds = inSeconds
 	}
+	for _, line := range s.verdicts() {
+		d.Line("%s", line)
+	}
 	if s.HasPlan() {
 		d.Chart(s.Chart())
 	}
@@ -52,6 +55,15 @@ func (s *Summary) Document() *render.Document {
 		}
 	}
 	return d
+}
+
+// tableNotes explains the figures in a table of them.
+func (s *Summary) tableNotes() []string {
+	notes := s.InTurnNotes()
+	if s.Over.Folds() {
+		notes = append(notes, s.Over.Note(InBrackets))
+	}
+	return notes
 }
 
 // InTurnNotes says which figures are not of a strategy's answer for all channels at once,
@@ -133,12 +145,25 @@ func (s *Summary) headline() string {
 	}
 	var results []string
 	if len(s.FirstWindows) == 1 {
-		results = append(results, s.measure.say(s.lastRow().Cells[best].Figure))
+		results = append(results, s.lastRow().result(best))
 	}
 	if !isFlat {
 		results = append(results, s.overFlat(tallies[best].overFlat.change))
 	}
 	return strings.TrimSuffix(who+" "+where+": "+strings.Join(results, ", "), ": ")
+}
+
+// result puts a contender's figure in words.
+func (r *Row) result(contender int) string {
+	c := &r.Cells[contender]
+	text := r.Say(c.Figure)
+	if r.PlacesList() && c.Pages < r.Listed() {
+		text += fmt.Sprint(" of ", r.Listed())
+	}
+	if c.Spread != nil {
+		text += fmt.Sprintf(" in the median of %d runs", c.Spread.Runs)
+	}
+	return text
 }
 
 // overFlat puts a contender's change from flat in words.
@@ -155,7 +180,7 @@ func (s *Summary) overFlat(change mean) string {
 		return "where flat subchannels give no plan"
 	case render.Tidy(change.value()) == 0:
 		return average + "the same as flat subchannels"
-	case change.value() < 0 && s.measure.isCost:
+	case change.value() < 0 && s.measure.isCost && s.measure != leastChannels:
 		direction = "less"
 	case change.value() < 0:
 		direction = "fewer"
@@ -170,6 +195,9 @@ func (s *Summary) scope(position int) string {
 	if n := len(s.Question.Items); n > 0 {
 		clauses = append(clauses, "for "+digits.Count(n, "item"))
 	}
+	if s.measure == leastChannels {
+		clauses = append(clauses, "for a list of "+digits.Count(s.lastRow().Listed(), "window"))
+	}
 	if s.Question.Link.Bandwidth > 0 {
 		clauses = append(clauses, "on "+setup.DescribeLink())
 	}
@@ -183,7 +211,7 @@ func (s *Summary) scope(position int) string {
 	} else if m[0] > 0 {
 		clauses = append(clauses, fmt.Sprint("at first window ", m[0]))
 	}
-	if setup.Channels = cmp.Or(int(channels), setup.Channels); s.measure == leastLink && setup.Limited {
+	if setup.Channels = cmp.Or(int(channels), setup.Channels); s.measure.opensLink && setup.Limited {
 		receiver := s.Question.Receiver
 		setup = sizing.Setup{Channels: math.MaxInt, Tuners: max(1, receiver.Tuners), ReceiverBandwidth: receiver.Bandwidth}
 	}

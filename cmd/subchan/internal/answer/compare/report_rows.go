@@ -52,6 +52,8 @@ func (s *Summary) details() (columns []column) {
 		columns = append(columns, ofPlans(title, func(_ *Row, c Cell) string { return fmt.Sprint(of(c)) }))
 	}
 	switch row := s.lastRow(); {
+	case row.PlacesList():
+		columns = append(columns, column{title: "verdict", value: func(row *Row, i int) any { return string(row.Cells[i].Verdict) }})
 	case s.measure == leastLink:
 		if row.setup.Rate() > 0 {
 			number("channels", func(c Cell) int64 { return int64(c.Channels) })
@@ -103,11 +105,11 @@ func againstFlat() column {
 }
 
 func (s *Summary) nearness() column {
-	return ofPlans(s.measure.nearnessTitle(), func(row *Row, c Cell) string {
+	return ofPlans(s.lastRow().nearnessTitle(), func(row *Row, c Cell) string {
 		if row.Bound == 0 {
 			return ""
 		}
-		return s.measure.nearness(c.Figure / row.Bound)
+		return s.measure.nearness(c.Figure / row.Goal())
 	})
 }
 
@@ -142,7 +144,7 @@ func newTable(d *render.Document, first string, columns []column) *render.Table 
 func (s *Summary) oneRow(d *render.Document) {
 	columns := slices.Concat([]column{s.figures(), s.steps(), againstFlat(), s.nearness()}, s.details(), s.trees())
 	t := newTable(d, "strategy", columns)
-	t.Notes = s.InTurnNotes()
+	t.Notes = s.tableNotes()
 	for i, r := range s.named {
 		line := []any{render.Words(r.name)}
 		for _, c := range columns {
@@ -169,7 +171,7 @@ func (s *Summary) sideBySide(d *render.Document) {
 
 	d.Heading("%s at each depth%s", render.Capital(s.measure.name), render.BestIsMarked)
 	t := newTable(d, "depth", columns)
-	t.Notes = s.InTurnNotes()
+	t.Notes = s.tableNotes()
 	for _, depth := range slices.Compact(depths) {
 		line := []any{render.Words(fmt.Sprint(depth))}
 		for j, c := range columns {
@@ -188,7 +190,7 @@ func (s *Summary) sideBySide(d *render.Document) {
 // fewRows adds a table for each column, with the rows side by side.
 func (s *Summary) fewRows(d *render.Document) {
 	t, last := s.grid(d, s.figures(), render.Capital(s.measure.name)+render.BestIsMarked), s.lastRow()
-	t.Notes = s.InTurnNotes()
+	t.Notes = s.tableNotes()
 	if s.showsStaggered() {
 		t.Row(s.across("staggered", func(row *Row) any { return row.Format(row.staggered()) })...)
 	}
@@ -201,7 +203,7 @@ func (s *Summary) fewRows(d *render.Document) {
 	if !s.has(namedContender.hasAbove) || s.has(namedContender.isOther) {
 		s.grid(d, againstFlat(), render.Capital(s.measure.name)+" against flat")
 	} else if last.Bound > 0 {
-		s.grid(d, s.nearness(), render.Capital(s.measure.name)+" against the bound")
+		s.grid(d, s.nearness(), render.Capital(s.measure.name)+" against the "+last.goalName())
 	}
 	for _, c := range s.details() {
 		s.grid(d, c, render.Capital(c.title))

@@ -24,9 +24,10 @@ func (s *Summary) sweep(d *render.Document, position int) {
 }
 
 func (s *Summary) sweepFlat(d *render.Document, tallies []tally) {
-	t := d.Table("strategy", "on average", "at best", "at m", s.measure.nearnessTitle(), "cases won", "won alone", "no plan", "mean wait")
+	t := d.Table("strategy", "on average", "at best", "at m", s.lastRow().nearnessTitle(), "cases won", "won alone", "no plan", "mean wait",
+		"best runs", "worst runs")
 	for i, tally := range tallies {
-		line := []any{render.Words(s.named[i].name), "-", "", "", "", tally.wins, tally.soleWins, render.OrBlank(s.Done - tally.plans), ""}
+		line := []any{render.Words(s.named[i].name), "-", "", "", "", tally.wins, tally.soleWins, render.OrBlank(s.Done - tally.plans), "", "", ""}
 		if g := tally.overFlat; g.change.n > 0 {
 			line[1], line[2], line[3] = signed(g.change.value()), signed(g.best), g.bestAt
 		}
@@ -36,7 +37,13 @@ func (s *Summary) sweepFlat(d *render.Document, tallies []tally) {
 		if s.mixesPolicies() && tally.plans > 0 {
 			line[8] = digits.Count(render.Round(tally.waitSlots.value(), 9), "slot")
 		}
+		if tally.bestRuns.n > 0 {
+			line[9], line[10] = signed(tally.bestRuns.value()), signed(tally.worstRuns.value())
+		}
 		t.Row(line...)
+	}
+	if s.Over.Folds() {
+		t.Notes = []string{s.Over.Note("The last two columns average the best and the worst run at each first window.")}
 	}
 	t.DropEmpty()
 }

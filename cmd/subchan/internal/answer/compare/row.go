@@ -13,6 +13,7 @@ import (
 	"github.com/subchan/subchan/core/plan"
 	"github.com/subchan/subchan/core/policy"
 	"github.com/subchan/subchan/core/sizing"
+	"github.com/subchan/subchan/core/strategy"
 )
 
 // longWait is the seconds from which a wait that stands alone is in minutes and hours.
@@ -22,6 +23,15 @@ const longWait = 1000
 type Row struct {
 	Cells []Cell
 	Flat  Cell
+
+	Effort strategy.Effort
+
+	// With KeepsPlans, Runs holds every answer with its plan, and Flat's among them.
+	KeepsPlans bool
+	Runs       []Cell
+
+	// Verdict is that on a list of windows, by all runs together.
+	Verdict Verdict
 
 	// FirstWindow and PageBound are 0 unless the question settles them.
 	FirstWindow, PageBound int64
@@ -42,7 +52,7 @@ type Row struct {
 // open, it has those that the picker's plan has: each contender alone would pick its own,
 // and come about equally near the floor.
 func NewRow(ctx context.Context, q sizing.Question, picker plan.Planner) (Row, error) {
-	row, err := newRow(q)
+	row, err := RowOf(q)
 	if err != nil || row.FirstWindow > 0 || q.Pages.Size > 0 || q.Pages.Duration > 0 || row.setup.PageSize > 0 && row.setup.HasTitle() {
 		return row, err
 	}
@@ -58,11 +68,11 @@ func NewRow(ctx context.Context, q sizing.Question, picker plan.Planner) (Row, e
 	if err != nil {
 		return row, err
 	}
-	return newRow(q.WithPagesOf(picked))
+	return RowOf(q.WithPagesOf(picked))
 }
 
-// newRow works out what is the same for all of a question's cells.
-func newRow(q sizing.Question) (Row, error) {
+// RowOf works out what is the same for all of a question's cells. It picks no pages.
+func RowOf(q sizing.Question) (Row, error) {
 	m, err := measureOf(q)
 	if err != nil {
 		return Row{}, err
@@ -71,20 +81,23 @@ func newRow(q sizing.Question) (Row, error) {
 	if err != nil {
 		return Row{}, err
 	}
-	if m == leastLink { // each contender finds its own
+	if m.opensLink { // each contender finds its own
 		s.Channels, s.Bandwidth = q.Link.Channels, 0
 	}
 	r := Row{measure: m, FirstWindow: s.FirstWindows[0], question: q, setup: s}
-	if m != leastLink && s.IsSingle() {
+	if !m.opensLink && s.IsSingle() {
 		r.Floor = render.Round(s.Floor(), 10) // as a plan has it
 	}
-	if r.FirstWindow > 0 && (s.IsHarmonic() || len(s.Listed) > 0 || s.Slot() != nil) {
+	if r.FirstWindow > 0 && m != leastChannels && (s.IsHarmonic() || len(s.Listed) > 0 || s.Slot() != nil) {
 		if paging, err := s.Paging(); err == nil {
 			r.PageBound = paging.Windows.PageBound(s.Channels)
 		}
 	}
 	return r, nil
 }
+
+// Question returns the row's question, with the pages that were picked for it.
+func (r *Row) Question() sizing.Question { return r.question }
 
 // blank returns a cell with no plan, and with what the question alone settles.
 func (r *Row) blank(label string, p policy.Policy) Cell {
@@ -108,6 +121,14 @@ func (r *Row) Finish(flat, keep int) {
 	for i := range r.Cells {
 		if c := &r.Cells[i]; c.Proof == sizing.Claimed && c.Figure != best {
 			c.Proof = ""
+		}
+		r.Cells[i].Run = i
+	}
+	r.setVerdicts(keep)
+	if r.KeepsPlans {
+		r.Runs = slices.Clone(r.Cells)
+		for i := range r.Cells {
+			r.Cells[i].Plan = nil
 		}
 	}
 	r.Bound = m.bound(r)
@@ -141,7 +162,7 @@ func (r *Row) formatBound(bound float64) string {
 func (r *Row) Say(figure float64) string { return r.measure.say(figure) }
 
 // Shown returns a cell's figure as a table has it, or why it has none.
-func (r *Row) Shown(c *Cell) string { return c.or(r.Format(c.Figure)) }
+func (r *Row) Shown(c *Cell) string { return c.or(r.Format(c.Figure)) + r.shownSpread(c) }
 
 // ShownBound returns the bound as a table has it, or nothing if none is known.
 func (r *Row) ShownBound() string {
@@ -160,6 +181,26 @@ func (r *Row) Share(figure, better float64) float64 {
 		return better / figure
 	}
 	return figure / better
+}
+
+// Goal returns the figure that people are shown shares of. That is the bound but, where a list is
+// to be placed, its length: a part of a list is never the whole, even if no more would fit.
+func (r *Row) Goal() float64 {
+	if r.PlacesList() {
+		return float64(r.Listed())
+	}
+	return r.Bound
+}
+
+// PlacesList reports whether the question is how much of a list fits on some channels.
+func (r *Row) PlacesList() bool { return r.Listed() > 0 && r.measure == mostPages }
+
+// goalName says what Goal is.
+func (r *Row) goalName() string {
+	if r.PlacesList() {
+		return "list"
+	}
+	return "bound"
 }
 
 // Listed returns the number of windows that the question lists, if it lists them.

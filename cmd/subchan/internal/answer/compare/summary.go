@@ -51,6 +51,9 @@ type tally struct {
 	// overLast is against the level above or, among other contenders, the one before.
 	overFlat, overLast margin
 
+	// bestRuns and worstRuns are the changes from flat of a contender that stands for several runs.
+	bestRuns, worstRuns mean
+
 	// overBound is of each figure's ratio to the bound, and waitSlots of mean waits.
 	overBound, waitSlots mean
 
@@ -79,7 +82,21 @@ type bin struct {
 	x    mean
 
 	// For each contender.
-	overBound, overFlat, overAbove []mean
+	overBound, overFlat, overAbove []band
+}
+
+// A band is the means of a contender's median, best and worst runs.
+type band struct {
+	mean
+	best, worst mean
+}
+
+// add takes in a cell's runs, as ratios to a base, less some constant.
+func (b *band) add(c *Cell, base, less float64) {
+	best, worst := c.Ends()
+	b.mean.add(c.Figure/base - less)
+	b.best.add(best/base - less)
+	b.worst.add(worst/base - less)
 }
 
 type mean struct {
@@ -140,7 +157,7 @@ func (s *Summary) last(i int) int {
 }
 
 func (t *tally) add(m *measure, row *Row, c *Cell) {
-	t.declined, t.failure = cmp.Or(t.declined, c.Declined), cmp.Or(t.failure, c.Error)
+	t.declined, t.failure = cmp.Or(t.declined, c.Declined), cmp.Or(t.failure, c.Failure())
 	if c.Pages == 0 {
 		return
 	}
@@ -158,6 +175,11 @@ func (t *tally) add(m *measure, row *Row, c *Cell) {
 	_, slots := c.Policy.Wait(c.FirstWindow)
 	t.waitSlots.add(slots)
 	t.overFlat.add(m, c, &row.Flat)
+	if c.Spread != nil && row.Flat.Pages > 0 {
+		best, worst := c.Ends()
+		t.bestRuns.add(best/row.Flat.Figure - 1)
+		t.worstRuns.add(worst/row.Flat.Figure - 1)
+	}
 }
 
 func (g *margin) add(m *measure, c, other *Cell) {
@@ -189,7 +211,7 @@ func (s *Summary) extend(row *Row, x float64) {
 	at, n := place(row.FirstWindow), len(s.bins)
 	if length := place(s.FirstWindows[len(s.FirstWindows)-1]) - place(s.FirstWindows[0]); n == 0 ||
 		len(s.FirstWindows) <= chartPoints || at-s.bins[n-1].from >= length/chartPoints {
-		means := func() []mean { return make([]mean, len(row.Cells)) }
+		means := func() []band { return make([]band, len(row.Cells)) }
 		s.bins = append(s.bins, bin{from: at, overBound: means(), overFlat: means(), overAbove: means()})
 	}
 	last := &s.bins[len(s.bins)-1]
@@ -197,13 +219,13 @@ func (s *Summary) extend(row *Row, x float64) {
 	for i := range row.Cells {
 		c := &row.Cells[i]
 		if c.Pages > 0 && row.Bound > 0 {
-			last.overBound[i].add(c.Figure / row.Bound)
+			last.overBound[i].add(c, row.Goal(), 0)
 		}
 		if c.Pages > 0 && row.Flat.Pages > 0 {
-			last.overFlat[i].add(c.change(&row.Flat))
+			last.overFlat[i].add(c, row.Flat.Figure, 1)
 		}
 		if r := s.named[i]; c.Pages > 0 && r.hasAbove() && row.Cells[r.above].Pages > 0 {
-			last.overAbove[i].add(c.change(&row.Cells[r.above]))
+			last.overAbove[i].add(c, row.Cells[r.above].Figure, 1)
 		}
 	}
 }

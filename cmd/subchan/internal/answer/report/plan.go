@@ -76,6 +76,8 @@ func (v sessionView) Headline() []string {
 func proof(p *plan.Plan, s sizing.Setup) string {
 	var claim string
 	switch where := onLink(p, s); {
+	case len(p.Listed) > 0 && p.Question == sizing.FewestChannels:
+		return fewerChannels(p, s)
 	case p.Proof == "" || len(p.Listed) > 0:
 		return ""
 	case p.Question == sizing.MostPages:
@@ -102,6 +104,22 @@ func proof(p *plan.Plan, s sizing.Setup) string {
 		return fmt.Sprintf("It is proven that %s %s.", family, claim)
 	}
 	return fmt.Sprintf("A plugin claims, unchecked, that %s %s.", family, claim)
+}
+
+// fewerChannels says what is known of a list on fewer channels than its plan has.
+func fewerChannels(p *plan.Plan, s sizing.Setup) string {
+	if len(p.Missed) > 0 || s.Channels == 1 {
+		return ""
+	}
+	windows, _ := p.Windows() // which a plan that has been judged has
+	fewer, least := digits.Count(s.Channels-1, "channel"), windows.ChannelBound(plan.MaxChannels)
+	switch {
+	case least == s.Channels:
+		return fmt.Sprintf("Fewer channels are proven impossible: the list's density is more than %d.", least-1)
+	case p.Proof == sizing.Proven:
+		return fmt.Sprintf("Fewer channels are proven impossible: a complete search finds no schedule on %s.", fewer)
+	}
+	return fmt.Sprintf("Whether fewer channels would do is undecided: no schedule was found on %s, but the list's density allows as few as %d.", fewer, least)
 }
 
 // claims says which winners call their own layouts the best.
@@ -176,6 +194,9 @@ func (v sessionView) standings(d *render.Document, all bool) {
 	if spaced {
 		paging, _ := s.Paging() // which a plan that has been judged has
 		goal = paging.Demand.Len()
+	}
+	if slices.Contains(p.Missed, sizing.Windows) { // the plan holds only part of its list
+		goal = 0
 	}
 	t := d.Table("strategy", "pages", "wait", "share fitted", "")
 	for _, c := range standings {

@@ -172,7 +172,7 @@ func (s *Summary) Changes() string {
 func (s *Summary) against(d *render.Document) {
 	e, differences := s.Against, map[change][]difference{}
 	d.Heading("Against %s", e.name)
-	t := d.Table("strategy", "won", "lost", "same", "not compared", "of bound then", "now", "time then", "now")
+	t := d.Table("strategy", "won", "lost", "same", "not compared", ofGoal(s.Results)+" then", "now", "time then", "now")
 	for i, c := range s.Contenders {
 		var (
 			counts            = map[change]int{}
@@ -185,9 +185,9 @@ func (s *Summary) against(d *render.Document) {
 				continue
 			}
 			differences[change] = append(differences[change], difference{r, i, old.figure})
-			if thenTime, nowTime = thenTime+old.seconds, nowTime+r.Seconds[i]; r.Bound > 0 {
-				then.add(r.Share(old.figure, r.Bound))
-				now.add(r.Share(r.Cells[i].Figure, r.Bound))
+			if thenTime, nowTime = thenTime+old.seconds, nowTime+r.Cells[i].Seconds; r.Bound > 0 {
+				then.add(r.Share(old.figure, r.Goal()))
+				now.add(r.Share(r.Cells[i].Figure, r.Goal()))
 			}
 		}
 		if name := c.String(); counts[""] < len(s.Results) {

@@ -2,8 +2,10 @@ package suite
 
 import (
 	"slices"
+	"sort"
 
 	"github.com/subchan/subchan/cmd/subchan/internal/answer/chart"
+	"github.com/subchan/subchan/cmd/subchan/internal/answer/compare"
 	"github.com/subchan/subchan/cmd/subchan/internal/answer/render"
 )
 
@@ -17,14 +19,16 @@ const (
 // Chart returns Dolan and Moré's performance profile: for each factor, the share of the
 // instances on which a contender is within that factor of the best.
 func (s *Summary) Chart() chart.Chart {
-	factors, worst := make([][]float64, len(s.Contenders)), closeUp
+	factors, worst := make([]runFactors, len(s.Contenders)), closeUp
 	for i := range factors {
-		for _, r := range s.Results {
-			if share := r.Share(r.Cells[i].Figure, r.best()); share > 0 {
-				factors[i], worst = append(factors[i], 1/share), max(worst, 1/share)
-			}
+		factors[i] = runFactors{
+			median: s.factors(i, func(s compare.Spread) float64 { return s.Median }),
+			best:   s.factors(i, func(s compare.Spread) float64 { return s.Best }),
+			worst:  s.factors(i, func(s compare.Spread) float64 { return s.Worst }),
 		}
-		slices.Sort(factors[i])
+		for _, factor := range slices.Concat(factors[i].median, factors[i].worst) {
+			worst = max(worst, factor)
+		}
 	}
 	c := chart.Chart{
 		Title: render.Clean("Performance profile on " + s.scope()),
@@ -39,33 +43,54 @@ func (s *Summary) Chart() chart.Chart {
 	if note := s.inTurnNote(s.Results); note != "" {
 		c.Notes = append(c.Notes, render.Clean(note))
 	}
+	if s.Over.Folds() {
+		c.Notes = append(c.Notes, render.Clean(s.Over.Note("A band goes from the curve of the worst runs to that of the best.")))
+	}
 	return c
 }
 
+// runFactors holds a contender's factors from the best, in ascending order.
+type runFactors struct{ median, best, worst []float64 }
+
+// factors returns those of one of a contender's runs on each instance.
+func (s *Summary) factors(contender int, pick func(compare.Spread) float64) (factors []float64) {
+	for _, r := range s.Results {
+		if share := r.Share(pick(r.Cells[contender].Range()), r.best()); share > 0 {
+			factors = append(factors, 1/share)
+		}
+	}
+	slices.Sort(factors)
+	return factors
+}
+
+// within returns the percentage of the instances whose factor is at most a limit.
+func (s *Summary) within(factors []float64, limit float64) float64 {
+	n := sort.Search(len(factors), func(i int) bool { return factors[i] > limit })
+	return 100 * float64(n) / float64(len(s.Results))
+}
+
 // profile returns the curves of some ascending factors, as far as the last one given.
-func (s *Summary) profile(factors [][]float64, last float64) chart.Panel {
+func (s *Summary) profile(factors []runFactors, last float64) chart.Panel {
 	var curves []chart.Series
 	for i, c := range s.Contenders {
 		curve := chart.Series{Name: render.Clean(c.String()), Colour: chart.ColourOf(i, len(s.Contenders)), Style: chart.Bare}
-		within := func(factor float64) float64 {
-			n, _ := slices.BinarySearchFunc(factors[i], factor, func(f, limit float64) int {
-				if f <= limit {
-					return -1
-				}
-				return 1
-			})
-			return 100 * float64(n) / float64(len(s.Results))
+		f := factors[i]
+		add := func(x, limit float64) {
+			curve.Add(x, s.within(f.median, limit))
+			curve.Spread(x, s.within(f.worst, limit), s.within(f.best, limit))
 		}
-		height := within(1)
-		curve.Add(1, height)
-		for _, factor := range slices.Compact(slices.Clone(factors[i])) {
+		steps := slices.Concat(f.median, f.best, f.worst)
+		slices.Sort(steps)
+		before := 1.0
+		add(1, 1)
+		for _, factor := range slices.Compact(steps) {
 			if 1 < factor && factor <= last {
-				curve.Add(factor, height)
-				height = within(factor)
-				curve.Add(factor, height)
+				add(factor, before)
+				add(factor, factor)
+				before = factor
 			}
 		}
-		curve.Add(last, height)
+		add(last, before)
 		curves = append(curves, curve)
 	}
 	frame := chart.Series{Style: chart.Faint} // takes the axes to their ends

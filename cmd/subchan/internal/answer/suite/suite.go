@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/subchan/subchan/cmd/subchan/internal/answer/compare"
+	"github.com/subchan/subchan/cmd/subchan/internal/answer/render"
 	"github.com/subchan/subchan/core/plan"
 	"github.com/subchan/subchan/core/sizing"
 	"github.com/subchan/subchan/core/strategy"
@@ -36,6 +37,10 @@ type Suite struct {
 	Instances  []Instance
 	Contenders []plan.Contender
 
+	// These are as in a compare.Comparison.
+	Over       *compare.Folding
+	KeepsPlans bool
+
 	// Progress, if set, is told of answers as they are done. It may be called concurrently.
 	Progress func(answers int)
 }
@@ -48,15 +53,17 @@ type Worker interface {
 
 // A Result is what the contenders made of an instance.
 type Result struct {
-	*Instance
+	Name, Family, Band string
 	compare.Row
-
-	// Seconds holds each contender's time.
-	Seconds []float64
 }
 
 // Answers returns how many answers Run reports to Progress.
-func (s *Suite) Answers() int { return len(s.Instances) * len(s.Contenders) }
+func (s *Suite) Answers() int { return len(s.Instances) * len(s.Runs()) }
+
+// Runs returns the contenders that are asked.
+func (s *Suite) Runs() []plan.Contender {
+	return compare.Comparison{Contenders: s.Contenders, Over: s.Over}.Runs()
+}
 
 // Run passes each result to emit, in the order of the instances. If ctx is cancelled it
 // passes on those that are finished, and returns ctx.Err().
@@ -107,36 +114,39 @@ func (s *Suite) answer(ctx context.Context, w Worker, in *Instance) (*Result, er
 	if err != nil {
 		return nil, fmt.Errorf("instance %s: %w", in.Name, err)
 	}
-	result := &Result{Instance: in, Row: row}
-	columns, flatColumn := compare.Comparison{Contenders: s.Contenders, Flat: flat}.WithFlat()
+	row.Effort = in.Effort
+	row.KeepsPlans = s.KeepsPlans
+	runs := s.Runs()
+	columns, flatColumn := compare.Comparison{Contenders: runs, Flat: flat}.WithFlat()
 	for i, contender := range columns {
-		cell, seconds := result.ask(ctx, w.Own(contender))
+		row.Cells = append(row.Cells, ask(ctx, &row, w.Own(contender), in.Timeout))
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-		result.Cells, result.Seconds = append(result.Cells, cell), append(result.Seconds, seconds)
-		if s.Progress != nil && i < len(s.Contenders) {
+		if s.Progress != nil && i < len(runs) {
 			s.Progress(1)
 		}
 	}
-	result.Finish(flatColumn, len(s.Contenders))
-	return result, nil
+	row.Finish(flatColumn, len(runs))
+	row.Fold(s.Over)
+	return &Result{Name: in.Name, Family: in.Family, Band: in.Band, Row: row}, nil
 }
 
-// ask returns a contender's cell, and the seconds in which it was at work.
-func (r *Result) ask(ctx context.Context, contender plan.Contender) (compare.Cell, float64) {
-	if r.Timeout > 0 {
+// ask returns a contender's cell, with the seconds in which it was at work.
+func ask(ctx context.Context, row *compare.Row, contender plan.Contender, timeout time.Duration) compare.Cell {
+	if timeout > 0 {
 		var cancel context.CancelFunc
-		ctx, cancel = context.WithTimeout(ctx, r.Timeout)
+		ctx, cancel = context.WithTimeout(ctx, timeout)
 		defer cancel()
 	}
 	timed := &timedStrategy{Strategy: contender.Strategy}
 	contender.Strategy = timed
-	cell, err := r.Answer(ctx, contender, r.Effort)
+	cell, err := row.Answer(ctx, contender)
 	if err != nil {
 		cell.Error = err.Error()
 	}
-	return cell, timed.busy.Seconds()
+	cell.Seconds = render.Round(timed.busy.Seconds(), timeDigits)
+	return cell
 }
 
 // A timedStrategy measures the time during which at least one call to it is open.

@@ -67,7 +67,7 @@ func (inProcess) Own(c plan.Contender) plan.Contender { return c }
 
 func run(t testing.TB, s *Suite, workers int) *Summary {
 	t.Helper()
-	summary := &Summary{Suite: s, Repeat: func(name string) string { return "again " + name }}
+	summary := &Summary{Suite: s, Origin: &compare.Origin{Sums: make([]string, len(s.Runs()))}, Repeat: func(name string) string { return "again " + name }}
 	keep := func(r *Result) error { summary.Results = append(summary.Results, r); return nil }
 	if err := s.Run(t.Context(), slices.Repeat([]Worker{inProcess{}}, workers), keep); err != nil {
 		t.Fatal(err)
@@ -87,7 +87,7 @@ func TestResultsArePlansOwnAndTheProfileCountsThem(t *testing.T) {
 			t.Fatalf("result %d is of %s", i, r.Name)
 		}
 		for j, c := range s.Contenders {
-			p, err := plan.Planner{Contenders: []plan.Contender{c}}.Answer(t.Context(), r.Question)
+			p, err := plan.Planner{Contenders: []plan.Contender{c}}.Answer(t.Context(), s.Instances[i].Question)
 			if cell := r.Cells[j]; err != nil || cell.Pages != p.Pages || cell.MaxWait != p.MaxWaitSeconds || cell.Bandwidth != p.Bandwidth {
 				t.Fatalf("%s on %s: %+v, %v", c, r.Name, cell, err)
 			}
@@ -150,8 +150,8 @@ func BenchmarkOverhead(b *testing.B) {
 			start := time.Now()
 			for b.Loop() {
 				for _, r := range run(b, &Suite{Instances: BuiltIn(name), Contenders: contenders}, 1).Results {
-					for _, seconds := range r.Seconds[:len(contenders)] {
-						own += seconds
+					for _, c := range r.Cells {
+						own += c.Seconds
 					}
 				}
 			}

@@ -16,60 +16,13 @@ import (
 type Summary struct {
 	*Suite
 	Results []*Result
+	Origin  *compare.Origin
 
 	// Against, if it is not nil, is an earlier run.
 	Against *Earlier
 
 	// Repeat returns the command that runs one instance again.
 	Repeat func(instance string) string
-}
-
-// A mean is of shares. It prints as a percentage, or as nothing if it has none.
-type mean struct {
-	sum float64
-	n   int
-}
-
-func (m *mean) add(x float64) { m.sum, m.n = m.sum+x, m.n+1 }
-func (m mean) value() float64 { return render.Tidy(m.sum / float64(max(1, m.n))) }
-
-func (m mean) String() string {
-	if m.n == 0 {
-		return ""
-	}
-	return render.Fixed(100*m.value(), 2) + "%"
-}
-
-// seconds returns a time in the one style that a column of them has.
-func seconds(t float64) string { return render.Fixed(t, 2) + "s" }
-
-// A tally is one contender's record over some instances.
-type tally struct {
-	ofBound                                         mean
-	lists, fitted, wins, ties, none, failed, inTurn int
-	seconds                                         float64
-}
-
-func tallyOf(results []*Result, contender int) (t tally) {
-	count := func(n *int, holds bool) {
-		if holds {
-			*n++
-		}
-	}
-	for _, r := range results {
-		c, winners := &r.Cells[contender], r.Winners()
-		if t.seconds += r.Seconds[contender]; r.Bound > 0 {
-			t.ofBound.add(r.Share(c.Figure, r.Bound))
-		}
-		count(&t.lists, r.Listed() > 0)
-		count(&t.fitted, r.fits(contender))
-		count(&t.wins, len(winners) == 1 && winners[0] == contender)
-		count(&t.ties, len(winners) > 1 && slices.Contains(winners, contender))
-		count(&t.none, c.Pages == 0 && c.Error == "")
-		count(&t.failed, c.Error != "")
-		count(&t.inTurn, c.InTurn)
-	}
-	return t
 }
 
 // tallies returns each contender's, and the highest share of the bound among them.
@@ -101,6 +54,9 @@ func (s *Summary) Document() *render.Document {
 	if len(s.Results) < len(s.Instances) {
 		d.Line("The run was stopped after %d of its %d instances.", len(s.Results), len(s.Instances))
 	}
+	if line := s.verdicts(); line != "" {
+		d.Line("%s", line)
+	}
 	if s.Against != nil {
 		d.Line("%s", s.Changes())
 	}
@@ -112,7 +68,7 @@ func (s *Summary) Document() *render.Document {
 	} else {
 		s.families(d)
 		s.bands(d)
-		d.Line(`No schedule beats the bound. "Of bound" is how near a strategy comes to it on average, counting 0 where it has no plan.`)
+		s.terms(d)
 		if len(s.Contenders) > 1 {
 			d.Line("A strategy wins where no other here does as well, and ties where it shares the best.")
 		}
@@ -123,6 +79,17 @@ func (s *Summary) Document() *render.Document {
 		s.against(d)
 	}
 	return d
+}
+
+// terms says what the shares and the verdicts are.
+func (s *Summary) terms(d *render.Document) {
+	lists := countLists(s.Results)
+	if lists < len(s.Results) {
+		d.Line(`No schedule beats the bound. "Of bound" is how near a strategy comes to it on average, counting 0 where it has no plan.`)
+	}
+	if lists > 0 {
+		d.Line("A list's share is of its own length. To a strategy it is impossible if its density, or that strategy's complete search, proves so.")
+	}
 }
 
 func (s *Summary) scope() string {
@@ -137,9 +104,12 @@ func (s *Summary) headline() string {
 	if !s.HasPlan() {
 		return "No strategy gave a plan on " + s.scope()
 	}
-	// Where no bound is known, wins decide.
+	// Where no bound is known, wins decide. Lists go by how many are fitted whole.
+	onlyLists := countLists(s.Results) == len(s.Results)
 	rank := func(t tally) float64 { return t.ofBound.value() }
-	if best == 0 {
+	if onlyLists {
+		rank = func(t tally) float64 { return float64(t.fitted) + t.ofBound.value()/2 }
+	} else if best == 0 {
 		rank = func(t tally) float64 { return float64(t.wins + t.ties) }
 	}
 	top := slices.MaxFunc(tallies, func(a, b tally) int { return cmp.Compare(rank(a), rank(b)) })
@@ -158,10 +128,19 @@ func (s *Summary) headline() string {
 	if len(s.Results) == 1 {
 		average = ""
 	}
-	if best == 0 {
-		return fmt.Sprintf("%s on %s: best on %d of them", who, s.scope(), top.wins+top.ties)
+	result := fmt.Sprintf("%s%s of the bound", average, top.ofBound)
+	switch {
+	case onlyLists && len(s.Results) == 1:
+		result = fmt.Sprintf("%s of %d", s.Results[0].Say(s.Results[0].best()), s.Results[0].Listed())
+	case onlyLists:
+		result = fmt.Sprintf("it fits %s whole", digits.Count(top.fitted, "list"))
+	case best == 0:
+		result = fmt.Sprintf("best on %d of them", top.wins+top.ties)
 	}
-	return fmt.Sprintf("%s on %s: %s%s of the bound", who, s.scope(), average, top.ofBound)
+	if top.runs > 1 {
+		result += fmt.Sprintf(", by the median of %d runs", top.runs)
+	}
+	return fmt.Sprintf("%s on %s: %s", who, s.scope(), result)
 }
 
 // families adds a table for each family and, if there are several, one of them all.
@@ -186,22 +165,25 @@ func (s *Summary) family(d *render.Document, name string, results []*Result) {
 		name += ", ranked by " + measures[0]
 	}
 	d.Heading("%s%s", name, render.BestIsMarked)
-	t := d.Table("strategy", "of bound", "lists fitted", "wins", "ties", "no plan", "failed", "time")
+	t := d.Table("strategy", ofGoal(results), "best runs", "worst runs", "lists fitted", "impossible", "undecided", "wins", "ties", "no plan", "failed", "time")
 	tallies, best := s.tallies(results)
 	for i, y := range tallies {
-		label, fitted := s.Contenders[i].String(), ""
+		var fitted, impossible, undecided any = "", "", ""
 		if y.lists > 0 {
-			fitted = fmt.Sprintf("%d of %d", y.fitted, y.lists)
+			fitted, impossible, undecided = fmt.Sprintf("%d of %d", y.fitted, y.lists), y.impossible, y.lists-y.fitted-y.impossible
 		}
 		var wins, ties any = y.wins, y.ties
 		if len(tallies) == 1 { // it has nobody to beat
 			wins, ties = "", ""
 		}
-		t.Row(render.Words(label), render.Cell{Text: y.ofBound.String(), Marked: best > 0 && y.ofBound.value() == best},
-			fitted, wins, ties, render.OrBlank(y.none), render.OrBlank(y.failed), seconds(y.seconds))
+		t.Row(render.Words(s.Contenders[i].String()), render.Cell{Text: y.ofBound.String(), Marked: best > 0 && y.ofBound.value() == best},
+			y.bestRuns, y.worstRuns, fitted, impossible, undecided, wins, ties, render.OrBlank(y.none), render.OrBlank(y.failed), seconds(y.seconds))
 	}
 	if t.DropEmpty(); s.inTurnNote(results) != "" {
 		t.Notes = []string{s.inTurnNote(results)}
+	}
+	if s.Over.Folds() {
+		t.Notes = append(t.Notes, s.Over.Note("The best runs and the worst runs are picked on each instance."))
 	}
 }
 
@@ -252,12 +234,12 @@ func shown(r *Result, contender int) string {
 // single adds all that is known of one result.
 func (s *Summary) single(d *render.Document, r *Result) {
 	d.Line("%s", describe(r))
-	t := d.Table("strategy", r.Measure(), "of bound", "depth", "waste", "buffer", "time")
+	t := d.Table("strategy", r.Measure(), ofGoal(s.Results), "verdict", "depth", "waste", "buffer", "time")
 	for i := range r.Cells {
 		c, y := &r.Cells[i], tallyOf(s.Results, i)
-		line := []any{render.Words(c.Strategy), render.Cell{Text: shown(r, i), Marked: y.wins+y.ties > 0}, "", "", "", "", seconds(y.seconds)}
+		line := []any{render.Words(c.Strategy), render.Cell{Text: shown(r, i), Marked: y.wins+y.ties > 0}, "", c.Verdict, "", "", "", seconds(y.seconds)}
 		if c.Pages > 0 {
-			line[2], line[3], line[4], line[5] = y.ofBound, c.Depth, render.Percent(c.Waste), c.Buffer()
+			line[2], line[4], line[5], line[6] = y.ofBound, c.Depth, render.Percent(c.Waste), c.Buffer()
 		}
 		if t.Row(line...); c.InTurn {
 			t.Notes = []string{compare.InTurnMark + " From asking for one channel at a time, and not for all at once."}
@@ -265,6 +247,9 @@ func (s *Summary) single(d *render.Document, r *Result) {
 		if c.Declined != "" {
 			d.Line("%s gave no plan: %s", c.Strategy, c.Declined)
 		}
+	}
+	if s.Over.Folds() {
+		t.Notes = append(t.Notes, s.Over.Note(compare.InBrackets))
 	}
 	if r.Bound > 0 {
 		t.Row(render.Words("bound"), r.ShownBound())
@@ -277,7 +262,7 @@ func (s *Summary) single(d *render.Document, r *Result) {
 // describe says in a sentence what an instance asks.
 func describe(r *Result) string {
 	const listed = 40
-	q := r.Question
+	q := r.Question()
 	var on string
 	if q.Link.Channels > 0 {
 		on = ", on " + digits.Count(q.Link.Channels, "channel")
@@ -303,12 +288,12 @@ func (s *Summary) HasPlan() bool {
 // Failures returns the first failure of each contender that had one.
 func (s *Summary) Failures() (failures []plan.Candidate) {
 	for i, c := range s.Contenders {
-		if at := slices.IndexFunc(s.Results, func(r *Result) bool { return r.Cells[i].Error != "" }); at >= 0 {
+		if at := slices.IndexFunc(s.Results, func(r *Result) bool { return r.Cells[i].Failure() != "" }); at >= 0 {
 			r, where := s.Results[at], ""
 			if others := tallyOf(s.Results, i).failed - 1; others > 0 {
 				where = " (and on " + digits.Count(others, "other instance") + ")"
 			}
-			failures = append(failures, plan.Candidate{Strategy: c.String(), Error: "on " + r.Name + where + ": " + r.Cells[i].Error})
+			failures = append(failures, plan.Candidate{Strategy: c.String(), Error: "on " + r.Name + where + ": " + r.Cells[i].Failure()})
 		}
 	}
 	return failures

@@ -44,7 +44,7 @@ func (s *Summary) worst(d *render.Document) {
 func (s *Summary) worstFirst(contender int) []*Result {
 	standing := func(r *Result) []float64 {
 		c := &r.Cells[contender]
-		if c.Error != "" {
+		if c.Failure() != "" {
 			return []float64{-1}
 		}
 		return []float64{r.Share(c.Figure, r.best()), r.Share(c.Figure, cmp.Or(r.Bound, r.best()))}
@@ -60,6 +60,9 @@ func shortfall(r *Result, contender int) string {
 	text := shown(r, contender)
 	if c.Pages > 0 {
 		text = r.Say(c.Figure)
+	}
+	if c.Error == "" && c.Failure() != "" {
+		text += ", and one of its runs failed"
 	}
 	if winners != nil && !slices.Contains(winners, contender) {
 		best := &r.Cells[winners[0]]

@@ -10,6 +10,8 @@ import (
 	"strings"
 
 	"github.com/subchan/subchan/cmd/subchan/internal/question/quantity"
+	"github.com/subchan/subchan/cmd/subchan/internal/question/roster"
+	"github.com/subchan/subchan/core/plan"
 	"github.com/subchan/subchan/core/strategy"
 )
 
@@ -128,6 +130,23 @@ func optionValue(o strategy.Option, text string) (_ string, err error) {
 		return "", err
 	}
 	return o.Parse(text)
+}
+
+// OptionOf returns the name of an option that some contender has, however it was typed.
+func OptionOf(contenders []plan.Contender, typed string) (string, error) {
+	var known []string
+	for _, c := range contenders {
+		for _, o := range c.Strategy.Describe().Options {
+			if !slices.Contains(known, o.Name) {
+				known = append(known, o.Name)
+			}
+		}
+	}
+	name := fold(typed)
+	if slices.Contains(known, name) || slices.ContainsFunc(contenders, roster.IsBroken) { // whose options are unknown
+		return name, nil
+	}
+	return "", fmt.Errorf("none of these strategies has an option %.40q; %s", typed, Suggest(name, known))
 }
 
 // limitDepth lowers a strategy's depthOption to MaxDepth, and reports whether it had to.

@@ -122,8 +122,14 @@ var settings = []setting{{
 	set:   into(quantity.Bool, func(c *Config) *bool { return &c.Pages.KeepOrder }),
 }, {
 	key: Channels, group: Link, flag: "channels", short: "c", many: true,
-	usage: "broadcast on `N` channels",
-	set:   func(c *Config, text string) error { return c.addNumbers(&c.ChannelCounts, text, window.Max) },
+	usage: "broadcast on `N` channels, or \"fewest\"",
+	set: func(c *Config, text string) error {
+		if strings.EqualFold(strings.TrimSpace(text), "fewest") {
+			c.Link.Fewest = true
+			return nil
+		}
+		return c.addNumbers(&c.ChannelCounts, text, window.Max)
+	},
 }, {
 	key: Bandwidth, group: Link, flag: "bandwidth",
 	usage: "the `RATE` of the whole link, such as 24Mbps",
