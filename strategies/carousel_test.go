@@ -122,18 +122,10 @@ func TestWholeItemsSharePages(t *testing.T) {
 	items := randomTables(rand.New(rand.NewPCG(5, 6)), 40, 64)
 	items[7].MinGap = items[7].Every / 2
 	p := replayed(t, sizing.Question{Items: items, Pages: whole})
-	if need := must(p.Setup()).NeedForDeadlines(); float64(p.Bandwidth) > 1.15*need || p.Format != plan.Format3 || p.Proof != "" {
+	if need := must(p.Setup()).NeedForDeadlines(); float64(p.Bandwidth) > 1.15*need || p.Format < plan.Format3 || p.Proof != "" {
 		t.Errorf("%.0f bit/s take %d, in format %d, with the proof %q", need, p.Bandwidth, p.Format, p.Proof)
 	}
-	owners := map[[2]int64]string{}
-	for _, it := range p.Items {
-		for at := it.PageOffset; at < it.PageOffset+it.Size; at++ {
-			if other, taken := owners[[2]int64{it.Page, at}]; taken || at >= p.Video.PageSize {
-				t.Fatalf("byte %d of page %d cannot be of %s; it is of %q", at, it.Page, it.Name, other)
-			}
-			owners[[2]int64{it.Page, at}] = it.Name
-		}
-	}
+	checkWhole(t, p)
 }
 
 func TestAWholeItemOutOfPlaceIsAFault(t *testing.T) {

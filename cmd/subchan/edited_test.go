@@ -24,6 +24,7 @@ var kindsOfPlan = map[string]string{
 	"missed":    "--duration 100s --page-duration 1s -c 2 --max-wait 2s -s recursive",
 	"tables":    "$CONFIGS/tables.yaml -s recursive",
 	"whole":     "$CONFIGS/tables.yaml --whole -s recursive",
+	"frames":    "testdata/format4/frames.yaml -s recursive",
 	"catalogue": "$CONFIGS/mixed.yaml --page-size 1316 -s recursive",
 	"flute":     "$CONFIGS/broadcast.yaml --loss 1% --outage 200ms -s recursive",
 	"service":   "$CONFIGS/service.yaml --loss 1% --receiver-bandwidth 300kbps --receiver-storage 95% -s recursive",

@@ -49,8 +49,8 @@ func TestConfigsOfFormat2StillPlan(t *testing.T) {
 }
 
 func TestAStoredPlanOpensWhole(t *testing.T) {
-	paths, _ := filepath.Glob("testdata/format[123]/*.json")
-	if len(paths) != 10 {
+	paths, _ := filepath.Glob("testdata/format[1234]/*.json")
+	if len(paths) != 11 {
 		t.Fatal("found", paths)
 	}
 	for _, path := range paths {
@@ -80,13 +80,13 @@ func TestAStoredPlanOpensWhole(t *testing.T) {
 	}
 }
 
-// Beside each plan in format2/paged and format3 is the SHA-256 of the schedule that its release gave.
+// Beside each plan in format2/paged, format3 and format4 is the SHA-256 of the schedule that its release gave.
 // Their page numbers depend on how many entries fit a file table, on the allowance for a
 // join, and on how a minimum gap is dealt.
 func TestAStoredPlanKeepsItsSchedule(t *testing.T) {
 	paths, _ := filepath.Glob("testdata/format2/paged/*.json")
-	stated, _ := filepath.Glob("testdata/format3/*.json")
-	if paths = append(paths, stated...); len(paths) != 8 {
+	stated, _ := filepath.Glob("testdata/format[34]/*.json")
+	if paths = append(paths, stated...); len(paths) != 9 {
 		t.Fatal("found", paths)
 	}
 	for _, path := range paths {

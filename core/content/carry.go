@@ -29,11 +29,15 @@ func (s Spec) newCarrier() (carrier.Carrier, error) {
 	case s.Outage > 0 && !kind.Honours("outage"), s.LeaveTime > 0 && !kind.Honours("receiver.leave_time"):
 		return nil, fmt.Errorf("an outage or a leave time needs a transport, such as %s, that can honour it", FLUTE)
 	}
+	places, err := s.hosted()
+	if err != nil {
+		return nil, err
+	}
 	order := carrier.Order{
 		Items: s.Items, PageSize: s.PageSize, ChannelRate: s.ChannelRate, PageDuration: s.PageDuration,
 		Loss: s.Loss, Outage: s.Outage, LeaveTime: s.LeaveTime,
 		Limited: s.Limited, LimitsStorage: s.LimitsStorage, OwnReceiver: s.Receiver == Subchan,
-		Places: hosted(s.Places),
+		Places: places,
 	}
 	if s.PageMap != nil {
 		order.PageMaps, order.Handover = s.PageMap.Items, s.PageMap.Handover

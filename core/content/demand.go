@@ -22,7 +22,7 @@ type request struct {
 }
 
 // isBundled reports whether some page of the demand can stand for several.
-func (s Spec) isBundled() bool { return s.HasMinGap() || s.Outage > 0 || s.LooksAhead() }
+func (s Spec) isBundled() bool { return s.HasMinGap() || s.Outage > 0 || s.LooksAhead() || s.Whole }
 
 // requests yields what strategies are asked for, in place of one of an item's runs.
 func (p *Paging) requests(item int, run carrier.Run) iter.Seq[request] {
@@ -47,6 +47,8 @@ func (p *Paging) requests(item int, run carrier.Run) iter.Seq[request] {
 			yield(request{Run: asked, size: run.Pages, inSections: true})
 		case p.Items[item].MinGap > 0 && !run.IsTable:
 			yield(request{Run: window.Run{Window: p.turn(item, run.Run), Pages: 1}, size: run.Pages, spaced: true, protected: protected})
+		case run.TakesTurns:
+			yield(request{Run: window.Run{Window: run.Window / run.Pages, Pages: 1}, size: run.Pages})
 		case protected:
 			for pages := range blockParts(run) {
 				if !bundles(carrier.ForBreaks(window.Run{Window: run.Window, Pages: pages})) {

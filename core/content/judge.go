@@ -56,7 +56,7 @@ func (p *Paging) Judge(trees []layout.Tree, receiver evaluate.Receiver) (*evalua
 			report.Reject("%v", err)
 		}
 	}
-	p.checkPlaces(report)
+	p.checkPlaces(trees, report)
 	p.checkGaps(report)
 	if p.Profile.HasRepair() {
 		p.checkRepair(trees, report)

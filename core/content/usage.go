@@ -22,6 +22,9 @@ type Usage struct {
 
 // Usage returns each item's, in layouts that a report is of.
 func (p *Paging) Usage(trees []layout.Tree, report *evaluate.Report) []Usage {
+	if places := p.Placed(); places != nil {
+		return p.wholeUsage(places, trees, report)
+	}
 	var (
 		usage  = make([]Usage, len(p.Items))
 		sent   = newRates(trees)
@@ -49,7 +52,6 @@ func (p *Paging) Usage(trees []layout.Tree, report *evaluate.Report) []Usage {
 		}
 		u.Gap = max(u.Gap, gap)
 	}
-	p.shareUsage(usage)
 	return usage
 }
 

@@ -91,6 +91,7 @@ func (p *Plan) carryItems(s sizing.Setup) error {
 	}
 	for i, at := range paging.Placed() {
 		p.Items[i].Page, p.Items[i].PageOffset = at.Page, at.Offset
+		p.Items[i].PageCopies, p.Items[i].PageStep = at.Copies, at.Step
 	}
 	if m := paging.Map(); m != nil {
 		for i := range p.Items {

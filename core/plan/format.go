@@ -28,6 +28,9 @@ const (
 	// Format3 adds page maps, what receivers hold and lose, and more ways to send files.
 	Format3 = 3
 
+	// Format4 adds whole items that stand in several pages.
+	Format4 = 4
+
 	// NewestFormat is Format2.
 	//
 	// Deprecated: Name the format that you mean.
@@ -41,6 +44,8 @@ func (p *Plan) oldestFormat() int {
 			it.Page > 0 || it.Rate.Count > 0 || it.Section > 0 || len(it.Files) > 0 || it.Size > 0 && it.Every == 0
 	}
 	switch {
+	case slices.ContainsFunc(p.Items, func(it Item) bool { return it.PageCopies > 0 }):
+		return Format4
 	case p.Service || p.ReceiverStorage != sizing.Storage{} || slices.ContainsFunc(p.Items, isNew):
 		return Format3
 	case len(p.Items) > 0 || p.KeepOrder || slices.ContainsFunc(p.Trees(), layout.Tree.HasIdles):

@@ -145,9 +145,12 @@ type Item struct {
 	// PageMap states the item's pages and their windows under a transport.
 	PageMap string `json:"page_map,omitempty"`
 
-	// An item that is sent whole lies in a Page, PageOffset bytes from its start.
+	// An item that is sent whole lies in a Page, PageOffset bytes from its start. It may have
+	// PageCopies in all, at that offset in pages whose numbers are PageStep apart.
 	Page       int64 `json:"page,omitempty"`
 	PageOffset int64 `json:"page_offset,omitempty"`
+	PageCopies int64 `json:"page_copies,omitempty"`
+	PageStep   int64 `json:"page_step,omitempty"`
 
 	// Judge works out these. MaxWaitSeconds is a title's wait, or a table's longest
 	// gap, and UsedRate the bits per second of the item's slots.

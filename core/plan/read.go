@@ -28,8 +28,8 @@ func Parse(name string, text []byte) (*Plan, error) {
 	switch {
 	case head.Format < 1:
 		return nil, fmt.Errorf(`%s: this is not a plan file, for it has no "format"; write one with "subchan plan --format json"`, name)
-	case head.Format > Format3:
-		return nil, fmt.Errorf("%s: this plan file has format %d, and this version of subchan reads up to format %d; upgrade subchan", name, head.Format, Format3)
+	case head.Format > Format4:
+		return nil, fmt.Errorf("%s: this plan file has format %d, and this version of subchan reads up to format %d; upgrade subchan", name, head.Format, Format4)
 	}
 
 	p := new(Plan)

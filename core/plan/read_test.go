@@ -65,7 +65,7 @@ var badFiles = map[string]string{
 	"[1]":                             "plan:1:1: the plan must be an object",
 	"{\n  \"format\": 1,\n}":          "plan:3:1: this is not one valid JSON document",
 	file("") + "{}":                   "not one valid JSON document",
-	`{"channels": 5, "format": 4}`:    "has format 4, and this version of subchan reads up to format 3",
+	`{"channels": 5, "format": 5}`:    "has format 5, and this version of subchan reads up to format 4",
 	`{"format": 1}`:                   "the plan has no channels",
 	`{"format": 1, "channels": [{}]}`: `plan:1:28: this channel has no "tree"`,
 	`{"format":1,"channels":[{"tree":"(1"}]}`:                `plan:1:33: tree: character 1: this "(" is never closed`,

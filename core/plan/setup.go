@@ -44,7 +44,7 @@ func (p *Plan) spec() (spec content.Spec, firstWindows []int64, err error) {
 		spec.Lookahead[i] = it.Lookahead
 		firstWindows[i] = it.FirstWindow
 		if p.Whole {
-			spec.Places = append(spec.Places, content.Place{Page: it.Page, Offset: it.PageOffset})
+			spec.Places = append(spec.Places, content.Place{Page: it.Page, Offset: it.PageOffset, Copies: it.PageCopies, Step: it.PageStep})
 		}
 	}
 	if !spec.LooksAhead() {
@@ -83,7 +83,7 @@ func (p *Plan) checkContent() error {
 		if err == nil && !it.HasPeriod() && (it.Preload == 0 || it.FirstWindow != 0) {
 			err = inRange("first_window", it.FirstWindow)
 		}
-		if err == nil && !p.Whole && (it.Page != 0 || it.PageOffset != 0) {
+		if err == nil && !p.Whole && (it.Page != 0 || it.PageOffset != 0 || it.PageCopies != 0 || it.PageStep != 0) {
 			err = errors.New("it has a place in a page, but the plan does not say whole")
 		}
 		if err != nil {
@@ -110,8 +110,8 @@ func (p *Plan) validate() error {
 	switch n := len(p.Channels); {
 	case !slices.Contains(policy.All(), p.Policy):
 		return fmt.Errorf("unknown policy %.40q; it must be %s or %s", p.Policy, policy.FixedDelay, policy.FixedStart)
-	case p.Format > Format3:
-		return fmt.Errorf("format is %d, and this version of subchan reads up to format %d", p.Format, Format3)
+	case p.Format > Format4:
+		return fmt.Errorf("format is %d, and this version of subchan reads up to format %d", p.Format, Format4)
 	case !p.Proof.Holds() && p.Proof != sizing.Claimed && p.Proof != "":
 		return fmt.Errorf("unknown proof %.40q", p.Proof)
 	case p.Policy == policy.FixedStart && p.Unsynchronized:

@@ -37,6 +37,7 @@ type broadcast struct {
 	items  []item
 	titles []int // among the items
 	needs  []need
+	copies *copies
 
 	// countdowns holds every need's tally, as it is before a viewer has any page.
 	countdowns tally
@@ -74,6 +75,7 @@ func newBroadcast(p *plan.Plan) (*broadcast, error) {
 	if err := b.checkSize(b.Windows.At(b.pages)); err != nil {
 		return nil, err
 	}
+	b.copies = newCopies(b)
 	if err := b.locate(b.cutItems()); err != nil {
 		return nil, err
 	}

@@ -146,6 +146,9 @@ func (m *gapMeter) begin() {
 }
 
 func (m *gapMeter) see(page, slot int64) {
+	if m.copies != nil && m.seeCopies(page, slot) {
+		return
+	}
 	n, place := m.find(page)
 	it, g := &m.items[n.item], &m.tables[n.item]
 	if it.isTitle || n.isFileTable {
@@ -164,10 +167,17 @@ func (m *gapMeter) end(slots int64) {
 	if m == nil {
 		return
 	}
+	for i := range m.tables {
+		if g := &m.tables[i]; m.copies.has(i) {
+			g.longest = max(g.longest, slots+1-g.ended)
+		}
+	}
 	page := int64(1)
 	for _, st := range m.stretches {
 		n := &m.needs[st.need]
-		for it, g := &m.items[n.item], &m.tables[n.item]; !it.isTitle && !n.isFileTable && page <= st.last; page++ {
+		it, g := &m.items[n.item], &m.tables[n.item]
+		isTimed := !it.isTitle && !n.isFileTable && !m.copies.has(int(n.item))
+		for ; isTimed && page <= st.last; page++ {
 			g.longest = max(g.longest, slots+1-int64(m.ended[it.firstGap+page+st.offset]))
 		}
 		page = st.last + 1
@@ -177,11 +187,15 @@ func (m *gapMeter) end(slots int64) {
 // report gives a result the gaps of all passes.
 func (m *gapMeter) report(r *Result) {
 	for i := 0; m != nil && i < len(m.tables); i++ {
-		g, seen := m.tables[m.Host(i)], &r.Items[i]
+		timed := m.Host(i)
+		if m.copies.has(i) {
+			timed = i
+		}
+		g, seen := m.tables[timed], &r.Items[i]
 		if m.items[i].isTitle {
 			continue
 		}
-		*seen = r.Items[m.Host(i)]
+		*seen = r.Items[timed]
 		seen.LongestGap, seen.Overdue = g.longest, g.longest > m.items[i].start
 		if least := m.Items[i].MinGap; least > 0 && g.closest != never {
 			apart := new(big.Rat).Mul(big.NewRat(g.closest, 1), m.Slot())

@@ -117,6 +117,8 @@ func (b *broadcast) cutItems() [][]stretch {
 			c.segments(it.Parts, it.Preload)
 		case c.isTitle:
 			c.steady(it)
+		case b.copies.has(i):
+			c.copied()
 		case b.Host(i) == i:
 			if c.item.pages = c.pagesOf(it.Size); it.Section > 0 {
 				c.item.pages = it.Size/it.Section*c.section + c.pagesOf(it.Size%it.Section)

@@ -193,6 +193,14 @@ func (p *pass) take(page, now int64, viewers crowd) {
 		viewers &= firstOf(recording)
 	}
 	p.held.add(page, viewers)
+	p.meet(n, page, place, now, viewers)
+	if p.copies != nil {
+		p.takeCopies(page, now, viewers)
+	}
+}
+
+// meet counts a page towards a need, for viewers who have just taken it.
+func (p *pass) meet(n *need, page, place, now int64, viewers crowd) {
 	viewers &^= n.met
 	if p.buffer != nil && !n.isFileTable {
 		p.buffer.counts[n.item].add(viewers)
@@ -237,6 +245,9 @@ func (p *pass) miss(viewer int, m miss, waited int64) {
 
 // sweep finds the needs that were never met.
 func (p *pass) sweep() {
+	if p.copies != nil {
+		p.sweepCopies()
+	}
 	page := int64(1)
 	for _, st := range p.stretches {
 		n := &p.needs[st.need]

@@ -187,6 +187,9 @@ type Run struct {
 	// IsTable marks the copies of a file table.
 	IsTable bool
 
+	// TakesTurns marks pages that must come one after another, evenly over their window.
+	TakesTurns bool
+
 	// IsOpening marks pages that a receiver is taken to hold already.
 	IsOpening bool
 }

@@ -15,6 +15,9 @@ var wholeKind = Kind{Whole: true, New: newWhole}
 
 // Whole splits no item, and lets small ones share a page. The page counts as that of its
 // first item, the host, and has that item's window. The others have no pages of their own.
+//
+// A host may begin several pages that take turns, as the minor frames of a telemetry format do.
+// It then comes in every turn, and each item behind it only in as many as that item needs.
 type Whole struct {
 	Bare
 	sorted []int // the items by deadline, and then the largest first
@@ -26,10 +29,14 @@ type Whole struct {
 	pageBytes int64
 }
 
-// A Place is where an item lies: in the page of a host, so many bytes from its start.
+// A Place is where an item lies: in some pages of a host, so many bytes from their start.
 type Place struct {
 	Host   int
 	Offset int64
+
+	// Turn is the first of those pages, counted from 0 among the host's. The item has so many
+	// Copies in all, in every Step-th page from there.
+	Turn, Step, Copies int64
 }
 
 func newWhole(o Order) (Carrier, error) {
@@ -93,12 +100,20 @@ func (w *Whole) OtherPageSizes(n int) (sizes []int64) {
 // Runs implements Carrier.
 func (w *Whole) Runs(d Delivery) iter.Seq[Run] {
 	return func(yield func(Run) bool) {
-		switch {
-		case d.Item.Size > d.Clock.PageBytes && !w.stated:
+		if d.Item.Size > d.Clock.PageBytes && !w.stated {
 			yield(Run{Run: window.Run{Pages: 1}})
-		case w.Places(d.Clock.PageBytes)[d.Index].Host == d.Index:
-			yield(Run{Run: window.Run{Window: d.window(d.Deadline), Pages: 1}, Due: d.Deadline})
+			return
 		}
+		at := w.Places(d.Clock.PageBytes)[d.Index]
+		if at.Host != d.Index {
+			return
+		}
+		turn := d.Deadline
+		if at.Copies > 1 {
+			turn = min(turn, window.Max/at.Copies)
+		}
+		pages := window.Run{Window: d.window(turn*at.Copies) / at.Copies * at.Copies, Pages: at.Copies}
+		yield(Run{Run: pages, Due: d.Deadline, TakesTurns: at.Copies > 1})
 	}
 }
 
@@ -110,64 +125,4 @@ func (w *Whole) Places(pageBytes int64) []Place {
 		w.places, w.pageBytes = w.pack(pageBytes), pageBytes
 	}
 	return w.places
-}
-
-// pack puts each item, in order, into the fullest page of its own deadline that has room,
-// or else into the fullest of a shorter deadline. One with a minimum gap starts a page, since
-// another's might come round too soon. One with no deadline has a page to itself.
-func (w *Whole) pack(pageBytes int64) []Place {
-	var (
-		places      = make([]Place, len(w.sorted))
-		own, sooner openPages
-		last        *media.Item
-	)
-	for _, i := range w.sorted {
-		it := &w.order.Items[i]
-		if last != nil && last.Every != it.Every {
-			for _, page := range own {
-				sooner.add(page)
-			}
-			own = own[:0]
-		}
-		page, from := openPage{host: i, room: pageBytes}, &own
-		for _, pages := range []*openPages{&own, &sooner} {
-			if it.MinGap == 0 && pages.take(it.Size, &page) {
-				from = pages
-				break
-			}
-		}
-		places[i] = Place{page.host, pageBytes - page.room}
-		page.room -= it.Size
-		last = it
-		if page.room > 0 && it.HasPeriod() {
-			from.add(page)
-		}
-	}
-	return places
-}
-
-type openPage struct {
-	host int
-	room int64
-}
-
-// openPages are those with room, the emptiest first.
-type openPages []openPage
-
-// holding returns how many of the pages have some room.
-func (o openPages) holding(bytes int64) int {
-	n, _ := slices.BinarySearchFunc(o, bytes-1, func(p openPage, room int64) int { return cmp.Compare(room, p.room) })
-	return n
-}
-
-func (o *openPages) add(page openPage) { *o = slices.Insert(*o, o.holding(page.room), page) }
-
-// take removes the fullest page that has some room, and reports whether there was one.
-func (o *openPages) take(bytes int64, page *openPage) bool {
-	n := o.holding(bytes)
-	if n > 0 {
-		*page = (*o)[n-1]
-		*o = slices.Delete(*o, n-1, n)
-	}
-	return n > 0
 }

@@ -28,14 +28,15 @@ func (t Terms) portions(pieces []piece) []portion {
 				break
 			}
 			common := piece{max(p.first, of.First), min(p.last, of.Last()), p.each}
-			for item, part := range t.itemsIn(of) {
-				if t.places[item] == 0 {
-					portions = append(portions, portion{item: item})
-					t.places[item] = len(portions)
+			for part := range t.itemsIn(of, common) {
+				if t.places[part.item] == 0 {
+					portions = append(portions, portion{item: part.item})
+					t.places[part.item] = len(portions)
 				}
-				to := &portions[t.places[item]-1]
-				to.share, to.pages = to.share+part*common.share(), to.pages+common.pages()
-				to.itemPages = to.itemPages.with(span{of.ItemPage + common.first - of.First, of.ItemPage + common.last - of.First})
+				to := &portions[t.places[part.item]-1]
+				to.share += part.share
+				to.pages += part.pages
+				to.itemPages = to.itemPages.with(part.itemPages)
 			}
 		}
 	}
@@ -46,21 +47,25 @@ func (t Terms) portions(pieces []piece) []portion {
 	return portions
 }
 
-// itemsIn yields the items in some pages, each with its part of their bytes. There are
-// several only where items are sent whole.
-func (t Terms) itemsIn(pages content.Piece) iter.Seq2[int, float64] {
-	return func(yield func(int, float64) bool) {
+// itemsIn yields the portions of some pages that all belong to one piece. A page is divided, by
+// bytes, only where items are sent whole.
+func (t Terms) itemsIn(of content.Piece, pages piece) iter.Seq[portion] {
+	return func(yield func(portion) bool) {
 		if t.sharers == nil {
-			yield(pages.Item, 1)
+			shift := of.ItemPage - of.First
+			yield(portion{item: of.Item, share: pages.share(), pages: pages.pages(), itemPages: span{pages.first + shift, pages.last + shift}})
 			return
 		}
-		var bytes float64
-		for _, item := range t.sharers[pages.First] {
-			bytes += float64(t.plan.Items[item].Size)
-		}
-		for _, item := range t.sharers[pages.First] {
-			if !yield(item, float64(t.plan.Items[item].Size)/bytes) {
-				return
+		for page := pages.first; page <= pages.last; page++ {
+			var bytes float64
+			for _, item := range t.sharers[page] {
+				bytes += float64(t.plan.Items[item].Size)
+			}
+			for _, item := range t.sharers[page] {
+				share := float64(t.plan.Items[item].Size) / bytes * pages.share() / float64(pages.pages())
+				if !yield(portion{item: item, share: share, pages: 1, itemPages: span{1, 1}}) {
+					return
+				}
 			}
 		}
 	}

@@ -128,17 +128,36 @@ func items(d *render.Document, p *plan.Plan, s sizing.Setup) {
 		}
 		pages, page, offset := fmt.Sprint(it.Pages), "", ""
 		if p.Whole {
-			pages, page, offset = "", fmt.Sprint(it.Page), fmt.Sprint(it.PageOffset)
+			pages, page, offset = "", pagesOf(it), fmt.Sprint(it.PageOffset)
 		}
 		t.Row(render.Words(it.Name), pages, page, offset, weight, limit, wait, gap, render.Rate(it.UsedRate), render.Percent(it.UsedRate/float64(p.Bandwidth)))
 	}
 	t.DropEmpty()
+	if slices.ContainsFunc(listed, func(it plan.Item) bool { return it.PageCopies > 0 }) {
+		d.Line("An item with several pages is sent in each of them, at the same offset.")
+	}
 	if s.HasFileTables() && titles < len(p.Items) {
 		d.Line("A file's longest gap is the most time that a receiver needs to get all of it.")
 	}
 	if len(listed) < len(p.Items) {
 		d.Line("Those take most of the link; --format csv lists all %d items.", len(p.Items))
 	}
+}
+
+// pagesOf lists the pages that a whole item stands in.
+func pagesOf(it plan.Item) string {
+	second, last := it.Page+it.PageStep, it.Page+(it.PageCopies-1)*it.PageStep
+	switch {
+	case it.PageCopies == 0:
+		return fmt.Sprint(it.Page)
+	case it.PageStep == 1:
+		return render.Span(it.Page, last)
+	case it.PageCopies == 2:
+		return fmt.Sprintf("%d,%d", it.Page, last)
+	case it.PageCopies == 3:
+		return fmt.Sprintf("%d,%d,%d", it.Page, second, last)
+	}
+	return fmt.Sprintf("%d,%d,...,%d", it.Page, second, last)
 }
 
 func itemsCSV(w io.Writer, p *plan.Plan) error {

@@ -76,6 +76,8 @@ func (v Verdict) Schedule(w io.Writer, format render.Format, from, count int64) 
 			items := sharers[page]
 			if items == nil {
 				items = []int{first}
+			} else {
+				itemPage = 1 // each copy is the whole item
 			}
 			for _, item := range items {
 				if err := write(row, item, itemPage); err != nil {
