@@ -43,12 +43,7 @@ var timedCommands = [][2]string{
 // link that each plan asks for, over the release's.
 func BenchmarkRelease(b *testing.B) {
 	dir := b.TempDir()
-	now, before := filepath.Join(dir, "now"), filepath.Join(dir, "before")
-	script := fmt.Sprintf("go build -o %s ./cmd/subchan && mkdir %s.src && git archive %s | tar -xC %[2]s.src && cd %[2]s.src && go build -o %[2]s ./cmd/subchan",
-		now, before, lastRelease)
-	if _, _, out := timed(b, "sh", "-ec", script); len(out) > 0 {
-		b.Log(string(out))
-	}
+	now, before := buildBeside(b, lastRelease)
 	titles := "name,duration,bitrate,weight\n"
 	for i := range 1000 {
 		titles += fmt.Sprintf("t%d,%dmin,%dMbps,%f\n", i, 60+i*37%90, 2+i%5, 1/float64(i+1))
@@ -86,6 +81,18 @@ func BenchmarkRelease(b *testing.B) {
 			b.ReportMetric(cost(b, plan)/cost(b, oldPlan), "x-answer")
 		})
 	}
+}
+
+// buildBeside builds this version and a release, and returns the paths of the two programs.
+func buildBeside(b *testing.B, release string) (now, before string) {
+	dir := b.TempDir()
+	now, before = filepath.Join(dir, "now"), filepath.Join(dir, "before")
+	script := fmt.Sprintf("go build -o %s ./cmd/subchan && mkdir %s.src && git archive %s | tar -xC %[2]s.src && cd %[2]s.src && go build -o %[2]s ./cmd/subchan",
+		now, before, release)
+	if _, _, out := timed(b, "sh", "-ec", script); len(out) > 0 {
+		b.Log(string(out))
+	}
+	return now, before
 }
 
 // timed runs a program in the project's folder, and returns its CPU seconds, its megabytes and

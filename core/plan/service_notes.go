@@ -45,7 +45,7 @@ func (d *draft) settingChanges() []settingChange {
 		{"the channels that were asked for", func(it *Item) bool {
 			hasCount := link.Channels == 0 || len(it.Plan.Channels)+it.Plan.SpareChannels == link.Channels
 			hasRate := link.ChannelRate == 0 || it.Plan.Video.ChannelRate == link.ChannelRate
-			return it.IsTitle() && !(hasCount && hasRate)
+			return it.IsTitle() && (!hasCount || !hasRate)
 		}},
 		{"the strategies and the depth that were asked for", func(it *Item) bool { return !d.planner.couldGive(it.Plan) }},
 		{"the new effort, which is " + cmp.Or(d.Effort, strategy.Normal.String()), func(*Item) bool { return d.Effort != old.Effort }},

@@ -142,6 +142,7 @@ func TestSoftDeadline(t *testing.T) {
 		t.Run(left.String(), func(t *testing.T) {
 			t.Parallel()
 			p := start(t, self("fake", ""))
+			p.grace = patience
 			ctx, cancel := context.WithTimeout(t.Context(), left)
 			defer cancel()
 			if got, err := p.Propose(ctx, act("best so far")); err != nil || len(got.Trees) != 1 {

@@ -15,6 +15,7 @@ import (
 	"path/filepath"
 	"sync"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"github.com/subchan/subchan/cmd/subchan/internal/air/airtest"
@@ -115,8 +116,18 @@ func (s *station) restart(pause time.Duration) {
 	s.sender, err = s.newSender()
 	airtest.Check(s.t, err)
 	s.started = time.Now()
-	s.stop = sync.OnceFunc(airtest.Transmit(s.t, s.sender, &s.Switch))
+	s.transmit(s.sender)
 }
+
+// transmit returns once a sender's first packet has left. A receiver that the test starts at this
+// same instant would otherwise hear that packet in some runs, and miss it in others.
+func (s *station) transmit(sender *send.Sender) {
+	s.stop = sync.OnceFunc(airtest.Transmit(s.t, sender, &s.Switch))
+	settle()
+}
+
+// settle waits until both ends have done all that they can at this instant.
+func settle() { synctest.Wait() }
 
 func (s *station) start(items ...media.Item) {
 	s.Items = items

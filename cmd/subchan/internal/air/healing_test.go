@@ -12,7 +12,6 @@ import (
 	"slices"
 	"strings"
 	"testing"
-	"testing/synctest"
 	"time"
 
 	"github.com/subchan/subchan/cmd/subchan/internal/air/airtest"
@@ -132,7 +131,7 @@ func TestTheArchiveKeepsOnlyTheLastVersion(t *testing.T) {
 			time.Sleep(2 * every)
 		}
 		time.Sleep(time.Minute)
-		synctest.Wait() // for a record that is being written just now
+		settle() // for a record that is being written just now
 		kept := airtest.ReadFolder(t, filepath.Join(s.dir, "plan.state.kept"))
 		delete(kept, "record.json")
 		for name, text := range kept {

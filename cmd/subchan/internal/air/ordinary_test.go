@@ -6,7 +6,6 @@ import (
 	"maps"
 	"os"
 	"path/filepath"
-	"sync"
 	"testing"
 	"time"
 
@@ -25,7 +24,9 @@ import (
 func (s *station) broadcast(title media.Item, o send.Options) *plan.Plan {
 	q := s.Question
 	q.Service = nil
-	q.Video, q.Link.Transport, o.To = title, content.FLUTE, airtest.Group
+	q.Video = title
+	q.Link.Transport = content.FLUTE
+	o.To = airtest.Group
 	p, err := airtest.Planner.Answer(s.t.Context(), q)
 	airtest.Check(s.t, err)
 	b, err := send.FromPlan(p)
@@ -33,7 +34,7 @@ func (s *station) broadcast(title media.Item, o send.Options) *plan.Plan {
 	sender, err := send.New(s.t.Context(), b, o)
 	airtest.Check(s.t, err)
 	s.stop()
-	s.stop = sync.OnceFunc(airtest.Transmit(s.t, sender, &s.Switch))
+	s.transmit(sender)
 	return p
 }
 

@@ -60,7 +60,6 @@ func TestAReplacedTitlePlaysOnAndTheNewOneWaitsForItsRate(t *testing.T) {
 				t.Errorf("the early viewer got %q", id)
 			}
 		})
-		// The receiver and the sender start at one instant, so it may miss the first directory.
 		early.until("the viewer is waiting", func(status receive.Status) bool { return len(status.Items) > 0 && status.Items[0].Countdown != nil })
 		s.Items[0] = s.film("Film", "new")
 		airtest.Check(t, s.replan())

@@ -7,15 +7,11 @@ import (
 	"maps"
 	"slices"
 	"strings"
-	"testing/synctest"
 	"time"
 
 	"github.com/subchan/subchan/cmd/subchan/internal/air/airtest"
 	"github.com/subchan/subchan/cmd/subchan/internal/air/send"
 )
-
-// settle waits until both ends have done all that they can at this instant.
-func settle() { synctest.Wait() }
 
 // checkBytes checks promise 1: no wrong byte, and with a key nothing older than before.
 func (w *world) checkBytes(h *watchedHome, has airtest.Folder) {

@@ -64,13 +64,14 @@ func (n *faultyNetwork) pass(h heard) (arriving []heard) {
 	n.mu.Lock()
 	defer n.mu.Unlock()
 	happens := func() bool { return n.rng.Float64() < n.chance }
-	switch {
-	case !n.joined[h.group] || happens():
+	if !n.joined[h.group] || happens() {
 		return nil
-	case happens():
+	}
+	if happens() {
 		n.delayed = append(n.delayed, h)
 		return nil
-	case happens():
+	}
+	if happens() {
 		arriving = append(arriving, h)
 	}
 	arriving = append(append(arriving, h), n.delayed...)

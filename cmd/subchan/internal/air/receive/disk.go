@@ -98,7 +98,8 @@ func (d *disk) stop() {
 		d.workers.Wait()
 		d.report()
 	}
-	for d.workNow() { //nolint:revive // each round may leave work for the next
+	for len(d.waiting) > 0 { // each round may leave work for the next
+		d.workNow()
 	}
 }
 
