@@ -41,8 +41,7 @@ func (r *Receiver) takeTable(s *session, text []byte) {
 	}
 	isNew, isRead := r.list(s, t, false)
 	if isNew {
-		file := s.file(t.Objects[0].TOI, ".table")
-		r.write(func() error { return r.store.put(file, text) })
+		r.saveTable(s, t.Objects[0].TOI, text)
 	}
 	if len(s.tables) >= flute.TableIDs {
 		clear(s.tables)

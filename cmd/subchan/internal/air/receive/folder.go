@@ -52,8 +52,9 @@ func (r *Receiver) auditFiles() {
 	var changed []string
 	r.disk.write(func() error {
 		changed = r.store.audit()
-		return nil
-	}, func(error) {
+		return r.store.mendJournal()
+	}, func(err error) {
+		r.noteDisk(err)
 		r.isAuditing = false
 		for _, name := range changed {
 			r.noteChanged(name)

@@ -34,14 +34,12 @@ type ledger struct {
 	unaudited []string // the names that the present round of audits has yet to look at
 }
 
-// A publication is the files of an item that are in the folder. Its record has a line for
-// the version, one for the signer, and then one for each file.
+// A publication is the files of an item that are in the folder.
 type publication struct {
 	key     key
 	version string
 	signer  string // the key that vouched for it, if any did
 	files   map[string]file
-	size    int64 // of its record
 }
 
 // A file is what is known of one that this run has delivered or checked. Only a receiver that
@@ -49,11 +47,6 @@ type publication struct {
 type file struct {
 	stamp air.Stamp
 	md5   [md5.Size]byte
-}
-
-func (p *publication) record() []byte {
-	lines := append([]string{p.version, p.signer}, slices.Sorted(maps.Keys(p.files))...)
-	return []byte(strings.Join(lines, "\n") + "\n")
 }
 
 // change makes a change that the owner must not see half done.
@@ -67,7 +60,7 @@ func (l *ledger) change(f func()) {
 func (l *ledger) file(k key, name string) (f file, ok bool) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	if p := l.items[k]; p != nil {
+	if p := l.owners[name]; p != nil && p.key == k {
 		f, ok = p.files[name]
 	}
 	return f, ok

@@ -234,7 +234,10 @@ func (r *Receiver) drop(s *session) {
 		r.forget(s, toi)
 	}
 	r.setActive(s, false)
-	r.write(func() error { return r.store.RemoveAll(s.folder) })
+	r.write(func() error {
+		r.store.open.Forget(s.tablesName())
+		return r.store.RemoveAll(s.folder)
+	})
 	r.packets.add(s.packets)
 	delete(r.sessions, s.tsi)
 	r.isDirty = true

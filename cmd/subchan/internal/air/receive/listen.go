@@ -123,11 +123,17 @@ func (r *Receiver) Replay(c Capture, limit time.Duration) error {
 	return r.stop()
 }
 
-// takeWaiting takes the datagrams that are in the inbox.
+// takeWaiting takes the datagrams that are in the inbox. It empties that first, so that a reader
+// which is waiting for room is woken once, and not for each of them.
 func (r *Receiver) takeWaiting() {
 	for range len(r.inbox) {
-		r.take(<-r.inbox)
+		r.taken = append(r.taken, <-r.inbox)
 	}
+	for _, d := range r.taken {
+		r.take(d)
+	}
+	clear(r.taken)
+	r.taken = r.taken[:0]
 }
 
 // take handles one datagram, at its time.

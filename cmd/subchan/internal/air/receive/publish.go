@@ -6,7 +6,6 @@ import (
 	"os"
 	"path"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/subchan/subchan/cmd/subchan/internal/air"
@@ -30,28 +29,6 @@ type delivery struct {
 type deliveredFile struct {
 	from, name string
 	file
-}
-
-func (s *store) recordOf(k key) string { return s.state + "/published/" + string(k) }
-
-func (s *store) readLedger() {
-	l := &s.published
-	l.items = map[key]*publication{}
-	l.owners = map[string]*publication{}
-	for _, name := range s.list(s.state + "/published") {
-		text, _ := s.ReadFile(s.recordOf(key(name)))
-		lines := strings.Split(string(text), "\n")
-		if len(lines) < 3 {
-			continue
-		}
-		cutShort := lines[len(lines)-1]
-		p := &publication{key: key(name), version: lines[0], signer: lines[1], files: map[string]file{}, size: int64(len(text) - len(cutShort))}
-		l.items[p.key] = p
-		for _, name := range lines[2 : len(lines)-1] {
-			p.files[name] = file{}
-			l.owners[name] = p
-		}
-	}
 }
 
 // publish gives files their names. The files of any other version of the item go. Each name
@@ -79,42 +56,34 @@ func (s *store) publish(d delivery) error {
 	if !isNewVersion {
 		return nil
 	}
-	l.change(func() { p.version, p.signer = d.version, d.signer })
-	return s.rewriteRecord(p)
+	l.change(func() {
+		p.version = d.version
+		p.signer = d.signer
+	})
+	return s.record(p.line())
 }
 
-// extendRecord adds the names that a publication does not have yet to its record.
+// extendRecord adds the names that a publication does not have yet.
 func (s *store) extendRecord(p *publication, files []deliveredFile) error {
-	var lines []byte
-	if p.size == 0 {
-		lines = p.record()
-	}
+	more := journalLine{Key: p.key, Version: p.version, Signer: p.signer, IsMore: true}
 	for _, f := range files {
 		if _, has := p.files[f.name]; !has {
-			lines = append(append(lines, f.name...), '\n')
+			more.Files = append(more.Files, f.name)
 		}
 	}
-	if len(lines) == 0 {
+	if more.Files == nil {
 		return nil
 	}
-	if err := s.writeAt(s.recordOf(p.key), lines, p.size); err != nil {
+	if err := s.record(more); err != nil {
 		return err
 	}
-	if p.size == 0 { // most items have one file, and need no more writes
-		s.open.Forget(s.recordOf(p.key))
-	}
-	p.size += int64(len(lines))
-	s.published.change(func() { s.published.items[p.key] = p })
+	s.published.change(func() {
+		s.published.items[p.key] = p
+		for _, name := range more.Files {
+			p.files[name] = file{}
+		}
+	})
 	return nil
-}
-
-func (s *store) rewriteRecord(p *publication) error {
-	record := p.record()
-	err := s.save(s.recordOf(p.key), record)
-	if err == nil {
-		p.size = int64(len(record))
-	}
-	return err
 }
 
 // place moves a file to its name, which another item may have had until now.
@@ -126,7 +95,7 @@ func (s *store) place(p *publication, f deliveredFile, isWatched bool) error {
 		if loser != nil { // whose stamp must not be held against the new file
 			l.change(func() { loser.files[f.name] = file{} })
 		}
-		if err := s.inFolder(f.name, func() error { return s.Rename(f.from, f.name) }); err != nil {
+		if err := s.moveOut(f.from, f.name); err != nil {
 			return s.failure(f.name, err)
 		}
 		if isWatched {
@@ -148,7 +117,7 @@ func (s *store) place(p *publication, f deliveredFile, isWatched bool) error {
 	case len(loser.files) == 0:
 		s.withdraw(loser.key)
 	default:
-		return s.rewriteRecord(loser)
+		return s.record(loser.line())
 	}
 	return nil
 }
@@ -167,7 +136,7 @@ func (s *store) withdraw(k key) {
 	if p := s.published.items[k]; p != nil {
 		s.remove(p, maps.Clone(p.files))
 		s.published.change(func() { delete(s.published.items, k) })
-		s.discard(s.recordOf(k))
+		_ = s.record(journalLine{Key: k}) // or else the next change, or an audit, stores it
 	}
 }
 
@@ -195,15 +164,12 @@ func (s *store) transfer(from, to key) error {
 	if p == nil {
 		return nil
 	}
-	if err := s.Rename(s.recordOf(from), s.recordOf(to)); err != nil {
-		return s.failure(s.recordOf(to), err)
-	}
 	l.change(func() {
 		delete(l.items, from)
 		p.key = to
 		l.items[to] = p
 	})
-	return nil
+	return cmp.Or(s.record(p.line()), s.record(journalLine{Key: from}))
 }
 
 // audit looks at the next files in turn, and returns those that are not as they were delivered.

@@ -78,6 +78,7 @@ type Receiver struct {
 
 	// The rest is the owner's.
 	isClosed bool
+	taken    []datagram // from the inbox
 
 	network Network
 	isLive  bool // as against a capture

@@ -1,8 +1,8 @@
 package receive
 
 import (
-	"cmp"
 	"encoding/json"
+	"maps"
 	"slices"
 	"strconv"
 	"strings"
@@ -86,7 +86,7 @@ func (r *Receiver) restoreLineup() {
 // takeUp reads what the store has of a session.
 func (r *Receiver) takeUp(s *session) {
 	s.stored = map[string]bool{}
-	var tables []flute.Table
+	tables := r.takeUpTables(s)
 	for _, name := range r.store.list(s.folder) {
 		number, kind, _ := strings.Cut(name, ".")
 		toi, _ := strconv.ParseUint(number, 10, 32)
@@ -94,7 +94,8 @@ func (r *Receiver) takeUp(s *session) {
 		case "table":
 			text, _ := r.store.ReadFile(file)
 			if t, err := flute.ParseTable(text); err == nil {
-				tables = append(tables, t)
+				tables[t.Objects[0].TOI] = t
+				s.savedTables.note(t.Objects[0].TOI)
 			}
 		case "part":
 			r.takeUpSymbols(s, uint32(toi), file)
@@ -102,12 +103,12 @@ func (r *Receiver) takeUp(s *session) {
 			s.stored[file] = true
 		}
 	}
-	slices.SortFunc(tables, func(a, b flute.Table) int { return cmp.Compare(a.Objects[0].TOI, b.Objects[0].TOI) })
+	delete(s.stored, s.tablesName())
 	for _, it := range s.items {
 		r.resumeViewing(it)
 	}
-	for _, t := range tables {
-		r.list(s, t, true)
+	for _, first := range slices.Sorted(maps.Keys(tables)) {
+		r.list(s, tables[first], true)
 	}
 	for file := range s.stored {
 		r.discard(file)

@@ -53,6 +53,8 @@ type session struct {
 
 	// stored lists the files that an earlier run left of it, until they are taken up.
 	stored map[string]bool
+
+	savedTables savedTables
 }
 
 func newSession(e *directory.Entry, folder string) *session {

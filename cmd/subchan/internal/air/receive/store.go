@@ -10,6 +10,7 @@ import (
 	"os"
 	"path"
 	"path/filepath"
+	"syscall"
 
 	"github.com/subchan/subchan/cmd/subchan/internal/air"
 )
@@ -21,8 +22,9 @@ const stateFolder = ".subchan"
 // All else is in a state folder, in a form that is good whenever the process is killed:
 //
 //	broadcast               the session or the directory that is followed
-//	published/KEY           the version of an item that is in the folder, and its files
-//	sessions/ID/TOI.table   a file table, by its first entry
+//	ledger                  the version of each item that is in the folder, and its files
+//	sessions/ID/tables      file tables, each after a zero byte
+//	sessions/ID/TOI.table   a later one in place of that which has this first entry
 //	sessions/ID/TOI.part    an object's symbols, in the order that they came
 //	sessions/ID/TOI         a whole object that is not, or not yet, to be seen in the folder
 //	sessions/ID/TOI.viewing how far the title that begins there has been played
@@ -39,6 +41,7 @@ type store struct {
 
 	open      *air.FileCache[string]
 	published ledger
+	journal   journal
 }
 
 // openStore takes the first state folder that no other receiver is using.
@@ -120,7 +123,8 @@ func (s *store) create(name string) (f *os.File, err error) {
 		return nil, err
 	}
 	err = s.inFolder(name, func() error {
-		f, err = os.OpenFile(s.own(name), os.O_RDWR|os.O_CREATE, 0o666)
+		// O_NONBLOCK means nothing to a regular file, but spares four calls that set and clear it.
+		f, err = os.OpenFile(s.own(name), os.O_RDWR|os.O_CREATE|syscall.O_NONBLOCK, 0o666)
 		return err
 	})
 	return f, err
@@ -169,6 +173,11 @@ func (s *store) moveOwn(from, to string) error {
 		s.discard(from)
 	}
 	return s.failure(to, err)
+}
+
+// moveByRoot moves a file to a name, by no link that leads out of the folder.
+func (s *store) moveByRoot(from, name string) error {
+	return s.inFolder(name, func() error { return s.Rename(from, name) })
 }
 
 // copy writes out a regular file of a length, and returns its stamp from before it was read.
