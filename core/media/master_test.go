@@ -223,3 +223,14 @@ func BenchmarkReadProgramme(b *testing.B) {
 		})
 	}
 }
+
+func TestNoMeansNorwegianWhereThereIsSuchATrack(t *testing.T) {
+	dir := programme(t)
+	for code, isTaken := range map[string]bool{"no": true, "nor": true, "nb-NO": true, "nob": true, "nn": true, "fr": false} {
+		text := strings.Replace(master, `LANGUAGE="fr"`, `LANGUAGE="`+code+`"`, 1)
+		p := coretest.Must(read(text, dir, media.Choice{Audio: "no"}))
+		if slices.ContainsFunc(p.Parts, func(p media.Part) bool { return p.File == "fr.aac" }) != isTaken {
+			t.Errorf("with a track in %s, it says %q", code, p.Tracks)
+		}
+	}
+}

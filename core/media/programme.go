@@ -82,6 +82,9 @@ func (p *Programme) readSingle(list *hls.Playlist, from base, choice hls.Choice)
 	if !choice.FitsOneTrack() {
 		return fmt.Errorf("%s: this is no master playlist, so it has no tracks to choose from", list.Name)
 	}
+	if choice != (hls.Choice{}) {
+		p.Warnings = append(p.Warnings, list.Name+" is no master playlist, so the choice of a variant, audio or subtitles plays no part")
+	}
 	t, err := readTrack(list, from)
 	if err != nil {
 		return err
@@ -163,7 +166,8 @@ func (p *Programme) merge(tracks ...*track) {
 		end    time.Duration
 	)
 	for _, t := range tracks {
-		pieces, end = append(pieces, t.pieces...), max(end, t.Length)
+		pieces = append(pieces, t.pieces...)
+		end = max(end, t.Length)
 	}
 	rank := func(x piece) int {
 		if x.leads {
@@ -180,8 +184,10 @@ func (p *Programme) merge(tracks ...*track) {
 		if i+1 < len(pieces) {
 			next = pieces[i+1].start()
 		}
-		if p.Parts[i] = partOf(x.Extent); next > x.start() || i+1 == len(pieces) {
-			p.Parts[i].Duration, start = next-start, next
+		p.Parts[i] = partOf(x.Extent)
+		if next > x.start() || i+1 == len(pieces) {
+			p.Parts[i].Duration = next - start
+			start = next
 		}
 		x.entry.URI = PartName(i, p.Parts[i])
 	}
@@ -191,14 +197,17 @@ func (p *Programme) merge(tracks ...*track) {
 func (p *Programme) describe(name string, tracks ...*track) {
 	var carried, keys []string
 	for _, t := range tracks {
-		carried, keys = append(carried, t.files...), append(keys, t.keys...)
-		p.Files, p.Warnings = slices.Concat(p.Files, t.files, t.keyFiles), append(p.Warnings, t.Warnings()...)
+		carried = append(carried, t.files...)
+		keys = append(keys, t.keys...)
+		p.Files = slices.Concat(p.Files, t.files, t.keyFiles)
+		p.Warnings = append(p.Warnings, t.Warnings()...)
 	}
 	if files := outside(tracks[0].root, carried); len(files) > 0 {
 		p.Warnings = append(p.Warnings, fmt.Sprintf("%s would broadcast files from outside its folder: %s", name, some(files)))
 	}
 	slices.Sort(keys)
-	if keys = slices.Compact(keys); len(keys) == 1 {
+	keys = slices.Compact(keys)
+	if len(keys) == 1 {
 		p.Tracks = append(p.Tracks, fmt.Sprintf("The video is encrypted, and its key file %.80q is not carried.", keys[0]))
 	} else if len(keys) > 1 {
 		p.Tracks = append(p.Tracks, fmt.Sprintf("The video is encrypted, and its %d key files, such as %.80q, are not carried.", len(keys), keys[0]))

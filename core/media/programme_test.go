@@ -144,6 +144,38 @@ func TestWhatMayBeMissingIsSaid(t *testing.T) {
 	}
 }
 
+func TestACommaThatMayBeADecimalOneIsNoticed(t *testing.T) {
+	dir := folder(t)
+	for info, isNoticed := range map[string]bool{"4,004,": true, "4,5": true, "4,000,": false, "4,": false, "4.0,004": false, "4,1 of 2": false} {
+		p := coretest.Must(read(finished("#EXTINF:"+info, "a.ts"), dir, media.Choice{}))
+		said := strings.Join(p.Warnings, "\n")
+		if p.Parts[0].Duration != 4*time.Second || strings.Contains(said, "v.m3u8:3: #EXTINF:"+info+" is read as 4 s") != isNoticed {
+			t.Errorf("%s lasts %v, and says %q", info, p.Parts[0].Duration, said)
+		}
+	}
+}
+
+func TestSegmentsThatDifferOnlyInTheirQueriesAreRefused(t *testing.T) {
+	dir := folder(t)
+	_, err := read(finished("#EXTINF:2,", "all.mp4?start_offset=0", "#EXTINF:2,", "all.mp4?start_offset=500"), dir, media.Choice{})
+	coretest.WantError(t, err, `v.m3u8:6: "all.mp4?start_offset=500" and "all.mp4?start_offset=0" on line 4 differ only in their queries`)
+	for _, text := range []string{
+		finished("#EXTINF:2,", "a.ts?token=1", "#EXTINF:2,", "b.ts?token=2", "#EXTINF:2,", "a.ts?token=1"),
+		finished("#EXTINF:2,", "#EXT-X-BYTERANGE:5@0", "all.mp4?token=1", "#EXTINF:2,", "#EXT-X-BYTERANGE:5@5", "all.mp4?token=2"),
+	} {
+		if _, err := read(text, dir, media.Choice{}); err != nil {
+			t.Error(err)
+		}
+	}
+}
+
+func TestAChoiceOfTracksInAMediaPlaylistIsNoticed(t *testing.T) {
+	p := coretest.Must(read(finished("#EXTINF:2,", "a.ts"), folder(t), media.Choice{Variant: "lowest"}))
+	if len(p.Warnings) != 1 || !strings.Contains(p.Warnings[0], "plays no part") {
+		t.Errorf("it says %q", p.Warnings)
+	}
+}
+
 func TestServedPlaylistsKeepWhatPlayersHeed(t *testing.T) {
 	const kept = `#EXT-X-START:TIME-OFFSET=2.5,PRECISE=YES
 #EXT-X-PROGRAM-DATE-TIME:2020-02-29T12:00:00Z

@@ -3,6 +3,7 @@ package media
 import (
 	"fmt"
 	"net/url"
+	"strings"
 	"time"
 
 	"github.com/subchan/subchan/core/internal/hls"
@@ -20,6 +21,9 @@ type track struct {
 	// last is the file that was last looked up, by lastURI.
 	last    Extent
 	lastURI string
+
+	// wholes holds the first entry that took all of a file by a URI with a query, by that file.
+	wholes map[string]*hls.Entry
 }
 
 // A piece is the bytes of a segment or of an initialisation section.
@@ -36,7 +40,7 @@ func (p piece) start() time.Duration { return p.entry.Start }
 
 // readTrack reads a finished media playlist, and finds its segments' bytes.
 func readTrack(list *hls.Playlist, from base) (_ *track, err error) {
-	t := &track{base: from}
+	t := &track{base: from, wholes: map[string]*hls.Entry{}}
 	if t.Track, err = list.Track(); err != nil {
 		return nil, err
 	}
@@ -65,7 +69,8 @@ func (t *track) add(e *hls.Entry) error {
 		e.URI = "gap" + extension(e.URI)
 	case hls.Key:
 		if file, err := t.stat("key", e.URI); err == nil {
-			t.keyFiles, e.URI = append(t.keyFiles, pathFrom(t.root, file.File)), (&url.URL{Path: file.File}).String()
+			t.keyFiles = append(t.keyFiles, pathFrom(t.root, file.File))
+			e.URI = (&url.URL{Path: file.File}).String()
 		}
 		t.keys = append(t.keys, e.URI)
 	case hls.Segment, hls.Section:
@@ -92,14 +97,35 @@ func (t *track) locate(e *hls.Entry) (Extent, error) {
 		if err != nil {
 			return Extent{}, err
 		}
-		t.last, t.lastURI, t.files = file, e.URI, append(t.files, pathFrom(t.root, file.File))
+		t.last, t.lastURI = file, e.URI
+		t.files = append(t.files, pathFrom(t.root, file.File))
 	}
 	switch r := e.Range; {
 	case r == nil:
-		return t.last, nil
+		return t.last, t.checkQuery(e)
 	case r.Offset+r.Length > t.last.Length:
 		return Extent{}, fmt.Errorf("the byte range %d@%d ends past the %d bytes of %.200q", r.Length, r.Offset, t.last.Length, e.URI)
 	default:
 		return Extent{t.last.File, r.Offset, r.Length}, nil
 	}
+}
+
+// checkQuery refuses an entry that takes all of the last file, if another took it by another
+// query. A server would have answered each with its own part of the file.
+func (t *track) checkQuery(e *hls.Entry) error {
+	_, query, _ := strings.Cut(e.URI, "?")
+	if query == "" {
+		return nil
+	}
+	first := t.wholes[t.last.File]
+	if first == nil {
+		t.wholes[t.last.File] = e
+		return nil
+	}
+	_, firstQuery, _ := strings.Cut(first.URI, "?")
+	if query == firstQuery || e.Kind == hls.Section && first.Kind == hls.Section {
+		return nil
+	}
+	return fmt.Errorf("%.200q and %.200q on line %d differ only in their queries, so both would be all of the file %.200q; "+
+		"save each segment as a file of its own, or give its bytes with #EXT-X-BYTERANGE", e.URI, first.URI, first.Line, t.last.File)
 }

@@ -115,8 +115,12 @@ func (m Master) group(v stream, kind string) []stream {
 func (m Master) choose(v stream, kind, text string) ([]stream, error) {
 	group := m.group(v, kind)
 	switch strings.ToLower(text) {
-	case "none", "no", "off", "false":
+	case "none":
 		return nil, nil
+	case "no", "off", "false":
+		if len(matching(group, text)) == 0 { // "no" is also Norwegian
+			return nil, nil
+		}
 	case "all":
 		if len(group) > maxRenditions {
 			return nil, fmt.Errorf("%s has more %s tracks than the limit of %d", m.Name, strings.ToLower(kind), maxRenditions)
@@ -169,7 +173,7 @@ func matching(group []stream, text string) []stream {
 	}
 	return filter(group, func(r stream) bool {
 		code, _, _ := strings.Cut(r.get("LANGUAGE"), "-")
-		return among(shortCode(text), shortCode(code))
+		return among(shortCode(text), shortCode(code)) || shortCode(text) == "no" && shortCode(code) == "nn" // Nynorsk
 	})
 }
 

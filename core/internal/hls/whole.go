@@ -73,9 +73,29 @@ func (p *Playlist) CheckStart(exists func(uri string) bool) error {
 	return nil
 }
 
-// Warnings returns the signs that a video may not be whole, or not be played from its start.
+// decimalComma matches the value of an #EXTINF that may have been written as 4,004 for 4.004.
+var decimalComma = regexp.MustCompile(`^(\d+),(\d*[1-9]\d*) *(?:,|$)`)
+
+// commaWarning names the first duration whose fraction may have been taken for a title, if any.
+func (p *Playlist) commaWarning() string {
+	for _, l := range p.lines {
+		if l.tag != "#EXTINF" || strings.HasSuffix(l.value, ",") && strings.Count(l.value, ",") == 1 {
+			continue
+		}
+		if m := decimalComma.FindStringSubmatch(l.value); m != nil {
+			return fmt.Sprintf("%s:%d: #EXTINF:%.40s is read as %.20s s, as players read it; if its comma is a decimal one, write %.20[4]s.%.20[5]s in this and any line like it",
+				p.Name, l.number, l.value, m[1], m[2])
+		}
+	}
+	return ""
+}
+
+// Warnings returns the signs that a video may not be whole, or not be played as it was meant to be.
 func (p *Playlist) Warnings() []string {
 	var warnings []string
+	if warning := p.commaWarning(); warning != "" {
+		warnings = append(warnings, warning)
+	}
 	if start, ok := p.find("#EXT-X-START"); ok {
 		if offset, _ := strconv.ParseFloat(parseAttributes(start.value).get("TIME-OFFSET"), 64); offset != 0 {
 			warnings = append(warnings, p.Name+" has players start part of the way in (#EXT-X-START), where they may wait longer than planned")

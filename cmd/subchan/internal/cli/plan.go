@@ -39,13 +39,14 @@ func newPlan() *cobra.Command {
   tables, with --bandwidth               a plan that meets every deadline
   -m or --windows, with -c               the most pages
 
-In place of a config you can give a playlist, or a CSV file of items. A flag
-beats a SUBCHAN_* variable, which beats the config. With no strategy named, the
-built-ins compete.`,
+In place of a config you can give a playlist, or a list of items in a CSV file
+or a workbook. A flag beats a SUBCHAN_* variable, which beats the config. With
+no strategy named, the built-ins compete.`,
 		`  subchan plan --duration 2h -c 5
   subchan plan --duration 2h --bitrate 4Mbps --max-wait 30s -o plan.json
   subchan plan film.m3u8 --bandwidth 24Mbps --receiver-bandwidth 8Mbps
   subchan plan --items tables.csv
+  subchan plan --file firmware.bin --bandwidth 1Mbps
   subchan plan -m 9 -c 5 --draw 1 --explain`)
 	c := planCommand{
 		plugins: addSearchFlags(cmd, config.MaxWait, config.MaxDepth, config.Service, config.Reserve), out: newDestination(cmd, render.HTML).withChart("each channel's split"),

@@ -42,6 +42,8 @@ func headline(p *plan.Plan, s sizing.Setup) string {
 		wait = "viewers wait up to " + sizing.Above(p.MaxWaitSeconds)
 	}
 	switch length := content.Length(s.Items[0]).Seconds(); {
+	case len(p.Items) == 1 && !s.HasTitle() && s.HasWaits():
+		return fmt.Sprintf("%s %s: it comes every %s", countItems(p), where, sizing.Above(p.MaxWaitSeconds))
 	case !s.HasTitle() && countWaits(p) == 1:
 		return fmt.Sprintf("%s %s: the one with a weight comes every %s", countItems(p), where, sizing.Above(p.MaxWaitSeconds))
 	case !s.HasTitle() && s.HasWaits():

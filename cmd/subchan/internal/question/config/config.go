@@ -8,6 +8,7 @@ package config
 import (
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"os"
 	"slices"
@@ -72,6 +73,9 @@ type Config struct {
 	choice         media.Choice
 	instance       place // where it starts, if it is in a suite
 	itemsPath      string
+	sheetName      string
+	columnChoices  []columnChoice
+	periodicOnly   bool
 	codePage       input.CodePage
 	ranges         bool
 	depths, groups []int64
@@ -199,17 +203,23 @@ func (c *Config) dropOverruled() {
 func (c *Config) sortNumbers() {
 	least := func(numbers *[]int64) int64 {
 		slices.Sort(*numbers)
-		if *numbers = slices.Compact(*numbers); len(*numbers) == 0 {
+		*numbers = slices.Compact(*numbers)
+		if len(*numbers) == 0 {
 			return 0
 		}
 		return (*numbers)[0]
 	}
-	c.Pages.FirstWindow, c.Link.Channels = least(&c.FirstWindows), int(least(&c.ChannelCounts))
+	c.Pages.FirstWindow = least(&c.FirstWindows)
+	c.Link.Channels = int(least(&c.ChannelCounts))
 	if !c.Pages.KeepOrder && !slices.IsSorted(c.Pages.Windows) {
 		c.TypedWindows = slices.Clone(c.Pages.Windows)
 		slices.Sort(c.Pages.Windows)
 		c.Notices = append(c.Notices, "the windows were not in order, so they are sorted; page 1 has the smallest")
 	}
+}
+
+func (c *Config) notice(format string, args ...any) {
+	c.Notices = append(c.Notices, fmt.Sprintf(format, args...))
 }
 
 // Has reports whether any source gave a setting.

@@ -4,12 +4,14 @@ import (
 	"bytes"
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"path/filepath"
 	"slices"
 	"strings"
 
+	"github.com/subchan/subchan/cmd/subchan/internal/answer/shell"
 	"github.com/subchan/subchan/cmd/subchan/internal/question/input"
 	"github.com/subchan/subchan/core/media"
 	"github.com/subchan/subchan/core/sizing"
@@ -26,7 +28,9 @@ func (c *Config) readArgument(ctx context.Context, from Sources) (map[string]any
 		kind = input.Items
 	}
 	file, err := c.read(ctx, kind, from.Path, from.Stdin)
-	if err != nil {
+	if errors.Is(err, input.ErrOtherKind) && kind == input.Config {
+		return nil, fmt.Errorf("%w; %s", err, carryAdvice(from.Path))
+	} else if err != nil {
 		return nil, err
 	}
 	s := settingOf(string(Playlist))
@@ -34,17 +38,37 @@ func (c *Config) readArgument(ctx context.Context, from Sources) (map[string]any
 	case kind == input.Items:
 		s = settingOf(string(Items))
 	case kind == input.Config && !bytes.HasPrefix(bytes.TrimSpace(file.Text), []byte("#EXTM3U")):
-		if values := readFile(file, &c.faults); values != nil {
-			return values, nil
-		}
-		return nil, c.faults
+		return c.readConfig(file, from.Path)
 	}
 	if from.Flags.Changed(s.flag) {
 		return nil, fmt.Errorf("%s stands for --%s, which is given too; keep one", file.Name, s.flag)
 	}
 	at := place{source: "--" + s.flag}
-	c.path, c.argument, c.given[s.key] = "", file, value{at: at, words: []word{{from.Path, at}}}
+	c.path = ""
+	c.argument = file
+	c.given[s.key] = value{at: at, words: []word{{from.Path, at}}}
 	return nil, nil
+}
+
+// readConfig returns the values in a config. A file with neither the name nor any key of one
+// was likely meant to be carried.
+func (c *Config) readConfig(file input.File, path string) (map[string]any, error) {
+	values := readFile(file, &c.faults)
+	isNamedSo := path == input.Stdin || slices.Contains([]string{".yaml", ".yml", ".json"}, strings.ToLower(filepath.Ext(path)))
+	switch {
+	case len(values) == 0 && len(c.faults) > 0 && !isNamedSo:
+		return nil, fmt.Errorf("%w\n%s is read as a config; %s", c.faults[:1], path, carryAdvice(path))
+	case values == nil:
+		return nil, c.faults
+	}
+	return values, nil
+}
+
+func carryAdvice(path string) string {
+	if path == input.Stdin {
+		return "to broadcast a file, give its path after --file"
+	}
+	return "to broadcast it, give --file " + shell.Path(path)
 }
 
 // read reads a file, and counts it among the inputs. Standard input may be a file too.
@@ -55,6 +79,10 @@ func (c *Config) read(ctx context.Context, kind input.Kind, path string, stdin i
 
 // readContent reads the video's playlist or the items.
 func (c *Config) readContent(ctx context.Context, stdin io.Reader) {
+	if c.Has(File) && !c.Has(Items) {
+		c.given[Items] = value{at: c.given[File].at}
+	}
+	c.checkListSettings()
 	for _, key := range []Key{Duration, Bitrate, Playlist, Variant, Audio, Subtitles} {
 		switch at := c.given[key].at; {
 		case !c.Has(key):
@@ -79,6 +107,32 @@ func (c *Config) readContent(ctx context.Context, stdin io.Reader) {
 	if c.Has(Items) {
 		c.readItems(ctx, stdin)
 	}
+}
+
+// checkListSettings looks for settings that say how to read a list, where there is none.
+func (c *Config) checkListSettings() {
+	if c.periodicOnly && !c.Has(Items) {
+		c.faults.add(c.given[PeriodicOnly].at, "%s is for a list of items, but there is none", c.spelling(PeriodicOnly))
+	}
+	if c.itemsPath != "" {
+		return
+	}
+	for _, key := range []Key{ItemsSheet, ItemsColumns} {
+		if len(c.given[key].words) > 0 {
+			c.faults.add(c.given[key].at, "%s is for a list of items in a file of its own, but there is none", c.spelling(key))
+		}
+	}
+	if c.Has(ItemsEncoding) {
+		c.notice("%s plays no part, since no list is read from a CSV file", c.nameOf(ItemsEncoding))
+	}
+}
+
+// nameOf returns the key, the flag or the variable that gave a setting.
+func (c *Config) nameOf(key Key) string {
+	if at := c.given[key].at; !at.inFile() {
+		return at.source
+	}
+	return string(key)
 }
 
 // spelling returns a setting's name as it was given.
@@ -134,8 +188,10 @@ func (c *Config) readProgramme(ctx context.Context, title *media.Item, file inpu
 		track, err := input.Read(ctx, input.Playlist, notStdin(path), nil)
 		return track.Text, err
 	})
-	title.Parts, title.Playlists, title.Dir = p.Parts, p.Playlists, file.Dir
-	c.Inputs, c.Notices = append(c.Inputs, p.Files...), append(c.Notices, p.Warnings...)
+	title.Parts, title.Playlists = p.Parts, p.Playlists
+	title.Dir = file.Dir
+	c.Inputs = append(c.Inputs, p.Files...)
+	c.Notices = append(c.Notices, p.Warnings...)
 	for _, sentence := range p.Tracks {
 		c.Tracks = append(c.Tracks, prefix+sentence)
 	}

@@ -17,6 +17,9 @@ type entry struct {
 	at    place
 	cells []cell
 
+	// id is what a list of messages has in its column of IDs.
+	id string
+
 	// faulty says that some of it could not be read, which has been reported.
 	faulty bool
 }
@@ -29,10 +32,13 @@ type cell struct {
 
 // find returns the text of a key, and its place or else the entry's.
 func (e entry) find(key string) word {
-	if i := slices.IndexFunc(e.cells, func(c cell) bool { return c.key.name == key }); i >= 0 {
-		return e.cells[i].word
+	found := word{at: e.at}
+	for _, c := range e.cells {
+		if c.key.name == key && found.text == "" {
+			found = c.word
+		}
 	}
-	return word{at: e.at}
+	return found
 }
 
 // An itemKey is one key of an item, which is also a heading in a CSV file.
@@ -58,10 +64,47 @@ var itemKeys = []*itemKey{
 	{name: "file"},
 	{name: "folder"},
 	{"max_size", ofItem(quantity.Bytes, func(it *media.Item) *int64 { return &it.MaxSize })},
-	{"every", ofItem(quantity.Duration, func(it *media.Item) *time.Duration { return &it.Every })},
-	{"rate", ofItem(quantity.Frequency, func(it *media.Item) *media.Frequency { return &it.Rate })},
+	everyKey,
+	rateKey,
 	{"min_gap", ofItem(orZero, func(it *media.Item) *time.Duration { return &it.MinGap })},
 	{"section", ofItem(quantity.PaddedBytes, func(it *media.Item) *int64 { return &it.Section })},
+}
+
+var (
+	everyKey = &itemKey{"every", func(it *media.Item, text string) (err error) {
+		it.Every, it.Rate, err = quantity.Period(text)
+		return err
+	}}
+	rateKey = &itemKey{"rate", ofItem(quantity.Frequency, func(it *media.Item) *media.Frequency { return &it.Rate })}
+)
+
+// isTiming reports whether k is every or rate.
+func (k *itemKey) isTiming() bool { return k == everyKey || k == rateKey }
+
+// saysHowOften reports whether k tells how often an item is wanted, or that it is a title.
+func (k *itemKey) saysHowOften() bool {
+	return k.isTiming() || k.name == "weight" || k.name == "duration" || k.name == "bitrate" || k.name == "playlist"
+}
+
+// reading returns the key that reads a cell in k's column. Lists put both times and frequencies
+// under either heading, so there the unit decides.
+func (k *itemKey) reading(text string) *itemKey {
+	if !k.isTiming() {
+		return k
+	}
+	unit := strings.ToLower(text[strings.LastIndexAny(text, "0123456789 ")+1:])
+	switch {
+	case strings.HasSuffix(unit, "hz"):
+		return rateKey
+	case quantity.IsTimeUnit(unit):
+		return everyKey
+	}
+	return k
+}
+
+// saysHowOften reports whether an entry has a period, a rate or a weight, or is a title.
+func (e entry) saysHowOften() bool {
+	return slices.ContainsFunc(e.cells, func(c cell) bool { return c.text != "" && c.key.saysHowOften() })
 }
 
 func ofItem[T any](parse func(string) (T, error), field func(*media.Item) *T) func(*media.Item, string) error {
@@ -118,7 +161,8 @@ func (r *reader) entries(n *yaml.Node) []entry {
 			}
 		}
 		e.faulty = len(*r.faults) > before
-		if entries = append(entries, e); r.faults.full() || r.exhausted() {
+		entries = append(entries, e)
+		if r.faults.full() || r.exhausted() {
 			break
 		}
 	}

@@ -41,7 +41,8 @@ func readFile(file input.File, faults *Faults) map[string]any {
 		faults.add(r.place(root), "this is a plan file and not a config; give it to verify, schedule or simulate")
 		return nil
 	}
-	if r.section("", fields); r.exhausted() {
+	r.section("", fields)
+	if r.exhausted() {
 		return nil
 	}
 	return r.values
@@ -87,6 +88,8 @@ func (r *reader) value(key word, n *yaml.Node) value {
 		v.perChannel = r.perChannel(n)
 	case s.key == Items && r.visit(n).Kind != yaml.ScalarNode:
 		v.entries = r.entries(n)
+	case s.key == ItemsColumns:
+		v.words = r.pairs(n, key.text)
 	case s.many:
 		items := r.items(n)
 		if len(items) == 0 {
@@ -107,6 +110,16 @@ func (r *reader) value(key word, n *yaml.Node) value {
 		}
 	}
 	return v
+}
+
+// pairs reads a mapping as a flag would give it: each key and its value with "=" between them.
+func (r *reader) pairs(n *yaml.Node, what string) (pairs []word) {
+	for _, f := range r.fields(n, what) {
+		if w, ok := r.scalar(f.value, f.key.text); ok {
+			pairs = append(pairs, word{f.key.text + "=" + w.text, f.key.at})
+		}
+	}
+	return pairs
 }
 
 // dashedRange matches a range as plans print those of channels and pages: 1-2.

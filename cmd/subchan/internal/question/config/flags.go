@@ -43,7 +43,7 @@ func (v *flagValue) Type() string {
 	switch {
 	case !strings.Contains(v.usage, "`"):
 		return "bool"
-	case v.key == Strategies:
+	case v.key == Strategies, v.key == ItemsColumns, v.key == File:
 		return "stringArray"
 	}
 	return "string"

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"iter"
 	"os"
 	"path/filepath"
 	"slices"
@@ -14,11 +15,10 @@ import (
 	"unicode"
 
 	"github.com/subchan/subchan/cmd/subchan/internal/question/input"
-	"github.com/subchan/subchan/core/content"
 	"github.com/subchan/subchan/core/media"
 )
 
-// readItems makes the items of the config's list or of the CSV file.
+// readItems makes the items of the config's list or of the sheet, and then those of --file.
 func (c *Config) readItems(ctx context.Context, stdin io.Reader) {
 	v := c.given[Items]
 	entries := slices.Values(v.entries)
@@ -28,38 +28,29 @@ func (c *Config) readItems(ctx context.Context, stdin io.Reader) {
 	v.entries = nil
 	c.given[Items] = v
 
-	var (
-		named   = map[string]place{}
-		unnamed []int
-		parts   int
-	)
-	for e := range entries {
-		if c.faults.full() || ctx.Err() != nil {
-			return
+	list := itemList{Config: c, named: map[string]place{}, aperiodic: listing{most: rowsNamed}}
+	for _, source := range []iter.Seq[entry]{entries, c.fileEntries} {
+		for e := range source {
+			if c.faults.full() || ctx.Err() != nil || !list.add(ctx, e) {
+				return
+			}
 		}
-		it := c.item(ctx, e)
-		name := e.find("name")
-		if first, repeated := named[name.text]; repeated {
-			c.faults.add(name.at, "the name %.40q is also %s; each item needs its own", name.text, first.inWords())
-		} else if name.text != "" {
-			named[name.text] = name.at
-		}
-		if parts += len(it.Parts); parts > content.MaxParts && len(c.Items) > 0 {
-			c.faults.add(e.at, "the playlists have more segments in all than the limit of %d", content.MaxParts)
-			return
-		}
-		if name.text == "" {
-			unnamed = append(unnamed, len(c.Items))
-		}
-		c.Items = append(c.Items, it)
 	}
-	// A default name gives way to any that was typed, by taking its item's number.
-	for _, i := range unnamed {
-		name := c.Items[i].Name
-		for _, taken := named[name]; taken; _, taken = named[name] {
-			name = fmt.Sprintf("%s (%d)", name, i+1)
+	list.reportAperiodic()
+	list.tellNamesApart()
+}
+
+// fileEntries yields an entry for each --file.
+func (c *Config) fileEntries(yield func(entry) bool) {
+	for _, path := range c.given[File].words {
+		key := "file"
+		if info, err := os.Stat(path.text); err == nil && info.IsDir() {
+			key = "folder"
 		}
-		c.Items[i].Name, named[name] = name, place{}
+		cells := []cell{{keyHeaded(key), path}, {keyHeaded("weight"), word{"1", path.at}}}
+		if path.text != "" && !yield(entry{at: path.at, cells: cells}) {
+			return
+		}
 	}
 }
 
@@ -70,7 +61,8 @@ func (c *Config) item(ctx context.Context, e entry) (it media.Item) {
 			continue
 		}
 		if err := cell.key.set(&it, cell.text); err != nil {
-			if e.faulty = true; !cell.at.inSheet { // where the place has the key
+			e.faulty = true
+			if !cell.at.inSheet { // where the place has the key
 				err = fmt.Errorf("%s: %w", cell.key.name, err)
 			}
 			c.faults.add(cell.at, "%v", err)
@@ -99,7 +91,7 @@ func (c *Config) completeItem(ctx context.Context, it *media.Item, e entry) erro
 		return &media.ItemError{Key: "name", Problem: fmt.Sprintf("the name %.40q has a control character", name)}
 	}
 	it.Name = cmp.Or(name, fmt.Sprint("item ", len(c.Items)+1))
-	if it.Every > 0 && it.Rate.Count > 0 {
+	if e.find("every").text != "" && e.find("rate").text != "" {
 		return &media.ItemError{Key: "rate", Problem: "rate and every both say how often it is sent; keep one"}
 	}
 	it.Every = cmp.Or(it.Every, it.Rate.Period())
@@ -159,8 +151,9 @@ func (c *Config) statFile(it *media.Item, file word) error {
 	case it.Size != 0 && it.Size != info.Size():
 		return fmt.Errorf("%.200q has %d bytes, but size says %d; leave size out", path, info.Size(), it.Size)
 	}
-	it.Size, it.Dir, it.File = info.Size(), filepath.Dir(file.at.source), strings.ReplaceAll(file.text, `\`, "/")
-	if filepath.IsAbs(file.text) {
+	it.Size = info.Size()
+	it.Dir, it.File = filepath.Dir(file.at.source), strings.ReplaceAll(file.text, `\`, "/")
+	if filepath.IsAbs(file.text) || !file.at.inFile() {
 		it.Dir, it.File = filepath.Dir(path), filepath.Base(path)
 	}
 	return nil
@@ -182,7 +175,8 @@ func (c *Config) readFolder(it *media.Item, folder word) error {
 	case read.Size == 0 && !c.mayBeEmpty(it):
 		return errors.New(strings.Join(append([]string{fmt.Sprintf("%.200q has no bytes to send", path)}, leftOut...), "; "))
 	}
-	it.Dir, it.Files, it.Size = read.Dir, read.Files, cmp.Or(it.Size, read.Size)
+	it.Dir, it.Files = read.Dir, read.Files
+	it.Size = cmp.Or(it.Size, read.Size)
 	for _, f := range it.Files {
 		c.Inputs = append(c.Inputs, it.Path(f.File))
 	}

@@ -23,7 +23,7 @@ import (
 func loadFile(t testing.TB, name, text string, args ...string) (*Config, error) {
 	t.Helper()
 	flags := pflag.NewFlagSet("test", pflag.ContinueOnError)
-	AddFlags(flags, Items, ItemsEncoding, Playlist, Duration, Audio)
+	AddFlags(flags, Items, ItemsEncoding, ItemsSheet, ItemsColumns, PeriodicOnly, File, Playlist, Duration, Audio)
 	path := filepath.Join("in", name)
 	if err := flags.Parse(args); err != nil {
 		t.Fatal(err)
@@ -108,16 +108,28 @@ items:
 	}
 }
 
-func TestItemsCanComeFromAWorkbook(t *testing.T) {
-	enterFolder(t)
+// workbookOf returns a workbook with some rows, which finish may change further.
+func workbookOf(t testing.TB, rows [][]any, finish func(*excelize.File) error) string {
 	book := excelize.NewFile()
 	defer book.Close()
-	err := errors.Join(book.SetSheetRow("Sheet1", "A2", &[]any{"Name", "Size (kB)", "every/s"}), book.SetSheetRow("Sheet1", "A3", &[]any{"Café", 1.316, 0.125}))
-	data, writeErr := book.WriteToBuffer()
-	if err := errors.Join(err, writeErr); err != nil {
+	var errs []error
+	for i, row := range rows {
+		errs = append(errs, book.SetSheetRow("Sheet1", fmt.Sprint("A", i+1), &row))
+	}
+	if finish != nil {
+		errs = append(errs, finish(book))
+	}
+	data, err := book.WriteToBuffer()
+	if err := errors.Join(append(errs, err)...); err != nil {
 		t.Fatal(err)
 	}
-	if c, err := loadFile(t, "a.xlsx", data.String()); err != nil || !reflect.DeepEqual(c.Items, []media.Item{{Name: "Café", Size: 1316, Every: 125 * time.Millisecond}}) {
+	return data.String()
+}
+
+func TestItemsCanComeFromAWorkbook(t *testing.T) {
+	enterFolder(t)
+	data := workbookOf(t, [][]any{nil, {"Name", "Size (kB)", "every/s"}, {"Café", 1.316, 0.125}}, nil)
+	if c, err := loadFile(t, "a.xlsx", data); err != nil || !reflect.DeepEqual(c.Items, []media.Item{{Name: "Café", Size: 1316, Every: 125 * time.Millisecond}}) {
 		t.Errorf("it gives %+v, %v", c.Items, err)
 	}
 }
@@ -181,24 +193,24 @@ func TestDefaultNamesAreDistinct(t *testing.T) {
 func TestAnItemsFaultNamesItsPlace(t *testing.T) {
 	enterFolder(t)
 	for text, want := range map[string]string{
-		"size,every\n\n188,5":                     `a.csv: row 3, column B (every): "5" has no unit`,
-		"size,every\n188,":                        "a.csv: row 2, column B (every): every is missing",
-		"name,size\na,188":                        "a.csv: row 2: every is missing",
-		"size;every\n188;1,500 s":                 `a.csv: row 2, column B (every): "1,500 s" is ambiguous`,
-		"size,every\n188,1,5 s":                   `a.csv: row 2, column C: "5 s" is under no heading`,
-		"size (kb),every\n2,1s":                   `a.csv: row 2, column A (size): "2 kb" is ambiguous`,
-		"size,every,min_gp\n1,1s,1ms":             `a.csv: row 1, column C: unknown heading "min_gp"; did you mean "min_gap"?`,
-		"size,every,min gap msec\n1,1s,1":         `a.csv: row 1, column C: unknown heading "min gap msec"; did you mean "min_gap"?`,
-		"size,Period\n1,1s":                       `a.csv: row 1, column B: unknown heading "Period"; did you mean "every"?`,
-		"size,every,Size\n1,1s,2":                 "a.csv: row 1, column C (size): duplicate heading; column A has it too",
-		"name,size,every\na,1,1s\nb,1,1s\na,1,1s": `a.csv: row 4, column A (name): the name "a" is also in row 2`,
-		"name,size,every\n\x1b[2J,1,1s":           "a.csv: row 2, column A (name): the name \"\\x1b[2J\" has a control character",
-		"name,size,every\na,1,1s\nTotal:,1,1s":    "a.csv: row 3: this looks like a row of totals",
-		"size,every\n":                            "a.csv: no item follows the header in row 1",
-		"a,188,1s\n":                              "a.csv: no row is a header",
-		"PK\x03\x04":                              "a.csv: it is no .xlsx workbook",
-		"\xd0\xcf\x11\xe0":                        "a.csv: cannot read the list of items: it is an .xls workbook",
-		"size,rate (rpm)\n1,60":                   `a.csv: row 2, column B (rate): "60 rpm" is not a rate`,
+		"size,every\n\n188,5":                  `a.csv: row 3, column B (every): "5" has no unit`,
+		"size,every\n188,":                     "a.csv: no item says how often it is sent; give a period, a rate or a weight to the one in row 2",
+		"name,size\na,188":                     "a.csv: row 1: no heading is known to give how often each item is sent",
+		"size;every\n188;1,500 s":              `a.csv: row 2, column B (every): "1,500 s" is ambiguous`,
+		"size,every\n188,1,5 s":                `a.csv: row 2, column C: "5 s" is under no heading`,
+		"size (kb),every\n2,1s":                `a.csv: row 2, column A (size): "2 kb" is ambiguous`,
+		"size,every,min_gp\n1,1s,1ms":          `a.csv: row 1, column C: unknown heading "min_gp"; did you mean "min_gap"?`,
+		"size,every,min gap ticks\n1,1s,1":     `a.csv: row 1, column C: unknown heading "min gap ticks"; did you mean "min_gap"?`,
+		"size,every,Size\n1,1s,2":              "a.csv: row 1, column C (size): duplicate heading; column A has it too",
+		"name,size,every\n\x1b[2J,1,1s":        "a.csv: row 2, column A (name): the name \"\\x1b[2J\" has a control character",
+		"name,size,every\na,1,1s\nTotal:,1,1s": "a.csv: row 3: this looks like a row of totals",
+		"size,every\n":                         "a.csv: no item follows the header in row 1",
+		"a,188,1s\n":                           "a.csv: no row is a header",
+		"PK\x03\x04":                           "a.csv: it is no .xlsx workbook",
+		"\xd0\xcf\x11\xe0":                     "a.csv: cannot read the list of items: it is an .xls workbook",
+		"size,rate (rpm)\n1,60":                `a.csv: row 2, column B (rate): "60 rpm" is not a rate`,
+
+		"items: [{name: a, size: 1, rate: 1}, {name: a, size: 1, rate: 1}]": `the name "a" is also on line 1`,
 
 		"items: []":                                         "a.yaml:1:8: items is an empty list",
 		"items: {size: 1}":                                  "a.yaml:1:8: items must be a list",
@@ -289,6 +301,7 @@ func BenchmarkReadItems(b *testing.B) {
 		most            int
 	}{
 		{"tables.csv", "name;size;every\n", "t%d;188;%[1]d,5 s\n", 100_000},
+		{"signals.csv", "Msg Name,Msg ID,Cycle Time (ms),DLC,Signal Name\n", "m,%d,%[1]d.5,8,\n,,,,speed\n", 100_000},
 		{"tables.yaml", "items:\n", "- {name: t%d, size: 188, every: %[1]d.5s}\n", 100_000},
 		{"playlists.csv", "name,playlist\n", "t%d,2h.m3u8\n", 100},
 	} {
@@ -306,5 +319,24 @@ func BenchmarkReadItems(b *testing.B) {
 				}
 			})
 		}
+	}
+}
+
+func BenchmarkReadWorkbook(b *testing.B) {
+	enterFolder(b)
+	for _, n := range []int{10_000, 100_000} {
+		rows := [][]any{{"name", "size", "every (ms)"}}
+		for i := range n {
+			rows = append(rows, []any{fmt.Sprint("t", i), 188, float64(i) + 0.5})
+		}
+		data := workbookOf(b, rows, nil)
+		b.Run(fmt.Sprint(n), func(b *testing.B) {
+			b.ReportAllocs()
+			for b.Loop() {
+				if got, err := loadFile(b, "tables.xlsx", data); err != nil || len(got.Items) != n {
+					b.Fatal(err)
+				}
+			}
+		})
 	}
 }

@@ -29,30 +29,25 @@ func (c *Config) readSheet(ctx context.Context, path string, stdin io.Reader) it
 		c.faults.add(at, "%v", err)
 		return none
 	}
-	read, data := sheet.Read, file.Text
-	if file.Workbook != nil {
-		read, data = sheet.ReadWorkbook, file.Workbook
-	}
-	s, err := read(data, func(heading string) bool { return columnHeaded(heading).key != nil }, media.MaxItems)
-	switch {
-	case errors.Is(err, sheet.ErrNoHeader):
-		err = fmt.Errorf("%w; a list of items needs one, with headings from %s", err, strings.Join(itemKeyNames(), ", "))
-	case err == nil && len(s.Rows) == 0:
-		err = fmt.Errorf("no item follows the header in row %d", s.Header.Number)
-	}
+	s, err := c.parseSheet(file)
 	if err != nil {
 		c.faults.add(place{source: file.Name}, "%v", err)
 		return none
-	}
-	if len(s.Others) > 0 {
-		c.Notices = append(c.Notices, fmt.Sprintf("%s has several sheets of items; %.40q is read, and not %.200s", file.Name, s.Name, strings.Join(s.Others, ", ")))
 	}
 	r := sheetReader{Config: c, Sheet: s, name: file.Name, guessed: file.IsLegacy() && c.codePage == nil}
 	if !r.readHeader() {
 		return none
 	}
 	r.readUnits()
+	r.describeColumns()
+	r.readNumbers()
+	r.dropNotes()
 	r.refuseTotals()
+	r.dropContinuations()
+	r.checkDLC()
+	if len(s.Rows) == 0 {
+		c.faults.add(place{source: file.Name}, "%v", errNoItems(s))
+	}
 	return func(yield func(entry) bool) {
 		for _, row := range s.Rows {
 			if !yield(r.entry(row)) {
@@ -62,12 +57,51 @@ func (c *Config) readSheet(ctx context.Context, path string, stdin io.Reader) it
 	}
 }
 
+func errNoItems(s *sheet.Sheet) error {
+	return fmt.Errorf("no item follows the header in row %d", s.Header.Number)
+}
+
+// parseSheet finds the header and the rows of a list.
+func (c *Config) parseSheet(file input.File) (s *sheet.Sheet, err error) {
+	query := sheet.Query{Rank: c.rankHeader, Sheet: c.sheetName, MaxRows: media.MaxItems}
+	switch {
+	case file.Workbook != nil:
+		s, err = sheet.ReadWorkbook(file.Workbook, query)
+	case c.sheetName != "":
+		return nil, fmt.Errorf("this is no workbook, so it has no sheet %.60q", c.sheetName)
+	default:
+		s, err = sheet.ReadText(file.Text, query)
+	}
+	switch {
+	case errors.Is(err, sheet.ErrNoHeader):
+		return nil, fmt.Errorf("%w; a list needs headings from %s, or else --items-column KEY=HEADING to name its own", err, strings.Join(itemKeyNames(), ", "))
+	case err != nil:
+		return nil, err
+	case len(s.Rows) == 0:
+		return nil, errNoItems(s)
+	}
+	if len(s.Others) > 0 {
+		c.notice("%s has several sheets of items; %.60q is read, and not %.200s; --items-sheet picks another", file.Name, s.Name, strings.Join(s.Others, ", "))
+	}
+	if c.codePage != nil && !file.IsLegacy() {
+		c.notice("%s is in Unicode, so %s plays no part", file.Name, c.nameOf(ItemsEncoding))
+	}
+	return s, nil
+}
+
 type sheetReader struct {
 	*Config
 	*sheet.Sheet
 	name    string
-	columns []column
 	numbers sheet.Numbers
+
+	columns columns
+	indexOf map[string]int // each key's column, and those of a message's ID and signals
+	unused  listing        // the other headings
+
+	// isForeign says that the list was not written for subchan, since some value has a heading
+	// that is not its key. Any other heading may then have another sense than it has here.
+	isForeign bool
 
 	// guessed says that the code page is a guess, of which the user has yet to hear.
 	guessed bool
@@ -84,117 +118,108 @@ func (r *sheetReader) at(row sheet.Row, col column) place {
 	return at
 }
 
-// readHeader finds the columns, and reports whether they are sound. Lists have
-// columns for other uses, so an unknown one is a fault only if it looks like a slip.
-func (r *sheetReader) readHeader() bool {
-	var (
-		before, absent   = len(r.faults), itemKeyNames()
-		unknown, numeric []int
-		unused           []string
-	)
-	for i, heading := range r.Header.Cells {
-		col := columnHeaded(heading)
-		col.index = i
-		switch first := slices.IndexFunc(r.columns, func(other column) bool { return other.key == col.key }); {
-		case heading == "" || strings.HasPrefix(fold(heading), "x_"):
-		case col.key == nil:
-			unknown = append(unknown, i)
-		case first >= 0:
-			r.faults.add(r.at(r.Header, col), "duplicate heading; column %s has it too", sheet.ColumnName(r.columns[first].index))
-		default:
-			r.columns, absent = append(r.columns, col), slices.DeleteFunc(absent, func(name string) bool { return name == col.key.name })
-			if col.key.set != nil {
-				numeric = append(numeric, i)
-			}
+// readNumbers learns how the list writes its numbers.
+func (r *sheetReader) readNumbers() {
+	var numeric []int
+	for _, col := range r.columns {
+		if col.key.set != nil {
+			numeric = append(numeric, col.index)
 		}
-	}
-	for _, i := range unknown {
-		heading := r.Header.Cells[i]
-		if near := nearHeading(heading, absent); near != "" {
-			r.faults.add(r.at(r.Header, column{index: i}), `unknown heading %.40q; did you mean %q? To leave a column out, put "x-" before its heading`, heading, near)
-		} else if unused = append(unused, fmt.Sprintf("%.40q", heading)); len(unused) > faultsShown {
-			unused[faultsShown], unused = "and more", unused[:faultsShown+1]
-		}
-	}
-	if len(unused) > 0 {
-		r.Notices = append(r.Notices, fmt.Sprintf("%s has columns that play no part: %s", r.name, strings.Join(unused, ", ")))
 	}
 	r.numbers = r.Numbers(numeric)
-	return len(r.faults) == before
 }
 
-// readUnits takes the first row for the columns' units, if it has nothing else.
-func (r *sheetReader) readUnits() {
-	columns := slices.Clone(r.columns)
-	for i, col := range columns {
-		if unit := strings.Trim(r.Rows[0].Cell(col.index), "()[]"); col.key.takes(unit) {
-			columns[i].unit = unit
-		} else if !isBlank(unit) {
-			return
-		}
+// cell returns the text that a row has for a key, or "" if it has none or that says nothing.
+func (r *sheetReader) cell(row sheet.Row, key string) string {
+	if i, ok := r.indexOf[key]; ok && !isBlank(row.Cell(i)) {
+		return row.Cell(i)
 	}
-	if len(r.Rows) > 1 && slices.ContainsFunc(columns, func(col column) bool { return r.Rows[0].Cell(col.index) != "" }) {
-		r.columns, r.Rows = columns, r.Rows[1:]
-	}
+	return ""
 }
 
-var totals = strings.Fields("total totals grandtotal sum summe gesamt totale totaal somme suma итого 合计 合計")
+// has reports whether a row has a text for any of some keys.
+func (r *sheetReader) has(row sheet.Row, keys ...string) bool {
+	return slices.ContainsFunc(keys, func(key string) bool { return r.cell(row, key) != "" })
+}
 
-// refuseTotals keeps a last row of sums from passing for an item.
-func (r *sheetReader) refuseTotals() {
-	last := r.Rows[len(r.Rows)-1]
-	if i := slices.IndexFunc(last.Cells, func(cell string) bool { return cell != "" }); len(r.Rows) > 1 && slices.Contains(totals, letters(last.Cells[i])) {
-		r.faults.add(r.at(last, column{index: -1}), "this looks like a row of totals; delete it or, if it is an item, move it up")
-		r.Rows = r.Rows[:len(r.Rows)-1]
+// read returns the column's cell in a row: a quantity with all its digits, or a text as it is shown.
+func (col column) read(row sheet.Row) (string, error) {
+	if col.key.set == nil {
+		return row.Shown(col.index)
 	}
+	return row.Value(col.index)
 }
 
 func (r *sheetReader) entry(row sheet.Row) entry {
-	e := entry{at: r.at(row, column{index: -1})}
-	for i := r.columns[0].index; i < len(row.Cells); i++ {
-		if row.Cells[i] != "" && r.Header.Cell(i) == "" {
-			r.faults.add(r.at(row, column{index: i}), "%.40q is under no heading; a cell that holds the separator needs quotes around it", row.Cells[i])
-			return entry{at: e.at, faulty: true}
-		}
+	e := entry{at: r.at(row, column{index: -1}), cells: make([]cell, 0, len(r.columns))}
+	if i := r.strayCell(row); i >= 0 {
+		r.faults.add(r.at(row, column{index: i}), "%.40q is under no heading; a cell that holds the separator needs quotes around it", row.Cells[i])
+		return entry{at: e.at, faulty: true}
+	}
+	if i, ok := r.indexOf[idColumn]; ok {
+		e.id, _ = row.Shown(i) // which only tells two names apart
 	}
 	for _, col := range r.columns {
 		at := r.at(row, col)
 		if r.isRemark(row, col) {
 			continue
 		}
-		text, err := r.text(col, row.Cell(col.index), at)
+		text, err := r.text(row, col, at)
 		if err != nil {
-			e.faulty, text = true, ""
+			e.faulty = true
+			text = ""
+			if errors.Is(err, errNoUnit) {
+				at = r.at(r.Header, col)
+			}
 			r.faults.add(at, "%v", err)
 		}
-		e.cells = append(e.cells, cell{col.key, word{text, at}})
+		e.cells = append(e.cells, cell{col.key.reading(text), word{text, at}})
 	}
 	return e
+}
+
+// strayCell returns the column of a cell that a separator seems to have split off, or -1.
+func (r *sheetReader) strayCell(row sheet.Row) int {
+	first := r.columns[0].index
+	if r.isForeign { // whose empty headings may be parts of merged ones
+		first = len(r.Header.Cells)
+	}
+	for i := first; i < len(row.Cells) && !r.IsWorkbook(); i++ {
+		if row.Cells[i] != "" && r.Header.Cell(i) == "" {
+			return i
+		}
+	}
+	return -1
 }
 
 // isRemark reports whether a cell is there for some other use. Lists often have a folder,
 // a rate or a section in another sense, so those count only where a row has need of them.
 func (r *sheetReader) isRemark(row sheet.Row, col column) bool {
-	has := func(keys ...string) bool {
-		return slices.ContainsFunc(r.columns, func(c column) bool { return slices.Contains(keys, c.key.name) && !isBlank(row.Cell(c.index)) })
-	}
+	has := func(keys ...string) bool { return r.has(row, keys...) }
+	hasPeriod := func(key string) bool { return !isNoPeriod(r.cell(row, key)) }
+	isMessage := r.isForeign && has("size")
 	var why string
 	switch name, text := col.key.name, row.Cell(col.index); {
 	case isBlank(text):
 	case name == "folder" && has("size", "file", "duration", "playlist"):
 		why = "the row says what the item holds"
-	case name == "rate" && has("every", "duration", "playlist"):
-		why = "the row has every, or is a title"
+	case name == "rate" && (hasPeriod("every") || has("duration", "playlist") && !isMessage):
+		why = "the row has a period, or is a title"
 	case name == "section" && !has("min_gap"):
 		why = "the row has no min_gap"
-	case name == "section" && !unicode.IsDigit(rune(text[0])):
+	case name == "section" && !unicode.IsDigit(rune(text[0])) && !row.IsUnknown(col.index):
 		why = "it is not a size"
-	case name == "preload" && !strings.ContainsFunc(text, unicode.IsDigit):
+	case name == "preload" && !hasDigit(text) && !row.IsUnknown(col.index):
 		why = "it is not a time"
+	case !r.isForeign || col.isChosen:
+	case (name == "duration" || name == "bitrate") && isMessage:
+		why = "the row has a size, and so is no title"
+	case name == "weight" && (hasPeriod("every") || hasPeriod("rate")):
+		why = "the row has a period"
 	}
 	if why != "" && !slices.Contains(r.passedOver, col.key.name) {
 		r.passedOver = append(r.passedOver, col.key.name)
-		r.Notices = append(r.Notices, fmt.Sprintf("%v plays no part, since %s; the same goes for any row like it", r.at(row, col), why))
+		r.notice("%v plays no part, since %s; the same goes for any row like it", r.at(row, col), why)
 	}
 	return why != ""
 }
@@ -209,30 +234,56 @@ var (
 // isBlank reports whether a cell is empty, or has only a dash to say so.
 func isBlank(text string) bool { return slices.Contains([]string{"", "-", "–", "—"}, text) }
 
+func hasDigit(text string) bool { return strings.ContainsFunc(text, unicode.IsDigit) }
+
+// isNoPeriod reports whether a cell under every or rate says that the item has no period: by
+// being empty, by a zero, or by a word such as "Event". An error such as #REF! does not say that.
+func isNoPeriod(text string) bool {
+	return !strings.ContainsAny(text, "123456789") && !strings.HasPrefix(text, "#")
+}
+
 // text returns a cell's text as a config would have it.
-func (r *sheetReader) text(col column, text string, at place) (string, error) {
+func (r *sheetReader) text(row sheet.Row, col column, at place) (string, error) {
+	text, err := col.read(row)
 	switch {
+	case err != nil:
+		return "", err
 	case strings.ContainsRune(text, utf8.RuneError):
 		return "", fmt.Errorf("%.40q has bytes that are no letters in its encoding; save the file as UTF-8, or give --items-encoding", text)
 	case r.guessed && utf8.RuneCountInString(text) < len(text):
 		r.guessed = false
-		r.Notices = append(r.Notices, fmt.Sprintf("%v is read as %.40q, in the code page windows-1252; "+
-			"if that is wrong, give --items-encoding, or save the file as UTF-8", at, text))
+		r.notice("%v is read as %.40q, in the code page windows-1252; if that is wrong, give --items-encoding, or save the file as UTF-8", at, text)
 	}
-	if isBlank(text) {
+	switch {
+	case isBlank(text), col.key.isTiming() && isNoPeriod(text):
 		return "", nil
-	}
-	if col.key.set == nil {
+	case col.key.set == nil:
 		return text, nil
 	}
-	unitAdded := func(text string) string {
-		if col.unit != "" && bareNumber.MatchString(text) {
-			return text + " " + col.unit
-		}
-		return text
+	return r.number(row, col, text)
+}
+
+// number gives a cell's quantity a decimal point, and its column's unit if it has none.
+func (r *sheetReader) number(row sheet.Row, col column, text string) (_ string, err error) {
+	if !row.IsNumber(col.index) {
+		counts := slices.Contains([]string{"size", "max_size", "section", "bitrate"}, col.key.name)
+		whole := counts && strings.ContainsAny(text, ".,") && wholeUnit.MatchString(col.withUnit(strings.ReplaceAll(text, ",", ".")))
+		text, err = r.numbers.Plain(text, whole)
 	}
-	counts := slices.Contains([]string{"size", "max_size", "section", "bitrate"}, col.key.name)
-	whole := counts && strings.ContainsAny(text, ".,") && wholeUnit.MatchString(unitAdded(strings.ReplaceAll(text, ",", ".")))
-	text, err := r.numbers.Plain(text, whole)
-	return unitAdded(text), err
+	lacksUnit := col.unit == "" && col.key.isTiming() && (col.isAlias || col.isChosen && !col.key.hasDefaultUnit())
+	if err == nil && lacksUnit && bareNumber.MatchString(text) {
+		choice := fmt.Sprintf("every=%s (ms)", sheet.ColumnName(col.index))
+		return "", fmt.Errorf("%w; give it one, as in --items-column '%s'", errNoUnit, choice)
+	}
+	return col.withUnit(text), err
+}
+
+// errNoUnit is said once for a whole column.
+var errNoUnit = errors.New("this column has no unit")
+
+func (col column) withUnit(text string) string {
+	if col.unit != "" && bareNumber.MatchString(text) {
+		return text + " " + col.unit
+	}
+	return text
 }

@@ -47,9 +47,13 @@ func TestTheSchemaAcceptsWhatTheLoaderDoes(t *testing.T) {
 		`null`, `true`, `0`, `1`, `-1`, `9.5`, `31`, `32`, `1000`, `1001`, `1000001`, `1000000000001`, `""`, `"5"`, `"010"`, `"1_0"`, `"0x1"`,
 		`"1..5"`, `"9, 21"`, `"1.."`, `[]`, `[1, "2..3"]`, `[0]`, `{}`, `"yes"`, `"Off"`, `"2h"`, `"1h 30m"`, `"120 min"`, `"2:00:00"`,
 		`"1:30"`, `"1,5h"`, `"16 KiB"`, `"16K"`, `"5Mbps"`, `"5 Mbit/s"`, `"5MBps"`,
-		`"4000k"`, `"4mbit"`, `"PT1H40M"`, `"P1M"`, `"1%"`, `"0.5 %"`, `"50%"`, `"51%"`,
+		`"1/3 s"`, `"20 msec"`, `"2000 bytes/sec"`, `"4000k"`, `"4mbit"`, `"PT1H40M"`, `"P1M"`, `"1%"`, `"0.5 %"`, `"50%"`, `"51%"`,
 	}
 	words := []string{`"fixed-start"`, `"Fixed_Delay"`, `"max"`, `"paper"`, `"other"`, `"Idle"`, `"flute"`}
+	list, err := filepath.Abs(filepath.Join(examples, "catalogue.csv"))
+	if err != nil {
+		t.Fatal(err)
+	}
 	var documents []string
 	try := func(format string, values []string) {
 		for _, value := range values {
@@ -80,6 +84,11 @@ func TestTheSchemaAcceptsWhatTheLoaderDoes(t *testing.T) {
 				}
 			}
 		case key == string(ItemsEncoding): // the schema lists no code pages
+		case key == string(ItemsSheet): // the loader also reads the file
+		case key == string(ItemsColumns):
+			try(`{"items": "`+filepath.ToSlash(list)+`", "items_columns": %s}`, []string{`null`, `{}`, `{"name": "name"}`, `{"id": "name"}`, `{"name": ""}`, `["name"]`})
+		case key == string(PeriodicOnly):
+			try(`{"items": [{"size": 1, "every": "1s"}], "periodic_only": %s}`, values)
 		case key == string(Strategies):
 			try(`{"strategies": %s}`, lists)
 		case key == string(PerChannel):

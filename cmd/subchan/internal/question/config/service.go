@@ -23,17 +23,17 @@ const defaultLeaveTime = 2 * time.Second
 func (c *Config) askForService(flags *pflag.FlagSet) {
 	c.isService = c.isService || flags.Changed("keep")
 	if c.isService && flags.Lookup("service") != nil {
-		c.Question.Service = &c.reserve
+		c.Service = &c.reserve
 	}
 }
 
 // mayBeEmpty reports whether an item's file or folder can gain its bytes while it is on the air.
-func (c *Config) mayBeEmpty(it *media.Item) bool { return c.Question.Service != nil && it.HasPeriod() }
+func (c *Config) mayBeEmpty(it *media.Item) bool { return c.Service != nil && it.HasPeriod() }
 
 // settleService sets what a service implies, and what a limited receiver on a network does.
 func (c *Config) settleService() {
 	switch {
-	case c.Question.Service != nil:
+	case c.Service != nil:
 	case c.isService:
 		c.Notices = append(c.Notices, "only plan makes a service; here the items share one FLUTE session")
 	case c.reserve != sizing.Service{}:

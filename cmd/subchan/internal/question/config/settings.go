@@ -63,6 +63,10 @@ const (
 	Audio         Key = "video.audio"
 	Subtitles     Key = "video.subtitles"
 	ItemsEncoding Key = "items_encoding"
+	ItemsSheet    Key = "items_sheet"
+	ItemsColumns  Key = "items_columns"
+	PeriodicOnly  Key = "periodic_only"
+	File          Key = "file"
 	Service       Key = "service"
 	Reserve       Key = "reserve"
 	Effort        Key = "effort"
@@ -213,6 +217,25 @@ var settings = []setting{{
 	key: ItemsEncoding, group: Carried, flag: "items-encoding",
 	usage: "the CSV file's code `PAGE`, such as windows-1251",
 	set:   into(input.CodePageNamed, func(c *Config) *input.CodePage { return &c.codePage }),
+}, {
+	key: ItemsSheet, group: Carried, flag: "items-sheet",
+	usage: "read the workbook's sheet of this `NAME`",
+	set:   into(filled, func(c *Config) *string { return &c.sheetName }),
+}, {
+	key: ItemsColumns, group: Carried, flag: "items-column", many: true,
+	usage: "`KEY=HEADER` names a key's column; repeatable",
+	set:   (*Config).chooseColumn,
+}, {
+	key: PeriodicOnly, group: Carried, flag: "periodic-only",
+	usage: "leave out the items that have no period",
+	set:   into(quantity.Bool, func(c *Config) *bool { return &c.periodicOnly }),
+}, {
+	key: File, group: Carried, flag: "file", many: true, notInFile: true,
+	usage: "carry the file or folder at `PATH`; repeatable",
+	set: func(_ *Config, text string) error {
+		_, err := filled(text)
+		return err
+	},
 }, {
 	key: MaxWait, group: Receiver, flag: "max-wait",
 	usage: "the longest `TIME` that a viewer may wait",

@@ -38,6 +38,16 @@ var (
 	Results = Kind{"earlier results", 128 << 20}
 )
 
+// ErrOtherKind matches the errors that say that a path holds something else than was wanted:
+// a folder, or what is no text, or far too much of it.
+var ErrOtherKind = errors.New("it is another kind of file")
+
+type otherKind string
+
+func (why otherKind) Error() string { return string(why) }
+
+func (otherKind) Is(target error) bool { return target == ErrOtherKind }
+
 // Stdin is the path that stands for standard input.
 const Stdin = "-"
 
@@ -94,7 +104,7 @@ func Read(ctx context.Context, kind Kind, path string, stdin io.Reader) (File, e
 }
 
 func (k Kind) read(path string, r io.Reader) ([]byte, error) {
-	tooLarge := fmt.Errorf("it is over the limit of %s", humanize.IBytes(uint64(k.limit)))
+	tooLarge := otherKind("it is over the limit of " + humanize.IBytes(uint64(k.limit)))
 	var size int64
 	if path != Stdin {
 		f, err := os.Open(path)
@@ -103,7 +113,7 @@ func (k Kind) read(path string, r io.Reader) ([]byte, error) {
 		}
 		defer f.Close()
 		if info, err := f.Stat(); err == nil && info.IsDir() && k == Config {
-			return nil, errors.New("it is a directory; to carry its files, list it among a config's items, as {folder: PATH, every: 10s}")
+			return nil, otherKind("it is a directory")
 		} else if err == nil {
 			size = info.Size()
 		}
@@ -140,7 +150,7 @@ func (f *File) decode(data []byte) error {
 func (f *File) decodeAs(e encoding.Encoding, data []byte) error {
 	text, err := e.NewDecoder().Bytes(data)
 	if err != nil || bytes.IndexByte(text, 0) >= 0 {
-		return errors.New("it is not text")
+		return otherKind("it is not text")
 	}
 	const endOfFile = "\x1a" // as DOS tools append it
 	f.Text = bytes.TrimSuffix(bytes.TrimLeft(text, "\ufeff"), []byte(endOfFile))

@@ -58,18 +58,31 @@ func TestDuration(t *testing.T) {
 		map[string]time.Duration{
 			"2h": two, "120 min": two, "2:00:00": two, "02:00:00.0": two, "7200s": two, "1h 59m 60s": two, "2 Hours": two,
 			"7_200 s": two, "1.5h": 90 * time.Minute, ".5s": time.Second / 2, "010m": 10 * time.Minute, "250µs": 250 * time.Microsecond,
+			"1/3 s": 333333333, "1/2h": 30 * time.Minute, "20 msec": 20 * time.Millisecond,
 			"PT1H40M": 100 * time.Minute, "pt0.5s": time.Second / 2, "P1DT1M": 1441 * time.Minute, "P0Y0M0DT2H0M0.000S": two,
 		},
 		map[string]string{
 			"90": "no unit", "1:30": "ambiguous", "1,5h": "ambiguous", "1h30": "not a time", "1m1h": "not a time", "-2h": "not a time",
-			"0s": "above zero", "": "nothing", "0.1ns": "whole number of nanoseconds", "1:61:00": "not a time", "999999999h": "too long",
+			"0s": "above zero", "": "nothing", "0.1ns": "the least is 1 ns", "1/0 s": "not a time", "1:61:00": "not a time", "999999999h": "too long",
 			"P1M": "not a time", "PT": "not a time", "P": "not a time", "PT1M1H": "not a time",
 		})
 }
 
+func TestPeriod(t *testing.T) {
+	period := func(text string) (string, error) {
+		d, f, err := Period(text)
+		return fmt.Sprint(d, f), err
+	}
+	check(t, period, map[string]string{
+		"100ms": "100ms {0 0}", "1/3 s": "333.333333ms {3 1}", "0.333333333333333 s": "333.333333ms {3 1}", "16.6666666666667ms": "16.666666ms {60 1}",
+		"1001/30000 s": "33.366666ms {30000 1001}", "0.333333333 s": "333.333333ms {0 0}",
+	}, map[string]string{"0 s": "above zero"})
+}
+
 func TestBytes(t *testing.T) {
 	check(t, Bytes,
-		map[string]int64{"16KiB": 16384, "16 KiB": 16384, "16kib": 16384, "16 kB": 16000, "1316": 1316, "188 bytes": 188, "1.5MiB": 3 << 19, "16 bits": 2, "2kbit": 250},
+		map[string]int64{"16KiB": 16384, "16 KiB": 16384, "16kib": 16384, "16 kB": 16000, "1316": 1316, "188 bytes": 188, "1.5MiB": 3 << 19, "16 bits": 2, "2kbit": 250,
+			"0.953675270080566 MiB": 1000001, "8 octets": 8},
 		map[string]string{"16K": "ambiguous", "64.000 B": "ambiguous", "16kb": "ambiguous", "1,5 KiB": "ambiguous", "0.5": "whole number of bytes", "0 B": "above zero", "big": "not a size", "12 bit": "whole number of bytes", "16b": "bit for bits"})
 	check(t, PaddedBytes, map[string]int64{"1 bit": 1, "12 bits": 2, "16bit": 2, "3": 3}, map[string]string{"1.5 bits": "whole number of bits"})
 }
@@ -78,6 +91,7 @@ func TestRate(t *testing.T) {
 	check(t, Rate,
 		map[string]int64{
 			"5Mbps": 5e6, "5 Mbit/s": 5e6, "5mbps": 5e6, "5000 kb/s": 5e6, "625 kB/s": 5e6, "2.5 Mbps": 25e5, "1 Mibit/s": 1 << 20, "800 bps": 800,
+			"2000 bytes/sec": 16000, "2 kB / second": 16000, "300 bits per second": 300, "64 kbit/sec": 64000,
 			"4000k": 4e6, "4000K": 4e6, "4.5M": 45e5, "4mbit": 4e6,
 		},
 		map[string]string{"5000000": "no unit", "5m": "no unit", "5MBps": "ambiguous", "2,5 Mbps": "ambiguous", "5 MiB": "not a rate",

@@ -6,80 +6,16 @@ import (
 	"math"
 	"math/big"
 	"regexp"
+	"strconv"
 	"strings"
-	"time"
 
 	"github.com/subchan/subchan/core/media"
 )
 
 var (
-	clock      = regexp.MustCompile(`^(\d{1,9}):([0-5]?\d):([0-5]?\d(?:\.\d{1,9})?)$`)
-	shortClock = regexp.MustCompile(`^\d+:\d+$`)
-	timeTerm   = regexp.MustCompile(`^(` + numeral + `) ?(\pL+) ?`)
-	// Years and months have no fixed length, so they pass only as the zeros that
-	// some DASH manifests write.
-	isoTime = regexp.MustCompile(`^p(?:0y)?(?:0m)?([\d.]+d)?(?:t((?:[\d.]+[hms])+))?$`)
-
-	measure = regexp.MustCompile(`^(` + numeral + `) ?(?i:([kmgt])(i)?)?([\pL/]*)$`)
+	perSecond = regexp.MustCompile(`(?i)(?: ?/ ?| per )s(?:ec|econd)?$`)
+	measure   = regexp.MustCompile(`^(` + numeral + `) ?(?i:([kmgt])(i)?)?([\pL/]*)$`)
 )
-
-var timeUnits = func() map[string]time.Duration {
-	units := map[string]time.Duration{}
-	for unit, names := range map[time.Duration]string{
-		time.Nanosecond:  "ns",
-		time.Microsecond: "us µs μs",
-		time.Millisecond: "ms",
-		time.Second:      "s sec secs second seconds",
-		time.Minute:      "m min mins minute minutes",
-		time.Hour:        "h hr hrs hour hours",
-		24 * time.Hour:   "d day days",
-	} {
-		for name := range strings.FieldsSeq(names) {
-			units[name] = unit
-		}
-	}
-	return units
-}()
-
-// Duration reads a time above zero, such as 2h, 1h30m, 120 min, 2:00:00 or PT2H.
-func Duration(text string) (time.Duration, error) {
-	text = tidy(text)
-	switch {
-	case number.MatchString(text):
-		return 0, fmt.Errorf("%q has no unit; write %[2]ss, %[2]smin or %[2]sh", text, text)
-	case strings.HasSuffix(strings.ToLower(text), "hz"):
-		return 0, fmt.Errorf("%.40q is not a time; an item takes it as rate, in place of every", text)
-	case shortClock.MatchString(text):
-		return 0, fmt.Errorf("%.40q is ambiguous, for it can be hours and minutes or minutes and seconds; write H:MM:SS", text)
-	}
-	var (
-		total = new(big.Rat)
-		last  = time.Duration(math.MaxInt64)
-	)
-	// Units must fall from one term to the next, so that "1m1m" is no time.
-	for rest := inTerms(text); rest != "" || text == ""; {
-		term := timeTerm.FindStringSubmatch(rest)
-		if term == nil || timeUnits[term[2]] == 0 || timeUnits[term[2]] >= last {
-			return 0, notA(text, "a time such as 2h, 90 min, 1.5s or 1:30:00")
-		}
-		last, rest = timeUnits[term[2]], rest[len(term[0]):]
-		total.Add(total, times(term[1], int64(last)))
-	}
-	if total.Cmp(big.NewRat(int64(media.MaxDuration), 1)) > 0 {
-		return 0, fmt.Errorf("%.40q is too long; the limit is %.0f hours", text, media.MaxDuration.Hours())
-	}
-	n, err := whole(text, total, "nanoseconds", math.MaxInt64)
-	return time.Duration(n), err
-}
-
-// inTerms rewrites a clock's time, or one of ISO 8601, as terms such as 1h30m.
-func inTerms(text string) string {
-	text = strings.ToLower(text)
-	if m := isoTime.FindStringSubmatch(text); m != nil && m[1]+m[2] != "" {
-		return m[1] + m[2]
-	}
-	return clock.ReplaceAllString(text, "${1}h${2}m${3}s")
-}
 
 // Percent reads a share from 0% to most percent, and returns it as a share of 1.
 func Percent(text string, most int64) (float64, error) {
@@ -106,13 +42,16 @@ func Bytes(text string) (int64, error) { return size(text, false) }
 func PaddedBytes(text string) (int64, error) { return size(text, true) }
 
 func size(text string, pad bool) (int64, error) {
+	if n, err := strconv.ParseUint(text, 10, 32); err == nil && n > 0 {
+		return int64(n), nil // the common case, in a long list
+	}
 	text = tidy(text)
 	value, prefixed, unit := scaled(text)
 	switch lower := strings.ToLower(unit); {
 	case value == nil:
 	case !prefixed && thousandsDot.MatchString(strings.TrimSpace(strings.TrimSuffix(text, unit))):
 		return 0, fmt.Errorf("%.40q is ambiguous, for a point can mark decimals or thousands; give the bytes with no point", text)
-	case unit == "B", lower == "byte", lower == "bytes", unit == "" && !prefixed, unit == "b" && strings.ContainsAny(text, "iI"):
+	case unit == "B", lower == "byte", lower == "bytes", lower == "octet", lower == "octets", unit == "" && !prefixed, unit == "b" && strings.ContainsAny(text, "iI"):
 		return whole(text, value, "bytes", media.MaxBytes)
 	case lower == "bit", lower == "bits":
 		bits, err := whole(text, value, "bits", 8*media.MaxBytes)
@@ -132,11 +71,11 @@ func size(text string, pad bool) (int64, error) {
 // ffmpeg's 4000k and tc's 4mbit count bits too.
 func Rate(text string) (int64, error) {
 	text = tidy(text)
-	value, prefixed, unit := scaled(text)
+	value, prefixed, unit := scaled(perSecond.ReplaceAllString(text, "/s"))
 	milli := strings.HasSuffix(text, "m") // to ffmpeg, and minutes here
 	switch lower := strings.ToLower(unit); {
 	case value == nil:
-	case unit == "B/s", lower == "byte/s", lower == "bytes/s":
+	case unit == "B/s", lower == "byte/s", lower == "bytes/s", lower == "octets/s":
 		value.Mul(value, big.NewRat(8, 1))
 		fallthrough
 	case unit == "bps", unit == "b/s", lower == "bit/s", lower == "bits/s", lower == "bit", unit == "" && prefixed && !milli:
@@ -158,10 +97,13 @@ var frequency = regexp.MustCompile(`^(` + numeral + `)(?: ?/ ?(` + numeral + `))
 // Frequency reads a rate in hertz exactly, such as 50, 24 kHz, 0.2Hz or 30000/1001 Hz.
 func Frequency(text string) (media.Frequency, error) {
 	text = tidy(text)
-	m := frequency.FindStringSubmatch(text)
-	if _, err := Rate(text); m == nil && err == nil {
-		return media.Frequency{}, fmt.Errorf("%.40q is not in Hz; a title's bits per second are its bitrate", text)
-	} else if m == nil || exact(cmp.Or(m[2], "1")).Sign() == 0 {
+	m := frequency.FindStringSubmatch(perSecond.ReplaceAllString(text, "/s"))
+	if m == nil {
+		if _, err := Rate(text); err == nil {
+			return media.Frequency{}, fmt.Errorf("%.40q is not in Hz; a title's bits per second are its bitrate", text)
+		}
+	}
+	if m == nil || exact(cmp.Or(m[2], "1")).Sign() == 0 {
 		return media.Frequency{}, notA(text, "a rate such as 50Hz, 24 kHz or 1/3 Hz")
 	}
 	hertz := exact(m[1] + map[string]string{"m": "e-3", "k": "e3", "K": "e3", "M": "e6"}[m[3]])
@@ -205,6 +147,8 @@ func whole(text string, x *big.Rat, units string, most int64) (int64, error) {
 	switch {
 	case x.Sign() == 0:
 		return 0, fmt.Errorf("%.40q is too small; it must be above zero", text)
+	case !x.IsInt() && isNearlyWhole(x):
+		return whole(text, nearest(x), units, most)
 	case !x.IsInt():
 		return 0, fmt.Errorf("%.40q is not a whole number of %s", text, units)
 	case x.Cmp(big.NewRat(most, 1)) > 0:
@@ -212,3 +156,13 @@ func whole(text string, x *big.Rat, units string, most int64) (int64, error) {
 	}
 	return x.Num().Int64(), nil
 }
+
+// isNearlyWhole reports whether x is a whole number but for its 15th digit, where a spreadsheet
+// has rounded a size that it shows in MiB.
+func isNearlyWhole(x *big.Rat) bool {
+	miss := new(big.Rat).Sub(x, nearest(x))
+	share, _ := miss.Quo(miss, x).Float64()
+	return math.Abs(share) < 1e-14
+}
+
+func nearest(x *big.Rat) *big.Rat { return exact(x.FloatString(0)) }

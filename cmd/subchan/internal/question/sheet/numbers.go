@@ -31,15 +31,21 @@ func (s *Sheet) Numbers(columns []int) Numbers {
 	for _, row := range s.Rows {
 		for _, column := range columns {
 			if cell := row.Cell(column); strings.ContainsAny(cell, ".,") {
-				for _, f := range figure.FindAllString(cell, -1) {
-					if decimal, thousands := marks(f); !doubtful.MatchString(f) {
-						n.decimal[decimal], n.thousands[thousands] = true, true
-					}
-				}
+				n.learn(cell)
 			}
 		}
 	}
 	return n
+}
+
+func (n Numbers) learn(cell string) {
+	for _, f := range figure.FindAllString(cell, -1) {
+		if !doubtful.MatchString(f) {
+			decimal, thousands := marks(f)
+			n.decimal[decimal] = true
+			n.thousands[thousands] = true
+		}
+	}
 }
 
 // marks returns a figure's decimal mark and its mark between thousands, where these

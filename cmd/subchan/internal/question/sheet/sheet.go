@@ -14,43 +14,42 @@ import (
 	"strings"
 )
 
-// A Row has a spreadsheet's number for it, and its cells up to the last that is not
-// empty. Each run of spaces or line ends in a cell is one space.
-type Row struct {
-	Number int
-	Cells  []string
+// A Query says what to read.
+type Query struct {
+	// Rank says how like a header some cells are, and how many of them are headings.
+	Rank func(cells []string) (_ Rank, headings int)
+
+	// Sheet, unless it is empty, names a workbook's sheet.
+	Sheet string
+
+	MaxRows int
 }
 
-func newRow(number int, cells []string) Row {
-	for len(cells) > 0 && strings.TrimSpace(cells[len(cells)-1]) == "" {
-		cells = cells[:len(cells)-1]
-	}
-	row := Row{number, make([]string, len(cells))}
-	for i, cell := range cells {
-		row.Cells[i] = strings.Join(strings.Fields(cell), " ")
-	}
-	return row
-}
+// A Rank says how like a header a row is. At 0 the row has no heading.
+type Rank int
 
-// Cell returns the cell in a column, counted from 0.
-func (r Row) Cell(column int) string {
-	if column < len(r.Cells) {
-		return r.Cells[column]
-	}
-	return ""
-}
+const (
+	// Complete is the rank of a header that has all that a list needs.
+	Complete Rank = 100
+
+	// Certain is that of a header which no other row can beat.
+	Certain Rank = Complete + 1
+)
 
 // A Sheet is a header and the rows below it that hold anything.
 type Sheet struct {
 	Header Row
 	Rows   []Row
 
-	// In a workbook the sheet has a Name, and Others are the later sheets with a header.
+	// In a workbook the sheet has a Name, and Others are the other sheets with a complete header.
 	Name   string
 	Others []string
 
 	separator rune
 }
+
+// IsWorkbook reports whether the sheet is from a workbook.
+func (s *Sheet) IsWorkbook() bool { return s.separator == 0 }
 
 // An Error is a fault in one row.
 type Error struct {
@@ -74,33 +73,60 @@ const (
 // separatorLine is how a file tells Excel its separator. Excel shows no row for it.
 var separatorLine = regexp.MustCompile(`(?i)\A"?sep=([^"\n\x00\x{fffd}])"?[,;\t ]*\n`)
 
-// Read reads a sheet of at most maxRows rows. Its header is the first row with two
-// cells that isHeading knows or, if there is no such row, with one.
+// Read is ReadText for a sheet whose header is the first row with two cells that isHeading knows
+// or, if there is no such row, with one.
 func Read(text []byte, isHeading func(string) bool, maxRows int) (*Sheet, error) {
+	return ReadText(text, Query{Rank: byCount(isHeading), MaxRows: maxRows})
+}
+
+func byCount(isHeading func(string) bool) func([]string) (Rank, int) {
+	return func(cells []string) (_ Rank, headings int) {
+		for _, cell := range cells {
+			if isHeading(cell) {
+				headings++
+			}
+		}
+		if headings >= 2 {
+			return Certain, headings
+		}
+		return Rank(headings), headings
+	}
+}
+
+// ReadText reads the text of a sheet. Its header is the first row of the highest rank.
+func ReadText(text []byte, q Query) (*Sheet, error) {
 	text = bytes.ReplaceAll(bytes.ReplaceAll(text, []byte("\r\n"), []byte("\n")), []byte("\r"), []byte("\n"))
 	separators := []rune(",;\t|:~^ ")
 	if m := separatorLine.FindSubmatch(text); m != nil {
-		text, separators = text[len(m[0]):], slices.Concat(bytes.Runes(m[1]), separators)
+		text = text[len(m[0]):]
+		separators = slices.Concat(bytes.Runes(m[1]), separators)
 	}
 	number := 0
 	for line := range bytes.Lines(text) {
-		if number++; len(line) > maxLine {
+		number++
+		if len(line) > maxLine {
 			return nil, &Error{number, fmt.Sprintf("it is over the limit of %d bytes", maxLine)}
 		}
 	}
 	var (
 		s    Sheet
-		best int
+		best Rank
+		most int // headings
 	)
 	for _, separator := range separators {
-		if header, headings := findHeader(rows(text, separator), isHeading, separator == ' '); headings > best {
-			s.Header, s.separator, best = header, separator, headings
+		header, rank := findHeader(rows(text, separator), q, separator == ' ')
+		if _, headings := q.Rank(header.Cells); rank > best || rank == best && headings > most {
+			s.Header, s.separator = header, separator
+			best, most = rank, headings
+		}
+		if best == Certain {
+			break
 		}
 	}
 	if best == 0 {
 		return nil, ErrNoHeader
 	}
-	return &s, s.collect(rows(text, s.separator), maxRows)
+	return &s, s.collect(rows(text, s.separator), q.MaxRows)
 }
 
 // collect keeps the rows that follow the header.
@@ -119,32 +145,30 @@ func (s *Sheet) collect(rows iter.Seq2[Row, error], maxRows int) error {
 	return nil
 }
 
-// findHeader returns the header among rows, and how many headings it has. Where the
-// cells are words, all must be headings, or a title might pass for the header.
-func findHeader(rows iter.Seq2[Row, error], isHeading func(string) bool, words bool) (header Row, most int) {
+// findHeader returns the header among rows, and its rank. Where the cells are words, all must
+// be headings, or a title might pass for the header.
+func findHeader(rows iter.Seq2[Row, error], q Query, words bool) (header Row, best Rank) {
 	seen := 0
 	for row, err := range rows {
 		if err != nil {
 			break // the separator is another, or collect will meet this again
 		}
-		headings := 0
-		for _, cell := range row.Cells {
-			if isHeading(cell) {
-				headings++
-			}
+		if rank, headings := q.Rank(row.Cells); rank > best && (!words || headings == len(row.Cells)) {
+			header, best = row, rank
 		}
-		if headings > most && (!words || headings == len(row.Cells)) {
-			header, most = row, headings
-		}
-		if seen++; most >= 2 || seen == headerRows {
+		seen++
+		if best == Certain || seen == headerRows {
 			break
 		}
 	}
-	return header, most
+	return header, best
 }
 
 // isComment reports whether a row is a remark after "#", or Markdown's fence or rule.
 func isComment(r Row) bool {
+	if r.IsUnknown(len(r.Cells) - 1) {
+		return false
+	}
 	return len(r.Cells) == 1 && (strings.HasPrefix(r.Cells[0], "#") || strings.HasPrefix(r.Cells[0], "```")) ||
 		!slices.ContainsFunc(r.Cells, func(cell string) bool { return strings.Trim(cell, "-=+:") != "" })
 }
@@ -158,7 +182,8 @@ func rows(text []byte, separator rune) iter.Seq2[Row, error] {
 		return r
 	}
 	return func(yield func(Row, error) bool) {
-		r, inCells := reader(text, true), 0 // line ends that start no row
+		r := reader(text, true)
+		inCells := 0 // line ends that start no row
 		for {
 			start := r.InputOffset()
 			record, err := r.Read()
@@ -169,7 +194,8 @@ func rows(text []byte, separator rune) iter.Seq2[Row, error] {
 				return
 			}
 			line, _ := r.FieldPos(0)
-			row, before := newRow(line-inCells, record), inCells
+			row := newRow(line-inCells, record)
+			before := inCells
 			for _, cell := range record {
 				inCells += strings.Count(cell, "\n")
 			}
@@ -185,14 +211,4 @@ func rows(text []byte, separator rune) iter.Seq2[Row, error] {
 			}
 		}
 	}
-}
-
-// ColumnName returns a spreadsheet's letters for a column, counted from 0.
-func ColumnName(column int) string {
-	const letters = 26
-	name := string(rune('A' + column%letters))
-	if column >= letters {
-		return ColumnName(column/letters-1) + name
-	}
-	return name
 }

@@ -7,9 +7,11 @@ import (
 	"testing"
 )
 
-func read(text string) (*Sheet, error) {
-	return Read([]byte(text), func(cell string) bool { return cell == "name" || cell == "size" }, 3)
-}
+func isKey(cell string) bool { return cell == "name" || cell == "size" }
+
+func query(maxRows int) Query { return Query{Rank: byCount(isKey), MaxRows: maxRows} }
+
+func read(text string) (*Sheet, error) { return Read([]byte(text), isKey, 3) }
 
 func TestRowsKeepTheirSpreadsheetsNumbers(t *testing.T) {
 	for text, want := range map[string]string{
@@ -30,7 +32,7 @@ func TestRowsKeepTheirSpreadsheetsNumbers(t *testing.T) {
 		s, err := read(text)
 		got := fmt.Sprint(err)
 		if err == nil {
-			got = fmt.Sprint(s.Header.Number, " ", s.Rows)
+			got = strings.ReplaceAll(fmt.Sprint(s.Header.Number, " ", s.Rows), " []}", "}")
 		}
 		if got != want {
 			t.Errorf("%.60q gives %s; want %s", text, got, want)

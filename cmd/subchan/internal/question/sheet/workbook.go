@@ -1,160 +1,203 @@
 package sheet
 
 import (
-	"archive/zip"
-	"bytes"
-	"errors"
+	"encoding/xml"
 	"fmt"
-	"iter"
-	"math"
-	"regexp"
-	"strconv"
+	"slices"
 	"strings"
-	"time"
-
-	"github.com/xuri/excelize/v2"
 )
 
-// Limits on a workbook, since a small archive can unpack to any size.
-const (
-	maxUnpacked = 128 << 20
-
-	// maxCells counts the empty cells before the last of each row too.
-	maxCells = 20_000_000
-)
-
-// ReadWorkbook is Read for an .xlsx file. It reads the first visible sheet that has a
-// header with two headings or, if none has, with one.
-func ReadWorkbook(data []byte, isHeading func(string) bool, maxRows int) (s *Sheet, err error) {
-	defer func() {
-		if recover() != nil { // the library trusts the numbers in a file
-			s, err = nil, errDamaged
-		}
-	}()
+// ReadWorkbook is ReadText for an .xlsx file. Unless the query names a sheet, it reads the first
+// visible one whose header has the highest rank. It refuses a workbook with any damaged part.
+func ReadWorkbook(data []byte, q Query) (*Sheet, error) {
 	book, err := openWorkbook(data)
 	if err != nil {
 		return nil, err
 	}
-	defer book.Close()
-	s = &Sheet{}
-	best := 0
-	for _, name := range book.GetSheetList() {
-		if visible, _ := book.GetSheetVisible(name); !visible {
-			continue
-		}
-		switch header, headings := findHeader(book.rows(name), isHeading, false); {
-		case best >= 2 && headings >= 2:
-			s.Others = append(s.Others, name)
-		case headings > best:
-			s.Name, s.Header, best = name, header, headings
+	chosen, others, err := book.choose(q)
+	if err != nil {
+		return nil, err
+	}
+	if !chosen.isWhole {
+		if chosen, err = book.readSheet(chosen.tab, 0); err != nil {
+			return nil, err
 		}
 	}
-	switch {
-	case book.err != nil:
-		return nil, book.err
-	case best == 0:
-		return nil, ErrNoHeader
+	if err := book.checkRest(); err != nil {
+		return nil, err
 	}
-	return s, s.collect(book.rows(s.Name), maxRows)
+	s := &Sheet{Name: chosen.name, Others: others}
+	s.Header, _ = findHeader(chosen.all, q, false)
+	if err := chosen.fillMerged(s.Header.Number); err != nil {
+		return nil, err
+	}
+	s.Header = *chosen.row(s.Header.Number)
+	return s, s.collect(chosen.all, q.MaxRows)
 }
 
-var errDamaged = errors.New("it is no .xlsx workbook, or is damaged; save the sheet as .xlsx or as CSV")
-
+// A workbook is an archive, and what its sheets have in common.
 type workbook struct {
-	*excelize.File
-	cells int   // read so far
-	err   error // the first that any sheet gave
+	archive
+	tabs    []tab
+	texts   []string  // which cells refer to by number
+	formats []*format // by a cell's style
+	general *format
+
+	// isUncalculated says that the program which wrote it left its formulas to a spreadsheet.
+	isUncalculated bool
+}
+
+// A tab is a sheet that has not been read.
+type tab struct {
+	name, part string
+	isHidden   bool
 }
 
 func openWorkbook(data []byte) (*workbook, error) {
-	archive, err := zip.NewReader(bytes.NewReader(data), int64(len(data)))
+	a, err := openArchive(data)
 	if err != nil {
-		return nil, errDamaged
+		return nil, err
 	}
-	var size uint64
-	for _, f := range archive.File {
-		if size += min(f.UncompressedSize64, maxUnpacked+1); size > maxUnpacked {
-			return nil, fmt.Errorf("it unpacks to more than the limit of %d MiB; save the sheet as CSV", maxUnpacked>>20)
+	roots, err := a.linksFrom("")
+	main := roots.to("officeDocument")
+	if err != nil || !strings.HasSuffix(main, ".xml") {
+		return nil, errNoWorkbook
+	}
+	var index struct {
+		Properties struct {
+			From1904 bool `xml:"date1904,attr"`
+		} `xml:"workbookPr"`
+		Calculation struct {
+			OnLoad bool `xml:"fullCalcOnLoad,attr"`
+		} `xml:"calcPr"`
+		Sheets []struct {
+			Name  string `xml:"name,attr"`
+			State string `xml:"state,attr"`
+			Link  string `xml:"id,attr"`
+		} `xml:"sheets>sheet"`
+	}
+	if err := a.decode(main, &index); err != nil {
+		return nil, err
+	}
+	if len(index.Sheets) == 0 {
+		return nil, errNoWorkbook
+	}
+	parts, err := a.linksFrom(main)
+	if err != nil {
+		return nil, err
+	}
+	book := &workbook{archive: a, isUncalculated: index.Calculation.OnLoad}
+	byID := map[string]link{}
+	for _, l := range parts {
+		byID[l.ID] = l
+	}
+	for _, s := range index.Sheets {
+		if l, known := byID[s.Link]; !known || l.role() == "worksheet" { // and not a chart
+			book.tabs = append(book.tabs, tab{name: s.Name, part: l.Target, isHidden: s.State != "" && s.State != "visible"})
 		}
 	}
-	// With equal limits, nothing is unpacked to disk.
-	file, err := excelize.OpenReader(bytes.NewReader(data), excelize.Options{UnzipSizeLimit: maxUnpacked, UnzipXMLSizeLimit: maxUnpacked})
-	if err != nil || file.SheetCount == 0 {
-		return nil, errDamaged
+	if err := book.readFormats(parts.to("styles"), &display{from1904: index.Properties.From1904}); err != nil {
+		return nil, err
 	}
-	return &workbook{File: file}, nil
+	return book, book.readTexts(parts.to("sharedStrings"))
 }
 
-// rows yields the rows of a sheet that hold anything. It reads the sheet twice at once,
-// for the cells as they are stored and as they are shown.
-func (w *workbook) rows(name string) iter.Seq2[Row, error] {
-	return func(yield func(Row, error) bool) {
-		stored, storedErr := w.Rows(name)
-		shown, shownErr := w.Rows(name)
-		if storedErr != nil || shownErr != nil {
-			return // it is a chart
+func (w *workbook) readFormats(part string, d *display) error {
+	w.general = parseFormat(0, "", d)
+	if part == "" {
+		return nil
+	}
+	type numberFormat struct {
+		ID   int    `xml:"numFmtId,attr"`
+		Code string `xml:"formatCode,attr"`
+	}
+	var styles struct {
+		Defined []numberFormat `xml:"numFmts>numFmt"`
+		Used    []numberFormat `xml:"cellXfs>xf"`
+	}
+	if err := w.decode(part, &styles); err != nil {
+		return err
+	}
+	const longest = 255 // in Excel
+	byID := map[int]*format{}
+	for _, f := range styles.Defined {
+		byID[f.ID] = parseFormat(f.ID, fmt.Sprintf("%.*s", longest, f.Code), d)
+	}
+	for _, f := range styles.Used {
+		if byID[f.ID] == nil {
+			byID[f.ID] = parseFormat(f.ID, builtInFormats[f.ID], d)
 		}
-		defer stored.Close()
-		defer shown.Close()
-		for number := 1; w.err == nil && stored.Next() && shown.Next(); number++ {
-			if row := w.row(number, stored, shown); len(row.Cells) > 0 && !yield(row, nil) {
-				return
+		w.formats = append(w.formats, byID[f.ID])
+	}
+	return nil
+}
+
+func (w *workbook) readTexts(part string) error {
+	if w.parts[partKey(part)] == nil { // which is damage only if some cell refers to a text
+		return nil
+	}
+	err := w.read(part, func(d *xml.Decoder) error {
+		return eachWithinRoot(d, func(e xml.StartElement) error {
+			if e.Name.Local != "si" {
+				return d.Skip()
 			}
-		}
-		if stored.Error() != nil {
-			w.err = errDamaged
-		}
-		if w.err != nil {
-			yield(Row{}, w.err)
-		}
+			text, err := richText(d)
+			w.texts = append(w.texts, tidy(text))
+			return err
+		})
+	})
+	if err != nil {
+		return fmt.Errorf("its part %.60q %w", part, err)
 	}
+	return nil
 }
 
-func (w *workbook) row(number int, stored, shown *excelize.Rows) Row {
-	values, valuesErr := stored.Columns(excelize.Options{RawCellValue: true})
-	cells, cellsErr := shown.Columns()
-	if w.cells += 1 + len(values); w.cells > maxCells {
-		w.err = &Error{number, fmt.Sprintf("there are more cells than the limit of %d", maxCells)}
-	} else if valuesErr != nil || cellsErr != nil {
-		w.err = errDamaged
+// choose returns the sheet to read, and the names of the others that hold a list too. It reads
+// the top of every sheet, so that damage to one cannot make it choose another.
+func (w *workbook) choose(q Query) (chosen *worksheet, others []string, err error) {
+	named, err := w.named(q.Sheet)
+	if err != nil {
+		return nil, nil, err
 	}
-	for i, value := range values {
-		values[i] = cellText(value, Row{Cells: cells}.Cell(i))
+	var best Rank
+	for i, t := range w.tabs {
+		isCandidate := i == named || named < 0 && !t.isHidden
+		rows := headerRows
+		if isCandidate && len(w.tabs) == 1 || i == named {
+			rows = 0
+		}
+		s, err := w.readSheet(t, rows)
+		if err != nil {
+			return nil, nil, err
+		}
+		if !isCandidate {
+			continue
+		}
+		_, rank := findHeader(s.all, q, false)
+		if rank >= Complete {
+			others = append(others, t.name)
+		}
+		if rank > best {
+			chosen, best = s, rank
+		}
 	}
-	return newRow(number, values)
+	if chosen == nil {
+		return nil, nil, ErrNoHeader
+	}
+	return chosen, slices.DeleteFunc(others, func(name string) bool { return name == chosen.name }), nil
 }
 
-var (
-	shownNumber = regexp.MustCompile(`^([\d,]*\.?\d+)(E[+-]\d+)? ?(%|[\pL/]*)$`)
-	shownTime   = regexp.MustCompile(`^\d+(:\d+){1,2}(\.\d+)?( [AP]M)?$`)
-)
-
-// cellText returns what a cell shows, but with the digits that its format rounds away.
-func cellText(stored, shown string) string {
-	value, err := strconv.ParseFloat(stored, 64)
-	shown = strings.TrimSpace(shown)
-	if err != nil || !(value >= 0 && value < 1e18) || stored == shown && !doubtful.MatchString(shown) {
-		return shown
+// named returns the index of the sheet with a name, or -1 if the name is empty.
+func (w *workbook) named(name string) (int, error) {
+	if name == "" {
+		return -1, nil
 	}
-	if shownTime.MatchString(shown) && value < 1e4 { // which is stored in days
-		t := time.Duration(value * 24 * float64(time.Hour)).Round(time.Microsecond)
-		return fmt.Sprintf("%d:%02d:%09.6f", t/time.Hour, t%time.Hour/time.Minute, (t % time.Minute).Seconds())
+	var names []string
+	for i, t := range w.tabs {
+		if strings.EqualFold(tidy(t.name), tidy(name)) {
+			return i, nil
+		}
+		names = append(names, fmt.Sprintf("%.60q", t.name))
 	}
-	m := shownNumber.FindStringSubmatch(shown)
-	if m == nil {
-		return shown
-	}
-	if m[3] == "%" {
-		value *= 100
-	}
-	if rounded, _ := strconv.ParseFloat(strings.ReplaceAll(m[1], ",", ""), 64); m[2] == "" && math.Abs(rounded-value) > 1 {
-		return shown // the format does more than round
-	}
-	// A spreadsheet keeps 15 digits, and the rest are those of binary fractions.
-	value, _ = strconv.ParseFloat(strconv.FormatFloat(value, 'g', 15, 64), 64)
-	text := strconv.FormatFloat(value, 'f', -1, 64)
-	if doubtful.MatchString(text) {
-		text += "0" // so that its point cannot pass for a mark between thousands
-	}
-	return strings.TrimSpace(text + " " + m[3])
+	return 0, fmt.Errorf("it has no sheet %.60q; choose from %.600s", name, strings.Join(names, ", "))
 }
