@@ -133,3 +133,24 @@ func TestPythonsTreesSendWhatTheirTextDoes(t *testing.T) {
 		}
 	}
 }
+
+func TestPythonReportsAnExitAndGoesOn(t *testing.T) {
+	p := startProbe(t)
+	if err := act(t.Context(), p, "exit"); err == nil || !strings.Contains(err.Error(), "it called sys.exit(3)\n  in propose, ") {
+		t.Errorf("got %v", err)
+	}
+	if err := act(t.Context(), p, "die"); err == nil || !strings.Contains(err.Error(), "(exit status 4)\n  | last words") {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestPythonRunsItsExitHandlersBesideAThread(t *testing.T) {
+	p := startProbe(t)
+	if err := act(t.Context(), p, "leave a handler"); err != nil {
+		t.Fatal(err)
+	}
+	p.Close()
+	if got := p.Annotate(strategy.Request{}, errors.New("closed")).Error(); got != "closed\n  | the handler ran" {
+		t.Errorf("got %q", got)
+	}
+}

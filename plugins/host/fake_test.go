@@ -78,6 +78,11 @@ func (fake) Propose(ctx context.Context, req strategy.Request) (strategy.Proposa
 	case "freeze":
 		_ = syscall.Kill(os.Getpid(), syscall.SIGSTOP)
 		hang()
+	case "suspend the host":
+		_ = syscall.Kill(os.Getppid(), syscall.SIGSTOP)
+		time.Sleep(suspension)
+		_ = syscall.Kill(os.Getppid(), syscall.SIGCONT)
+		time.Sleep(tick) // so that the host's timers come before the answer
 	case "spin":
 		for {
 			p.Work++
@@ -99,6 +104,9 @@ func (fake) Propose(ctx context.Context, req strategy.Request) (strategy.Proposa
 	}
 	return p, nil
 }
+
+// suspension is how long a plugin keeps its host suspended. It is past each of the host's limits.
+const suspension = 3 * time.Second
 
 // hanging is what a plugin says when it has begun a call that never ends.
 const hanging = "the call has begun"

@@ -29,6 +29,12 @@ func playHost(what string) {
 	defer p.Close()
 	forked, _ := p.Propose(ctx, act("fork"))
 	fmt.Println(forked.Note)
+	if what == "suspend the host" {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(ctx, 0)
+		defer cancel()
+		p.callTimeout = p.grace
+	}
 	_, err = p.Propose(ctx, act(what))
 	fmt.Print(err)
 }
@@ -57,6 +63,7 @@ func TestNothingOutlivesTheHost(t *testing.T) {
 		want   string
 	}{
 		"normal end": {"", 0, "<nil>"},
+		"suspended":  {"suspend the host", 0, "<nil>"},
 		"SIGINT":     {"spin", syscall.SIGINT, "context canceled"},
 		"SIGTERM":    {"spin", syscall.SIGTERM, "context canceled"},
 		"SIGKILL":    {"spin", syscall.SIGKILL, ""},
@@ -146,6 +153,7 @@ func TestCloseKillsAPluginThatDoesNotListen(t *testing.T) {
 	if err := syscall.Kill(left.plugin, syscall.SIGSTOP); err != nil {
 		t.Fatal(err)
 	}
+	p.exitWait = tick
 	p.Close()
 	left.wantGone(t)
 }

@@ -13,13 +13,18 @@ import (
 	"time"
 
 	"github.com/hashicorp/go-plugin"
+	"google.golang.org/grpc"
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
+	"google.golang.org/protobuf/types/known/emptypb"
 
 	"github.com/subchan/subchan/core/strategy"
 	"github.com/subchan/subchan/plugins/internal/pb"
 	"github.com/subchan/subchan/plugins/internal/wire"
 )
+
+// shutdownMethod is go-plugin's. The library's own call of it allows a plugin only two seconds.
+const shutdownMethod = "/plugin.GRPCController/Shutdown"
 
 var errClosed = errors.New("the plugin is closed")
 
@@ -43,6 +48,7 @@ type Plugin struct {
 
 	process *process
 	client  *plugin.Client
+	conn    *grpc.ClientConn
 	service pb.StrategyServiceClient
 
 	// life ends with the first fault. Its cause is the answer to every call
@@ -63,7 +69,8 @@ func (p *Plugin) Describe() strategy.Description { return p.description }
 // A deadline on ctx is soft: the plugin is told of it, even if it has passed,
 // and gives its best so far, or else context.DeadlineExceeded. A plugin that then
 // answers no call for two seconds, or not this one within the call timeout, is
-// killed. The error for that does not wrap context.DeadlineExceeded.
+// killed. The error for that does not wrap context.DeadlineExceeded. Neither limit
+// counts the time for which the host is suspended.
 //
 // A plugin that takes windows only as a list is spared a request that would list
 // more than window.MaxListed. That request is declined.
@@ -86,12 +93,12 @@ func (p *Plugin) Propose(ctx context.Context, req strategy.Request) (strategy.Pr
 		return strategy.Proposal{}, err
 	}
 	asked.HostSocket = p.hostSocket
-	watchdog := p.failAfter(p.callTimeout, "it gave no answer within %v, and was stopped", p.callTimeout)
+	stopWatchdog := p.failAfter(p.callTimeout, "it gave no answer within %v, and was stopped")
 	if left, limited := wire.TimeLeft(asked, time.Now()); limited && !p.trusted {
 		go p.watch(call, left, p.grace)
 	}
 	reply, err := p.service.Propose(call, asked)
-	watchdog.Stop()
+	stopWatchdog()
 	abandon()
 	if err == nil {
 		p.replies.Add(1)
@@ -132,17 +139,10 @@ func (p *Plugin) interruption(ctx context.Context) error {
 // watch kills a plugin that falls silent once a call's time is up. While it still
 // answers other calls it is working off a queue, and this one's turn may come.
 func (p *Plugin) watch(call context.Context, left, grace time.Duration) {
-	lasts := func(d time.Duration) bool {
-		select {
-		case <-call.Done():
-		case <-time.After(d):
-		}
-		return call.Err() == nil
-	}
-	if !lasts(left) {
+	if !waitAwake(call, left) {
 		return
 	}
-	for before := p.replies.Load(); lasts(grace); {
+	for before := p.replies.Load(); waitAwake(call, grace); {
 		after := p.replies.Load()
 		if after == before {
 			p.fail(fmt.Errorf("it ignored the time limit, and was stopped after %v more without an answer", grace))
@@ -151,8 +151,9 @@ func (p *Plugin) watch(call context.Context, left, grace time.Duration) {
 	}
 }
 
-func (p *Plugin) failAfter(wait time.Duration, format string, shown time.Duration) *time.Timer {
-	return time.AfterFunc(wait, func() { p.fail(fmt.Errorf(format, shown)) })
+// failAfter fails the plugin after a wait, which the format shows, unless stop is called first.
+func (p *Plugin) failAfter(wait time.Duration, format string) (stop func()) {
+	return afterAwake(wait, func() { p.fail(fmt.Errorf(format, wait)) })
 }
 
 // broken gives up on a plugin after an error of gRPC, and returns the fault.
@@ -165,12 +166,11 @@ func (p *Plugin) broken(err error) error {
 	case codes.Unavailable, codes.Canceled:
 		// A crash shows first as a lost connection. Its exit status and its last
 		// words say more, and are about to arrive.
+		defer afterAwake(p.grace, func() { p.fail(fmt.Errorf("it is running, but cannot be reached (%s)", detail)) })()
 		select {
 		case <-p.life.Done():
 		case <-p.process.exited:
 			p.fail(p.process.exitError())
-		case <-time.After(p.grace):
-			p.fail(fmt.Errorf("it is running, but cannot be reached (%s)", detail))
 		}
 	default:
 		p.fail(fmt.Errorf("it broke the protocol (%v: %s)", s.Code(), detail))
@@ -192,17 +192,28 @@ func (p *Plugin) Close() {
 	p.closing.Do(func() {
 		defer p.leaveRun()
 		p.end(errClosed)
-
-		// Kill asks politely, and waits for ever on a plugin that does not listen.
-		stopped := make(chan struct{})
-		go func() {
-			p.client.Kill()
-			close(stopped)
-		}()
-		select {
-		case <-stopped:
-		case <-time.After(p.exitWait):
-		}
+		p.askToExit()
 		p.process.stop()
+		go p.client.Kill() // frees the connection, but can wait for a process that is stuck
 	})
+}
+
+// askToExit gives the plugin time to end in its own way, as by writing its last output.
+func (p *Plugin) askToExit() {
+	if p.conn == nil {
+		return
+	}
+	defer afterAwake(p.exitWait, p.process.kill)()
+	ctx, cancel := context.WithCancel(context.Background())
+	defer cancel()
+	go func() {
+		// Any other error may only be that the exit overtook the reply.
+		if err := p.conn.Invoke(ctx, shutdownMethod, new(emptypb.Empty), new(emptypb.Empty)); status.Code(err) == codes.Unimplemented {
+			p.process.kill()
+		}
+	}()
+	select {
+	case <-p.process.exited:
+	case <-p.process.killed:
+	}
 }

@@ -27,8 +27,9 @@ type process struct {
 	output    output
 	socketDir string
 
-	// kill may be called at any time, even before start, and does not wait.
-	kill context.CancelFunc
+	// kill may be called at any time, even before start, and does not wait. It closes killed.
+	kill   context.CancelFunc
+	killed <-chan struct{}
 
 	// exited is nil before start. It is closed once the program has ended, its
 	// children are killed and its socket is removed.
@@ -37,7 +38,7 @@ type process struct {
 
 func newProcess(path string, program Program) *process {
 	ctx, kill := context.WithCancel(context.Background())
-	p := &process{cmd: exec.CommandContext(ctx, path, program.Args...), kill: kill}
+	p := &process{cmd: exec.CommandContext(ctx, path, program.Args...), kill: kill, killed: ctx.Done()}
 	p.cmd.Env, p.output.live = append(inheritedEnv(), program.Env...), program.Output
 	if program.Input != nil {
 		p.cmd.Stdin = program.Input

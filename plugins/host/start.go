@@ -40,7 +40,7 @@ func Start(ctx context.Context, program Program, callTimeout time.Duration) (*Pl
 		return nil, err
 	}
 	p := &Plugin{
-		callTimeout: callTimeout, grace: 2 * time.Second, exitWait: time.Second,
+		callTimeout: callTimeout, grace: 2 * time.Second, exitWait: 5 * time.Second,
 		trusted: program.Trusted, process: newProcess(path, program),
 	}
 	p.client = newClient(p.process)
@@ -48,9 +48,9 @@ func Start(ctx context.Context, program Program, callTimeout time.Duration) (*Pl
 	p.leaveRun = context.AfterFunc(ctx, func() { p.abort(ctx.Err()) })
 
 	limit := min(max(callTimeout, minStartTimeout), maxStartTimeout)
-	watchdog := p.failAfter(limit, "it did not start within %v, and was stopped", limit)
+	stopWatchdog := p.failAfter(limit, "it did not start within %v, and was stopped")
 	err = p.connect(program.Name)
-	watchdog.Stop()
+	stopWatchdog()
 	if err != nil {
 		p.process.stop() // first, so that the fault comes with all that it printed
 		p.fail(err)
@@ -71,6 +71,7 @@ func (p *Plugin) connect(name string) error {
 	if err != nil {
 		return p.broken(err)
 	}
+	p.conn = conn.(*plugin.GRPCClient).Conn
 	service, err := conn.Dispense(wire.Key)
 	if err != nil {
 		return err

@@ -1,5 +1,6 @@
 """The life of the plugin's process: its handshake, its calls and its end."""
 
+import atexit
 import io
 import os
 import sys
@@ -7,7 +8,7 @@ import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import Any, NoReturn, TextIO
 from urllib.parse import quote
 
 import grpc
@@ -19,6 +20,9 @@ from .host import LIMITS, connect
 # A call that waits for a thread spends its time limit waiting. Threads are made
 # only as they are needed.
 MAX_THREADS = 128
+
+# The seconds that other threads have to end, once the exit handlers have run.
+THREAD_WAIT = 0.5
 
 USAGE = """\
 {name}: {summary}
@@ -89,7 +93,25 @@ def serve(
     while not done.wait(0.25) and os.getppid() == parent:
         pass
     server.stop(grace=0.1).wait()
-    os._exit(0)  # sys.exit would wait for a strategy that is still searching
+    _exit()
+
+
+def _exit() -> NoReturn:
+    """End as a program does, but do not wait long for a strategy that still runs."""
+    atexit._run_exitfuncs()  # which Python runs only once every thread has ended
+    timer = threading.Timer(THREAD_WAIT, os._exit, [0])
+    timer.daemon = True
+    timer.start()
+    sys.exit(0)
+
+
+def _unbuffered(stream: TextIO) -> TextIO:
+    """Return a stream that holds nothing back, since a kill would lose that."""
+    if not isinstance(stream, io.TextIOWrapper):
+        return stream
+    stream.reconfigure(line_buffering=True)  # for whoever still holds it
+    file = io.FileIO(os.dup(stream.fileno()), "w")
+    return io.TextIOWrapper(file, stream.encoding, stream.errors, write_through=True)
 
 
 def _listen(*services: Any) -> Any:
@@ -103,9 +125,8 @@ def _listen(*services: Any) -> Any:
     server.add_insecure_port(f"unix:{quote(bytes(socket))}")  # gRPC reads a URI
     server.start()
 
-    # Python holds back what it prints to a pipe, and a kill would lose it.
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(line_buffering=True)
+    sys.stdout = _unbuffered(sys.stdout)
+    sys.stderr = _unbuffered(sys.stderr)
     print(f"1|1|unix|{socket}|grpc", flush=True)
     return server
 

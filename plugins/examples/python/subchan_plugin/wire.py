@@ -95,7 +95,7 @@ def answer(
         return encode("ProposeResponse", declined=str(reason))
     except OutOfTime:
         return encode("ProposeResponse", out_of_time={})
-    except Exception as error:
+    except BaseException as error:  # SystemExit would end the thread, with no answer
         return encode("ProposeResponse", failure=_explain(error))
 
 
@@ -144,12 +144,15 @@ def _decode_windows(message: Any) -> tuple[Callable[[int], int], int]:
     return Ramp(form.first), pages
 
 
-def _explain(error: Exception) -> str:
+def _explain(error: BaseException) -> str:
     """Give the cause, then the innermost calls outside this package."""
     if type(error).__name__ == "BdbQuit":  # by name, to spare every start the import
         return 'the debugger quit; breakpoint() needs "subchan plugin try --debug"'
     frames = traceback.extract_tb(error.__traceback__)
-    return f"it raised {type(error).__name__}: {error}" + "".join(
+    cause = f"it raised {type(error).__name__}: {error}"
+    if isinstance(error, SystemExit):
+        cause = f"it called sys.exit({', '.join(map(repr, error.args))})"
+    return cause + "".join(
         f"\n  in {frame.name}, {frame.filename}:{frame.lineno}"
         for frame in reversed(frames[-8:])
         if Path(frame.filename).parent != Path(__file__).parent
