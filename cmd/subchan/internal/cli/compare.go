@@ -21,6 +21,7 @@ type compareCommand struct {
 	suite   *suiteFlags
 	against string
 	over    string
+	save    saveFlag
 }
 
 func newCompare() *cobra.Command {
@@ -36,17 +37,23 @@ of constant, pinwheel, variable and carousel.`,
   subchan compare -c 1..8 --duration 2h -s fdpb -s forest --chart wait.png
   subchan compare --items tables.csv
   subchan compare -m 1 -c 1..7 --classics -s forest -o table.tex
-  subchan compare --suite standard --classics -s ./mine -o results.csv`)
+  subchan compare --suite standard --classics -s ./mine -o results.csv
+  subchan compare --suite pinwheel -s ./mine:seed=1..5 --over seed --save run1`)
 	c := &compareCommand{plugins: addSearchFlags(cmd, config.Depth, config.Free, config.Groups, config.Classics), suite: newSuiteFlags(cmd)}
 	cmd.Flags().StringVar(&c.against, "against", "", "show what changed since a suite's CSV `FILE`")
 	cmd.Flags().StringVar(&c.over, "over", "", "fold runs that differ only in an `OPTION`")
 	c.out = newDestination(cmd, render.HTML).withChart("the comparison")
+	cmd.Flags().StringVar(&c.save.dir, "save", "", "keep the rows and plans in `DIR`, for verify")
 	cmd.RunE = c.run
 	return cmd
 }
 
 func (c *compareCommand) run(cmd *cobra.Command, args []string) error {
 	if err := cmp.Or(c.suite.check(cmd, "instance", "against"), notEmpty(cmd, "over")); err != nil {
+		return err
+	}
+	defer c.save.discard()
+	if err := c.save.open(c.out); err != nil {
 		return err
 	}
 	cfg, known, err := c.plugins.begin(c.out, optional(args), true)
@@ -63,6 +70,11 @@ func (c *compareCommand) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	comparison.Contenders, comparison.Over = lineup.contenders, lineup.over
+	comparison.KeepsPlans = c.save.isSet()
+	questions := len(comparison.FirstWindows) * len(comparison.ChannelCounts)
+	if err := c.save.begin(cmd, args, lineup.toSave("", questions), cfg.Inputs...); err != nil {
+		return err
+	}
 
 	ctx, cancel := searchContext(cmd, cfg)
 	defer cancel()
@@ -100,6 +112,9 @@ func (c *compareCommand) gather(ctx context.Context, summary *compare.Summary, e
 	bar := c.out.showProgress("comparing", int64(summary.Cells()), c.out.isStream())
 	summary.Progress = bar.add
 	err := summary.Run(ctx, func(row *compare.Row) error {
+		if err := c.save.add("", "", row); err != nil {
+			return err
+		}
 		summary.Add(row)
 		return emit(row)
 	})

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/subchan/subchan/cmd/subchan/internal/answer/compare"
+	"github.com/subchan/subchan/cmd/subchan/internal/answer/saved"
 	"github.com/subchan/subchan/cmd/subchan/internal/question/config"
 	"github.com/subchan/subchan/cmd/subchan/internal/question/roster"
 	"github.com/subchan/subchan/core/plan"
@@ -68,9 +69,9 @@ func newComparison(cfg *config.Config, known *roster.Roster) compare.Comparison 
 
 // A lineup is who takes part in a comparison.
 type lineup struct {
-	contenders []plan.Contender
-	over       *compare.Folding
-	origin     *compare.Origin
+	contenders, runs []plan.Contender
+	over             *compare.Folding
+	origin           *compare.Origin
 }
 
 // lineUp folds runs as --over says, and takes the sums of their plugins. Its notices go into cfg.
@@ -92,9 +93,14 @@ func (c *compareCommand) lineUp(cfg *config.Config, runs []plan.Contender) (l li
 			cfg.Notices = append(cfg.Notices, fmt.Sprintf("no two runs differ only in %s, so each has its own row; give a range, as in -s NAME:%[1]s=1..5", option))
 		}
 	}
+	l.runs = runs
 	l.origin = &compare.Origin{Version: version, IsFolded: l.over != nil}
 	l.origin.Sums, err = roster.Sums(runs)
 	return l, err
+}
+
+func (l lineup) toSave(suite string, questions int) saved.Comparison {
+	return saved.Comparison{Suite: suite, Questions: questions, Runs: l.runs, Over: l.over, Origin: l.origin}
 }
 
 // needsFirstWindow reports whether nothing else in a question can settle its pages.

@@ -142,11 +142,17 @@ func (c *compareCommand) runSuite(cmd *cobra.Command, args []string, cfg *config
 		return err
 	}
 	summary := &suite.Summary{
-		Suite:  &suite.Suite{Name: c.suite.name, Instances: instances, Contenders: lineup.contenders, Over: lineup.over},
+		Suite:  &suite.Suite{Name: c.suite.name, Instances: instances, Contenders: lineup.contenders, Over: lineup.over, KeepsPlans: c.save.isSet()},
 		Origin: lineup.origin,
-		Repeat: func(instance string) string { return commandFor(cmd, args, instance) },
+		Repeat: func(instance string) string {
+			return commandLine(cmd, args, "instance") + " --instance " + shell.Word(instance)
+		},
 	}
-	if err := cmp.Or(settled(cmd, cfg), c.out.check(append(slices.Compact(cfg.Inputs), c.against)...), c.readEarlier(cmd, summary)); err != nil {
+	inputs := append(slices.Compact(cfg.Inputs), c.against)
+	if err := cmp.Or(settled(cmd, cfg), c.out.check(inputs...), c.readEarlier(cmd, summary)); err != nil {
+		return err
+	}
+	if err := c.save.begin(cmd, args, lineup.toSave(c.suite.name, len(instances)), inputs...); err != nil {
 		return err
 	}
 
@@ -193,6 +199,9 @@ func (c *compareCommand) fillSuite(ctx context.Context, w io.Writer, summary *su
 	bar := c.out.showProgress("comparing", int64(summary.Answers()), c.out.isStream())
 	summary.Progress = bar.add
 	err := summary.Run(ctx, workers, func(r *suite.Result) error {
+		if err := c.save.add(r.Name, r.Family, &r.Row); err != nil {
+			return err
+		}
 		if summary.Results = append(summary.Results, r); records == nil {
 			return nil
 		}
@@ -210,8 +219,9 @@ func (c *compareCommand) fillSuite(ctx context.Context, w io.Writer, summary *su
 	return c.out.document(summary.Document())(w)
 }
 
-// commandFor returns the command that is running, for one instance and with no output files.
-func commandFor(cmd *cobra.Command, args []string, instance string) string {
+// commandLine returns the command that is running, without its output and some other flags.
+func commandLine(cmd *cobra.Command, args []string, without ...string) string {
+	without = slices.Concat(without, documentFlags, []string{"against", "chart", "panel", "save"})
 	words := []string{cmd.CommandPath()}
 	for _, arg := range args {
 		words = append(words, shell.Path(arg))
@@ -226,7 +236,10 @@ func commandFor(cmd *cobra.Command, args []string, instance string) string {
 		}
 		for _, value := range values {
 			switch {
-			case slices.Contains([]string{"instance", "against", "format", "output", "chart", "panel"}, f.Name):
+			case slices.Contains(without, f.Name):
+			case f.Name == "plugin-env":
+				variable, _, _ := strings.Cut(value, "=") // its value may be a secret
+				words = append(words, name, shell.Word(variable))
 			case f.NoOptDefVal == "":
 				words = append(words, name, shell.Word(value))
 			case value == f.NoOptDefVal:
@@ -236,5 +249,5 @@ func commandFor(cmd *cobra.Command, args []string, instance string) string {
 			}
 		}
 	})
-	return strings.Join(append(words, "--instance", shell.Word(instance)), " ")
+	return strings.Join(words, " ")
 }

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -34,6 +35,11 @@ type destination struct {
 	save  string
 	saved writeFunc
 
+	// commit, if it is set, puts in place a folder that was filled along with the result.
+	commit func(context.Context) error
+
+	latex render.LaTeXStyle
+
 	// panel is the only one of the chart's to be drawn, or 0 for the whole chart.
 	panel     int64
 	panelText string
@@ -47,8 +53,18 @@ var (
 
 // newDestination is for a command whose result is a Document.
 func newDestination(cmd *cobra.Command, more ...render.Format) *destination {
-	return newDestinationIn(cmd, slices.Concat(plainFormats, more, paperFormats))
+	d := newDestinationIn(cmd, slices.Concat(plainFormats, more, paperFormats))
+	cmd.Flags().StringVar(&d.latex.Caption, "caption", "", "give the first LaTeX table this `TEXT`")
+	cmd.Flags().StringVar(&d.latex.Label, "label", "", "give the first LaTeX table this `KEY` for \\ref")
+	cmd.Flags().BoolVar(&d.latex.IsBare, "tabular", false, "write LaTeX tables bare, with no float")
+	return d
 }
+
+// documentFlags are those that newDestination adds, and latexFlags those of them for LaTeX.
+var (
+	latexFlags    = []string{"caption", "label", "tabular"}
+	documentFlags = append([]string{"format", "output"}, latexFlags...)
+)
 
 func newDestinationIn(cmd *cobra.Command, formats []render.Format) *destination {
 	d := &destination{cmd: cmd, formats: formats}
@@ -89,7 +105,7 @@ func (d *destination) check(inputs ...string) (err error) {
 	default:
 		d.format = render.Text
 	}
-	if err := d.checkChart(); err != nil {
+	if err := cmp.Or(d.checkChart(), d.checkLaTeX()); err != nil {
 		return err
 	}
 	switch {
@@ -122,6 +138,21 @@ func protect(path string, inputs ...string) error {
 	return nil
 }
 
+func (d *destination) checkLaTeX() error {
+	for _, flag := range latexFlags {
+		if d.cmd.Flags().Changed(flag) && d.format != render.LaTeX {
+			return fmt.Errorf("--%s is for LaTeX; give --format latex, or a file that ends in .tex", flag)
+		}
+	}
+	if d.format != render.LaTeX {
+		return nil
+	}
+	if d.latex.IsBare && d.latex.Caption+d.latex.Label != "" {
+		return errors.New("--tabular leaves out the float, which is what has a caption and a label; keep one")
+	}
+	return cmp.Or(notEmpty(d.cmd, "caption", "label"), inFlag("label", render.CheckLabel(d.latex.Label)))
+}
+
 func (d *destination) checkChart() (err error) {
 	switch flags := d.cmd.Flags(); {
 	case flags.Changed("chart") && !isPicture(d.chart):
@@ -151,7 +182,7 @@ func (d *destination) deliver(main writeFunc, draw func() (chart.Chart, error)) 
 		return err
 	}
 	hasChart := d.chart != "" && draw != nil
-	if hasChart {
+	if hasChart || d.commit != nil {
 		fill = output.Regardless(fill)
 	}
 	unread := files.Write(ctx, d.path, d.cmd.OutOrStdout(), fill)
@@ -164,6 +195,9 @@ func (d *destination) deliver(main writeFunc, draw func() (chart.Chart, error)) 
 	}
 	if err == nil && d.saved != nil {
 		err = files.Write(ctx, d.save, nil, d.saved)
+	}
+	if err == nil && d.commit != nil {
+		err = d.commit(ctx)
 	}
 	if err == nil {
 		err = files.Commit()
@@ -221,7 +255,7 @@ func (d *destination) document(doc *render.Document) writeFunc {
 	case render.Markdown:
 		return doc.WriteMarkdown
 	case render.LaTeX:
-		return doc.WriteLaTeX
+		return func(w io.Writer) error { return doc.WriteLaTeX(w, d.latex) }
 	}
 	if output.IsStdout(d.path) {
 		doc.Width = render.Width(d.cmd.OutOrStdout())

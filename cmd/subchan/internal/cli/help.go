@@ -31,7 +31,7 @@ var flagGroups = []flagGroup{
 	{"Plugins", "plugin plugin-dir plugin-timeout plugin-output plugin-env isolate request debug"},
 	{"The network", "interface ttl tsi source"},
 	{"Running unattended", "follow quota key trust metrics log-format state"},
-	{"Output", "output format chart panel draw save explain"},
+	{"Output", "output format chart panel draw save explain caption label tabular"},
 }
 
 type flagGroup struct{ heading, names string }

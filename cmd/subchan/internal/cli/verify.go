@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
 	"slices"
 
 	"github.com/spf13/cobra"
@@ -13,6 +14,7 @@ import (
 	"github.com/subchan/subchan/cmd/subchan/internal/answer/render"
 	"github.com/subchan/subchan/cmd/subchan/internal/answer/report"
 	"github.com/subchan/subchan/cmd/subchan/internal/question/config"
+	"github.com/subchan/subchan/cmd/subchan/internal/question/sequence"
 	"github.com/subchan/subchan/core/content"
 	"github.com/subchan/subchan/core/layout"
 	"github.com/subchan/subchan/core/plan"
@@ -21,22 +23,27 @@ import (
 )
 
 type verifyCommand struct {
-	trees []string
-	out   *destination
-	draw  *drawFlag
+	trees, sequences []string
+	out              *destination
+	draw             *drawFlag
+
+	// reading says how the sequences were read.
+	reading []string
 }
 
 func newVerify() *cobra.Command {
-	cmd := newCommand("verify [PLAN]", "Judge a plan file, or trees given by --tree",
+	cmd := newCommand("verify [PLAN]", "Judge a plan file, a saved comparison, or a typed schedule",
 		`Every figure is worked out again from the trees. With a plan file, flags replace
-what it says. The exit status is 1 if a page misses its window, or if the file
-states a figure that is false.`,
+what it says. PLAN may also be a folder from compare --save. The exit status is
+1 if a page misses its window, or if a file states a figure that is false.`,
 		`  subchan verify plan.json
   subchan verify -m 9 --tree '((1-3) (4-7) (8-12))' --draw 1
   subchan verify -m 2 --tree '(1 (2 3))' --chart tree.svg --save plan.json
-  subchan verify --windows 4,2,4 --keep-order --tree '(2 1 2 3)'`)
+  subchan verify --windows 4,2,4 --keep-order --tree '(2 1 2 3)'
+  subchan verify --windows 2,4,4 --sequence ABAC`)
 	c := &verifyCommand{}
 	cmd.Flags().StringArrayVar(&c.trees, "tree", nil, "one channel's `LAYOUT`; repeatable")
+	cmd.Flags().StringArrayVar(&c.sequences, "sequence", nil, "one channel's `CYCLE`: ABAC or '0 1 0 2'")
 	config.AddFlags(cmd.Flags(), config.FirstWindow, config.Windows, config.KeepOrder, config.Duration,
 		config.Tuners, config.ReceiverBandwidth, config.ReceiverStorage, config.Outage, config.Policy, config.Synchronized)
 	complete(cmd, "policy", policy.All())
@@ -49,11 +56,14 @@ states a figure that is false.`,
 
 func (c *verifyCommand) run(cmd *cobra.Command, args []string) error {
 	path := optional(args)
-	if (path == "") == (len(c.trees) == 0) {
-		return usageError(cmd, "give either a plan file or --tree")
+	sources := min(len(path), 1) + min(len(c.trees), 1) + min(len(c.sequences), 1)
+	if sources != 1 {
+		return usageError(cmd, "give either a plan file or --tree or --sequence")
 	}
-	// A plan file stands on its own, whatever the environment holds.
-	cfg, err := config.Load(cmd.Context(), config.Sources{Flags: cmd.Flags(), NoVariables: path != ""})
+	if info, err := os.Stat(path); err == nil && info.IsDir() {
+		return c.runSaved(cmd, path)
+	}
+	cfg, err := c.load(cmd, path)
 	if err != nil {
 		return err
 	}
@@ -85,11 +95,29 @@ func (c *verifyCommand) run(cmd *cobra.Command, args []string) error {
 	return cmp.Or(c.out.deliver(c.content(verdict), verdict.Picture), c.out.answerNo(verdict.Fault()))
 }
 
+// load reads the settings. A plan file stands on its own, whatever the environment holds. A
+// sequence numbers the windows as they were typed, as papers do.
+func (c *verifyCommand) load(cmd *cobra.Command, path string) (*config.Config, error) {
+	cfg, err := config.Load(cmd.Context(), config.Sources{Flags: cmd.Flags(), NoVariables: path != ""})
+	if err != nil || c.sequences == nil || cfg.TypedWindows == nil || cfg.Has(config.KeepOrder) {
+		return cfg, err
+	}
+	c.reading = []string{"The windows were taken in the order typed; --keep-order=false sorts them."}
+	if err := cmd.Flags().Set("keep-order", "true"); err != nil {
+		return nil, err
+	}
+	return c.load(cmd, path)
+}
+
 func (c *verifyCommand) content(v report.Verdict) writeFunc {
 	if c.out.isStream() {
+		for _, line := range c.reading {
+			notice(c.out.cmd.ErrOrStderr(), "%s", line)
+		}
 		return c.out.result(v)
 	}
 	d := v.Document()
+	d.Preface(c.reading...)
 	v.View().Detail(d, report.Detail{Trees: c.draw.channels})
 	return c.out.document(d)
 }
@@ -115,7 +143,9 @@ func (c *verifyCommand) plan(cmd *cobra.Command, path string, cfg *config.Config
 	case path != "":
 		p, err = c.out.readPlan(path)
 	case !cfg.Has(config.FirstWindow) && !cfg.Has(config.Windows):
-		return nil, usageError(cmd, "--tree needs windows to be judged against; give -m or --windows")
+		return nil, usageError(cmd, "--tree or --sequence needs windows to be judged against; give -m or --windows")
+	case c.sequences != nil:
+		p, err = c.parseSequences(len(cfg.Pages.Windows))
 	default:
 		p, err = parseTrees(c.trees)
 	}
@@ -181,6 +211,19 @@ func parseTrees(texts []string) (*plan.Plan, error) {
 		if err != nil {
 			return nil, fmt.Errorf("--tree, channel %d: %w", i+1, err)
 		}
+		p.Channels = append(p.Channels, plan.Channel{Tree: tree})
+	}
+	return p, nil
+}
+
+func (c *verifyCommand) parseSequences(pages int) (*plan.Plan, error) {
+	schedule, err := sequence.Read(c.sequences, pages)
+	if err != nil {
+		return nil, inFlag("sequence", err)
+	}
+	c.reading = append(schedule.Notes, c.reading...)
+	p := &plan.Plan{Policy: policy.FixedDelay}
+	for _, tree := range schedule.Trees {
 		p.Channels = append(p.Channels, plan.Channel{Tree: tree})
 	}
 	return p, nil

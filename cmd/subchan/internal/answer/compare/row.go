@@ -239,7 +239,7 @@ func (r *Row) pagesWait() float64 {
 // their starts are evenly spread. It is 0 if the channels have some other rate.
 func (r *Row) staggered() float64 {
 	q, s := &r.question, &r.setup
-	if len(q.Items) > 0 || !s.IsHarmonic() && (q.Video.Bitrate > 0 || q.Link.Bandwidth > 0 || s.Transport != "") {
+	if len(q.Items) > 0 || s.Channels == 0 || !s.IsHarmonic() && (q.Video.Bitrate > 0 || q.Link.Bandwidth > 0 || s.Transport != "") {
 		return 0
 	}
 	return content.Length(s.Items[0]).Seconds() / float64(s.Channels)

@@ -48,6 +48,15 @@ func (d *Document) Line(format string, args ...any) {
 	last.Lines = append(last.Lines, fmt.Sprintf(format, args...))
 }
 
+// Preface puts some lines right under the answer, before any that are there.
+func (d *Document) Preface(lines ...string) {
+	if len(d.blocks) > 0 && d.blocks[0].Lines != nil {
+		d.blocks[0].Lines = slices.Concat(lines, d.blocks[0].Lines)
+	} else if len(lines) > 0 {
+		d.blocks = slices.Insert(d.blocks, 0, block{Lines: lines})
+	}
+}
+
 // Drawing adds lines that keep their indent, and the branches drawn in it.
 func (d *Document) Drawing(lines []string) { d.blocks = append(d.blocks, block{Drawing: lines}) }
 

@@ -7,8 +7,20 @@ import (
 	"github.com/rivo/uniseg"
 )
 
-// snug is how narrow a column of words may be made before its table is split.
-const snug = 24
+// A ruler measures a table's text in some unit.
+type ruler struct {
+	width func(string) int
+
+	// marked returns the width that a column needs if some of its cells are marked.
+	marked func(width int) int
+
+	// gap lies between two columns. snug is how narrow a column of words may be made before its
+	// table is split, and narrowest how narrow any may be made.
+	gap, snug, narrowest int
+}
+
+// terminal measures in characters. A marked cell has a star.
+var terminal = ruler{width: uniseg.StringWidth, marked: func(width int) int { return width + 1 }, gap: len(gutter), snug: 24, narrowest: 2}
 
 // A column is one of a table's columns, with the widths that it can take.
 type column struct {
@@ -22,21 +34,21 @@ type column struct {
 	width int
 }
 
-func (t *Table) measure(index int) column {
+func (r ruler) measure(t *Table, index int) column {
 	c := column{Index: index, Words: t.isWords(index)}
 	title := Clean(t.Titles[index])
-	c.full, c.least = uniseg.StringWidth(title), longestWord(title)
+	c.full, c.least = r.width(title), r.longestWord(title)
 	for _, row := range t.Rows {
 		text := Clean(row[index].Text)
-		width := uniseg.StringWidth(text)
-		if c.full, c.least = max(c.full, width), max(c.least, longestWord(text)); c.Words {
-			width = min(width, snug)
+		width := r.width(text)
+		if c.full, c.least = max(c.full, width), max(c.least, r.longestWord(text)); c.Words {
+			width = min(width, r.snug)
 		}
 		c.tight = max(c.tight, width)
 	}
 	c.tight = max(c.tight, c.least)
 	if t.isMarked(index) {
-		c.full, c.tight, c.least = c.full+1, c.tight+1, c.least+1
+		c.full, c.tight, c.least = r.marked(c.full), r.marked(c.tight), r.marked(c.least)
 	}
 	return c
 }
@@ -45,9 +57,9 @@ func (t *Table) isMarked(column int) bool {
 	return t.has(column, func(c Cell) bool { return c.Marked })
 }
 
-func longestWord(text string) (width int) {
+func (r ruler) longestWord(text string) (width int) {
 	for word := range strings.FieldsSeq(text) {
-		width = max(width, uniseg.StringWidth(word))
+		width = max(width, r.width(word))
 	}
 	return width
 }
@@ -55,37 +67,37 @@ func longestWord(text string) (width int) {
 // fit returns the table in pieces that are no wider than width, each with the first
 // column. A table that is too wide wraps its titles and long cells, and then goes on
 // in another piece.
-func (t *Table) fit(width int) [][]column {
-	columns := t.measureAll()
-	return split(width, columns[:1], columns[1:])
+func (r ruler) fit(t *Table, width int) [][]column {
+	columns := r.measureAll(t)
+	return r.split(width, columns[:1], columns[1:])
 }
 
-func (t *Table) measureAll() []column {
+func (r ruler) measureAll(t *Table) []column {
 	columns := make([]column, len(t.Titles))
 	for i := range columns {
-		columns[i] = t.measure(i)
+		columns[i] = r.measure(t, i)
 	}
 	return columns
 }
 
 // split deals columns into pieces, each of which begins with the repeated ones.
-func split(width int, repeated, columns []column) [][]column {
+func (r ruler) split(width int, repeated, columns []column) [][]column {
 	pieces := [][]column{slices.Clone(repeated)}
 	for _, c := range columns {
 		last := pieces[len(pieces)-1]
-		if len(last) > len(repeated) && tightWidth(last)+len(gutter)+c.tight > width {
+		if len(last) > len(repeated) && r.tightWidth(last)+r.gap+c.tight > width {
 			pieces = append(pieces, slices.Clone(repeated))
 		}
 		pieces[len(pieces)-1] = append(pieces[len(pieces)-1], c)
 	}
 	for _, piece := range pieces {
-		share(piece, width-len(gutter)*(len(piece)-1))
+		r.share(piece, width-r.gap*(len(piece)-1))
 	}
 	return pieces
 }
 
-func tightWidth(columns []column) int {
-	width := len(gutter) * (len(columns) - 1)
+func (r ruler) tightWidth(columns []column) int {
+	width := r.gap * (len(columns) - 1)
 	for _, c := range columns {
 		width += c.tight
 	}
@@ -94,7 +106,7 @@ func tightWidth(columns []column) int {
 
 // share sets the widths of some columns. While they are too wide it narrows the
 // widest, first as far as tight, and then as far as least if that will do.
-func share(columns []column, room int) {
+func (r ruler) share(columns []column, room int) {
 	excess, least := -room, 0
 	for i, c := range columns {
 		columns[i].width = min(c.full, max(room, 1))
@@ -118,5 +130,5 @@ func share(columns []column, room int) {
 	if least <= room {
 		narrow(func(c column) int { return c.least })
 	}
-	narrow(func(column) int { return 2 }) // a character and a star
+	narrow(func(column) int { return r.narrowest })
 }

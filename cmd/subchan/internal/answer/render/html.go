@@ -46,14 +46,14 @@ type fitted struct {
 
 // fitScreen gives long names lines of their own, if beside them the table would split further.
 func fitScreen(t *Table, s screen) fitted {
-	beside := t.fit(s.width)
-	columns := t.measureAll()
+	beside := terminal.fit(t, s.width)
+	columns := terminal.measureAll(t)
 	names := columns[0]
 	others := columns[1:]
 	for i := range others {
 		others[i].tight = others[i].least // a unit may go under its number
 	}
-	above := split(s.width, nil, others)
+	above := terminal.split(s.width, nil, others)
 	if names.Words && names.tight > s.width/4 && len(above) < len(beside) {
 		return fitted{Screens: s.class, Pieces: above, NamesAbove: true}
 	}

@@ -6,95 +6,235 @@ import (
 	"io"
 	"regexp"
 	"strings"
+
+	"github.com/subchan/subchan/cmd/subchan/internal/answer/wrap"
 )
 
-// latexWidth is about the characters of small type that fit across an article.
-const latexWidth = 72
+// The measures of LaTeX's article class.
+const (
+	// These are in points: the text of one column on a page, and one of two columns.
+	pageWidth   = 345
+	columnWidth = 229
 
-// WriteLaTeX writes the document's tables as floats, for a paper to \input. They need no
-// package. Each has its heading as its caption, or else the answer, and its marked cells
-// are bold. The prose around them becomes comments.
-func (d *Document) WriteLaTeX(w io.Writer) error {
-	var out strings.Builder
-	comment := func(lines ...string) {
-		for _, line := range lines {
-			out.WriteString("% " + Clean(line) + "\n")
-		}
+	// pageLines is the most lines of a float or a bare tabular, with room to spare.
+	pageLines = 42
+
+	// floatsHeld is how many floats LaTeX is sure to have room for until it places them.
+	floatsHeld = 16
+)
+
+// A LaTeXStyle says how a document's tables are set.
+type LaTeXStyle struct {
+	// Caption replaces that of the first table, and Label is its key. Later tables have the
+	// key with "-2" and so on.
+	Caption, Label string
+
+	// IsBare leaves out the floats.
+	IsBare bool
+}
+
+var labelKey = regexp.MustCompile(`^[A-Za-z0-9:._/+-]*$`)
+
+// CheckLabel refuses a key that LaTeX might not take as it is.
+func CheckLabel(key string) error {
+	if !labelKey.MatchString(key) {
+		return fmt.Errorf("%.60q may have only letters from A to Z, digits and :._/+-", key)
 	}
-	comment(d.Answer)
+	return nil
+}
+
+// WriteLaTeX writes the document's tables, for a paper of one or two columns to \input. They need
+// no package. Each has its heading as its caption, or else the answer, and its marked cells are
+// bold. The prose around them becomes comments.
+func (d *Document) WriteLaTeX(w io.Writer, style LaTeXStyle) error {
+	out := &latexWriter{style: style}
+	out.comment(d.Answer)
 	var heading string
 	for _, b := range d.blocks {
 		switch {
 		case b.Heading != "":
 			heading = inBold.Replace(b.Heading)
+		case b.Table != nil && style.IsBare:
+			out.bare(b.Table, heading)
+			heading = ""
 		case b.Table != nil:
-			b.Table.latex(&out, cmp.Or(heading, d.Answer))
+			out.floats(b.Table, cmp.Or(heading, d.Answer))
 			heading = ""
 		case b.Command != "":
-			comment(gutter + b.Command)
+			out.comment(gutter + b.Command)
 		}
-		comment(b.Lines...)
-		comment(b.Drawing...)
+		out.comment(b.Lines...)
+		out.comment(b.Drawing...)
 	}
 	_, err := io.WriteString(w, out.String())
 	return err
 }
 
-// latex writes a table that is too wide in pieces, one below the other.
-func (t *Table) latex(out *strings.Builder, caption string) {
-	fmt.Fprintf(out, "\\begin{table}[htbp]\n\\centering\\small\n\\caption{%s}\n", latex(caption))
-	for _, piece := range t.fit(latexWidth) {
-		var alignments, titles []string
+type latexWriter struct {
+	strings.Builder
+	style LaTeXStyle
+
+	// These count what has been written.
+	tables, floatCount int
+}
+
+func (w *latexWriter) comment(lines ...string) {
+	for _, line := range lines {
+		w.WriteString("% " + Clean(line) + "\n")
+	}
+}
+
+// floats writes a table as one float or, if it is longer than a page, as several. One that is
+// too wide for a column spans two.
+func (w *latexWriter) floats(t *Table, caption string) {
+	w.tables++
+	label := w.style.Label
+	if w.tables == 1 {
+		caption = cmp.Or(w.style.Caption, caption)
+	} else if label != "" {
+		label += fmt.Sprint("-", w.tables)
+	}
+	environment, width := "table", columnWidth
+	if !smallType.fitsWhole(t, width) {
+		environment, width = "table*", pageWidth
+	}
+	room := pageLines
+	for _, text := range append([]string{caption}, t.Notes...) {
+		room -= len(wrap.Lines(text, width, normalType.width))
+	}
+	room = max(room, pageLines/4)
+	for i, page := range paginate(smallType.tabulars(t, width, room), room) {
+		fmt.Fprintf(w, "\\begin{%s}[htbp]\n\\centering\n", environment)
+		switch {
+		case i > 0:
+			w.WriteString("\\tablename~\\thetable, continued\\par\n")
+		case label != "":
+			fmt.Fprintf(w, "\\caption{%s}\n\\label{%s}\n", latexProse(caption), label)
+		default:
+			fmt.Fprintf(w, "\\caption{%s}\n", latexProse(caption))
+		}
+		w.WriteString("\\fontsize{9}{11}\\selectfont\\setlength{\\tabcolsep}{4pt}\n")
+		for _, tab := range page {
+			w.WriteString("\\smallskip\n" + tab.text + "\\par\n")
+		}
+		for _, note := range t.Notes {
+			fmt.Fprintf(w, "\\smallskip %s\\par\n", latexProse(note))
+		}
+		fmt.Fprintf(w, "\\end{%s}\n", environment)
+		w.floatCount++
+		if w.floatCount%floatsHeld == 0 {
+			w.WriteString("\\clearpage\n")
+		}
+	}
+}
+
+// bare writes a table with no float. If it is too wide for one of two columns, it comes in two
+// forms, of which LaTeX picks the one that fits.
+func (w *latexWriter) bare(t *Table, heading string) {
+	w.tables++
+	if w.tables > 1 {
+		w.WriteString("\\par\\medskip\n")
+	}
+	if heading != "" {
+		w.comment(heading)
+	}
+	form := func(width int) string {
+		var texts []string
+		for _, tab := range normalType.tabulars(t, width, pageLines) {
+			texts = append(texts, "\\noindent"+tab.text)
+		}
+		return strings.Join(texts, "\\par\\medskip\\filbreak\n") + "%\n"
+	}
+	if narrow := form(columnWidth); normalType.fitsWhole(t, columnWidth) {
+		w.WriteString(narrow)
+	} else {
+		fmt.Fprintf(w, "\\ifdim\\linewidth<%dpt\n%s\\else\n%s\\fi\n", pageWidth, narrow, form(pageWidth))
+	}
+	w.comment(t.Notes...)
+}
+
+// A tabular is some of a table's rows and columns, under their titles.
+type tabular struct {
+	text  string
+	lines int
+}
+
+// paginate deals tabulars into pages of so many lines.
+func paginate(all []tabular, room int) (pages [][]tabular) {
+	var left int
+	for _, tab := range all {
+		if pages == nil || tab.lines > left {
+			pages = append(pages, nil)
+			left = room
+		}
+		pages[len(pages)-1] = append(pages[len(pages)-1], tab)
+		left -= tab.lines
+	}
+	return pages
+}
+
+// fitsWhole reports whether a table fits a width in one piece, wrapping only titles and long cells.
+func (r ruler) fitsWhole(t *Table, width int) bool { return r.tightWidth(r.measureAll(t)) <= width }
+
+// tabulars cuts a table into parts of at most a width, and of about so many lines at most.
+func (r ruler) tabulars(t *Table, width, room int) (all []tabular) {
+	titles := make([]Cell, len(t.Titles))
+	for i, title := range t.Titles {
+		titles[i].Text = title
+	}
+	for _, piece := range r.fit(t, width) {
+		var alignments string
 		for _, c := range piece {
-			alignment := "r"
-			if c.Words {
-				alignment = "l"
-			}
-			alignments, titles = append(alignments, alignment), append(titles, c.latex(t.Titles[c.Index], alignment, "b"))
+			alignments += c.alignment()
 		}
-		fmt.Fprintf(out, "\\smallskip\n\\begin{tabular}{%s}\n\\hline\n%s \\\\\n\\hline\n", strings.Join(alignments, ""), strings.Join(titles, " & "))
-		for _, row := range t.Rows {
-			cells := make([]string, len(piece))
-			for i, c := range piece {
-				if cells[i] = c.latex(row[c.Index].Text, alignments[i], "t"); row[c.Index].Marked {
-					cells[i] = `\textbf{` + cells[i] + "}"
-				}
-			}
-			out.WriteString(strings.Join(cells, " & ") + " \\\\\n")
+		head := r.latexRow(piece, titles, "b")
+		head.text = fmt.Sprintf("\\begin{tabular}{@{}%s@{}}\n\\hline\n%s\\hline\n", alignments, head.text)
+		head.lines++ // for the rules, and the space above
+		rows := make([]tabular, len(t.Rows))
+		for i, row := range t.Rows {
+			rows[i] = r.latexRow(piece, row, "t")
 		}
-		out.WriteString("\\hline\n\\end{tabular}\\par\n")
+		for _, part := range paginate(rows, room-head.lines) {
+			tab := head
+			for _, row := range part {
+				tab.text += row.text
+				tab.lines += row.lines
+			}
+			tab.text += "\\hline\n\\end{tabular}"
+			all = append(all, tab)
+		}
 	}
-	for _, note := range t.Notes {
-		fmt.Fprintf(out, "\\smallskip{\\footnotesize %s\\par}\n", latex(note))
-	}
-	out.WriteString("\\end{table}\n")
+	return all
 }
 
-// latex returns a cell, on several lines if it is wider than its column. anchor is the
-// line that is level with its neighbours: "t" for the top one, or "b".
-func (c column) latex(text, alignment, anchor string) string {
-	lines := hang("", "", text, c.width)
-	for i, line := range lines {
-		lines[i] = latex(line)
+func (c column) alignment() string {
+	if c.Words {
+		return "l"
 	}
-	if len(lines) < 2 {
-		return strings.Join(lines, "")
-	}
-	return fmt.Sprintf(`\begin{tabular}[%s]{@{}%s@{}}%s\end{tabular}`, anchor, alignment, strings.Join(lines, `\\`))
+	return "r"
 }
 
-var (
-	// A bracket or a star would be read as part of the \\ before it, and hyphens or
-	// quotes in a row as one character.
-	latexMarks = strings.NewReplacer(
-		`\`, `\textbackslash{}`, "{", `\{`, "}", `\}`, "$", `\$`, "&", `\&`, "#", `\#`, "%", `\%`, "_", `\_`,
-		"^", `\textasciicircum{}`, "~", `\textasciitilde{}`, "<", `\textless{}`, ">", `\textgreater{}`, "|", `\textbar{}`,
-		"[", "{[}", "]", "{]}", "*", "{*}", "--", "-{}-{}", "`", `\textasciigrave{}`, `"`, `\texttt{"}`,
-		"µ", `$\mu$`, "√", `$\surd$`, "†", `$^\dagger$`)
-
-	negative = regexp.MustCompile(`^-(\d)`)
-)
-
-func latex(text string) string {
-	return negative.ReplaceAllString(latexMarks.Replace(Clean(text)), `$$-$$$1`)
+// latexRow returns a row whose cells take several lines if they are wider than their columns.
+// anchor is the line that is level in all: "t" for the top one, or "b".
+func (r ruler) latexRow(columns []column, row []Cell, anchor string) tabular {
+	cells, height := make([]string, len(columns)), 1
+	for i, c := range columns {
+		cell, measure := row[c.Index], r.width
+		if cell.Marked {
+			measure = func(text string) int { return r.marked(r.width(text)) }
+		}
+		lines := wrap.Lines(Clean(cell.Text), c.width, measure)
+		height = max(height, len(lines))
+		for j, line := range lines {
+			lines[j] = latex(line)
+		}
+		cells[i] = strings.Join(lines, `\\`)
+		if len(lines) > 1 {
+			cells[i] = fmt.Sprintf(`\begin{tabular}[%s]{@{}%s@{}}%s\end{tabular}`, anchor, c.alignment(), cells[i])
+		}
+		if cell.Marked {
+			cells[i] = `\textbf{` + cells[i] + "}"
+		}
+	}
+	return tabular{strings.Join(cells, " & ") + " \\\\\n", height}
 }

@@ -105,6 +105,11 @@ func (r *csvRecords) Close() error {
 	return err
 }
 
+// ReadBack returns text as it reads back from a CSV file, which a spreadsheet may have saved again.
+func ReadBack(text string) string {
+	return strings.TrimPrefix(strings.Join(strings.Fields(Clean(text)), " "), "'")
+}
+
 // IsFormula reports whether a spreadsheet would take text for a formula.
 func IsFormula(text string) bool { return strings.IndexAny(strings.TrimSpace(text), "=+-@") == 0 }
 

@@ -134,7 +134,7 @@ func TestTextStaysText(t *testing.T) {
 		"text":     func(w io.Writer) error { return d.WriteText(w, false) },
 		"html":     d.WriteHTML,
 		"markdown": d.WriteMarkdown,
-		"latex":    d.WriteLaTeX,
+		"latex":    func(w io.Writer) error { return d.WriteLaTeX(w, LaTeXStyle{}) },
 		"svg":      func(w io.Writer) error { return picture.Write(w, chart.SVG) },
 		"csv":      func(w io.Writer) error { return records(NewRecords(w, CSV, "name")) },
 		"rows":     func(w io.Writer) error { return records(NewRecords(w, JSON, "name")) },
@@ -169,7 +169,7 @@ func TestTablesForAPaper(t *testing.T) {
 	table.Notes = []string{"† 3µs"}
 	d.Line("1. not a list")
 	var markdown, latex strings.Builder
-	if err := errors.Join(d.WriteMarkdown(&markdown), d.WriteLaTeX(&latex)); err != nil {
+	if err := errors.Join(d.WriteMarkdown(&markdown), d.WriteLaTeX(&latex, LaTeXStyle{})); err != nil {
 		t.Fatal(err)
 	}
 	for _, want := range []string{"| :-- | --: |\n" + `| \[a\_b\|c\] \& \\x{\$\#^\~\<-- | **-5%** |`, "\n† 3µs\n", `1\. not a list`} {
@@ -178,8 +178,8 @@ func TestTablesForAPaper(t *testing.T) {
 		}
 	}
 	for _, want := range []string{
-		`\caption{Pages (the best in bold)}`, `\begin{tabular}{lr}`, `$^\dagger$ 3$\mu$s`, "\n% 1. not a list\n",
-		`{[}a\_b\textbar{}c{]} \& \textbackslash{}x\{\$\#\textasciicircum{}\textasciitilde{}\textless{}-{}-{} & \textbf{$-$5\%} \\`,
+		`\caption{Pages (the best in bold)}`, `\begin{tabular}{@{}lr@{}}`, `$^\dagger$ 3$\mu$s`, "\n% 1. not a list\n",
+		`{[}a\_b\textbar{}c{]} \& \textbackslash{}x\{{\char36}\#\textasciicircum{}\textasciitilde{}\textless{}-{}-{} & \textbf{$-$5\%} \\`,
 	} {
 		if !strings.Contains(latex.String(), want) {
 			t.Errorf("no %s in\n%s", want, &latex)

@@ -119,7 +119,7 @@ func (t *Table) lines(width int) []string {
 		titles[i], marked[i] = Cell{Text: title}, t.isMarked(i)
 	}
 	var lines []string
-	for i, piece := range t.fit(width) {
+	for i, piece := range terminal.fit(t, width) {
 		if i > 0 {
 			lines = append(lines, "")
 		}

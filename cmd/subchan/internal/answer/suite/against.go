@@ -58,7 +58,7 @@ func ReadEarlier(name string, text []byte, s *Suite) (*Earlier, error) {
 	}
 	var unmatched []int
 	for i, c := range s.Contenders {
-		at := slices.Index(strategies, asCell(c.String()))
+		at := slices.Index(strategies, render.ReadBack(c.String()))
 		if e.labels = append(e.labels, ""); at < 0 {
 			unmatched = append(unmatched, i)
 		} else {
@@ -72,16 +72,11 @@ func ReadEarlier(name string, text []byte, s *Suite) (*Earlier, error) {
 		return nil, fmt.Errorf("%s has none of these strategies, only %s; give yours a label from among those", name, strings.Join(strategies, ", "))
 	}
 	for _, in := range s.Instances {
-		if slices.ContainsFunc(e.labels, func(label string) bool { return e.rows[[2]string{asCell(in.Name), label}].measure != "" }) {
+		if slices.ContainsFunc(e.labels, func(label string) bool { return e.rows[[2]string{render.ReadBack(in.Name), label}].measure != "" }) {
 			return e, nil
 		}
 	}
 	return nil, fmt.Errorf("%s has none of the instances of %s", name, s.Name)
-}
-
-// asCell returns a name as it reads back from a CSV file.
-func asCell(name string) string {
-	return strings.TrimPrefix(strings.Join(strings.Fields(render.Clean(name)), " "), "'")
 }
 
 // read takes in the rows, and returns their strategies.
@@ -101,11 +96,11 @@ func (e *Earlier) read(text []byte) (strategies []string, _ error) {
 	}
 	for _, row := range table.Rows {
 		cell := func(heading string) string { return row.Cell(slices.Index(table.Header.Cells, heading)) }
-		r, key := earlierRow{measure: strings.ToLower(cell("measure"))}, [2]string{asCell(cell("instance")), asCell(cell("strategy"))}
+		r, key := earlierRow{measure: strings.ToLower(cell("measure"))}, [2]string{render.ReadBack(cell("instance")), render.ReadBack(cell("strategy"))}
 		for i, to := range []*float64{&r.figure, &r.bound, &r.density, &r.seconds} {
 			heading := wanted[3+i]
-			// No number here has a separator for thousands, so a comma marks decimals.
-			if *to, err = strconv.ParseFloat(strings.Replace(cmp.Or(cell(heading), "0"), ",", ".", 1), 64); err != nil || !(*to >= 0) || math.IsInf(*to, 0) {
+			var ok bool
+			if *to, ok = ParseFigure(cmp.Or(cell(heading), "0")); !ok {
 				return nil, fmt.Errorf("row %d: the %s %.40q is not a number from 0 up", row.Number, heading, cell(heading))
 			}
 		}
@@ -122,16 +117,24 @@ func (e *Earlier) read(text []byte) (strategies []string, _ error) {
 	return strategies, nil
 }
 
-func near(a, b float64) bool { return math.Abs(a-b) <= sameWithin*max(a, b) }
+// ParseFigure reads a number from 0 up, in a CSV file that a spreadsheet may have saved again.
+func ParseFigure(cell string) (figure float64, ok bool) {
+	// No number here has a separator for thousands, so a comma marks decimals.
+	figure, err := strconv.ParseFloat(strings.Replace(cell, ",", ".", 1), 64)
+	return figure, err == nil && figure >= 0 && !math.IsInf(figure, 0)
+}
+
+// Near reports whether two such figures are the same.
+func Near(a, b float64) bool { return math.Abs(a-b) <= sameWithin*max(a, b) }
 
 // compare returns a contender's earlier row for an instance, and what has become of it. A
 // row with another bound or density is of another question, whatever its name.
 func (e *Earlier) compare(r *Result, contender int) (earlierRow, change) {
-	old, figure := e.rows[[2]string{asCell(r.Name), e.labels[contender]}], r.Cells[contender].Figure
+	old, figure := e.rows[[2]string{render.ReadBack(r.Name), e.labels[contender]}], r.Cells[contender].Figure
 	switch {
-	case old.measure != r.Measure(), !near(old.density, r.density()), old.figure > 0 && figure > 0 && !near(old.bound, r.Bound):
+	case old.measure != r.Measure(), !Near(old.density, r.density()), old.figure > 0 && figure > 0 && !Near(old.bound, r.Bound):
 		return earlierRow{}, ""
-	case near(figure, old.figure):
+	case Near(figure, old.figure):
 		return old, same
 	case r.Beats(figure, old.figure):
 		return old, won
@@ -191,7 +194,7 @@ func (s *Summary) against(d *render.Document) {
 			}
 		}
 		if name := c.String(); counts[""] < len(s.Results) {
-			if e.labels[i] != asCell(name) {
+			if e.labels[i] != render.ReadBack(name) {
 				name += " (was " + e.labels[i] + ")"
 			}
 			t.Row(render.Words(name), counts[won], counts[lost], counts[same], render.OrBlank(counts[""]), then, now, seconds(thenTime), seconds(nowTime))

@@ -8,7 +8,6 @@ import (
 	"slices"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/subchan/subchan/cmd/subchan/internal/answer/compare"
 	"github.com/subchan/subchan/cmd/subchan/internal/answer/render"
@@ -141,21 +140,28 @@ func FuzzReadEarlier(f *testing.F) {
 	})
 }
 
-// BenchmarkOverhead gives a suite's time on one worker, divided by that in its strategies.
+// BenchmarkOverhead gives a suite's time on one worker, over that in its strategies. The aim
+// is twice that plus 50 ms at most.
 func BenchmarkOverhead(b *testing.B) {
-	contenders := slices.DeleteFunc(strategies.All(), func(c plan.Contender) bool { return c.Reserve || c.String() == "hhb" })
-	for _, name := range Names()[1:] {
-		b.Run(name, func(b *testing.B) {
-			var own float64
-			start := time.Now()
-			for b.Loop() {
-				for _, r := range run(b, &Suite{Instances: BuiltIn(name), Contenders: contenders}, 1).Results {
-					for _, c := range r.Cells {
-						own += c.Seconds
+	const allowance = 0.05
+	searches := slices.DeleteFunc(strategies.All(), func(c plan.Contender) bool { return c.Reserve || c.String() == "hhb" })
+	for _, who := range []struct {
+		name       string
+		contenders []plan.Contender
+	}{{"fdpb", searches[:1]}, {"classics", strategies.Classics()}, {"searches", searches}} {
+		for _, name := range Names() {
+			b.Run(who.name+"/"+name, func(b *testing.B) {
+				var own float64
+				for b.Loop() {
+					for _, r := range run(b, &Suite{Instances: BuiltIn(name), Contenders: who.contenders}, 1).Results {
+						for _, c := range r.Cells {
+							own += c.Seconds
+						}
 					}
 				}
-			}
-			b.ReportMetric(time.Since(start).Seconds()/own, "suite/strategies")
-		})
+				b.ReportMetric(b.Elapsed().Seconds()/own, "suite/strategies")
+				b.ReportMetric(b.Elapsed().Seconds()/(2*own+allowance*float64(b.N)), "suite/aim")
+			})
+		}
 	}
 }
