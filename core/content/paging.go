@@ -70,26 +70,26 @@ func (c Content) At(firstWindows []int64) (*Paging, error) {
 
 // merge sets Windows and Demand from the items.
 func (p *Paging) merge() (err error) {
-	pages, asked := map[int64]int64{}, map[int64]int64{} // by window
+	var pages, asked pageCounts
 	isBundled := p.isBundled()
 	for i, d := range p.deliveries(p.FirstWindows) {
 		for run := range p.runs(d) {
 			if run.Window < 1 {
 				return p.errTooSoon(i)
 			}
-			pages[run.Window] = min(pages[run.Window]+run.Pages, window.Max+1)
+			pages.add(run.Window, run.Pages)
 			if isBundled {
 				for r := range p.requests(i, run) {
-					asked[r.Window] = min(asked[r.Window]+r.Pages, window.Max+1)
+					asked.add(r.Window, r.Pages)
 				}
 			}
 		}
 	}
-	if p.Windows, err = sequence(pages); err != nil || !isBundled {
+	if p.Windows, err = pages.sequence(); err != nil || !isBundled {
 		p.Demand = p.Windows
 		return err
 	}
-	p.Demand, err = sequence(asked)
+	p.Demand, err = asked.sequence()
 	return err
 }
 
@@ -97,10 +97,36 @@ func (s Spec) errTooSoon(item int) error {
 	return fmt.Errorf("%s is needed sooner than any slot can bring it", s.ItemName(item))
 }
 
-func sequence(pages map[int64]int64) (window.Sequence, error) {
-	runs := make([]window.Run, 0, len(pages))
-	for _, w := range slices.Sorted(maps.Keys(pages)) {
-		runs = append(runs, window.Run{Window: w, Pages: pages[w]})
+// pageCounts counts pages by their windows. A lone title's windows ascend, and so need no map.
+type pageCounts struct {
+	ascending []window.Run
+	others    map[int64]int64
+}
+
+func (c *pageCounts) add(w, pages int64) {
+	switch last := len(c.ascending) - 1; {
+	case c.others != nil:
+		c.others[w] = min(c.others[w]+pages, window.Max+1)
+	case last < 0 || w > c.ascending[last].Window:
+		c.ascending = append(c.ascending, window.Run{Window: w, Pages: min(pages, window.Max+1)})
+	case w == c.ascending[last].Window:
+		c.ascending[last].Pages = min(c.ascending[last].Pages+pages, window.Max+1)
+	default:
+		c.others = make(map[int64]int64, len(c.ascending))
+		for _, run := range c.ascending {
+			c.others[run.Window] = run.Pages
+		}
+		c.add(w, pages)
+	}
+}
+
+func (c *pageCounts) sequence() (window.Sequence, error) {
+	if c.others == nil {
+		return window.FromRuns(c.ascending...)
+	}
+	runs := make([]window.Run, 0, len(c.others))
+	for _, w := range slices.Sorted(maps.Keys(c.others)) {
+		runs = append(runs, window.Run{Window: w, Pages: c.others[w]})
 	}
 	return window.FromRuns(runs...)
 }

@@ -78,12 +78,12 @@ func pinwheel(g generator) (instances []Instance) {
 		upTo, _ := new(big.Rat).SetString(edges[band+1])
 		for len(instances) < (band+1)*listsInBand {
 			pages := 4 + int64(len(instances)%listsInBand)*20/(listsInBand-1)
-			windows, density := make([]int64, pages), new(big.Rat)
+			windows := make([]int64, pages)
 			for i := range windows {
 				windows[i] = g.between(max(2, pages/3), 3*pages)
-				density.Add(density, big.NewRat(1, windows[i]))
 			}
-			if slices.Sort(windows); density.Cmp(above) > 0 && density.Cmp(upTo) <= 0 {
+			if isInBand(windows, above, upTo) {
+				slices.Sort(windows)
 				instances = append(instances, Instance{
 					Name: fmt.Sprintf("%03d", len(instances)+1), Band: edges[band] + "-" + edges[band+1],
 					Question: sizing.Question{Pages: sizing.Pages{Windows: windows}, Link: sizing.Link{Channels: 1}},
@@ -92,6 +92,25 @@ func pinwheel(g generator) (instances []Instance) {
 		}
 	}
 	return instances
+}
+
+// isInBand reports, exactly, whether a list's density is above one edge and up to another.
+func isInBand(windows []int64, above, upTo *big.Rat) bool {
+	const rounding = 1e-9
+	var rough float64
+	for _, w := range windows {
+		rough += 1 / float64(w)
+	}
+	low, _ := above.Float64()
+	high, _ := upTo.Float64()
+	if rough < low-rounding || rough > high+rounding { // as most are
+		return false
+	}
+	density := new(big.Rat)
+	for _, w := range windows {
+		density.Add(density, big.NewRat(1, w))
+	}
+	return density.Cmp(above) > 0 && density.Cmp(upTo) <= 0
 }
 
 // variable asks for the shortest wait of videos whose scenes have from a quarter to twice
