@@ -1,6 +1,7 @@
 package render
 
 import (
+	"math"
 	"slices"
 	"strings"
 
@@ -11,16 +12,17 @@ import (
 type ruler struct {
 	width func(string) int
 
-	// marked returns the width that a column needs if some of its cells are marked.
-	marked func(width int) int
+	// A marked cell is wider by the share bold, and its column by a star.
+	bold float64
+	star int
 
 	// gap lies between two columns. snug is how narrow a column of words may be made before its
 	// table is split, and narrowest how narrow any may be made.
 	gap, snug, narrowest int
 }
 
-// terminal measures in characters. A marked cell has a star.
-var terminal = ruler{width: uniseg.StringWidth, marked: func(width int) int { return width + 1 }, gap: len(gutter), snug: 24, narrowest: 2}
+// terminal measures in characters.
+var terminal = ruler{width: uniseg.StringWidth, star: 1, gap: len(gutter), snug: 24, narrowest: 2}
 
 // A column is one of a table's columns, with the widths that it can take.
 type column struct {
@@ -40,17 +42,27 @@ func (r ruler) measure(t *Table, index int) column {
 	c.full, c.least = r.width(title), r.longestWord(title)
 	for _, row := range t.Rows {
 		text := Clean(row[index].Text)
-		width := r.width(text)
-		if c.full, c.least = max(c.full, width), max(c.least, r.longestWord(text)); c.Words {
+		width := r.weigh(row[index], r.width(text))
+		c.full = max(c.full, width)
+		c.least = max(c.least, r.weigh(row[index], r.longestWord(text)))
+		if c.Words {
 			width = min(width, r.snug)
 		}
 		c.tight = max(c.tight, width)
 	}
 	c.tight = max(c.tight, c.least)
 	if t.isMarked(index) {
-		c.full, c.tight, c.least = r.marked(c.full), r.marked(c.tight), r.marked(c.least)
+		c.full, c.tight, c.least = c.full+r.star, c.tight+r.star, c.least+r.star
 	}
 	return c
+}
+
+// weigh returns the width of some text in a cell's weight of type.
+func (r ruler) weigh(cell Cell, width int) int {
+	if !cell.Marked {
+		return width
+	}
+	return width + int(math.Ceil(r.bold*float64(width)))
 }
 
 func (t *Table) isMarked(column int) bool {

@@ -94,16 +94,17 @@ func (w *latexWriter) floats(t *Table, caption string) {
 	} else if label != "" {
 		label += fmt.Sprint("-", w.tables)
 	}
-	environment, width := "table", columnWidth
-	if !smallType.fitsWhole(t, width) {
-		environment, width = "table*", pageWidth
+	size, width := roomFor(t)
+	environment := "table"
+	if width > columnWidth {
+		environment = "table*"
 	}
 	room := pageLines
 	for _, text := range append([]string{caption}, t.Notes...) {
 		room -= len(wrap.Lines(text, width, normalType.width))
 	}
 	room = max(room, pageLines/4)
-	for i, page := range paginate(smallType.tabulars(t, width, room), room) {
+	for i, page := range paginate(size.tabulars(t, width, room), room) {
 		fmt.Fprintf(w, "\\begin{%s}[htbp]\n\\centering\n", environment)
 		switch {
 		case i > 0:
@@ -113,7 +114,7 @@ func (w *latexWriter) floats(t *Table, caption string) {
 		default:
 			fmt.Fprintf(w, "\\caption{%s}\n", latexProse(caption))
 		}
-		w.WriteString("\\fontsize{9}{11}\\selectfont\\setlength{\\tabcolsep}{4pt}\n")
+		fmt.Fprintf(w, "\\fontsize{%d}{11}\\selectfont\\setlength{\\tabcolsep}{%dpt}\n", size.points, size.gap/2)
 		for _, tab := range page {
 			w.WriteString("\\smallskip\n" + tab.text + "\\par\n")
 		}
@@ -126,6 +127,18 @@ func (w *latexWriter) floats(t *Table, caption string) {
 			w.WriteString("\\clearpage\n")
 		}
 	}
+}
+
+// roomFor returns the size of a float's type and its width: the first in which a table is whole.
+func roomFor(t *Table) (typeSize, int) {
+	for _, width := range []int{columnWidth, pageWidth} {
+		for _, size := range []typeSize{smallType, tinyType} {
+			if size.fitsWhole(t, width) {
+				return size, width
+			}
+		}
+	}
+	return tinyType, pageWidth
 }
 
 // bare writes a table with no float. If it is too wide for one of two columns, it comes in two
@@ -219,11 +232,8 @@ func (c column) alignment() string {
 func (r ruler) latexRow(columns []column, row []Cell, anchor string) tabular {
 	cells, height := make([]string, len(columns)), 1
 	for i, c := range columns {
-		cell, measure := row[c.Index], r.width
-		if cell.Marked {
-			measure = func(text string) int { return r.marked(r.width(text)) }
-		}
-		lines := wrap.Lines(Clean(cell.Text), c.width, measure)
+		cell := row[c.Index]
+		lines := wrap.Lines(Clean(cell.Text), c.width, func(text string) int { return r.weigh(cell, r.width(text)) })
 		height = max(height, len(lines))
 		for j, line := range lines {
 			lines[j] = latex(line)

@@ -24,10 +24,10 @@ func TestNoCharacterIsWiderThanItIsMeasured(t *testing.T) {
 	var body strings.Builder
 	for _, r := range alphabet() {
 		text := "1" + strings.Repeat(string(r), 10) + "1"
-		for size, ruler := range map[int]ruler{9: smallType, 10: normalType} {
-			width := ruler.width(text)
+		for _, size := range []typeSize{tinyType, smallType, normalType} {
+			width := size.width(text)
 			fmt.Fprintf(&body, "{\\fontsize{%d}{12}\\selectfont\\setbox0\\hbox to %dpt{%s\\hfil}\\setbox0\\hbox to %dpt{\\textbf{%[3]s}\\hfil}}\n",
-				size, width, latex(text), ruler.marked(width))
+				size.points, width, latex(text), size.weigh(Cell{Marked: true}, width))
 		}
 	}
 	latextest.Compile(t, body.String()+latexProse("a--b $5 ≤ α 番"), func(t *testing.T, text string) {

@@ -12,27 +12,33 @@ import (
 	"github.com/subchan/subchan/cmd/subchan/internal/answer/wrap"
 )
 
-// The rulers of a float's tables and of a bare one measure in points.
+// A typeSize is one of Computer Modern's, with a ruler in points that never measures too little.
+// Times and most other fonts are narrower.
+type typeSize struct {
+	points int
+	ruler
+}
+
+// The sizes of bare tables, and of those in floats. The smaller fonts are wider for their size.
 var (
-	smallType  = typeOf(9.25, 8) // Computer Modern is a little wider for its size at 9 points
-	normalType = typeOf(10, 12)
+	normalType = sizeOf(10, 10, 12)
+	smallType  = sizeOf(9, 9.25, 8)
+	tinyType   = sizeOf(8, 8.5, 6)
 )
 
-// typeOf returns the ruler of Computer Modern with an em of so many points. It never measures
-// too little. Times and most other fonts are narrower.
-func typeOf(em float64, gap int) ruler {
-	const bold = 1.2
-	return ruler{
-		width: func(text string) int {
-			var ems float64
-			for _, r := range norm.NFC.String(text) {
-				ems += glyphOf(r).ems
-			}
-			return int(math.Ceil(em * ems))
-		},
-		marked: func(width int) int { return int(math.Ceil(bold * float64(width))) },
-		gap:    gap, snug: int(11 * em), narrowest: int(7 * em),
+func sizeOf(points int, em float64, gap int) typeSize {
+	const minusOverHyphen = 0.45
+	width := func(text string) int {
+		var ems float64
+		for _, r := range norm.NFC.String(text) {
+			ems += glyphOf(r).ems
+		}
+		if negative.MatchString(text) {
+			ems += minusOverHyphen
+		}
+		return int(math.Ceil(em * ems))
 	}
+	return typeSize{points, ruler{width: width, bold: 0.2, gap: gap, snug: int(11 * em), narrowest: int(7 * em)}}
 }
 
 // A glyph is how LaTeX is told of a character, and the most that it is wide.
@@ -42,13 +48,13 @@ type glyph struct {
 }
 
 // asciiWidths holds the characters that are no wider than each width, in ems. Any other is at
-// most 1.03. A hyphen may be a minus, and a space may follow a full stop.
+// most 1.03. A space may follow a full stop.
 var asciiWidths = []struct {
 	characters string
 	ems        float64
 }{
-	{"il.,:;'![]|", 0.29}, {"fjtrsI() ", 0.42}, {`0123456789acegz?/*{}_\^~$` + "`", 0.51},
-	{`bdhknopquvxySJ"`, 0.56}, {"wABCDEFGHKLNOPQRTUVXYZ+=<>&@-", 0.79}, {"m%#", 0.84},
+	{"il.,:;'![]|", 0.29}, {"fjtrsI()- ", 0.42}, {`0123456789acegz?/*{}_\^~$` + "`", 0.51},
+	{`bdhknopquvxySJ"`, 0.56}, {"wABCDEFGHKLNOPQRTUVXYZ+=<>&@", 0.79}, {"m%#", 0.84},
 }
 
 // commands holds the characters that need one with no package. A bracket or a star would be read

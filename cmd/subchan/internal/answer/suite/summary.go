@@ -67,6 +67,7 @@ func (s *Summary) Document() *render.Document {
 		s.single(d, s.Results[0])
 	} else {
 		s.families(d)
+		s.verdictTable(d)
 		s.bands(d)
 		s.terms(d)
 		if len(s.Contenders) > 1 {
@@ -88,7 +89,7 @@ func (s *Summary) terms(d *render.Document) {
 		d.Line(`No schedule beats the bound. "Of bound" is how near a strategy comes to it on average, counting 0 where it has no plan.`)
 	}
 	if lists > 0 {
-		d.Line("A list's share is of its own length. To a strategy it is impossible if its density, or that strategy's complete search, proves so.")
+		d.Line("For a list, the share is of all its pages, however few of them can fit.")
 	}
 }
 
@@ -165,19 +166,19 @@ func (s *Summary) family(d *render.Document, name string, results []*Result) {
 		name += ", ranked by " + measures[0]
 	}
 	d.Heading("%s%s", name, render.BestIsMarked)
-	t := d.Table("strategy", ofGoal(results), "best runs", "worst runs", "lists fitted", "impossible", "undecided", "wins", "ties", "no plan", "failed", "time")
+	t := d.Table("strategy", ofGoal(results), "best runs", "worst runs", "lists fitted", "wins", "ties", "no plan", "failed", "time")
 	tallies, best := s.tallies(results)
 	for i, y := range tallies {
-		var fitted, impossible, undecided any = "", "", ""
+		var fitted string
 		if y.lists > 0 {
-			fitted, impossible, undecided = fmt.Sprintf("%d of %d", y.fitted, y.lists), y.impossible, y.lists-y.fitted-y.impossible
+			fitted = fmt.Sprintf("%d of %d", y.fitted, y.lists)
 		}
 		var wins, ties any = y.wins, y.ties
 		if len(tallies) == 1 { // it has nobody to beat
 			wins, ties = "", ""
 		}
 		t.Row(render.Words(s.Contenders[i].String()), render.Cell{Text: y.ofBound.String(), Marked: best > 0 && y.ofBound.value() == best},
-			y.bestRuns, y.worstRuns, fitted, impossible, undecided, wins, ties, render.OrBlank(y.none), render.OrBlank(y.failed), seconds(y.seconds))
+			y.bestRuns, y.worstRuns, fitted, wins, ties, render.OrBlank(y.none), render.OrBlank(y.failed), seconds(y.seconds))
 	}
 	if t.DropEmpty(); s.inTurnNote(results) != "" {
 		t.Notes = []string{s.inTurnNote(results)}
@@ -200,27 +201,6 @@ func (s *Summary) inTurnNote(results []*Result) string {
 		return ""
 	}
 	return "Some figures come from asking for one channel at a time, and not for all at once: " + strings.Join(counts, ", ") + "."
-}
-
-// bands adds the lists that each contender fitted in each band of density.
-func (s *Summary) bands(d *render.Document) {
-	bands, members := s.groups(func(r *Result) string { return r.Band })
-	if bands == nil {
-		return
-	}
-	d.Heading("Lists fitted, by their density")
-	t := d.Table(append([]string{"strategy"}, bands...)...)
-	row := func(name string, count func([]*Result) int) {
-		line := []any{render.Words(name)}
-		for _, band := range bands {
-			line = append(line, count(members[band]))
-		}
-		t.Row(line...)
-	}
-	for i, c := range s.Contenders {
-		row(c.String(), func(results []*Result) int { return tallyOf(results, i).fitted })
-	}
-	row("out of", func(results []*Result) int { return len(results) })
 }
 
 // shown returns a contender's figure, or why it has none.

@@ -1,12 +1,10 @@
 package suite
 
 import (
-	"fmt"
 	"slices"
 
 	"github.com/subchan/subchan/cmd/subchan/internal/answer/compare"
 	"github.com/subchan/subchan/cmd/subchan/internal/answer/render"
-	"github.com/subchan/subchan/core/digits"
 )
 
 // A mean is of shares. It prints as a percentage, or as nothing if it has none.
@@ -88,19 +86,4 @@ func ofGoal(results []*Result) string {
 		return "of list"
 	}
 	return "of bound"
-}
-
-// verdicts counts the lists by what all the contenders together showed, or is empty if there is none.
-func (s *Summary) verdicts() string {
-	counts := map[compare.Verdict]int{}
-	for _, r := range s.Results {
-		if r.PlacesList() {
-			counts[r.Verdict]++
-		}
-	}
-	if len(counts) == 0 {
-		return ""
-	}
-	return fmt.Sprintf("Of %s: %d fitted, %d impossible, %d undecided.",
-		digits.Count(countLists(s.Results), "list"), counts[compare.Fitted], counts[compare.Impossible], counts[compare.Undecided])
 }
