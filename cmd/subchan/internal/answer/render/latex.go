@@ -196,12 +196,12 @@ func (r ruler) tabulars(t *Table, width, room int) (all []tabular) {
 		titles[i].Text = title
 	}
 	for _, piece := range r.fit(t, width) {
-		var alignments string
+		var alignments strings.Builder
 		for _, c := range piece {
-			alignments += c.alignment()
+			alignments.WriteString(c.alignment())
 		}
 		head := r.latexRow(piece, titles, "b")
-		head.text = fmt.Sprintf("\\begin{tabular}{@{}%s@{}}\n\\hline\n%s\\hline\n", alignments, head.text)
+		head.text = fmt.Sprintf("\\begin{tabular}{@{}%s@{}}\n\\hline\n%s\\hline\n", &alignments, head.text)
 		head.lines++ // for the rules, and the space above
 		rows := make([]tabular, len(t.Rows))
 		for i, row := range t.Rows {
