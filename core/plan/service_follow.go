@@ -17,9 +17,10 @@ const senderLead = 3 * time.Second
 // its last viewer has it. A new item starts as soon as its rate is free. If it is a file that was
 // on the air, its old session is leaving until then.
 func (p *Plan) Follow(old *Plan, now time.Time) (*Plan, error) {
+	old = old.at(now)
 	var running []Item
 	for it := range old.All() {
-		if !it.Start.After(now) && (it.End.IsZero() || it.End.After(now)) {
+		if !it.Start.After(now) {
 			running = append(running, *it)
 		}
 	}
@@ -87,13 +88,19 @@ func arrivalsOf(fresh []*Item, ending []Item) []arrival {
 // Resume returns what a sender that knows nothing of the past should take to be on the
 // air. The leaving titles may have had new viewers until now, so they get their full time.
 func (p *Plan) Resume(now time.Time) *Plan {
-	past := *p
-	past.Leaving = slices.DeleteFunc(slices.Clone(p.Leaving), func(it Item) bool { return !it.End.After(now) })
+	past := p.at(now)
 	for i := range past.Leaving {
-		past.Leaving[i].End = p.endOf(&past.Leaving[i], now)
+		past.Leaving[i].End = past.endOf(&past.Leaving[i], now)
 	}
 	past.Items = slices.DeleteFunc(slices.Clone(p.Items), func(it Item) bool { return it.Start.After(now) })
-	return &past
+	return past
+}
+
+// at returns a service without the items that have left by a time.
+func (p *Plan) at(now time.Time) *Plan {
+	left := *p
+	left.Leaving = slices.DeleteFunc(slices.Clone(p.Leaving), func(it Item) bool { return !it.End.After(now) })
+	return &left
 }
 
 // After returns what is left of a service that has been off the air for a time: its files, and the

@@ -122,6 +122,22 @@ func TestAFileThatIsUnchangedInANewVersionIsLeftAlone(t *testing.T) {
 	})
 }
 
+func TestARestartedReceiverServesOnlyWhatIsAsItCame(t *testing.T) {
+	simulated(t, func(t *testing.T) {
+		s := newStation(t, 100_000)
+		s.start(s.file("Guide", "guide.xml", []byte("guide"), every), s.file("News", "news.txt", []byte("news"), every))
+		h := newHome(t, &s.Switch, receive.Options{Follow: true})
+		time.Sleep(2 * every)
+		s.stop()
+		h.now().Close()
+		airtest.Check(t, os.WriteFile(filepath.Join(h.options.Dir, "Guide/guide.xml"), []byte(tampered), 0o600))
+		h.restart(0)
+		if guide, news := h.serves("Guide/guide.xml"), h.serves("News/news.txt"); guide != "" || news != "news" {
+			t.Errorf("with the sender off, it serves %q and %q", guide, news)
+		}
+	})
+}
+
 func TestTheArchiveKeepsOnlyTheLastVersion(t *testing.T) {
 	simulated(t, func(t *testing.T) {
 		s := newStation(t, 50_000)

@@ -87,7 +87,7 @@ func (r *Receiver) openFile(name string) (*os.File, error) {
 		return nil, err
 	}
 	want, isWatched := r.store.published.stampOf(name)
-	if info, err := f.Stat(); err != nil || isWatched && air.StampOf(info) != want {
+	if info, err := f.Stat(); err != nil || isWatched && !air.StampOf(info).Matches(want) {
 		f.Close()
 		return nil, fs.ErrNotExist
 	}

@@ -6,6 +6,8 @@ import (
 	"maps"
 	"slices"
 	"strings"
+
+	"github.com/subchan/subchan/cmd/subchan/internal/air"
 )
 
 // The ledger is stored as a journal of its changes, since a file for each item would cost more
@@ -27,6 +29,9 @@ type journalLine struct {
 	Signer  string   `json:"signer,omitempty"`
 	Files   []string `json:"files,omitempty"`
 	IsMore  bool     `json:"more,omitempty"`
+
+	// Stamps lets a restarted receiver see that a file has changed, before it hears its checksum again.
+	Stamps map[string]air.Stamp `json:"stamps,omitempty"`
 }
 
 func (line journalLine) appendTo(text []byte) []byte {
@@ -35,7 +40,24 @@ func (line journalLine) appendTo(text []byte) []byte {
 }
 
 func (p *publication) line() journalLine {
-	return journalLine{Key: p.key, Version: p.version, Signer: p.signer, Files: slices.Sorted(maps.Keys(p.files))}
+	return p.lineOf(slices.Sorted(maps.Keys(p.files)))
+}
+
+func (p *publication) lineOf(names []string) journalLine {
+	line := journalLine{Key: p.key, Version: p.version, Signer: p.signer, Files: names, Stamps: map[string]air.Stamp{}}
+	for _, name := range names {
+		if stamp := p.files[name].stamp; stamp != (air.Stamp{}) {
+			line.Stamps[name] = stamp.Lasting()
+		}
+	}
+	return line
+}
+
+// more returns the line that adds some files, or gives them new stamps.
+func (p *publication) more(names []string) journalLine {
+	line := p.lineOf(names)
+	line.IsMore = true
+	return line
 }
 
 func (s *store) journalName() string { return s.state + "/ledger" }
@@ -88,7 +110,7 @@ func (l *ledger) replay(line journalLine) {
 		l.items[p.key] = p
 	}
 	for _, name := range line.Files {
-		p.files[name] = file{}
+		p.files[name] = file{stamp: line.Stamps[name]}
 		l.owners[name] = p
 	}
 }
@@ -105,7 +127,7 @@ func (s *store) record(line journalLine) error {
 		return err
 	}
 	j.size += int64(len(text))
-	j.hasStale = j.hasStale || !line.IsMore
+	j.hasStale = j.hasStale || !line.IsMore || len(line.Stamps) > 0
 	return nil
 }
 

@@ -43,13 +43,13 @@ func TestTheLedgerOutlastsRestartsAndStaysSmall(t *testing.T) {
 			s.withdraw(keyOf("", item))
 		} else {
 			files := []deliveredFile{{from: s.state + "/new", name: name}}
-			if err := s.publish(delivery{key: keyOf("", item), version: fmt.Sprint(rng.IntN(2)), files: files}); diskErr == nil {
+			if err := s.publish(delivery{key: keyOf("", item), version: fmt.Sprint(rng.IntN(2)), files: files, isWatched: true}); diskErr == nil {
 				airtest.Check(t, err)
 			}
 		}
 		diskErr = nil
 		airtest.Check(t, s.mendJournal())
-		if s.journal.size > 2*journalSlack {
+		if s.journal.size > 3*journalSlack {
 			t.Fatalf("the journal has grown to %d bytes", s.journal.size)
 		}
 		if step%100 != 99 {

@@ -42,8 +42,8 @@ type publication struct {
 	files   map[string]file
 }
 
-// A file is what is known of one that this run has delivered or checked. Only a receiver that
-// follows the broadcast takes its stamp.
+// A file is what is known of one that has been delivered or checked. Only a receiver that follows
+// the broadcast takes its stamp, and only this run knows its checksum.
 type file struct {
 	stamp air.Stamp
 	md5   [md5.Size]byte

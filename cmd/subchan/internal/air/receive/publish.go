@@ -48,38 +48,43 @@ func (s *store) publish(d delivery) error {
 		}
 		s.remove(p, old)
 	}
+	var names []string
 	for _, f := range d.files {
 		if err := s.place(p, f, d.isWatched); err != nil {
 			return err
 		}
+		names = append(names, f.name)
 	}
-	if !isNewVersion {
-		return nil
+	switch {
+	case isNewVersion:
+		l.change(func() {
+			p.version = d.version
+			p.signer = d.signer
+		})
+		return s.record(p.line())
+	case d.isWatched:
+		return s.record(p.more(names))
 	}
-	l.change(func() {
-		p.version = d.version
-		p.signer = d.signer
-	})
-	return s.record(p.line())
+	return nil
 }
 
 // extendRecord adds the names that a publication does not have yet.
 func (s *store) extendRecord(p *publication, files []deliveredFile) error {
-	more := journalLine{Key: p.key, Version: p.version, Signer: p.signer, IsMore: true}
+	var names []string
 	for _, f := range files {
 		if _, has := p.files[f.name]; !has {
-			more.Files = append(more.Files, f.name)
+			names = append(names, f.name)
 		}
 	}
-	if more.Files == nil {
+	if names == nil {
 		return nil
 	}
-	if err := s.record(more); err != nil {
+	if err := s.record(p.more(names)); err != nil {
 		return err
 	}
 	s.published.change(func() {
 		s.published.items[p.key] = p
-		for _, name := range more.Files {
+		for _, name := range names {
 			p.files[name] = file{}
 		}
 	})
@@ -180,7 +185,7 @@ func (s *store) audit() (changed []string) {
 	}
 	n := min(len(l.unaudited), auditSize)
 	for _, name := range l.unaudited[:n] {
-		if want, ok := l.stampOf(name); ok && s.stampOf(name) != want {
+		if want, ok := l.stampOf(name); ok && !s.stampOf(name).Matches(want) {
 			changed = append(changed, name)
 		}
 	}
