@@ -37,7 +37,7 @@ var (
 	// ofSending matches those that may stand before a period or a rate.
 	ofSending = regexp.MustCompile(`^(?:tx|transmit|transmission|send|update|refresh|repetition|repeat|发送)+`)
 
-	brackets   = regexp.MustCompile(`[(\[（] *(?:in )?([^()\[\]（）]*?) *[)\]）]`)
+	brackets   = regexp.MustCompile(`[(\[] *(?:in )?([^()\[\]]*?) *[)\]]`)
 	unitSuffix = regexp.MustCompile(`(?:in)?(ms|us|hz|bytes?|bits?)$`)
 )
 
@@ -60,6 +60,7 @@ func parseHeading(text string) (h heading) {
 	if len(text) > longest {
 		return h
 	}
+	text = narrow(text)
 	for _, m := range brackets.FindAllStringSubmatch(text, -1) {
 		h.units = append(h.units, m[1])
 	}

@@ -5,6 +5,9 @@ import (
 	"slices"
 	"strings"
 	"unicode"
+	"unicode/utf8"
+
+	"golang.org/x/text/width"
 
 	"github.com/subchan/subchan/cmd/subchan/internal/question/sheet"
 	"github.com/subchan/subchan/core/media"
@@ -26,6 +29,14 @@ type column struct {
 
 // withUnit matches "every (ms)", "size [bytes]", "bitrate_kbps", "duration in min" and "every/us".
 var withUnit = regexp.MustCompile(`^(.+?)(?:[ _]?[(\[](?:in )?(.*)[)\]]|(?:(?:[ _]in)?[ _]| ?/ ?\(?)([^ _/)][^ _)]*)\)?)$`)
+
+// narrow turns the full-width letters, digits and brackets of East Asian text into plain ones.
+func narrow(text string) string {
+	if utf8.RuneCountInString(text) == len(text) {
+		return text
+	}
+	return width.Fold.String(text)
+}
 
 // letters returns what counts in a heading: "Max Wait" and "maxWait" are max_wait.
 func letters(heading string) string {
@@ -54,6 +65,7 @@ func columnHeaded(heading string) column {
 	if len(heading) > longest {
 		return column{}
 	}
+	heading = narrow(heading)
 	m := withUnit.FindStringSubmatch(heading)
 	if key := keyHeaded(heading); m == nil || key != nil && m[2] == "" {
 		return column{key: key}

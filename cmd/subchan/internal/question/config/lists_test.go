@@ -82,6 +82,7 @@ func TestTheUsualHeadingsAreRecognised(t *testing.T) {
 		"Message,Period,Length\na,100ms,8",
 		"\"Msg Name\n报文名称\",\"Msg Cycle Time (ms)\n报文周期时间\",\"Msg Length (Byte)\n报文长度\"\na,100,8",
 		"报文名称,周期（ms）,报文长度\na,100,8",
+		"name,size （bytes）,every （ms）\na,８,１００",
 		"Botschaft;Zykluszeit in ms;Länge\na;100;8",
 		"message_name,period_us,payload_bits\na,100000,64",
 		"MsgName,GenMsgCycleTimeMs,DataLength\na,100,8",

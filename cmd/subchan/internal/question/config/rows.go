@@ -147,7 +147,8 @@ func (col column) read(row sheet.Row) (string, error) {
 	if col.key.set == nil {
 		return row.Shown(col.index)
 	}
-	return row.Value(col.index)
+	text, err := row.Value(col.index)
+	return narrow(text), err
 }
 
 func (r *sheetReader) entry(row sheet.Row) entry {
@@ -196,7 +197,7 @@ func (r *sheetReader) strayCell(row sheet.Row) int {
 // a rate or a section in another sense, so those count only where a row has need of them.
 func (r *sheetReader) isRemark(row sheet.Row, col column) bool {
 	has := func(keys ...string) bool { return r.has(row, keys...) }
-	hasPeriod := func(key string) bool { return !isNoPeriod(r.cell(row, key)) }
+	hasPeriod := func(key string) bool { return !isNoPeriod(narrow(r.cell(row, key))) }
 	isMessage := r.isForeign && has("size")
 	var why string
 	switch name, text := col.key.name, row.Cell(col.index); {
