@@ -158,6 +158,9 @@ func TestAWorkbooksRowsAreReadAsTheyLook(t *testing.T) {
 	checkLists(t, "a.xlsx", []listCase{
 		{formats, "", wants("[007 1499 333.333333ms, 1.10 4000 x0.5]")},
 		{workbookOf(t, rows, merge), "", wants("[a 8 1s, b 4 1s]")},
+		{workbookOf(t, [][]any{{"Message", "DLC", "Timing"}, {nil, nil, "Period (ms)"}, {"a", 8, 100}}, func(book *excelize.File) error {
+			return errors.Join(book.MergeCell("Sheet1", "A1", "A2"), book.MergeCell("Sheet1", "B1", "B2"))
+		}), "", wants("[a 8 100ms]")},
 		{formulaIn("F2"), "", wants("[a 8 1s, b 4 1s]")},
 		{formulaIn("E2"), "", wants("cell E2 has a formula with no saved result")},
 		{formulaIn("C9"), "--periodic-only", wants("cell C9 has a formula with no saved result")},

@@ -27,11 +27,11 @@ func ReadWorkbook(data []byte, q Query) (*Sheet, error) {
 		return nil, err
 	}
 	s := &Sheet{Name: chosen.name, Others: others}
-	s.Header, _ = findHeader(chosen.all, q, false)
-	if err := chosen.fillMerged(s.Header.Number); err != nil {
+	if err := chosen.fillMerged(); err != nil {
 		return nil, err
 	}
-	s.Header = *chosen.row(s.Header.Number)
+	s.Header, _ = findHeader(chosen.all, q, false)
+	chosen.endMergesAt(s.Header.Number)
 	return s, s.collect(chosen.all, q.MaxRows)
 }
 

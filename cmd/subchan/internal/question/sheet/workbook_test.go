@@ -186,7 +186,7 @@ func TestAMergedCellAppliesToAllItsRows(t *testing.T) {
 		`<mergeCells><mergeCell ref="B4:B5"/><mergeCell ref="C3:C4"/><mergeCell ref="A1:A3"/></mergeCells>`
 	s := mustRead(t, edited(t, workbookOf(t, 7), itemsPart, replacing("</sheetData>", merges)))
 	got := fmt.Sprintf("%q %q %q %q", s.Header.Cells, s.Rows[0].Cells, s.Rows[1].Cells, s.Rows[2].Cells)
-	if want := `["A title" "size" "name"] ["" "7"] ["" "7" "1"] ["" "" "2"]`; got != want || s.Rows[0].IsMerged(1) || !s.Rows[1].IsMerged(1) {
+	if want := `["A title" "size" "name"] ["" "7" ""] ["" "7" "1"] ["" "" "2"]`; got != want || s.Rows[0].IsMerged(1) || !s.Rows[1].IsMerged(1) {
 		t.Errorf("got %s; want %s", got, want)
 	}
 }

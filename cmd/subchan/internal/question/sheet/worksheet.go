@@ -229,31 +229,39 @@ func (s *worksheet) search(number int) int {
 	return i
 }
 
-// row returns the row with a number, or an empty one.
-func (s *worksheet) row(number int) *Row {
-	if i := s.search(number); i < len(s.rows) && s.rows[i].Number == number {
-		return &s.rows[i]
-	}
-	return &Row{Number: number}
+// below returns the rows of a merge that come after some row.
+func (s *worksheet) below(number int, m merge) []Row {
+	first := s.search(number + 1)
+	return s.rows[first:max(first, s.search(m.bottom+1))]
 }
 
-// fillMerged gives each row the cells that are merged down into it. Those of the header, and of
-// what is above it, reach no further than the header.
-func (s *worksheet) fillMerged(header int) error {
+// fillMerged gives each row the cells that are merged down into it.
+func (s *worksheet) fillMerged() error {
+	s.merges = slices.DeleteFunc(s.merges, func(m merge) bool {
+		i := s.search(m.top)
+		return i == len(s.rows) || s.rows[i].Number != m.top || s.rows[i].Cell(m.column) == ""
+	})
 	for _, m := range s.merges {
-		top := s.row(m.top)
-		text, d := top.Cell(m.column), top.detail(m.column)
+		top := s.rows[s.search(m.top)]
+		d := top.detail(m.column)
 		d.merged = true
-		if m.top <= header {
-			m.bottom = min(m.bottom, header)
-		}
-		for i := s.search(m.top + 1); text != "" && i < len(s.rows) && s.rows[i].Number <= m.bottom; i++ {
-			row := &s.rows[i]
-			if err := s.count(row.Number, max(1, m.column+1-len(row.Cells))); err != nil {
+		rows := s.below(m.top, m)
+		for i := range rows {
+			if err := s.count(rows[i].Number, max(1, m.column+1-len(rows[i].Cells))); err != nil {
 				return err
 			}
-			row.set(m.column, text, d)
+			rows[i].set(m.column, top.Cell(m.column), d)
 		}
 	}
 	return nil
+}
+
+// endMergesAt keeps the header, and what is above it, out of the rows that follow.
+func (s *worksheet) endMergesAt(header int) {
+	for _, m := range s.merges {
+		rows := s.below(header, m)
+		for i := 0; m.top <= header && i < len(rows); i++ {
+			rows[i].set(m.column, "", detail{})
+		}
+	}
 }
