@@ -66,7 +66,12 @@ export class Viewing {
   }
 
   get place() {
-    return this.#place;
+    return this.#isAtPlace ? this.#video.currentTime : this.#place;
+  }
+
+  /** Whether the video's own time can be believed. One that has lost its source is at 0. */
+  get #isAtPlace() {
+    return this.#video.readyState > HTMLMediaElement.HAVE_NOTHING && !this.#video.seeking;
   }
 
   get hasEnded() {
@@ -119,7 +124,7 @@ export class Viewing {
     on("seeking", () => this.#noteSeek());
     on("playing", () => (this.hasBegun = true));
     on("play", () => (this.isPaused = false));
-    on("pause", () => (this.isPaused ||= !video.error && !video.ended));
+    on("pause", () => (this.isPaused ||= !video.error));
     on("volumechange", () => (this.isSilenced &&= video.muted));
     on("error", () => this.#supply.fail(video.error));
     for (const type of /** @type {const} */ (["seeking", "seeked", "waiting", "canplay", "playing", "pause", "ended", "volumechange"])) {
@@ -128,8 +133,7 @@ export class Viewing {
   }
 
   #notePlace() {
-    // A video that has lost its source is at 0.
-    if (this.#video.readyState === HTMLMediaElement.HAVE_NOTHING || this.#video.seeking) {
+    if (!this.#isAtPlace) {
       return;
     }
     this.#place = this.#video.currentTime;
