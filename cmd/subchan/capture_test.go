@@ -55,7 +55,7 @@ func skipUnlessCI(t testing.TB, reason string) {
 	t.Skip(reason)
 }
 
-func mustRead(t *testing.T, path string) []byte {
+func mustRead(t testing.TB, path string) []byte {
 	t.Helper()
 	data, err := os.ReadFile(path)
 	if err != nil {
