@@ -69,8 +69,10 @@ func usesALongList(s scene) {
 	phone.do(chromedp.KeyEvent(" "))
 	v.reads("paused", "Paused")
 
-	// Rows come, change and go above the one that has the focus.
-	const top = `Math.round(document.activeElement.getBoundingClientRect().top)`
+	// Rows come, change and go above the one that has the focus, in a browser that does not make up
+	// for that itself. The height of what is above the list is left out, since that may change too.
+	const top = `document.activeElement.getBoundingClientRect().top - $("#items").offsetTop`
+	v.value(`document.documentElement.style.overflowAnchor = "none"`)
 	v.value(`$("a[href='#Film']").focus()`)
 	phone.do(chromedp.KeyEvent(kb.Tab))
 	v.expect(`document.activeElement.hash == "#Last"`)
@@ -82,7 +84,7 @@ func usesALongList(s scene) {
 	v.expect(`document.activeElement.hash == "#Last"`)
 	v.expect(`document.changes == 0`)
 	if after := v.number(top); math.Abs(after-before) > 1 {
-		s.t.Errorf("the row that has the focus moved from %v px to %v px", before, after)
+		s.t.Errorf("the row that has the focus moved by %v px", after-before)
 	}
 
 	phone.enter()

@@ -25,7 +25,8 @@ export function showItems(items, chosen) {
       byName.set(item.name, item);
     }
   }
-  keepingFocus(() => setRows(list, byName, itemTemplate, (row, item) => fillItem(row, item, item.title && item.name === chosen)));
+  const fill = () => setRows(list, byName, itemTemplate, (row, item) => fillItem(row, item, item.title && item.name === chosen));
+  keepingScroll(() => keepingFocus(fill));
 }
 
 /**
@@ -49,6 +50,23 @@ export function onTitleClick(choose) {
 }
 
 const lines = () => [...list.querySelectorAll("a")];
+
+/**
+ * Makes a change. If the viewer has scrolled into the list, a line in sight stays where it is: the
+ * one that has the focus, or else the first. Not every browser sees to that by itself.
+ * @param {() => void} change
+ */
+function keepingScroll(change) {
+  /** @param {Element} element */
+  const topOf = (element) => element.getBoundingClientRect().top;
+  const candidates = topOf(list) < 0 ? [...list.querySelectorAll("a:focus"), ...lines()] : [];
+  const anchor = candidates.find((line) => topOf(line) >= 0 && topOf(line) < innerHeight);
+  const before = anchor ? topOf(anchor) : 0;
+  change();
+  if (anchor?.isConnected && topOf(anchor) !== before) {
+    scrollBy(0, topOf(anchor) - before);
+  }
+}
 
 /**
  * Makes a change. If that takes the focus away, it goes back to its line or to the nearest.
