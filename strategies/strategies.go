@@ -28,7 +28,7 @@ var builtIns = []plan.Contender{
 	{Strategy: hhb.New(), Baseline: true},
 	{Strategy: grouped.New(), Baseline: true},
 	{Strategy: recursive.New(), Baseline: true},
-	{Strategy: forest.New()},
+	{Strategy: forest.New(), AllTrees: true},
 	{Strategy: cycle.New()},
 	{Strategy: carousels.New(), Yields: true},
 	{Strategy: weave.New(), Yields: true, Reserve: true},

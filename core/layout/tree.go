@@ -98,6 +98,14 @@ func (t Tree) Depth() int {
 	return deepest + 1
 }
 
+// Leaves returns the number of leaves that send a page.
+func (t Tree) Leaves() (leaves int64) {
+	for run := range t.Runs() {
+		leaves += run.Last - run.First + 1
+	}
+	return leaves
+}
+
 // Shift returns the tree with every page number raised by n.
 func (t Tree) Shift(n int64) Tree {
 	if t.children != nil {

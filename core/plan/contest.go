@@ -78,6 +78,7 @@ func resolve(contenders []Contender, start policy.Policy, setting sizing.Setting
 		r := contest.Contender{
 			Strategy: c.Strategy, Description: c.Strategy.Describe(), Label: c.String(),
 			Baseline: c.Baseline, Solo: c.Solo, Reserve: c.Reserve, Yields: c.Yields, Foreign: c.Foreign, AtOnce: c.AtOnce,
+			Named: c.Named, AllTrees: c.AllTrees,
 		}
 		var err error
 		if r.Options, err = r.Description.Resolve(c.Options); err != nil {

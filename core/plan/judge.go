@@ -77,6 +77,7 @@ func (j judge) session() error {
 	}
 	j.restateFigures(figures)
 	j.restateChannels(&setup)
+	j.checkDepth()
 	j.restateItems(&setup, v)
 	j.weighProofs(&setup)
 	return nil

@@ -45,6 +45,9 @@ type Plan struct {
 	// Notes are remarks for people on how the plan came about.
 	Notes []string `json:"notes,omitempty"`
 
+	// MaxDepth, if it is not 0, says that each page has one leaf, and no tree more levels than that.
+	MaxDepth int `json:"max_depth,omitempty"`
+
 	Unsynchronized bool `json:"unsynchronized,omitempty"`
 	Tuners         int  `json:"tuners,omitempty"`
 

@@ -47,6 +47,14 @@ type Contender struct {
 	// Foreign says that the strategy is not known to be right about its proofs, as
 	// a plugin is not. What it calls proven is recorded as its claim.
 	Foreign bool
+
+	// Named says that the user asked for this strategy. Its layouts can then win under a
+	// MaxDepth although they give a page several leaves.
+	Named bool
+
+	// AllTrees says that the strategy's family is every forest within its option max_depth, with
+	// one leaf for each page. What it proves under a MaxDepth then holds for all strategies.
+	AllTrees bool
 }
 
 // String returns the contender's label or, if it has none, its strategy's name and
@@ -70,7 +78,8 @@ func (c Contender) String() string {
 type Planner struct {
 	Contenders []Contender
 
-	// PerChannel gives some channels, counted from 1, contenders of their own.
+	// PerChannel gives some channels, counted from 1, contenders of their own. Neighbouring
+	// channels that allow the same contender are also offered to it together.
 	PerChannel map[int][]Contender
 
 	// Reference, if it has a strategy that serves the policy, also plans a single
@@ -79,8 +88,10 @@ type Planner struct {
 
 	Effort strategy.Effort
 
-	// MaxDepth, if it is not 0, is the most levels that a contender's tree may have. The
-	// levels that leave turns idle do not count.
+	// MaxDepth, if it is not 0, is the most levels that a contender's tree may have, and lowers
+	// any option max_depth to that. The levels that leave turns idle do not count. Each page has
+	// one leaf, unless a Named contender gives it several or nothing else meets the goal. The
+	// plan's Notes then say so.
 	MaxDepth int
 
 	// Brief leaves out of a plan the Standings, and those Entries that its search had no
@@ -162,6 +173,9 @@ func (p Planner) Answer(ctx context.Context, q sizing.Question) (*Plan, error) {
 
 // Solve is Answer for a question that has been resolved.
 func (p Planner) Solve(ctx context.Context, b *sizing.Broadcast) (*Plan, error) {
+	if p.MaxDepth > 0 {
+		p, _ = p.atDepth(p.MaxDepth)
+	}
 	switch {
 	case p.Keep != nil && (!p.Keep.Service || b.Question.Service == nil):
 		return nil, errors.New("only a service can keep items, and only those of another service's plan")
@@ -191,6 +205,11 @@ func (p Planner) planSession(ctx context.Context, b *sizing.Broadcast) (*Plan, e
 	if err != nil {
 		return nil, err
 	}
+	found, err := p.bestDepth(ctx, b, attempt{c, answer})
+	if err != nil {
+		return nil, err
+	}
+	c, answer = found.contest, found.Answer
 	if !givesPages && answer.Trees != nil && ctx.Err() == nil {
 		flat = answerByReference(ctx, c, q.WithPagesOf(answer.Setup))
 	}
@@ -207,6 +226,7 @@ func (p Planner) planSession(ctx context.Context, b *sizing.Broadcast) (*Plan, e
 	if err != nil {
 		return nil, err
 	}
+	p.tellDepth(plan, c)
 	if ctx.Err() != nil {
 		plan.Notes = append(plan.Notes, timeRanOut)
 	} else if !p.Brief {

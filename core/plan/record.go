@@ -60,6 +60,10 @@ type Entry struct {
 	Strategies []string `json:"strategies"`
 	Whole      bool     `json:"whole"`
 
+	// Runs, if it is not empty, divides channels that have strategies of their own into runs of
+	// so many. Each run had a contest of its own.
+	Runs []int `json:"runs,omitempty"`
+
 	Pages  int64 `json:"pages"`
 	Winner bool  `json:"winner"`
 
@@ -89,7 +93,7 @@ func (p *Plan) record(a *sizing.Answer) {
 	repacked, isPartial := contest.RecordOf(a.Source) != o, a.Miss == sizing.PagesLeftOut
 	for i := range p.Channels {
 		ch := &p.Channels[i]
-		if repacked || o.Best().Whole {
+		if repacked || o.Best().Rounds[i].Together {
 			ch.Candidates = []Candidate{{Strategy: ch.Strategy, Pages: ch.Pages, Proven: ch.Proven && !repacked}}
 		}
 		switch {
@@ -120,7 +124,7 @@ func (p *Plan) record(a *sizing.Answer) {
 }
 
 func entry(e *contest.Entry, wins bool) Entry {
-	entry := Entry{Strategies: e.Team, Whole: e.Whole, Pages: e.Pages, Winner: wins}
+	entry := Entry{Strategies: e.Team, Whole: e.Whole, Runs: e.Runs, Pages: e.Pages, Winner: wins}
 	if e.Whole {
 		c := e.Candidates[0]
 		entry.Note, entry.Declined, entry.Error, entry.Refused = c.Note, c.Declined, c.Error, c.Refused
@@ -131,7 +135,7 @@ func entry(e *contest.Entry, wins bool) Entry {
 func rounds(e *contest.Entry) (rounds []Round) {
 	for _, r := range e.Rounds {
 		round := Round{Strategy: r.Winner.Strategy, Proven: r.Winner.Proven}
-		if !e.Whole {
+		if !r.Together {
 			round = Round{
 				Strategy: r.Winner.Strategy, Proven: r.Winner.Proven, Candidates: candidates(r.Candidates),
 				Pages: r.Winner.Pages, FirstPage: r.FirstPage, LastPage: r.FirstPage + r.Winner.Pages - 1,

@@ -84,7 +84,9 @@ func (d *draft) keptNotes() (notes []string) {
 func (p Planner) couldGive(plan *Plan) bool {
 	for i, channel := range plan.Channels {
 		isWinner := func(c Contender) bool { return c.String() == channel.Strategy }
-		isNamed := slices.ContainsFunc(slices.Concat(p.Contenders, p.PerChannel[i+1]), isWinner)
+		isNamed := slices.ContainsFunc(append(p.shallower(), p), func(at Planner) bool {
+			return slices.ContainsFunc(slices.Concat(at.Contenders, at.PerChannel[i+1]), isWinner)
+		})
 		if !isNamed || p.MaxDepth > 0 && plan.Items[0].IsTitle() && channel.Depth > p.MaxDepth {
 			return false
 		}

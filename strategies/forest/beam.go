@@ -123,7 +123,7 @@ func (b *beam) branch(nodes []*node, wanted, limit int64) []trial {
 
 // candidates returns the moves to try from n: its rule's cheapest offers in
 // every order, every flat channel at depth 2, and a random few that start with
-// a cut.
+// a cut, if those are allowed.
 func (b *beam) candidates(n *node) []move {
 	var (
 		room  [offersPerNode]offer
@@ -139,6 +139,9 @@ func (b *beam) candidates(n *node) []move {
 	}
 	if l := n.stock.lots[0].leaf; l == channel(2) {
 		moves = slices.AppendSeq(moves, flatMoves(b.windows.At(n.stock.placed+1), n.rule.finest))
+	}
+	if !b.cuts {
+		return moves
 	}
 	// Reservoir sampling gives every cut the same chance.
 	uncut, seen := len(moves), 0

@@ -6,7 +6,8 @@
 // a stock (rule.go), and a beam search improves on the rule by scoring other
 // moves with it (beam.go). Some of those cut a leaf unevenly, which lets a page
 // hold several leaves of one channel (cut.go). Each depth limit has its own beam
-// (search.go). docs/forest.md has the figures.
+// (search.go). Without cuts, package frame improves on that and may prove it the
+// best (rung.go). docs/forest.md has the figures.
 package forest
 
 import (
@@ -64,6 +65,9 @@ func (forest) Describe() strategy.Description {
 		Options: []strategy.Option{{
 			Name: "max_depth", Summary: "the most levels; unlimited if not given",
 			Kind: strategy.Int, Min: 1, Max: unlimited,
+		}, {
+			Name: "cuts", Summary: "let a page hold several leaves; true unless max_depth is given",
+			Kind: strategy.Bool,
 		}},
 	}
 }
@@ -77,34 +81,49 @@ func (forest) Propose(ctx context.Context, req strategy.Request) (strategy.Propo
 		return strategy.Proposal{}, strategy.Decline("consecutive pages waste next to nothing at windows this large")
 	}
 
+	t := task{windows: windows, depth: cmp.Or(req.Options.Int("max_depth"), unlimited), cuts: req.Options["max_depth"] == ""}
+	if req.Options["cuts"] != "" {
+		t.cuts = req.Options.Bool("cuts")
+	}
 	var (
 		found result
 		work  int64
 	)
-	for channels := range thrift.Channels(windows, req.Channels) {
-		t := task{windows, channels, cmp.Or(req.Options.Int("max_depth"), unlimited)}
-		found = search(ctx, t, sweepEnds(t, req.Effort, channels < req.Channels))
-		if work += found.work; found.pages == windows.Len() {
+	for t.channels = range thrift.Channels(windows, req.Channels) {
+		found = search(ctx, t, stages(t, req.Effort, t.channels < req.Channels))
+		work += found.work
+		if found.pages == windows.Len() {
 			break
 		}
 	}
-	return strategy.Proposal{Trees: found.trees, Proven: found.pages == windows.Len(), Work: work}, nil
+	return strategy.Proposal{Trees: found.trees, Proven: found.proven, Work: work}, nil
 }
 
-// sweepEnds returns the total work at which each sweep ends. A level of effort
-// starts with the sweeps of the level below, so it never places fewer pages.
-func sweepEnds(t task, effort strategy.Effort, thrifty bool) []int64 {
-	var ends []int64
+// A stage is one sweep of each beam.
+type stage struct {
+	effort strategy.Effort
+	end    int64 // the total work at which the unlimited beam's sweep ends
+
+	// Package frame takes a turn after a long sweep. Its allowance is divided by divisor.
+	isLong  bool
+	divisor int64
+}
+
+// stages returns the stages of a search. A level of effort starts with those of the
+// level below, so it never places fewer pages.
+func stages(t task, effort strategy.Effort, thrifty bool) (all []stage) {
+	divisor := int64(1)
+	if thrifty {
+		divisor = thriftDivisor
+	}
 	for _, level := range strategy.Efforts() {
-		normal := allowance(t, level)
-		if thrifty {
-			normal /= thriftDivisor
-		}
-		if ends = append(ends, level.Scale(normal)/shortSweepDivisor, level.Scale(normal)); level >= effort {
+		end := level.Scale(allowance(t, level) / divisor)
+		all = append(all, stage{effort: level, end: end / shortSweepDivisor}, stage{level, end, true, divisor})
+		if level >= effort {
 			break
 		}
 	}
-	return ends
+	return all
 }
 
 // allowance returns the work that a level of effort scales.

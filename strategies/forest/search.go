@@ -18,11 +18,12 @@ const (
 	rungDivisor = 12
 )
 
-// A task is what one beam searches for.
+// A task is what one rung searches for.
 type task struct {
 	windows  window.Sequence
 	channels int
 	depth    int64 // the most levels, or unlimited
+	cuts     bool
 }
 
 // octaves returns about how many times the windows double on each channel.
@@ -32,50 +33,50 @@ func (t task) octaves() int64 {
 
 // A result is the best forest that a search found.
 type result struct {
-	trees []layout.Tree
-	pages int64
-	work  int64
+	trees  []layout.Tree
+	pages  int64
+	proven bool
+	work   int64
 }
 
-// A find is the best line of one beam at some time.
-type find struct {
-	*beam
-	line line
-}
-
-// search looks for the forest that holds the most pages, in sweeps that end at the
-// given amounts of work. It climbs a ladder of beams, one for each depth allowed.
-// No beam knows of the limit or of any deeper beam, so a greater limit only adds
-// finds. Whatever ctx says, each runs its rule once, so there is always an answer.
-func search(ctx context.Context, t task, ends []int64) result {
+// search looks for the forest that holds the most pages. It climbs a ladder, with a rung
+// for each depth allowed. No rung knows of the limit or of any deeper rung, so a greater
+// limit only adds finds. Whatever ctx says, each runs its rule once, so there is always
+// an answer.
+func search(ctx context.Context, t task, stages []stage) result {
 	var (
-		ladder []*beam
-		finds  []find // all are kept, for a later one may be too deep
+		ladder []*rung
+		below  *rung
 	)
 	for _, depth := range rungs(t.depth) {
-		b := newBeam(ctx, task{t.windows, t.channels, depth}, ends[len(ends)-1])
-		if ladder, finds = append(ladder, b), append(finds, find{b, b.best}); b.isFull() {
+		below = newRung(ctx, task{t.windows, t.channels, depth, t.cuts}, below, stages[len(stages)-1].end)
+		ladder = append(ladder, below)
+		if below.isFull() {
 			break
 		}
 	}
-	// The beams take turns, so that a deadline finds them all equally far on.
-	for _, end := range ends {
-		for _, b := range ladder {
-			if b.depth == unlimited {
-				b.sweep(ctx, end)
-			} else if b.depth > 1 { // the rule's carousels are already the best
-				b.sweep(ctx, end/rungDivisor)
+	// The rungs take turns, so that a deadline finds them all equally far on.
+	for _, s := range stages {
+		for _, r := range ladder {
+			r.sweep(ctx, s)
+			if s.isLong && !slices.ContainsFunc(ladder, (*rung).isFull) {
+				r.improve(ctx, s)
 			}
-			if finds = append(finds, find{b, b.best}); b.isFull() {
+			if r.isFull() {
 				break
 			}
 		}
 	}
-	r := choose(finds, t.depth)
-	for _, b := range ladder {
-		r.work += b.meter.Spent()
+	var finds []*find
+	for _, r := range ladder {
+		finds = append(finds, r.finds...)
 	}
-	return r
+	best := choose(finds, t.depth)
+	found := result{trees: best.forest(), pages: best.pages, proven: best.pages == t.windows.Len() || below.proven && below.depth == t.depth}
+	for _, r := range ladder {
+		found.work += r.work + r.beam.meter.Spent()
+	}
+	return found
 }
 
 // rungs returns the depths to search under a limit, the shallowest first.
@@ -89,20 +90,11 @@ func rungs(limit int64) []int64 {
 	return append(depths, unlimited)
 }
 
-// choose returns the forest with the most pages of those within a limit, and the
-// shallowest beam's if several have as many.
-func choose(finds []find, limit int64) result {
-	order := func(x, y find) int {
-		return cmp.Or(cmp.Compare(y.line.pages, x.line.pages), cmp.Compare(x.depth, y.depth))
-	}
-	slices.SortFunc(finds, order)
-	var r result
-	for _, f := range slices.CompactFunc(finds, func(x, y find) bool { return order(x, y) == 0 }) {
-		// Listing the moves takes one more run of the rule.
-		r = result{grow(f.task, f.line.moves(f.task)), f.line.pages, r.work + f.runWork}
-		if !slices.ContainsFunc(r.trees, func(t layout.Tree) bool { return int64(t.Depth()) > limit }) {
-			break
-		}
-	}
-	return r
+// choose returns the find with the most pages of those within a limit, and the first if
+// several have as many.
+func choose(finds []*find, limit int64) *find {
+	slices.SortStableFunc(finds, func(x, y *find) int { return cmp.Compare(y.pages, x.pages) })
+	return finds[slices.IndexFunc(finds, func(f *find) bool {
+		return !slices.ContainsFunc(f.forest(), func(t layout.Tree) bool { return int64(t.Depth()) > limit })
+	})]
 }

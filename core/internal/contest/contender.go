@@ -21,7 +21,7 @@ type Contender struct {
 	Options     strategy.Options
 	Label       string
 
-	Baseline, Solo, Reserve, Yields, Foreign, AtOnce bool
+	Baseline, Solo, Reserve, Yields, Foreign, AtOnce, Named, AllTrees bool
 
 	// Ineligible says why it cannot serve the contest's policy, if it cannot.
 	Ineligible string
@@ -29,6 +29,11 @@ type Contender struct {
 
 // IsEligible reports whether the contender serves the contest's policy.
 func (c Contender) IsEligible() bool { return c.Ineligible == "" }
+
+// isSame reports whether two contenders give the same answers, whatever their labels.
+func (c Contender) isSame(other Contender) bool {
+	return c.Description.Name == other.Description.Name && maps.Equal(c.Options, other.Options)
+}
 
 // Labels returns the labels of some contenders.
 func Labels(team []Contender) []string {
@@ -63,6 +68,7 @@ type Candidate struct {
 	channels   int           // how many trees there are
 	sendings   int64         // towards evaluate.MaxSendings
 	work       int64
+	repeats    bool // some page has several leaves
 
 	// final says that no schedule of any kind holds more of the request's pages.
 	final bool
@@ -95,12 +101,21 @@ func (c Contender) ask(ctx context.Context, req strategy.Request) Candidate {
 			a.depth = max(a.depth, channel.Depth)
 		}
 		a.Pages, a.Note, a.sendings = report.Pages, proposal.Note, report.Sendings
+		a.repeats = Repeats(a.trees, a.Pages)
 		proves := proposal.Proven && !c.Foreign
 		a.final = proves && c.Description.Universal || req.Windows.PageBound(req.Channels) == report.Pages
 		a.Proven = proves || a.final
 		a.Claimed = proposal.Proven && !a.Proven
 	}
 	return a
+}
+
+// Repeats reports whether trees that send so many pages give any of them several leaves.
+func Repeats(trees []layout.Tree, pages int64) bool {
+	for _, t := range trees {
+		pages -= t.Leaves()
+	}
+	return pages < 0
 }
 
 // A cache puts each request of one problem once, however many entries make it.
@@ -134,7 +149,9 @@ func (c *cache) get(ctx context.Context, from Contender, placed int64, req strat
 	}
 	c.mu.Unlock()
 	entry.once.Do(func() { entry.Candidate = from.ask(ctx, req) })
-	return entry.Candidate
+	a := entry.Candidate
+	a.from = from // whose flags may differ from one channel to another
+	return a
 }
 
 // release drops the candidates' trees, which can be large, and adds their failures to

@@ -3,7 +3,8 @@
 //
 // A Contender is a strategy with its options, and a Candidate is its judged answer to one
 // request. A Round picks the best candidate for one channel. An Entry is one way to fill
-// all the channels: a chain of rounds, or one contender's layouts for all of them at once.
+// all the channels: a chain of rounds, one contender's layouts for all of them at once or,
+// where channels have contenders of their own, the best entry for one run of them after another.
 // The Record of a problem holds every entry, and the winner among them.
 package contest
 
@@ -22,6 +23,9 @@ import (
 // enough that a weaker strategy does better alone.
 const fewTuners = 8
 
+// DepthOption is the option by which a strategy takes a limit on its trees' levels.
+const DepthOption = "max_depth"
+
 // A Contest is the contenders and the rules that hold for every problem.
 type Contest struct {
 	Contenders []Contender
@@ -38,8 +42,12 @@ type Contest struct {
 	Policy         policy.Policy
 	Unsynchronized bool
 	Effort         strategy.Effort
-	MaxDepth       int // 0 for any
 	Progress       func(step string)
+
+	// MaxDepth, if it is not 0, admits only trees of so many levels, with one leaf for each page.
+	// Repeats admits those with several leaves too, as a Named contender's always are.
+	MaxDepth int
+	Repeats  bool
 
 	// ForRecord says that the outcome is only to be set beside another.
 	ForRecord bool

@@ -19,18 +19,26 @@ type Entry struct {
 	// Whole says that the team's one contender gave all the layouts at once.
 	Whole bool
 
+	// Runs holds the length of each run of channels, if those were contested one after another.
+	Runs []int
+
 	Pages  int64
 	Rounds []Round // one for each channel that is used
 
 	// Candidates holds all that went into the entry, those of a round with no winner too.
 	Candidates []Candidate
 
-	layouts []layout.Tree // a chain's each count their pages from 1
-	yields  bool          // some layout is from a contender that yields
+	layouts  []layout.Tree // each counts its pages from its round's first
+	yields   bool          // some layout is from a contender that yields
+	sendings int64         // towards evaluate.MaxSendings
 }
 
-// A Round is the contest for one channel. In a whole entry it has only its winner.
+// A Round is the contest for one channel.
 type Round struct {
+	// Together says that the winner filled several channels at once. The round then has no
+	// other figure but FirstPage, which is the first of them all.
+	Together bool
+
 	Winner     Verdict
 	Candidates []Verdict
 
@@ -72,10 +80,9 @@ func (o *Record) chain(ctx context.Context, team []Contender, perChannel map[int
 // chainWhile is chain, but also ends once the entry so far is no longer worth going on with.
 func (o *Record) chainWhile(ctx context.Context, team []Contender, perChannel map[int][]Contender, worthwhile func(*Entry) bool) *Entry {
 	var (
-		p        = o.problem
-		e        = &Entry{Team: Labels(team)}
-		tuners   = tuning.Chain{Tuners: p.Tuners, Handover: p.Handover, Pause: p.Pause}
-		sendings int64
+		p      = o.problem
+		e      = &Entry{Team: Labels(team)}
+		tuners = tuning.Chain{Tuners: p.Tuners, Handover: p.Handover, Pause: p.Pause}
 	)
 	for channel := 1; channel <= p.Channels && e.Pages < p.Windows.Len() && worthwhile(e) && !cancelled(ctx); channel++ {
 		rest := p.Windows.Drop(e.Pages)
@@ -84,7 +91,7 @@ func (o *Record) chainWhile(ctx context.Context, team []Contender, perChannel ma
 			break
 		}
 		if progress := o.contest.Progress; progress != nil {
-			progress(fmt.Sprintf("first window %d, channel %d", p.Windows.First(), channel))
+			progress(fmt.Sprintf("first window %d, channel %d", p.Windows.First(), len(o.before.Rounds)+channel))
 		}
 		rivals, pinned := perChannel[channel]
 		if !pinned {
@@ -94,7 +101,7 @@ func (o *Record) chainWhile(ctx context.Context, team []Contender, perChannel ma
 			if c.AtOnce && p.Channels > 1 && !pinned {
 				return c.none("it lays out all its channels at once")
 			}
-			return o.admit(o.asked.get(ctx, c, e.Pages, o.request(rest, 1)), sendings)
+			return o.admit(o.asked.get(ctx, c, o.before.Pages+e.Pages, o.request(rest, 1)), o.before.sendings+e.sendings)
 		}
 		candidates := together(rivals, ask)
 		best := pick(candidates)
@@ -105,7 +112,6 @@ func (o *Record) chainWhile(ctx context.Context, team []Contender, perChannel ma
 		}
 		e.add(best, candidates, rest.First())
 		tuners.Take(best.longestGap)
-		sendings += best.sendings
 	}
 	return e
 }
@@ -119,26 +125,28 @@ func (e *Entry) add(best Candidate, all []Candidate, firstWindow int64) {
 	e.Rounds = append(e.Rounds, round)
 	e.layouts = append(e.layouts, best.trees...)
 	e.Pages += best.Pages
+	e.sendings += best.sendings
 	e.yields = e.yields || best.from.Yields
 }
 
-// whole asks one contender for all the channels at once.
-func (o *Record) whole(ctx context.Context, c Contender) *Entry {
+// whole asks one contender for all the channels at once, unless some have others of their own.
+func (o *Record) whole(ctx context.Context, c Contender, perChannel map[int][]Contender) *Entry {
 	var a Candidate
 	switch p := o.problem; {
-	case len(o.contest.PerChannel) > 0:
+	case !allowsEverywhere(perChannel, c):
 		a = c.none("some channels have strategies of their own")
 	case limitsTuners(p):
 		a = c.none("the receiver cannot take all channels at once")
 	default:
-		a = o.admit(o.asked.get(ctx, c, 0, o.request(p.Windows, p.Channels)), 0)
+		a = o.admit(o.asked.get(ctx, c, o.before.Pages, o.request(p.Windows, p.Channels)), o.before.sendings)
 	}
 	if reference := o.contest.Reference; a.Claimed && len(reference) > 0 {
 		a.Claimed = a.Pages >= o.chain(ctx, reference, nil).Pages
 	}
 	return &Entry{
-		Team: []string{c.Label}, Whole: true, Pages: a.Pages, Rounds: slices.Repeat([]Round{{Winner: a.Verdict}}, a.channels),
-		Candidates: []Candidate{a}, layouts: a.trees, yields: c.Yields,
+		Team: []string{c.Label}, Whole: true, Pages: a.Pages, Candidates: []Candidate{a},
+		Rounds:  slices.Repeat([]Round{{Together: true, Winner: a.Verdict, FirstPage: 1}}, a.channels),
+		layouts: a.trees, yields: c.Yields, sendings: a.sendings,
 	}
 }
 
@@ -169,8 +177,12 @@ func capped(windows window.Sequence, longest int64) window.Sequence {
 func (o *Record) admit(a Candidate, sendings int64) Candidate {
 	var why string
 	tooLong := sendings+a.sendings > evaluate.MaxSendings
-	switch limit := o.contest.MaxDepth; {
-	case limit > 0 && a.depth > limit:
+	limit := o.contest.MaxDepth
+	limited := limit > 0 && (!a.repeats || !a.from.Named)
+	switch {
+	case limited && a.repeats && !o.contest.Repeats:
+		why, tooLong = "it gives some page several leaves, which a limit on depth rules out", false
+	case limited && a.depth > limit:
 		why, tooLong = fmt.Sprintf("its tree has %d levels, and the limit is %d", a.depth, limit), false
 	case o.problem.Regular && a.sendings > 0:
 		why, tooLong = "some of its pages keep no fixed period, which these items need", false

@@ -41,7 +41,7 @@ func (o *Record) screen(ctx context.Context) []*Entry {
 	case p.Channels == 1 || p.InTurn:
 		entries = []*Entry{o.chain(ctx, leaders, nil)}
 	default:
-		entries = together(leaders, func(m Contender) *Entry { return o.whole(ctx, m) })
+		entries = together(leaders, func(m Contender) *Entry { return o.whole(ctx, m, nil) })
 	}
 	if limitsTuners(p) || slices.ContainsFunc(entries, o.settles) {
 		return entries

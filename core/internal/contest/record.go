@@ -17,6 +17,9 @@ type Record struct {
 	problem sizing.Problem
 	asked   *cache
 	partial bool // some contenders were not asked
+
+	// before fills the earlier channels, if the problem is a run of another's.
+	before Entry
 }
 
 // Best returns the winning entry.
@@ -36,17 +39,26 @@ func (o *Record) run(ctx context.Context) {
 	default:
 		o.Entries = o.enter(ctx, o.contest.teams(o.problem))
 	}
+	o.pickWinner()
+	for _, e := range o.Entries {
+		if e.Whole && e.Pages < o.Best().Pages {
+			e.Candidates[0].Claimed = false
+		}
+	}
+}
+
+func (o *Record) pickWinner() {
 	o.Winner = 0
 	for i, e := range o.Entries {
 		if e.beats(o.Best()) {
 			o.Winner = i
 		}
 	}
-	for _, e := range o.Entries {
-		if e.Whole && e.Pages < o.Best().Pages {
-			e.Candidates[0].Claimed = false
-		}
-	}
+}
+
+// offersTogether reports whether a contender is asked for several channels at once.
+func (o *Record) offersTogether(c Contender) bool {
+	return (!o.problem.InTurn || c.AtOnce) && c.Description.MultiChannel && o.problem.Channels > 1
 }
 
 // enter works on all entries at once, so that a deadline finds each with something to show.
@@ -56,9 +68,12 @@ func (o *Record) enter(ctx context.Context, teams [][]Contender) []*Entry {
 		makers = append(makers, func() *Entry { return o.chain(ctx, team, o.contest.PerChannel) })
 	}
 	for _, c := range o.contest.Contenders {
-		if (!o.problem.InTurn || c.AtOnce) && c.Description.MultiChannel && o.problem.Channels > 1 {
-			makers = append(makers, func() *Entry { return o.whole(ctx, c) })
+		if o.offersTogether(c) {
+			makers = append(makers, func() *Entry { return o.whole(ctx, c, o.contest.PerChannel) })
 		}
+	}
+	for _, runs := range o.divisions() {
+		makers = append(makers, func() *Entry { return o.inRuns(ctx, runs) })
 	}
 	return together(makers, func(build func() *Entry) *Entry { return build() })
 }
@@ -97,6 +112,20 @@ func (o *Record) isFinal() bool {
 	return pages == o.problem.Windows.PageBound(o.problem.Channels)
 }
 
+// coversTheDepth reports whether a search of all the trees that the contest admits has proven
+// the winner's pages the most.
+func (o *Record) coversTheDepth() bool {
+	c := o.contest
+	if c.MaxDepth == 0 || c.Repeats {
+		return false
+	}
+	return slices.ContainsFunc(o.Entries, func(e *Entry) bool {
+		return (e.Whole || o.problem.Channels == 1) && slices.ContainsFunc(e.Candidates, func(a Candidate) bool {
+			return a.from.AllTrees && a.from.Options.Int(DepthOption) == int64(c.MaxDepth) && a.Proven && a.Pages == o.Best().Pages
+		})
+	})
+}
+
 // proof says how sure it is that no more pages fit.
 //
 // Taking the most pages channel by channel is best in families of consecutive pages,
@@ -112,10 +141,13 @@ func (o *Record) proof() sizing.Proof {
 		return ""
 	}
 	proof := sizing.ProvenInFamily
+	if o.coversTheDepth() {
+		return proof
+	}
 	for _, e := range o.Entries {
 		for _, c := range e.Candidates {
 			switch mixes := c.from.Description.Universal || c.from.Description.MultiChannel && p.InTurn; {
-			case !c.from.IsEligible():
+			case !c.from.IsEligible(), !e.Whole && o.isProvenWhole(c.from):
 			case mixes && p.Channels > 1 && !e.Whole, !c.Proven && !c.Claimed:
 				return ""
 			case c.Claimed:
@@ -126,17 +158,24 @@ func (o *Record) proof() sizing.Proof {
 	return proof
 }
 
-// Standings returns what each contender makes of the problem alone, if there are several.
+// isProvenWhole reports whether a contender's answer for all the channels at once is proven.
+// That covers its answers for one after another.
+func (o *Record) isProvenWhole(c Contender) bool {
+	return slices.ContainsFunc(o.Entries, func(e *Entry) bool { return e.Whole && e.Team[0] == c.Label && e.Candidates[0].Proven })
+}
+
+// Standings returns what each contender makes of all the channels alone, if there are several.
 func (o *Record) Standings(ctx context.Context) []Verdict {
-	team := filter(o.contest.Contenders, Contender.IsEligible)
+	team := filter(o.contest.everyone(o.problem.Channels), Contender.IsEligible)
 	if len(team) < 2 {
 		return nil
 	}
 	defer o.asked.release(o.contest.Failures)
 	return together(team, func(c Contender) Verdict {
-		i := slices.IndexFunc(o.Entries, func(e *Entry) bool { return e.Whole && e.Team[0] == c.Label && (e.Pages > 0 || c.AtOnce) })
-		if i >= 0 {
-			return o.Entries[i].Candidates[0].Verdict
+		if o.offersTogether(c) {
+			if whole := o.ownWhole(ctx, c); whole.Pages > 0 || c.AtOnce {
+				return whole.Candidates[0].Verdict
+			}
 		}
 		alone := o.chain(ctx, []Contender{c}, nil)
 		standing := Verdict{Strategy: c.Label, Pages: alone.Pages}
@@ -146,6 +185,15 @@ func (o *Record) Standings(ctx context.Context) []Verdict {
 		}
 		return standing
 	})
+}
+
+// ownWhole returns a contender's entry for all the channels at once, whoever else they are pinned to.
+func (o *Record) ownWhole(ctx context.Context, c Contender) *Entry {
+	i := slices.IndexFunc(o.Entries, func(e *Entry) bool { return e.Whole && e.Team[0] == c.Label })
+	if i >= 0 && allowsEverywhere(o.contest.PerChannel, c) {
+		return o.Entries[i]
+	}
+	return o.whole(ctx, c, nil)
 }
 
 // Last returns each contender's last verdict in the first entry or, if it takes no part

@@ -18,7 +18,7 @@ import (
 // open is filled in. Its faults and notices go into cfg.
 func newQuestions(cfg *config.Config) compare.Comparison {
 	q := cfg.Question
-	q.Video.MaxWait, cfg.MaxDepth = 0, 0
+	q.Video.MaxWait = 0
 	c := compare.Comparison{
 		Question: q, FirstWindows: cfg.FirstWindows, ChannelCounts: cfg.ChannelCounts,
 		Flat: strategies.PlannerFor(q).Reference, Effort: cfg.Effort,

@@ -136,7 +136,6 @@ func (c *compareCommand) runSuite(cmd *cobra.Command, args []string, cfg *config
 		return err
 	}
 	defaults := slices.DeleteFunc(strategies.PlannerFor(sizing.Question{}).Contenders, func(k plan.Contender) bool { return k.Reserve && cfg.Effort < strategy.High })
-	cfg.MaxDepth = 0
 	lineup, err := c.lineUp(cfg, cfg.Contenders(known, defaults))
 	if err != nil {
 		return err

@@ -82,6 +82,9 @@ func (c planCommand) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return cfg.Explain(err)
 	}
+	if planner.MaxDepth > 0 && p.Repeats() {
+		notice(cmd.ErrOrStderr(), "the plan is not of depth %d, since it gives some pages several leaves", planner.MaxDepth)
+	}
 	view := report.Of(p, planner.Keep, planner.Now)
 	headline := slices.Concat(view.Headline(), cfg.Tracks)
 	if planner.Keep == nil {

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
+	"maps"
 
 	"slices"
 
@@ -39,7 +41,8 @@ type Cell struct {
 	Channels                      int
 
 	// Depth is that of the deepest tree, and Waste the share of the bandwidth that the
-	// pages do not need. Depth is 0 where pages were counted without trees.
+	// pages do not need. Depth is 0 where pages were counted without trees, or some page
+	// has several leaves.
 	Depth int
 	Waste float64
 
@@ -93,7 +96,14 @@ func (r *Row) Answer(ctx context.Context, contender plan.Contender) (Cell, error
 	q := r.question
 	q.Receiver.Policy = PolicyFor(contender, q)
 	cell := r.blank(contender.String(), q.Receiver.Policy)
-	p, err := plan.Planner{Contenders: []plan.Contender{contender}, Effort: r.Effort, Advice: plan.NoAdvice}.Answer(ctx, q)
+	contender.Label = cell.Strategy
+	planner := plan.Planner{Contenders: []plan.Contender{contender}, Effort: r.Effort, Advice: plan.NoAdvice}
+	if l := levelOf(contender); l.free { // whose search is not exact, so a lesser depth may do better
+		planner.MaxDepth = l.depth
+		planner.Contenders[0].Options = maps.Clone(contender.Options)
+		planner.Contenders[0].Options["cuts"] = "false" // even if only those meet the goal
+	}
+	p, err := planner.Answer(ctx, q)
 	if none, ok := errors.AsType[*plan.NoLayoutError](err); ok {
 		if none.Reason != nil {
 			cell.Declined = none.Reason.Error()
@@ -138,6 +148,9 @@ func (c *Cell) fill(p *plan.Plan) {
 	c.Waste, c.BufferShare, c.BufferBytes = p.Waste, p.BufferBoundShare, p.BufferBoundBytes
 	for _, channel := range p.Channels {
 		c.Depth = max(c.Depth, channel.Depth)
+	}
+	if p.Repeats() {
+		c.Depth = 0
 	}
 
 	// Where the question is whether pages fit, a plan proves that they do, and no one
@@ -197,6 +210,14 @@ func (c *Cell) Against(other Cell) string {
 		return "-"
 	}
 	return signed(c.change(&other))
+}
+
+// ShownDepth returns the depth of a cell's trees, or a dash if they have none.
+func (c *Cell) ShownDepth() string {
+	if c.Depth == 0 {
+		return "-"
+	}
+	return fmt.Sprint(c.Depth)
 }
 
 // BufferTerm says what Buffer gives.

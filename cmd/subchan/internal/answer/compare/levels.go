@@ -9,8 +9,8 @@ import (
 	"github.com/subchan/subchan/core/plan"
 )
 
-// A level is a contender that stands for one depth, in one kind of tree. The zero
-// value is any other contender.
+// A level is a contender that stands for one depth, in one kind of tree with one leaf for
+// each page. The zero value is any other contender.
 type level struct {
 	depth int
 
@@ -21,7 +21,7 @@ type level struct {
 func levelOf(c plan.Contender) level {
 	name := c.Strategy.Describe().Name
 	depth, err := strconv.Atoi(c.Options["max_depth"])
-	if err != nil || name != "recursive" && name != "forest" {
+	if err != nil || name != "recursive" && name != "forest" || c.Options.Bool("cuts") {
 		return level{}
 	}
 	return level{depth, name == "forest"}
@@ -71,3 +71,37 @@ func (r namedContender) isOther() bool  { return r.depth == 0 }
 func (r namedContender) isFree() bool   { return r.free }
 
 func (r namedContender) isConsecutive() bool { return r.depth > 0 && !r.free }
+
+// foundMark returns the sign before a level's figure that is only the best found, which the true
+// best may beat.
+func (s *Summary) foundMark() string {
+	if s.measure.isCost {
+		return "≤"
+	}
+	return "≥"
+}
+
+// isOnlyFound reports whether a row has a plan for a level, but no proof that it is the best.
+func (s *Summary) isOnlyFound(row *Row, contender int) bool {
+	c := &row.Cells[contender]
+	return !s.named[contender].isOther() && c.Pages > 0 && !c.Proof.Holds()
+}
+
+// levelNotes says which figures of the levels are proven.
+func (s *Summary) levelNotes() []string {
+	var found, proven bool
+	for i := range s.Rows {
+		for j, r := range s.named {
+			found = found || s.isOnlyFound(&s.Rows[i], j)
+			proven = proven || !r.isOther() && s.Rows[i].Cells[j].Proof.Holds()
+		}
+	}
+	note := s.foundMark() + " Only the best that was found at that depth."
+	switch {
+	case !found:
+		return nil
+	case proven:
+		note += " A depth's figure with no such sign is proven the best."
+	}
+	return []string{note}
+}

@@ -59,7 +59,7 @@ func (s *Summary) Document() *render.Document {
 
 // tableNotes explains the figures in a table of them.
 func (s *Summary) tableNotes() []string {
-	notes := s.InTurnNotes()
+	notes := append(s.levelNotes(), s.InTurnNotes()...)
 	if s.Over.Folds() {
 		notes = append(notes, s.Over.Note(InBrackets))
 	}
@@ -254,7 +254,7 @@ func (s *Summary) kinds() string {
 		sentences = append(sentences, "Depth is the most levels in a channel's tree of consecutive pages (recursive).")
 	}
 	if s.has(namedContender.isFree) {
-		sentences = append(sentences, "Free placement lets any page take any leaf of a tree that deep (forest).")
+		sentences = append(sentences, "Free placement lets each page take any one leaf of a tree that deep (forest).")
 	}
 	return strings.Join(sentences, " ")
 }

@@ -33,7 +33,11 @@ func (s *Summary) figures() column {
 	m := s.measure
 	c := column{title: m.name, bound: (*Row).ShownBound, value: func(row *Row, i int) any {
 		cell := row.Cells[i]
-		return render.Cell{Text: row.Shown(&cell), Marked: slices.Contains(row.Winners(), i)}
+		text := row.Shown(&cell)
+		if s.isOnlyFound(row, i) {
+			text = s.foundMark() + text
+		}
+		return render.Cell{Text: text, Marked: slices.Contains(row.Winners(), i)}
 	}}
 	if s.showsFloor() {
 		c.floor = func(row *Row) string {
@@ -80,7 +84,7 @@ func (s *Summary) details() (columns []column) {
 // trees returns the columns that describe a plan's layouts.
 func (s *Summary) trees() []column {
 	return []column{
-		ofPlans("depth", func(_ *Row, c Cell) string { return fmt.Sprint(c.Depth) }),
+		ofPlans("depth", func(_ *Row, c Cell) string { return c.ShownDepth() }),
 		ofPlans("waste", func(_ *Row, c Cell) string { return render.Percent(c.Waste) }),
 		ofPlans("buffer", func(_ *Row, c Cell) string { return c.Buffer() }),
 	}

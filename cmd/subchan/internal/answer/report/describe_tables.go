@@ -31,15 +31,24 @@ func channels(d *render.Document, p *plan.Plan, s sizing.Setup, extra func(chann
 		}
 		return fmt.Sprint(slot)
 	}
+	var repeats bool
 	for i, c := range p.Channels[:min(len(p.Channels), channelsListed)] {
+		var depth any = c.Depth
+		if !hasDepth(p, c) {
+			depth = "-"
+			repeats = true
+		}
 		span, join, leave := render.Span(c.FirstPage, c.LastPage), "", ""
 		if limited && c.Listen != nil {
 			span, join, leave = "", when(c.Listen.Start), when(c.Listen.Stop)
 		}
 		_, value := extra(i)
-		t.Row(i+1, c.Pages, render.Words(span), outline(c), c.Depth, value, join, leave)
+		t.Row(i+1, c.Pages, render.Words(span), outline(c), depth, value, join, leave)
 	}
 	t.DropEmpty()
+	if repeats {
+		d.Line("A layout has a depth only if each page has one leaf.")
+	}
 	if len(p.Channels) > channelsListed {
 		d.Line("--format json lists all %d channels.", len(p.Channels))
 	}
@@ -48,6 +57,15 @@ func channels(d *render.Document, p *plan.Plan, s sizing.Setup, extra func(chann
 	} else if limited {
 		d.Line("A receiver joins and leaves each channel that many slots after it arrives.")
 	}
+}
+
+// hasDepth reports whether a channel gives each of its pages one leaf, and no page is on several channels.
+func hasDepth(p *plan.Plan, c plan.Channel) bool {
+	var pages int64
+	for i := range p.Channels {
+		pages += p.Channels[i].Pages
+	}
+	return pages <= p.Pages && c.Tree.Leaves() == c.Pages
 }
 
 // outline returns a layout's notation if that is short, and its shape if not.

@@ -97,6 +97,9 @@ func proof(p *plan.Plan, s sizing.Setup) string {
 		}
 	}
 	family := "no layout in the family of " + strings.Join(names, " or ")
+	if p.MaxDepth > 0 {
+		family = fmt.Sprintf("no layout of depth %d or less, in the family of %s,", p.MaxDepth, strings.Join(names, " or "))
+	}
 	switch p.Proof {
 	case sizing.Proven:
 		return fmt.Sprintf("It is proven that no schedule %s.", claim)

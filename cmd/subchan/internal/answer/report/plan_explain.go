@@ -42,6 +42,8 @@ func entries(d *render.Document, all []plan.Entry) {
 		name := who + ", channel by channel"
 		if e.Whole {
 			name = who + ", all channels at once"
+		} else if e.Runs != nil {
+			name = "channels " + runs(e.Runs) + ", one run after another"
 		} else if i == 0 && len(e.Strategies) > 1 {
 			name = "every strategy, channel by channel"
 		}
@@ -50,6 +52,19 @@ func entries(d *render.Document, all []plan.Entry) {
 			d.Line("%s: %s", who, remark(c))
 		}
 	}
+}
+
+// runs names the channels of runs of some lengths, as in "1, 2-5".
+func runs(lengths []int) string {
+	var (
+		spans []string
+		done  int64
+	)
+	for _, n := range lengths {
+		spans = append(spans, render.Span(done+1, done+int64(n)))
+		done += int64(n)
+	}
+	return strings.Join(spans, ", ")
 }
 
 func rounds(d *render.Document, chain []plan.Round) {

@@ -39,6 +39,7 @@ func (v Verdict) WriteJSON(w io.Writer) error {
 		channel struct {
 			Pages int64              `json:"pages"`
 			Depth int                `json:"depth"`
+			Once  bool               `json:"one_leaf_per_page"`
 			Cycle string             `json:"cycle_slots"`
 			Take  *evaluate.Interval `json:"listen,omitempty"`
 		}
@@ -93,7 +94,7 @@ func (v Verdict) WriteJSON(w io.Writer) error {
 		out.Items = append(out.Items, item{it.Name, it.Pages, it.MaxWaitSeconds, render.OrNil(deadline(it)), it.UsedRate})
 	}
 	for i, c := range p.Channels {
-		out.Channels = append(out.Channels, channel{c.Pages, c.Depth, r.Channels[i].Cycle().String(), c.Listen})
+		out.Channels = append(out.Channels, channel{c.Pages, c.Depth, hasDepth(p, c), r.Channels[i].Cycle().String(), c.Listen})
 	}
 	for _, g := range r.Gaps {
 		out.Gaps = append(out.Gaps, gap{g.First, g.Last, g.Channel, g.Slots, v.window(g.First)})

@@ -219,7 +219,7 @@ func (s *Summary) single(d *render.Document, r *Result) {
 		c, y := &r.Cells[i], tallyOf(s.Results, i)
 		line := []any{render.Words(c.Strategy), render.Cell{Text: shown(r, i), Marked: y.wins+y.ties > 0}, "", c.Verdict, "", "", "", seconds(y.seconds)}
 		if c.Pages > 0 {
-			line[2], line[4], line[5], line[6] = y.ofBound, c.Depth, render.Percent(c.Waste), c.Buffer()
+			line[2], line[4], line[5], line[6] = y.ofBound, c.ShownDepth(), render.Percent(c.Waste), c.Buffer()
 		}
 		if t.Row(line...); c.InTurn {
 			t.Notes = []string{compare.InTurnMark + " From asking for one channel at a time, and not for all at once."}

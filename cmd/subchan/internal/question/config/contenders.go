@@ -81,7 +81,8 @@ func (c *Config) Contenders(from *roster.Roster, defaults []plan.Contender) []pl
 		c.faults.add(c.given[Free].at, "it adds free placement at each depth that is compared, so give --depth too, as in --depth 1..5")
 	}
 	specs := c.named()
-	if len(specs) == 0 {
+	isDefault := len(specs) == 0
+	if isDefault {
 		for _, d := range defaults {
 			specs = append(specs, parseSpecs(word{text: d.String()}, &c.faults)...)
 		}
@@ -93,6 +94,7 @@ func (c *Config) Contenders(from *roster.Roster, defaults []plan.Contender) []pl
 	}
 	contenders := c.resolve(from, specs)
 	for i, k := range contenders {
+		contenders[i].Named = !isDefault || k.Foreign // no plugin is a default
 		contenders[i].Solo = slices.ContainsFunc(defaults, func(d plan.Contender) bool { return d.Solo && d.String() == k.String() })
 	}
 	if !c.classics {
@@ -113,6 +115,9 @@ func (c *Config) PerChannel(from *roster.Roster) map[int][]plan.Contender {
 	pinned := map[int][]plan.Contender{}
 	for channel, specs := range c.given[PerChannel].perChannel {
 		pinned[channel] = c.resolve(from, specs)
+		for i := range pinned[channel] {
+			pinned[channel][i].Named = true
+		}
 	}
 	return pinned
 }
@@ -194,7 +199,7 @@ func (c *Config) contenders(from *roster.Roster, s spec) []plan.Contender {
 	sweep := c.sweep(d, s.options)
 	for _, set := range sweep.sets {
 		contender.Options, contender.Label = set, s.typed
-		if c.limitDepth(d, set) || len(sweep.swept) > 0 {
+		if len(sweep.swept) > 0 {
 			contender.Label = ""
 		}
 		if s.label.text != "" {

@@ -6,7 +6,6 @@ import (
 	"maps"
 	"math"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/subchan/subchan/cmd/subchan/internal/question/quantity"
@@ -147,22 +146,4 @@ func OptionOf(contenders []plan.Contender, typed string) (string, error) {
 		return name, nil
 	}
 	return "", fmt.Errorf("none of these strategies has an option %.40q; %s", typed, Suggest(name, known))
-}
-
-// limitDepth lowers a strategy's depthOption to MaxDepth, and reports whether it had to.
-// The planner holds strategies with no such option to the limit, by refusing deeper trees.
-func (c *Config) limitDepth(d strategy.Description, options strategy.Options) bool {
-	i := slices.IndexFunc(d.Options, func(o strategy.Option) bool { return o.Name == depthOption && o.Kind == strategy.Int })
-	if c.MaxDepth == 0 || i < 0 {
-		return false
-	}
-	own, err := strconv.Atoi(cmp.Or(options[depthOption], d.Options[i].Default))
-	if err == nil && own <= c.MaxDepth {
-		return false
-	}
-	limit, err := d.Options[i].Parse(strconv.Itoa(c.MaxDepth))
-	if err == nil {
-		options[depthOption] = limit
-	}
-	return err == nil
 }
