@@ -30,6 +30,8 @@ var timedCommands = [][2]string{
 	{"list/link", "plan $TABLES --bandwidth 400Mbps"},
 	{"list/least", "plan $TABLES"},
 	{"depths", "compare -m 1..10000 --depth 1..5"},
+	{"free", "compare -m 9 -c 5 --depth 1..5 --free"},
+	{"flat", "compare -m 1..100000 -s fdpb"},
 	{"hard/wait", "plan --duration 2h --max-wait 1ms"},
 	{"hard/pages", "plan -m 30000 -c 15"},
 	{"hard/slots", "plan --duration 2h --page-duration 100ns -c 15"},

@@ -38,6 +38,21 @@ func BenchmarkDepth(b *testing.B) {
 	}
 }
 
+// BenchmarkKnownDepths fails if normal effort misses an optimum, or high effort a record.
+func BenchmarkKnownDepths(b *testing.B) {
+	for i, c := range slices.Concat(optima, records) {
+		effort := strategy.Normal
+		if i >= len(optima) {
+			effort = strategy.High
+		}
+		b.Run(fmt.Sprintf("%v/%v", effort, c), func(b *testing.B) {
+			if pages := measure(b, c.request(effort)); pages < c.pages {
+				b.Errorf("%d pages, want at least %d", pages, c.pages)
+			}
+		})
+	}
+}
+
 // BenchmarkHuge times requests that leave little or no work for the beam.
 func BenchmarkHuge(b *testing.B) {
 	for _, c := range []target{{m: hugeWindow, channels: 1}, {m: 9, channels: 16}, {m: 1, channels: 24}, {m: hugeWindow, channels: 13}} {

@@ -38,15 +38,16 @@ func request(windows window.Sequence, channels int, effort strategy.Effort) stra
 	return strategy.Request{Windows: windows, Channels: channels, Policy: policy.FixedDelay, Unsynchronized: true, Effort: effort}
 }
 
-// propose returns an answer that the evaluator accepts, and that is proven just
-// when it meets the page bound.
+// propose returns an answer that the evaluator accepts, and that is proven if it meets the page
+// bound. With cuts nothing else is.
 func propose(ctx context.Context, tb testing.TB, req strategy.Request) (strategy.Proposal, int64) {
 	tb.Helper()
 	p, r, err := evaluate.Strategy(ctx, New(), req)
 	if err != nil {
 		tb.Fatalf("%v on %d channel(s): %v", req.Windows, req.Channels, err)
 	}
-	if bound := req.Windows.PageBound(req.Channels); p.Proven != (r.Pages == bound) || p.Work < 1 {
+	bound := req.Windows.PageBound(req.Channels)
+	if p.Proven != (r.Pages == bound) && (!p.Proven || len(req.Options) == 0) || p.Work < 1 {
 		tb.Errorf("%v on %d channel(s): %d pages of %d, proven %t, work %d", req.Windows, req.Channels, r.Pages, bound, p.Proven, p.Work)
 	}
 	return p, r.Pages

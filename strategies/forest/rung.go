@@ -13,11 +13,11 @@ import (
 // The work for package frame at normal effort, on each rung. A planner asks for each channel in
 // turn, but for all of them only once.
 const (
-	// On a few pages, one more is worth about 1%, and can often be ruled out. Beyond depth 3 a
-	// lone channel seldom has one to gain.
+	// On a few pages, one more is worth about 1%, and can often be ruled out. Where that is
+	// unlikely a lone channel gets less, and beyond depth 3 it seldom has a page to gain.
 	fewPagesWork     = 280e6
-	fewPagesLoneWork = 100e6
-	fewPagesDeepWork = 30e6
+	fewPagesLoneWork = 120e6
+	fewPagesDeepWork = 20e6
 
 	// At depth 2 the exact search reaches about flatPages.
 	flatPages = 800
@@ -34,7 +34,7 @@ const (
 // frameAllowance returns the work for package frame that a level of effort scales.
 func (t task) frameAllowance(level strategy.Effort) int64 {
 	switch few := t.windows.Len() <= frame.FewPages; {
-	case few && t.channels > 1:
+	case few && (t.channels > 1 || t.windows.Len() <= frame.FewestPages):
 		return fewPagesWork
 	case few && t.depth <= 3:
 		return fewPagesLoneWork

@@ -8,15 +8,21 @@ import (
 )
 
 const (
-	// A frame's first order keeps narrowest fillings at each step, which can miss a few pages. If
-	// it comes within nearBest of the best so far, the next keeps four times as many and must come
-	// one page nearer, and so on up to widest.
-	narrowest = 4
-	widest    = 256
-	nearBest  = 2
+	// A frame's first order keeps narrowest fillings at each step, which can miss a page, and one
+	// more in every pagesPerMiss. If it comes that near the best so far, the next keeps four times
+	// as many and must come twice as near, and so on up to widest.
+	narrowest    = 4
+	widest       = 256
+	pagesPerMiss = 400
 
-	// A change is kept in so many cases in a hundred, for each page that it loses.
-	warmth = 15
+	// With up to fewLots, the second order costs so little that the first is left out.
+	fewLots = 4
+
+	// For each page that it loses, a change is kept in leastWarmth cases in a hundred, and in one
+	// more for every pagesPerWarmth, up to mostWarmth.
+	leastWarmth    = 5
+	mostWarmth     = 60
+	pagesPerWarmth = 45
 
 	// firstWalks is how many frames a run begins with.
 	firstWalks = 8
@@ -103,6 +109,7 @@ func (a *annealer) walk(meter *budget.Meter, w *walk, work int64) {
 
 // accepts reports whether to go on with a change that loses so many pages.
 func (a *annealer) accepts(loss int) bool {
+	warmth := min(mostWarmth, leastWarmth+a.best/pagesPerWarmth)
 	for ; loss > 0; loss-- {
 		if a.random.IntN(100) >= warmth {
 			return false
@@ -126,13 +133,18 @@ func (a *annealer) score(meter *budget.Meter, top *node) int {
 	}
 	a.orderer.work = 0
 	score, width := 0, narrowest
-	for w, within := narrowest, nearBest; w <= widest; w, within = 4*w, within-1 {
+	within := 1 + a.best/pagesPerMiss
+	if len(a.lots) <= fewLots {
+		width *= 4
+	}
+	for w, last := width, min(widest, max(width, a.best*2/3)); w <= last; w *= 4 {
 		if more, _, _ := a.orderer.best(a.lots, w); more > score {
 			score, width = more, w
 		}
 		if score < a.best-within {
 			break
 		}
+		within /= 2
 	}
 	if score > a.best {
 		a.best, a.top, a.order = score, top, a.orderer.order(a.lots, width)

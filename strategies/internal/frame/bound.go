@@ -8,11 +8,16 @@ const (
 
 	// mostCells caps the tables of one bound, at 8 bytes a cell.
 	mostCells = 1 << 23
+
+	// pagesAhead is how many pages left looks at. More seldom rule out enough to pay for it.
+	pagesAhead = 24
 )
 
-// A bound says how much of what some pages need an open node can supply at most. It lets each
-// kind of node have the pages that suit it best, as if there were no other kinds. Supply and need
-// are sums of the same whole numbers, so no rounding can make it too low.
+// A bound rules out open nodes for the pages that are still to be placed, in two ways. The nodes
+// must supply what the pages need, even if each kind of node had the pages that suit it best. And
+// they must have the bandwidth that the pages take, even if each page had the node that suits it
+// best. Supply and need are sums of the same whole numbers, and all else is rounded in the nodes'
+// favour, so rounding rules nothing out.
 type bound struct {
 	*pages
 	meter *budget.Meter
@@ -35,6 +40,9 @@ type kind struct {
 	// supply[k][n] is the most that k bins supply to the pages after the first n. Other kinds
 	// have only the row for one node.
 	supply [][]int64
+
+	// cost[n] is the least bandwidth that page n takes from such a node.
+	cost []int64
 
 	// children holds the kind of the children at each degree from 2 up, or nil if a node of that
 	// degree loses more than all the channels can spare.
@@ -62,6 +70,10 @@ func (b *bound) kindOf(s shape, spare int64) *kind {
 	}
 	k := &kind{shape: s, id: len(b.kinds), key: mix(int64(len(b.kinds) + 1)), supply: [][]int64{b.row()}}
 	b.kinds[s] = k
+	k.cost = b.row()
+	for n, w := range b.windows {
+		k.cost[n] = channel / max(1, w-w%s.period)
+	}
 	b.extend(k, 1)
 	if s.splits == 0 {
 		return k
@@ -91,12 +103,9 @@ func (b *bound) extend(k *kind, count int64) {
 	}
 	for len(k.supply) < 2 || int64(len(k.supply)) <= count && !b.isOver() {
 		fewer, row := k.supply[len(k.supply)-1], b.row()
-		for n := b.count() - 1; n >= 0 && b.windows[n] >= k.period; n-- {
+		for n := b.count() - 1; n >= 0; n-- {
 			end := b.fill(n, k.period)
 			row[n] = max(row[n+1], b.need[end]-b.need[n]+fewer[end])
-		}
-		for n := b.count() - 1; n >= 0; n-- {
-			row[n] = max(row[n], row[n+1])
 		}
 		k.supply = append(k.supply, row)
 	}
@@ -110,10 +119,33 @@ func (k *kind) supplies(count int64, n int) int64 {
 	return k.supply[min(count, int64(len(k.supply)-1))][n]
 }
 
+// left returns the most bandwidth that open nodes can have left once the pages after the first n
+// are placed. It is negative if they have too little.
+func (b *bound) left(open []opening, n int) int64 {
+	if len(open) == 0 {
+		return -1
+	}
+	var costs [pagesAhead]int64
+	ahead := min(pagesAhead, b.count()-n)
+	left := b.need[n+ahead] - b.need[b.count()]
+	copy(costs[:ahead], open[0].cost[n:])
+	for _, o := range open {
+		left += o.count * (channel/o.period + 1)
+		for i, cost := range o.cost[n:][:ahead] {
+			costs[i] = min(costs[i], cost)
+		}
+	}
+	for _, cost := range costs[:ahead] {
+		left -= cost
+	}
+	b.meter.Spend(int64(ahead * (len(open) + 2)))
+	return left
+}
+
 // losesMore reports whether so many bins are sure to lose more than some bandwidth, at the cost of
 // one row. For any price, they supply at most their price and all that bins can gain above it.
 func (b *bound) losesMore(period, count, spare int64) bool {
-	share := channel / period
+	share := channel/period + 1
 	price := max(0, share-2*spare/count)
 	gain := b.row()
 	b.cells -= len(gain)

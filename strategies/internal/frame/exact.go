@@ -14,6 +14,10 @@ const (
 	widening   = 6
 	mostWidth  = 1 << 17
 
+	// The bounds overrate what is still open, so a stock's hope also counts so many tenths of what
+	// its pages need. That finds forests about five times sooner, and has no bearing on proofs.
+	progressTenths = 3
+
 	// The work of weighing one open kind for a move, and of keeping a stock, in nanoseconds.
 	weighWork = 8
 	stockWork = 400
@@ -24,7 +28,7 @@ type stock struct {
 	open   []opening // in the order of their kinds
 	key    uint64
 	placed int
-	spare  int64 // what the open nodes can supply at most, beyond what the other pages need
+	hope   int64 // by which stocks are kept, if there is no room for all
 	last   *step
 }
 
@@ -52,11 +56,12 @@ type exact struct {
 	width   int
 	next    []stock
 	index   map[uint64]int
-	least   int64 // the least spare that is worth keeping
+	least   int64 // the least hope that is worth keeping
 	dropped bool  // some stock was dropped for want of room
 	move    step
 	open    []opening
 	found   *step
+	scratch []opening
 }
 
 // A verdict is how a search ends.
@@ -72,9 +77,9 @@ const (
 // returns its frame and its order.
 func decide(meter *budget.Meter, p *pages, channels int64, depth int) (_ verdict, top *node, order []int64) {
 	e := exact{bound: bound{pages: p, meter: meter, kinds: map[shape]*kind{}}, index: map[uint64]int{}}
-	// Each page's need is rounded down, so the channels spare no more than this.
-	spare := channels*channel - p.need[p.count()]
-	e.root = opening{e.kindOf(shape{1, depth - 1}, spare+int64(p.count())), channels}
+	// The margin covers the rounding up of each bin's share.
+	spare := channels*channel - p.need[p.count()] + int64(p.count())
+	e.root = opening{e.kindOf(shape{1, depth - 1}, spare), channels}
 	e.extend(e.root.kind, channels)
 	for e.width = firstWidth; e.width <= mostWidth && !e.isOver(); e.width *= widening {
 		e.sweep()
@@ -168,18 +173,25 @@ func (e *exact) add(placed int) {
 		e.found = new(e.move)
 		return
 	}
-	s := stock{placed: placed, spare: e.spare(placed)}
-	if s.spare < e.least {
+	spare := e.spare(placed)
+	if spare < 0 {
 		return
 	}
-	e.meter.Spend(stockWork)
-	s.open = make([]opening, 0, len(e.open))
+	s := stock{placed: placed, open: e.scratch[:0]}
 	for _, o := range e.open {
 		if o.count > 0 {
 			s.open = append(s.open, o)
 			s.key += uint64(o.count) * o.key
 		}
 	}
+	e.scratch = s.open
+	left := e.left(s.open, placed)
+	s.hope = spare + 2*left + e.need[placed]*progressTenths/10
+	if left < 0 || s.hope < e.least {
+		return
+	}
+	e.meter.Spend(stockWork)
+	s.open = slices.Clone(s.open)
 	slices.SortFunc(s.open, func(a, b opening) int { return a.id - b.id })
 	i, known := e.index[s.key]
 	switch {
@@ -196,15 +208,15 @@ func (e *exact) add(placed int) {
 	}
 }
 
-// trim keeps as many of the next stocks as there is room for: those with most to spare.
+// trim keeps as many of the next stocks as there is room for: those with most hope.
 func (e *exact) trim() {
 	if len(e.next) <= e.width {
 		return
 	}
 	e.meter.Spend(stockWork * int64(e.width))
-	slices.SortFunc(e.next, func(a, b stock) int { return cmp.Or(cmp.Compare(b.spare, a.spare), cmp.Compare(a.key, b.key)) })
+	slices.SortFunc(e.next, func(a, b stock) int { return cmp.Or(cmp.Compare(b.hope, a.hope), cmp.Compare(a.key, b.key)) })
 	e.next = e.next[:e.width]
-	e.least = e.next[e.width-1].spare
+	e.least = e.next[e.width-1].hope
 	e.dropped = true
 	clear(e.index)
 	for i, s := range e.next {

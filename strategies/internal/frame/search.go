@@ -15,8 +15,12 @@ const (
 	MaxPages = 5000
 )
 
-// FewPages is the most pages at which the exact search is worth trying beyond depth 2.
-const FewPages = 128
+// Beyond depth 2, the exact search is worth trying on up to FewPages, and mostly finishes on up
+// to FewestPages.
+const (
+	FewPages    = 128
+	FewestPages = 72
+)
 
 // A Search holds the best forest that is known for some windows, channels and depth.
 type Search struct {
@@ -56,9 +60,13 @@ func (s *Search) Improve(ctx context.Context, work int64) (spent int64) {
 		return s.anneal(ctx, work)
 	}
 	// The exact search settles the smallest cases at once. Others it needs to begin near the end.
+	proving := work * 2 / 3
+	if s.depth > 2 && s.channels == 1 && s.pages.count() > FewestPages { // where annealing finds more
+		proving = work / 4
+	}
 	spent = s.prove(ctx, work/16)
-	spent += s.anneal(ctx, work/8)
-	spent += s.prove(ctx, work/2)
+	spent += s.anneal(ctx, work/6)
+	spent += s.prove(ctx, proving)
 	return spent + s.anneal(ctx, work-spent)
 }
 
