@@ -67,7 +67,7 @@ type Entry struct {
 	Pages  int64 `json:"pages"`
 	Winner bool  `json:"winner"`
 
-	// A whole proposal has these as a Candidate does.
+	// A whole proposal has these as a Candidate does. Another entry has Declined if it was given up.
 	Note     string `json:"note,omitempty"`
 	Declined string `json:"declined,omitempty"`
 	Error    string `json:"error,omitempty"`
@@ -125,6 +125,9 @@ func (p *Plan) record(a *sizing.Answer) {
 
 func entry(e *contest.Entry, wins bool) Entry {
 	entry := Entry{Strategies: e.Team, Whole: e.Whole, Runs: e.Runs, Pages: e.Pages, Winner: wins}
+	if e.GivenUp {
+		entry.Declined = fmt.Sprintf("channel by channel, it could no longer win after channel %d", len(e.Rounds))
+	}
 	if e.Whole {
 		c := e.Candidates[0]
 		entry.Note, entry.Declined, entry.Error, entry.Refused = c.Note, c.Declined, c.Error, c.Refused

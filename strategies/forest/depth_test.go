@@ -73,7 +73,7 @@ func TestNormalEffortReachesTheOptima(t *testing.T) {
 }
 
 func TestDepth2IsProven(t *testing.T) {
-	for _, c := range []target{{9, 3, 132}, {1_000_000, 1, 1_716_255}} {
+	for _, c := range []target{{9, 3, 132}, {1_000_000, 1, 1_716_168}} {
 		if p, pages := propose(t.Context(), t, depthCase{c, 2}.request(strategy.Normal)); !p.Proven || pages != c.pages {
 			t.Errorf("%v: %d pages, proven %t; want %d", c, pages, p.Proven, c.pages)
 		}

@@ -22,6 +22,9 @@ type Entry struct {
 	// Runs holds the length of each run of channels, if those were contested one after another.
 	Runs []int
 
+	// GivenUp says that a chain ended early, since the page bound left it no way to win.
+	GivenUp bool
+
 	Pages  int64
 	Rounds []Round // one for each channel that is used
 

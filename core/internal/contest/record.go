@@ -63,6 +63,9 @@ func (o *Record) offersTogether(c Contender) bool {
 
 // enter works on all entries at once, so that a deadline finds each with something to show.
 func (o *Record) enter(ctx context.Context, teams [][]Contender) []*Entry {
+	if c := o.contest; len(c.Contenders) == 1 && len(c.PerChannel) == 0 && !c.Contenders[0].Foreign && o.offersTogether(c.Contenders[0]) {
+		return o.enterAlone(ctx, c.Contenders[0])
+	}
 	var makers []func() *Entry
 	for _, team := range teams {
 		makers = append(makers, func() *Entry { return o.chain(ctx, team, o.contest.PerChannel) })
@@ -76,6 +79,17 @@ func (o *Record) enter(ctx context.Context, teams [][]Contender) []*Entry {
 		makers = append(makers, func() *Entry { return o.inRuns(ctx, runs) })
 	}
 	return together(makers, func(build func() *Entry) *Entry { return build() })
+}
+
+// enterAlone returns the entries of a built-in that has no rival. Its chain seldom beats its answer
+// for all the channels at once, and so goes on only while it can.
+func (o *Record) enterAlone(ctx context.Context, c Contender) []*Entry {
+	p, whole := o.problem, o.whole(ctx, c, nil)
+	chain := o.chainWhile(ctx, []Contender{c}, nil, func(e *Entry) bool {
+		e.GivenUp = whole.Pages > 0 && e.Pages+p.Windows.Drop(e.Pages).PageBound(p.Channels-len(e.Rounds)) < whole.Pages
+		return !e.GivenUp
+	})
+	return []*Entry{chain, whole}
 }
 
 // work returns what the contest cost, as in strategy.Proposal, and whether some strategy did not tell.

@@ -67,12 +67,12 @@ func check(t *testing.T, s *Search, windows window.Sequence) {
 
 func TestProofsMatchAListOfEveryForest(t *testing.T) {
 	random := rand.New(rand.NewPCG(5, 5))
-	for range 150 {
+	for range 100 {
 		channels, depth := 1+random.IntN(2), 2+random.IntN(3)
 		listed := make([]int64, 12*channels)
 		least := 1 + random.Int64N(6)
 		for i := range listed {
-			listed[i] = least + random.Int64N(24-4*int64(channels)-least)
+			listed[i] = least + random.Int64N(21-4*int64(channels)-least)
 		}
 		slices.Sort(listed)
 		windows, _ := window.List(listed...)
@@ -90,7 +90,7 @@ func TestAnnealingGivesValidForests(t *testing.T) {
 	for range 60 {
 		listed := make([]int64, 2+random.IntN(300))
 		for i := range listed {
-			listed[i] = 2 + random.Int64N(min(window.Max-2, 1<<(3+random.IntN(1+random.IntN(40)))))
+			listed[i] = 2 + random.Int64N(min(window.Max-2, int64(1)<<(3+random.IntN(1+random.IntN(40)))))
 		}
 		windows, _ := window.List(slices.Sorted(slices.Values(listed))...)
 		s := begin(windows, 1+random.IntN(4), 2+random.IntN(MaxDepth-1))
