@@ -17,7 +17,7 @@ const (
 	// unlikely a lone channel gets less, and beyond depth 3 it seldom has a page to gain.
 	fewPagesWork     = 280e6
 	fewPagesLoneWork = 120e6
-	fewPagesDeepWork = 20e6
+	fewPagesDeepWork = 60e6
 
 	// At depth 2 the exact search reaches about flatPages.
 	flatPages = 800
@@ -25,7 +25,7 @@ const (
 
 	// Otherwise annealing gains about 0.5% on a lone channel and 0.1% on several. Most of that
 	// takes high effort, which therefore gets more than its usual share.
-	manyPagesWork = 6e6
+	manyPagesWork = 25e6
 	highWork      = 40e6
 	highLoneWork  = 100e6
 	highDeepWork  = 300e6
