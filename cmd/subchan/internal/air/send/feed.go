@@ -58,10 +58,13 @@ type sessionFeed struct {
 	// These are pairs: source, and repair. An opening goes where every receiver hears it.
 	streams [][2]*stream // by channel
 	opening [2]*stream
+
+	ahead lookahead
 }
 
 func newSessionFeed(s *session, to link.Address, group int) *sessionFeed {
-	f, pairs := &sessionFeed{session: s, group: group, spread: group > 0}, map[netip.AddrPort][2]*stream{}
+	f := &sessionFeed{session: s, group: group, spread: group > 0}
+	pairs := map[netip.AddrPort][2]*stream{}
 	pair := func(group int) [2]*stream {
 		source := to.Of(group, false)
 		if pairs[source][0] == nil {
@@ -80,7 +83,8 @@ func newSessionFeed(s *session, to link.Address, group int) *sessionFeed {
 
 func (f *sessionFeed) skipTo(t instant) {
 	if slot := f.clock.next(t); slot > f.slot {
-		f.slot, f.channel = slot, 0
+		f.slot = slot
+		f.channel = 0
 	}
 }
 
@@ -98,10 +102,11 @@ func (f *sessionFeed) pack(b *batch, at instant) {
 	slot, channel := f.slot, f.channel
 	f.channel++
 	if f.channel == len(f.Trees) {
-		f.slot, f.channel = slot+1, 0
+		f.slot++
+		f.channel = 0
 	}
-	page := f.Trees[channel].PageAt(slot)
-	r, symbol := f.find(page)
+	next := f.ahead.at(f.session, slot, channel)
+	page, r, symbol := next.page, next.run, next.symbol
 	packet, streams := flute.Packet{TSI: f.tsi}, f.streams[channel]
 	if r != nil && r.opening && f.opening[0] != nil {
 		streams = f.opening
@@ -129,7 +134,8 @@ func (f *sessionFeed) pack(b *batch, at instant) {
 		streams[0].head(d, &packet)
 		d.Payload = append(d.Payload, r.text...)
 	default:
-		length, d := number(&packet, r.object, symbol, f.Profile.PageSize), b.next(at)
+		length := number(&packet, r.object, symbol, f.Profile.PageSize)
+		d := b.next(at)
 		if packet.Repair {
 			streams[1].head(d, &packet)
 		} else {

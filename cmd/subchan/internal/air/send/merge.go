@@ -1,7 +1,6 @@
 package send
 
 import (
-	"container/heap"
 	"time"
 
 	"github.com/subchan/subchan/cmd/subchan/internal/air/directory"
@@ -102,7 +101,8 @@ func (m *merger) skipTo(t instant) {
 	if t <= m.now {
 		return
 	}
-	m.now, m.change = t, t
+	m.now = t
+	m.change = t
 	m.directory.skipTo(t)
 	for _, f := range m.feeds {
 		f.skipTo(t)
@@ -140,34 +140,4 @@ func (m *merger) fill(b *batch, until instant) {
 		}
 	}
 	b.until = min(m.now, until)
-}
-
-type turn struct {
-	key, end instant
-	feed     feed
-}
-
-// turns is a heap with the least key first. push and pop avoid those of package heap,
-// which would allocate for each packet.
-type turns []turn
-
-func (h turns) Len() int           { return len(h) }
-func (h turns) Less(i, j int) bool { return h[i].key < h[j].key }
-func (h turns) Swap(i, j int)      { h[i], h[j] = h[j], h[i] }
-func (*turns) Push(any)            {}
-func (*turns) Pop() any            { return nil }
-
-func (h *turns) push(t turn) {
-	*h = append(*h, t)
-	heap.Fix(h, len(*h)-1)
-}
-
-func (h *turns) pop() turn {
-	first, last := (*h)[0], len(*h)-1
-	(*h)[0] = (*h)[last]
-	*h = (*h)[:last]
-	if last > 0 {
-		heap.Fix(h, 0)
-	}
-	return first
 }
