@@ -73,8 +73,17 @@ func (r *Roster) launch(program host.Program) (*process, error) {
 	}
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	r.running = append(r.running, plugin)
-	return &process{Plugin: plugin, program: program}, nil
+	p := &process{Plugin: plugin, program: program}
+	r.running = append(r.running, p)
+	return p, nil
+}
+
+// Close stops the plugin, and ends its last line of output.
+func (p *process) Close() {
+	p.Plugin.Close()
+	if out, ok := p.program.Output.(*printer); ok {
+		out.endLine()
+	}
 }
 
 // A Worker has a process of its own for each plugin, and starts it again when it is lost.
@@ -141,4 +150,14 @@ func (p *printer) Write(data []byte) (int, error) {
 	}
 	_, err := io.WriteString(p.w, shown.String())
 	return len(data), err
+}
+
+// endLine ends a line that the plugin left open, so that what follows has its own.
+func (p *printer) endLine() {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.midLine {
+		_, _ = io.WriteString(p.w, "\n") // a reader that has gone needs none
+		p.midLine = false
+	}
 }

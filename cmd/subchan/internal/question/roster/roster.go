@@ -63,7 +63,7 @@ type Roster struct {
 	given    map[string]*Entry // by the path that the user gave
 
 	mu      sync.Mutex // guards running, and Output
-	running []*host.Plugin
+	running []*process
 }
 
 // An Entry is one strategy.
