@@ -206,7 +206,7 @@ func (p *Plan) itemFault(it *Item, left int64) string {
 	case it.Plan.Video.PageSize != p.PageSize:
 		return "is planned for another page_size than the service states"
 	case own.Name != it.Name || len(it.Plan.Missed) > 0:
-		return "has the plan of something else, or one that missed its goal"
+		return "has a plan that is for another item, or that missed its goal"
 	case (it.MaxWait > 0 || it.Every > 0) && own.MaxWaitSeconds > (deadline+time.Nanosecond).Seconds():
 		return p.lateFault(it)
 	case it.IsTitle():

@@ -171,7 +171,7 @@ func (d *draft) planFile(ctx context.Context, item int) error {
 	}
 	every := d.deadline(it)
 	if every <= d.Jitter() {
-		return unfit("its every must be longer than %s, to allow for the link's packets and outages", sizing.Above((d.Outage + 3*d.Jitter()).Seconds()))
+		return unfit("its period (every) must be longer than %s, to allow for the link's packets and outages", sizing.Above((d.Outage + 3*d.Jitter()).Seconds()))
 	}
 	q := d.question(it)
 	q.Items = []media.Item{{Name: it.Name, Size: size, Every: every}}

@@ -88,7 +88,7 @@ func checkRequest(ctx context.Context, s strategy.Strategy, req strategy.Request
 	if m := req.Windows.First(); first.Proven && m > 1 {
 		req.Windows = req.Windows.WithFirst(m - 1)
 		if _, tighter, err := ask(ctx, s, req); err == nil && tighter > pages {
-			return 0, fmt.Errorf("it calls %d pages proven, yet fits %d when every window is one slot shorter", pages, tighter)
+			return 0, fmt.Errorf("it claims a proof that its most pages are %d, yet fits %d when every window is one slot shorter", pages, tighter)
 		}
 	}
 	return pages, nil

@@ -33,7 +33,7 @@ func TestCheck(t *testing.T) {
 		"but is needed every 1":         tampered(func(r *strategy.Request) { r.Windows = r.Windows.WithFirst(r.Windows.First() + 1) }),
 		"but the last page is 1":        tampered(func(r *strategy.Request) { r.Windows = window.Harmonic(r.Windows.First()) }),
 		"it gave two different answers": tampered(func(r *strategy.Request) { calls++; r.Windows = r.Windows.Take(1 + calls%2) }),
-		"it calls 1 pages proven, yet fits 6": func(ctx context.Context, req strategy.Request) (strategy.Proposal, error) {
+		"its most pages are 1, yet fits 6": func(ctx context.Context, req strategy.Request) (strategy.Proposal, error) {
 			if req.Windows.First() == 7 {
 				return coretest.Always("1")(ctx, req)
 			}

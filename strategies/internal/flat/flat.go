@@ -52,7 +52,7 @@ func (f Strategy) Propose(ctx context.Context, req strategy.Request) (strategy.P
 // Count implements strategy.Counter.
 func (f Strategy) Count(ctx context.Context, firstWindows []int64, options strategy.Options, effort strategy.Effort) ([]int64, error) {
 	if options.Int("subchannels") > 0 {
-		return nil, strategy.Decline("a fixed count has no search to share")
+		return nil, strategy.Decline("a fixed number of subchannels is not counted in a sweep")
 	}
 	optima, err := Optima(ctx, firstWindows, options["search"], effort)
 	if err != nil {

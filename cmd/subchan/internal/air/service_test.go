@@ -74,7 +74,7 @@ func TestAReplacedTitlePlaysOnAndTheNewOneWaitsForItsRate(t *testing.T) {
 				t.Errorf("in the end a viewer got %q", id)
 			}
 		}
-		expect(t, &s.log, "takes no new viewers", `level=WARN msg="\"Film\" is off the air until its rate is free`, "has ended")
+		expect(t, &s.log, "those who are watching can finish", `level=WARN msg="\"Film\" is off the air until its rate is free`, "has ended")
 	})
 }
 
@@ -150,7 +150,7 @@ func TestAFileThatCannotBeSentAffectsNothingElse(t *testing.T) {
 		}
 		s.write("guide.xml", []byte("last"))
 		holds("last", "at last")
-		expect(t, &s.log, "there is room for 3000", "cannot be updated: cannot read")
+		expect(t, &s.log, "the plan has room for 3000", "cannot be updated: cannot read")
 		if got := h.now().Reception(); got.Fault() != "" || s.sender.Status().Faulty > 0 {
 			t.Errorf("%s: %+v", got.Fault(), s.sender.Status())
 		}

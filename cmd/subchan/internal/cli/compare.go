@@ -41,7 +41,7 @@ of constant, pinwheel, variable and carousel.`,
   subchan compare --suite pinwheel -s ./mine:seed=1..5 --over seed --save run1`)
 	c := &compareCommand{plugins: addSearchFlags(cmd, config.Depth, config.Free, config.Groups, config.Classics), suite: newSuiteFlags(cmd)}
 	cmd.Flags().StringVar(&c.against, "against", "", "show what changed since a suite's CSV `FILE`")
-	cmd.Flags().StringVar(&c.over, "over", "", "fold runs that differ only in an `OPTION`")
+	cmd.Flags().StringVar(&c.over, "over", "", "one row for runs that differ in an `OPTION`")
 	c.out = newDestination(cmd, render.HTML).withChart("the comparison")
 	cmd.Flags().StringVar(&c.save.dir, "save", "", "keep the rows and plans in `DIR`, for verify")
 	cmd.RunE = c.run

@@ -61,7 +61,7 @@ func newComparison(cfg *config.Config, known *roster.Roster) compare.Comparison 
 		return !c.IsFew() && !k.Baseline || k.Reserve && cfg.Effort < strategy.High
 	})
 	if !c.IsFew() && !cfg.NamesStrategies() {
-		cfg.Notices = append(cfg.Notices, fmt.Sprintf("over more than %d first windows only the quick strategies take part; name others with -s", compare.Few))
+		cfg.Notices = append(cfg.Notices, fmt.Sprintf("with more than %d first windows, only the quick strategies take part; name others with -s", compare.Few))
 	}
 	c.Contenders = cfg.Contenders(known, defaults)
 	return c

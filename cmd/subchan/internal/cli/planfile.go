@@ -100,7 +100,7 @@ func (d *destination) readAndJudge(path string) (report.Verdict, error) {
 		return v, inFile(path, err)
 	}
 	if len(v.False) > 0 {
-		notice(d.cmd.ErrOrStderr(), "%s: %s; only the trees count here", path, v.False[0])
+		notice(d.cmd.ErrOrStderr(), "%s: %s; this command uses only its trees, and goes on", path, v.False[0])
 		v.False = nil
 	}
 	return v, nil

@@ -164,7 +164,7 @@ func amend(p *plan.Plan, cfg *config.Config) error {
 	case p.Service:
 		return errors.New("a flag replaces what one plan says, and a service has a plan for each item; use verify --item NAME")
 	case cfg.Has(config.Duration) && p.Video.Slot() != nil:
-		return errors.New("it already says how long its pages last, so --duration has no part")
+		return errors.New("it already says how long its pages last, so --duration cannot change that")
 	case cfg.Has(config.KeepOrder) && !cfg.Has(config.Windows):
 		return errors.New("--keep-order numbers the pages of --windows, which is not given")
 	case m > 0 && (len(p.Items) > 1 || p.Transport == content.FLUTE || p.KeepOrder || len(p.Items) == 1 && !p.Items[0].IsTitle()):

@@ -76,7 +76,7 @@ func (r *Receiver) Health() (h Health) {
 // A trouble's subject is one of these, or an item's name in quotes.
 const theNetwork, theDisk = "The network", "The disk"
 
-const staleTrouble = "is out of date, since the sender cannot send all that it has of it"
+const staleTrouble = "is out of date, since the sender cannot send its newest version"
 
 func quoted(item string) string { return fmt.Sprintf("%.200q", item) }
 

@@ -71,7 +71,7 @@ func (r *Receiver) couldHold(s *session, entry flute.Object) bool {
 		return true
 	}
 	if s.itemOf(entry.TOI) != nil {
-		r.warn("%.80q is skipped: its %s need twice that of disk, and --quota is %s", entry.Name, air.Size(entry.Length), air.Size(r.quota.limit))
+		r.warn("%.80q is skipped: receiving its %s takes twice that much disk, and --quota is %s", entry.Name, air.Size(entry.Length), air.Size(r.quota.limit))
 	}
 	return false
 }

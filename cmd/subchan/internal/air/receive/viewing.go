@@ -197,7 +197,7 @@ func (r *Receiver) removeViewer(id string) {
 
 // endViewing stops receiving a title for players. What has come stays until its room is needed.
 func (r *Receiver) endViewing(it *item) {
-	r.log.Info(fmt.Sprintf("No player is at %q any more", it.Name), "item", it.Name)
+	r.log.Info(fmt.Sprintf("No one is playing %q any more", it.Name), "item", it.Name)
 	r.tally(it)
 	it.viewed = it.viewing.last
 	it.viewing = nil

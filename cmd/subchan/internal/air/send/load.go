@@ -19,8 +19,14 @@ import (
 var (
 	errChanged = errors.New("the media have changed since the plan was made; plan again")
 	errNoMedia = errors.New("there is only a size or a bitrate, and no media to send; plan from a playlist or a file")
-	errNoRoom  = errors.New("raise its max_size, and plan again with --keep")
 )
+
+// A roomError says how to make room for a file or a folder that has grown to so many bytes.
+type roomError int64
+
+func (bytes roomError) Error() string {
+	return fmt.Sprintf("give it a max_size of at least %d B, and plan again with --keep", int64(bytes))
+}
 
 // An itemError is about one of a session's several items.
 type itemError struct {
@@ -130,8 +136,8 @@ func (b *booking) check(ctx context.Context, s *session, c locatedItem, cargo fl
 func (b *booking) pack(files media.Item, first uint32) (flute.Cargo, error) {
 	cargo, err := b.Profile.PackVersion(files, first)
 	if need, room := cargo.Pages(), b.Cargo[0].Pages(); err == nil && need > room {
-		err = fmt.Errorf("its %d files take %s with their tables, and there is room for %s; %w",
-			len(files.Extents()), air.Size(need*b.Profile.PageSize), air.Size(room*b.Profile.PageSize), errNoRoom)
+		err = fmt.Errorf("its %d files take %s with their file tables and padding, but the plan has room for %s; %w",
+			len(files.Extents()), air.Size(need*b.Profile.PageSize), air.Size(room*b.Profile.PageSize), roomError(files.Size))
 	}
 	return cargo, err
 }

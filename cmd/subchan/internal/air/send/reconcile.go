@@ -188,6 +188,14 @@ func (own *slot) listing() directory.Entry {
 	return e
 }
 
+// fateOf says why a session of some name is leaving, in words that follow the name.
+func (p *programme) fateOf(name string) string {
+	if slices.ContainsFunc(p.bookings, func(b *booking) bool { return b.entry.Name == name && b.entry.End.IsZero() }) {
+		return "has an old version that was replaced"
+	}
+	return "was removed"
+}
+
 // announce says when each session starts or ends, unless it has. An item that was on the air,
 // and that now has to wait, is worth a warning.
 func (s *Sender) announce(was *programme) {
@@ -201,7 +209,7 @@ func (s *Sender) announce(was *programme) {
 		text := fmt.Sprintf("is on %s, as session (TSI) %d", s.options.To.Of(e.Group, false), e.Session)
 		switch isWaiting := b.place() == Waiting; {
 		case !e.End.IsZero():
-			text, at = "takes no new viewers in its old version, and ends", e.End
+			text, at = s.programme.fateOf(e.Name)+"; those who are watching can finish, and it ends", e.End
 		case !b.replacedAt.IsZero():
 			text, at = "stays on its old plan until the rate of the new one is free,", b.replacedAt
 		case isWaiting && wasOnAir[e.Name]:

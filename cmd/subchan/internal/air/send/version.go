@@ -62,7 +62,7 @@ func (w *watcher) loadFiles(ctx context.Context, l listing) (found finding) {
 	next := &version{Path: w.path(), Files: files.Extents()}
 	switch {
 	case files.Size > w.room:
-		return finding{err: fmt.Errorf("it has %d bytes, and there is room for %d; %w", files.Size, w.room, errNoRoom)}
+		return finding{err: fmt.Errorf("it has %d bytes, but the plan has room for %d; %w", files.Size, w.room, roomError(files.Size))}
 	case len(next.Files) == 0:
 		if w.last != nil {
 			next.numbers = w.last.numbers

@@ -233,7 +233,8 @@ func (w *watcher) load(ctx context.Context, l listing) (found finding) {
 		found = w.loadFiles(ctx, l)
 	}
 	_, isPartial := errors.AsType[leftOutError](found.err)
-	if found.err == nil || isPartial || errors.Is(found.err, errNoRoom) || errors.Is(found.err, errChanged) {
+	_, isTooLarge := errors.AsType[roomError](found.err)
+	if found.err == nil || isPartial || isTooLarge || errors.Is(found.err, errChanged) {
 		w.read = l.stamp
 	}
 	if found.session != nil || found.isEmpty {

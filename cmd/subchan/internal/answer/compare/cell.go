@@ -177,7 +177,7 @@ func (c *Cell) tellFilled(p *plan.Plan, multiChannel bool) {
 		whole >= 0 && !slices.ContainsFunc(p.Entries, func(e plan.Entry) bool { return e.Pages > p.Entries[whole].Pages }):
 		c.Filled = AtOnce
 	case whole < 0:
-		c.Filled, c.InTurn, c.NotAtOnce = ByChannel, true, "this question takes the channels in turn"
+		c.Filled, c.InTurn, c.NotAtOnce = ByChannel, true, "for this question, the channels must be filled one at a time"
 	default:
 		c.Filled, c.InTurn, c.NotAtOnce = ByChannel, true, p.Entries[whole].Declined
 	}

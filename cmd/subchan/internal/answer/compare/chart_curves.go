@@ -90,7 +90,7 @@ func (s *Summary) closeUp(c *chart.Chart, panel chart.Panel) {
 		c.Notes = append(c.Notes, "Drawn only where there is a plan to compare: "+strings.Join(holes, ", ")+".")
 	}
 	if len(none) > 0 {
-		c.Notes = append(c.Notes, "Missing for want of a plan to compare: "+strings.Join(none, ", ")+".")
+		c.Notes = append(c.Notes, "Not drawn, since there is no plan to compare: "+strings.Join(none, ", ")+".")
 	}
 	if len(none) < len(s.named) {
 		panel.Series = chart.Merged(panel.Series)

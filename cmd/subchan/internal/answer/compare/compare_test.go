@@ -147,7 +147,7 @@ func TestAPluginsProofIsItsClaim(t *testing.T) {
 	if cells := s.Rows[0].Cells; cells[0].Proof != sizing.Claimed || cells[1].Proof != "" {
 		t.Errorf("got %+v", cells)
 	}
-	if got := text(t, s); !strings.Contains(got, "unchecked, to be the best of its kind at that first window: honest.") || strings.Contains(got, "roven") {
+	if got := text(t, s); !strings.Contains(got, "For honest, the plugin claims that no layout that the same strategy can make does better at that first window.") || strings.Contains(got, "roven") {
 		t.Error(got)
 	}
 	c.Contenders = append(c.Contenders, depth(recursive.New(), 3)) // 26 pages, against 25

@@ -71,7 +71,7 @@ func TestTheMedianIsARunAndNeverTheLuckier(t *testing.T) {
 func TestRunsAreNoRivals(t *testing.T) {
 	other := plan.Contender{Strategy: lucky{}, Options: strategy.Options{"seed": "5", "other": "b"}}
 	s := folded(t, 0, append(seeded("1 2 9"), other))
-	if got := text(t, s); !strings.HasPrefix(got, "lucky:other=b,seed=5 leads") || !strings.Contains(got, "lucky 2 (1 to 9)") {
+	if got := text(t, s); !strings.Contains(got, "lucky:other=b,seed=5 holds the most pages") || !strings.Contains(got, "lucky 2 (1 to 9)") {
 		t.Error(got)
 	}
 	s = folded(t, 0, append(seeded("7 8 9"), other))

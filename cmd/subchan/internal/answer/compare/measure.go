@@ -30,34 +30,37 @@ type measure struct {
 	// figure into a sentence.
 	format, formatBound func(float64) string
 	phrase              string
+
+	// wins says in a sentence what the best contender does.
+	wins string
 }
 
 var (
 	mostPages = &measure{
 		name: "pages", of: func(c *Cell) float64 { return float64(c.Pages) }, bound: pageBound,
-		format: whole, formatBound: whole, phrase: "%s pages",
+		format: whole, formatBound: whole, phrase: "%s pages", wins: "holds the most pages",
 	}
 	longestWait = &measure{
 		name: "longest wait", isCost: true, of: func(c *Cell) float64 { return c.MaxWait },
 		bound:  func(r *Row) float64 { return max(r.Floor, r.pagesWait()) },
-		format: sizing.Above, formatBound: sizing.Below, phrase: "a wait of %s",
+		format: sizing.Above, formatBound: sizing.Below, phrase: "a wait of %s", wins: "gives the shortest wait",
 	}
 	meanWait = &measure{
 		name: "mean wait", isCost: true, of: func(c *Cell) float64 { return c.MeanWait },
 		bound:  func(r *Row) float64 { return r.Floor },
-		format: sizing.Above, formatBound: sizing.Below, phrase: "a mean wait of %s",
+		format: sizing.Above, formatBound: sizing.Below, phrase: "a mean wait of %s", wins: "gives the shortest mean wait",
 	}
 	leastLink = &measure{
 		name: "least link", isCost: true, opensLink: true, of: func(c *Cell) float64 { return float64(c.Bandwidth) }, bound: need,
-		format: exactRate, formatBound: exactRate, phrase: "a link of %s",
+		format: exactRate, formatBound: exactRate, phrase: "a link of %s", wins: "needs the least bandwidth",
 	}
 	leastChannels = &measure{
 		name: "fewest channels", isCost: true, opensLink: true, of: func(c *Cell) float64 { return float64(c.Channels) }, bound: channelBound,
-		format: whole, formatBound: whole, phrase: "%s channels",
+		format: whole, formatBound: whole, phrase: "%s channels", wins: "needs the fewest channels",
 	}
 	rateUsed = &measure{
 		name: "rate used", isCost: true, of: func(c *Cell) float64 { return c.UsedRate }, bound: need,
-		format: render.Rate, formatBound: exactRate, phrase: "%s in use",
+		format: render.Rate, formatBound: exactRate, phrase: "%s in use", wins: "uses least of the link",
 	}
 )
 

@@ -137,11 +137,13 @@ func (s *Summary) headline() string {
 	case tallies[best].plans == 0:
 		return "No strategy gave a plan " + where
 	case len(s.FirstWindows) > 1 && tied > 0 && tallies[best].wins < s.Done: // they need not be level
-		who += " wins as often as any"
+		who += " wins as often as any other"
 	case tied > 0:
 		who += " ties with " + digits.Count(tied, "other")
+	case len(s.named) > 1 && len(s.FirstWindows) > 1:
+		who += " wins most often"
 	case len(s.named) > 1:
-		who += " leads"
+		who += " " + s.measure.wins
 	}
 	var results []string
 	if len(s.FirstWindows) == 1 {
@@ -150,7 +152,11 @@ func (s *Summary) headline() string {
 	if !isFlat {
 		results = append(results, s.overFlat(tallies[best].overFlat.change))
 	}
-	return strings.TrimSuffix(who+" "+where+": "+strings.Join(results, ", "), ": ")
+	lead := who + " " + where
+	if len(s.named) > 1 && where != "" {
+		lead = render.Capital(where) + ", " + who
+	}
+	return strings.TrimSuffix(lead+": "+strings.Join(results, ", "), ": ")
 }
 
 // result puts a contender's figure in words.
@@ -232,7 +238,7 @@ func (s *Summary) terms() (lines []string) {
 		lines = append(lines, fmt.Sprintf("No page size was given, so all use the same pages, of %s.", digits.Count(size, "byte")))
 	}
 	if s.showsStaggered() {
-		lines = append(lines, "Staggered repeats the whole video on every channel, at evenly spread starts.")
+		lines = append(lines, "A staggered broadcast repeats the whole video on every channel, at evenly spread starts.")
 	}
 	if row.Bound > 0 {
 		lines = append(lines, s.measure.condition(row))
@@ -275,7 +281,7 @@ func (s *Summary) proofs() (lines []string) {
 			open = append(open, r.name)
 		}
 	}
-	best := "the best of its kind"
+	best := "no " + s.family() + " does better"
 	switch row := s.lastRow(); {
 	case len(row.setup.Listed) > 0:
 	case row.FirstWindow > 0:
@@ -286,14 +292,25 @@ func (s *Summary) proofs() (lines []string) {
 		best += " with these pages"
 	}
 	if len(proven) > 0 && len(claimed)+len(open) == 0 {
-		lines = append(lines, "Each result is proven to be "+best+".")
+		lines = append(lines, "For each result, it is proven that "+best+".")
 	} else if len(proven) > 0 {
-		lines = append(lines, "Proven to be "+best+": "+strings.Join(proven, ", ")+".")
+		lines = append(lines, "For "+strings.Join(proven, ", ")+", it is proven that "+best+".")
 	}
 	if len(claimed) > 0 {
-		lines = append(lines, "Claimed by the plugin, unchecked, to be "+best+": "+strings.Join(claimed, ", ")+".")
+		lines = append(lines, "For "+strings.Join(claimed, ", ")+", the plugin claims that "+best+". That is not checked.")
 	}
 	return lines
+}
+
+// family says among which layouts a proof of a contender's result holds.
+func (s *Summary) family() string {
+	switch {
+	case s.has(func(r namedContender) bool { return r.depth == 0 }):
+		return "layout that the same strategy can make"
+	case s.has(namedContender.isFree):
+		return "tree of the same depth and placement"
+	}
+	return "tree of the same depth with consecutive pages"
 }
 
 // showsFloor reports whether the tables have waits, and a floor below some row's bound.

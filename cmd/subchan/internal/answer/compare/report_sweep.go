@@ -19,7 +19,7 @@ func (s *Summary) sweep(d *render.Document, position int) {
 	d.Heading("%s against flat%s", render.Capital(s.measure.name), where)
 	s.sweepFlat(d, s.tallies[position])
 	if !s.has(namedContender.hasAbove) {
-		s.sweepSteps(d, "Each against the one listed before it"+where, s.tallies[position])
+		s.sweepSteps(d, "Each strategy against the one listed before it"+where, s.tallies[position])
 	}
 }
 

@@ -112,7 +112,7 @@ func (c *Call) Answered() *render.Document {
 		d.Line("%s of the bandwidth is wasted.", render.Percent(c.Report.Waste))
 	}
 	if c.Proposal.Proven {
-		d.Line("It claims that no layout of its kind holds more.")
+		d.Line("It claims that no layout which it can make holds more pages.")
 	}
 	if c.Proposal.Note != "" {
 		d.Line("Its note: %s", c.Proposal.Note)

@@ -130,7 +130,7 @@ func claims(p *plan.Plan) (lines []string) {
 	for _, ch := range p.Channels {
 		if p.Proof == "" && p.Question == sizing.MostPages &&
 			slices.ContainsFunc(ch.Candidates, func(c plan.Candidate) bool { return c.Claimed && c.Strategy == ch.Strategy }) {
-			lines = append(lines, ch.Strategy+" claims, unchecked, that its family holds no more pages on a channel that it won.")
+			lines = append(lines, ch.Strategy+" claims that no layout which it can make holds more pages on a channel that it won. That is not checked.")
 		}
 	}
 	slices.Sort(lines)

@@ -30,7 +30,7 @@ func (v sessionView) explain(d *render.Document) {
 		rounds(d, chain)
 	}
 	if v.setup.HasMinGap() {
-		d.Line("In a contest, all the pages of an item with a min_gap count as one.")
+		d.Line("In these tables, all the pages of an item with a min_gap count as one page.")
 	}
 }
 
@@ -114,7 +114,7 @@ func rounds(d *render.Document, chain []plan.Round) {
 // remark returns what a candidate has to say. A failure is told on standard error.
 func remark(c plan.Candidate) string {
 	if c.Claimed {
-		return strings.TrimSuffix("it claims that its family holds no more; "+c.Note, "; ")
+		return strings.TrimSuffix("it claims that it cannot hold more; "+c.Note, "; ")
 	}
 	return cmp.Or(c.Declined, c.Note)
 }

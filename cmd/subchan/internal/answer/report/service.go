@@ -43,7 +43,7 @@ func (v serviceView) floor() string {
 	if v.FloorWaitSeconds < time.Microsecond.Seconds() {
 		return ""
 	}
-	return fmt.Sprintf("No broadcast of these items on %s%s beats %s, even if it spends all of that on content.",
+	return fmt.Sprintf("No broadcast of these items on %s%s beats %s, even with no headers, file tables or repair.",
 		sizing.Rate(v.Bandwidth), meetsDeadlines(v.Plan), leastWait(v.Plan, "wait"))
 }
 
@@ -60,7 +60,7 @@ func (v serviceView) Document() *render.Document {
 		render.Rate(float64(v.Bandwidth-v.DirectoryRate-v.Free())), render.Rate(float64(v.DirectoryRate)), render.Rate(float64(max(0, v.Free()))))
 	d.Line("The directory's period is at most %s.", sizing.Above(v.DirectoryPeriod().Seconds()))
 	if isPreloaded(v.Plan) {
-		d.Line("Waits are for a receiver that holds the preloaded openings. Each has %s for another item's packet to pass.", sizing.Above(v.Jitter().Seconds()))
+		d.Line("Waits are for a receiver that holds the preloaded openings. Each includes %s, for which another item's packet may hold up the link.", sizing.Above(v.Jitter().Seconds()))
 	}
 	if v.ReceiverBandwidth > 0 {
 		d.Line("Receiver: at most %s, for one title, the files and the directory.", sizing.Rate(v.ReceiverBandwidth))

@@ -92,7 +92,7 @@ func (v serviceView) changeLine(c change) string {
 	case c.kind == removed && end.IsZero():
 		return fmt.Sprintf("Removed: %q ends at once.", c.Name)
 	case c.kind == removed:
-		return fmt.Sprintf("Removed: %q takes no new viewers, and ends %s.", c.Name, v.after(end))
+		return fmt.Sprintf("Removed: %q ends %s. Those who are watching it can finish.", c.Name, v.after(end))
 	case c.kind == added:
 		return fmt.Sprintf("Added: %q starts %s.", c.Name, v.startOf(c))
 	case c.kind == kept:
@@ -127,9 +127,9 @@ func (v serviceView) meanwhile(c change) string {
 	case !c.Start.After(v.now):
 		return ""
 	case c.IsTitle():
-		return " Until then it is dark: no new viewer can begin it."
+		return " Until then no new viewer can begin it."
 	case v.endOf(c).IsZero():
-		return " Until then it is dark: it is not sent."
+		return " Until then it is not sent."
 	}
 	return " Until then its old plan stays on the air."
 }

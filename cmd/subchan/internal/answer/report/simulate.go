@@ -153,7 +153,7 @@ func (r *Replay) Document() *render.Document {
 	if r.Result.Random != nil {
 		r.losses(d)
 	} else if r.plan.Loss > 0 {
-		d.Line("No packet was lost here; --loss %s%% tries the plan's repair pages.", render.Significant(100*r.plan.Loss, 6))
+		d.Line("This replay lost no packets; --loss %s%% tries the plan's repair pages.", render.Significant(100*r.plan.Loss, 6))
 	}
 	r.breaks(d)
 	return d

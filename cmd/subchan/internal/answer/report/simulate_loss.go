@@ -60,7 +60,7 @@ func (r *Replay) losses(d *render.Document) {
 	case !random.BreaksPromise() && random.OnTime >= simulate.Promise:
 		d.Line("Under random loss %s were on time, which meets the aim of %s.", render.Percent(random.OnTime), promise)
 	case !random.BreaksPromise():
-		d.Line("Under random loss %s were on time. The aim is %s, and so small a sample can miss it by that much.", render.Percent(random.OnTime), promise)
+		d.Line("Under random loss %s were on time. The aim is %s, and a sample this small can miss it by that much by chance.", render.Percent(random.OnTime), promise)
 	case r.noRepair() != "":
 		d.Line("The aim is %s under random loss. %s", promise, r.noRepair())
 	case !r.paging.HasFileTables():
@@ -135,7 +135,7 @@ func (r *Replay) breaks(d *render.Document) {
 	l := r.Result.Broken
 	switch {
 	case l == nil && r.plan.Outage > 0:
-		d.Line("No viewer had a break here; --outage %s tries one.", render.Time(r.plan.Outage.Seconds()))
+		d.Line("This replay had no breaks; --outage %s tries one.", render.Time(r.plan.Outage.Seconds()))
 	case l == nil:
 	case r.outageFault() == "" && r.Options.Loss > 0:
 		d.Line("With random loss and a break of %s as well, %s were on time.", r.outage(), render.Percent(l.OnTime))

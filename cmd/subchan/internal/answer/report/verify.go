@@ -154,7 +154,7 @@ func claimed(claims []plan.Figure) string {
 	} else if channels != nil {
 		what = append(what, "channels "+render.Spans(channels))
 	}
-	return fmt.Sprintf("The plan calls %s proven. That is the strategies' claim, which the trees alone do not show.", strings.Join(slices.Compact(what), " and "))
+	return fmt.Sprintf("The plan calls %s proven. That is the strategies' claim, which cannot be checked from the trees.", strings.Join(slices.Compact(what), " and "))
 }
 
 // figures adds what was worked out of a plan whose items share its channels.

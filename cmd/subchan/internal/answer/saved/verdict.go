@@ -100,12 +100,12 @@ func (v *Verdict) Document() *render.Document {
 		d.Line("The questions are %d of the %d in the suite %s.", v.Questions, v.SuiteSize, r.Suite)
 	}
 	if v.Claimed > 0 {
-		d.Line("In %s, the proof is the strategy's claim, which the trees alone do not show.", digits.Count(v.Claimed, "row"))
+		d.Line("In %s, the proof is the strategy's claim, which cannot be checked from the trees.", digits.Count(v.Claimed, "row"))
 	}
 	if v.Unchecked != nil {
 		d.Line("These columns were added, and are not checked: %s.", strings.Join(v.Unchecked, ", "))
 	}
-	d.Line("No plan shows a time, or who made it. The folder says that subchan %s did, at %s effort, by:", r.Version, r.efforts())
+	d.Line("The plans cannot show how long they took, or what made them. The folder says that subchan %s made them, at %s effort, with this command:", r.Version, r.efforts())
 	d.Command(r.Command)
 	t := d.Table("strategy", "options", "sha256")
 	for _, run := range r.Runs {

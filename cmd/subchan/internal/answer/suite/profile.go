@@ -32,7 +32,7 @@ func (s *Summary) Chart() chart.Chart {
 	}
 	c := chart.Chart{
 		Title: render.Clean("Performance profile on " + s.scope()),
-		Notes: []string{"Each curve is the share of the instances on which a strategy is within some factor of the best one here. " +
+		Notes: []string{"For each factor, a curve gives the share of the instances on which a strategy comes within that factor of the best one here. " +
 			"Higher is better, and at 1 it is how often the strategy is best. An instance with no plan is never counted as within."},
 		Panels: []chart.Panel{s.profile(factors, min(worst, farthest))},
 	}

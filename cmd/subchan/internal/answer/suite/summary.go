@@ -124,7 +124,7 @@ func (s *Summary) headline() string {
 	if len(leaders) > 1 {
 		who += " ties with " + digits.Count(len(leaders)-1, "other")
 	} else if len(tallies) > 1 {
-		who += " leads"
+		who += " does best"
 	}
 	if len(s.Results) == 1 {
 		average = ""
@@ -141,7 +141,10 @@ func (s *Summary) headline() string {
 	if top.runs > 1 {
 		result += fmt.Sprintf(", by the median of %d runs", top.runs)
 	}
-	return fmt.Sprintf("%s on %s: %s", who, s.scope(), result)
+	if len(tallies) == 1 {
+		return fmt.Sprintf("%s on %s: %s", who, s.scope(), result)
+	}
+	return fmt.Sprintf("On %s, %s: %s", s.scope(), who, result)
 }
 
 // families adds a table for each family and, if there are several, one of them all.

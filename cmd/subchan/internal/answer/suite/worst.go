@@ -30,7 +30,7 @@ func (s *Summary) worst(d *render.Document) {
 	for _, i := range chosen {
 		results := s.worstFirst(i)
 		if len(results) == 0 {
-			d.Line("%s is never behind another strategy or a bound.", s.Contenders[i])
+			d.Line("On no instance does %s do worse than another strategy, or fall short of the bound.", s.Contenders[i])
 		}
 		for _, r := range results[:min(len(results), each)] {
 			d.Line("%s on %s: %s.", s.Contenders[i], r.Name, shortfall(r, i))

@@ -143,7 +143,7 @@ func (r *reader) instance(n *yaml.Node) (u unreadInstance) {
 func (c *Config) RefuseQuestion(heedsFlags bool) {
 	for _, key := range c.questionKeys() {
 		if at := c.given[key].at; at.inFile() || !heedsFlags {
-			c.faults.add(at, "%s is part of a question, and the suite has its own; leave it out", c.spelling(key))
+			c.faults.add(at, "a suite sets its own %s, so %s cannot be used with it", key, c.spelling(key))
 		}
 	}
 }
