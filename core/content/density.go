@@ -6,8 +6,9 @@ import (
 	"github.com/subchan/subchan/core/internal/carrier"
 )
 
-// Among more than manyItems, the density of a constant bitrate is taken from its formula. That
-// is a little low, as its windows are not rounded, but spares a search millions of runs.
+// manyItems is the number of items above which the density of a constant bitrate is taken from its
+// formula. That is a little low, as its windows are not rounded, but spares a search millions of
+// runs.
 const manyItems = 8
 
 // Density returns the channels that the pages would need with no waste, given each

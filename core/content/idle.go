@@ -14,11 +14,11 @@ const (
 	// three items to a tree.
 	maxThinned = 500_000
 
-	// Pages whose windows agree to one part in alike are thinned together.
+	// Pages are thinned together if their windows differ by a share of less than 1/alike.
 	alike = 256
 
-	// Up to so many idle leaves in a row are written out one by one. A single title may
-	// have spelledInAll besides, so that its plan needs no newer notation.
+	// Up to so many idle leaves in a row are written out one by one. spelledInAll is a further
+	// allowance for a single title, so that its plan needs no newer notation.
 	spelled      = 8
 	spelledInAll = 100_000
 )

@@ -13,9 +13,9 @@ import (
 // An item in sections is given turns, which its pages take in order. After each section it
 // leaves enough of them idle to keep its minimum gap.
 const (
-	// One page of the demand has a half, a third or a quarter of a channel, and nothing in
-	// between. So an item that needs a turn in every coarseTurn slots or fewer may ask for
-	// up to mostLeaves pages.
+	// One page of the demand gets a half, a third or a quarter of a channel, and nothing in between.
+	// So an item that needs frequent turns may ask for several pages. coarseTurn is the longest
+	// turn, in slots, for which it may, and mostLeaves the most pages.
 	coarseTurn = 16
 	mostLeaves = 8
 )

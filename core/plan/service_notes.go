@@ -10,8 +10,9 @@ import (
 	"github.com/subchan/subchan/core/strategy"
 )
 
-// An item is planned again only if its old plan no longer serves, since a title is then dark for
-// a time. This file tells of the changed settings that a kept item therefore does not follow.
+// An item is planned again only if its old plan no longer serves, since new viewers cannot begin a
+// title for a time after that. This file tells of the changed settings that a kept item therefore
+// does not follow.
 
 // noteSettings records those settings of which a service's plan shows nothing else.
 func (d *draft) noteSettings() {

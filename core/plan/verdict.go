@@ -16,8 +16,8 @@ const (
 	// falseKept is how many false figures a verdict lists.
 	falseKept = 20
 
-	// Figures that agree to one part in sameFigure are the same. Their last digits differ between
-	// processors.
+	// Two figures are the same if they differ by a share of less than 1/sameFigure. Their last
+	// digits differ between processors.
 	sameFigure = 1e6
 )
 

@@ -8,11 +8,12 @@ import (
 
 const (
 	// Every arrival is replayed if they listen during at most so many slots together, on
-	// all channels. It costs as much as setUpSlots to seat one.
+	// all channels. setUpSlots is the cost of setting up one viewer, in slots.
 	everySlots, setUpSlots = 40_000_000, 10
 
-	// A default sample watches about sampleSlots on all channels, or lossSlots for each
-	// kind of loss. It has at least one full crowd, and at most mostViewers.
+	// sampleSlots is about how many slots a default sample watches on all channels, and lossSlots is
+	// the same for each kind of loss. A sample has at least one full crowd, and mostViewers limits
+	// its size.
 	sampleSlots, lossSlots, mostViewers = 50_000_000, 150_000_000, 2000
 
 	// A crowd arrives over at least this part of a viewing.

@@ -42,7 +42,7 @@ type channel struct {
 	listen evaluate.Interval
 	sent   []int32 // the page in each slot of the batch, or 0
 
-	// The viewers who take it stay the same until the slot change.
+	// takers are the viewers who take it, and change is the next slot in which they differ.
 	takers       crowd
 	joined, left int
 	change       int64

@@ -8,7 +8,7 @@ import (
 )
 
 // A prefix is the search for the longest prefix of some windows that fits. If
-// n pages fit then so do fewer, so the answer lies from placed to most.
+// n pages fit then so do fewer, so the answer lies between the fields placed and most.
 type prefix struct {
 	windows      window.Sequence
 	find         *budget.Meter
@@ -34,8 +34,8 @@ func (p *prefix) leap() bool {
 	if p.placed == p.most {
 		return true
 	}
-	// A problem of this size fits at a glance or not at all, so the foldings
-	// that are costly to list are left out.
+	// A problem of this size fits within a very short search or not at all, so the foldings that are
+	// costly to list are left out.
 	windows := p.windows.Take(p.most)
 	return p.try(newQuestion(windows, strides(p.find, windows)))
 }

@@ -22,8 +22,8 @@ const (
 	mostPruned = 10_000
 )
 
-// A question asks whether all of some windows fit. Nothing tells beforehand
-// which folding will yield, so they are searched in rounds of growing length.
+// A question asks whether all of some windows fit. Nothing tells beforehand which folding has a
+// schedule, so they are searched in rounds of growing length.
 type question struct {
 	windows  window.Sequence
 	foldings []folding // those not yet refuted
@@ -42,9 +42,9 @@ func newQuestion(windows window.Sequence, foldings []folding) *question {
 // open reports whether another round could learn anything.
 func (q *question) open() bool { return q.limit < maxStates*limitGrowth }
 
-// round searches further than the round before. The first gives every folding
-// a glance, the smallest first. What that leaves is hard, and then the least
-// dense are the likeliest to fit, so the k-th of them gets 1/k² of the limit.
+// round searches further than the round before. The first round searches every folding briefly, the
+// smallest first. What that leaves is hard, and then the least dense are the likeliest to fit, so
+// the k-th of them gets 1/k² of the limit.
 func (q *question) round(meter *budget.Meter) (schedule, verdict) {
 	limit := q.limit
 	q.limit *= limitGrowth

@@ -2,9 +2,9 @@ package forest
 
 import "github.com/subchan/subchan/core/window"
 
-// Windows within one part in grain count as equal, and their pages are placed in
-// one move. That costs well under 0.1% of the pages per channel, and holds a
-// channel to some thousands of moves however many pages it has.
+// Windows that differ by a share of less than 1/grain count as equal, and their pages are placed in
+// one move. That costs well under 0.1% of the pages per channel, and holds a channel to some
+// thousands of moves however many pages it has.
 const grain = 1024
 
 // An offer is one way to split an open leaf for the next page, and what a rule

@@ -17,9 +17,9 @@ const (
 	// usually has only small prime factors.
 	splitsPerLeaf = 4
 
-	// The rule stops looking once its offers fall short by less than one part in
-	// fineEnough. Windows that large come with thousands of lots, and looking at
-	// them all takes five times as long for 0.1% more pages.
+	// The rule stops looking once its offers fall short of the window by a share of less than
+	// 1/fineEnough. Windows that large come with thousands of lots, and looking at them all takes
+	// five times as long for 0.1% more pages.
 	fineEnough = 8 * grain
 
 	// The work of one move, of each lot that the rule looks at for it, and of
@@ -32,17 +32,17 @@ const (
 // A rule places pages greedily, each on the leaf where it costs least.
 //
 // The plain cost is the shortfall: how far the page's period lies below its
-// window. On its own that hoards leaves which nothing fits, so two terms correct
-// it. A split by a prime p leaves p-1 equal siblings, which go stale as the
-// windows grow, and is charged for that. A leaf that cannot be split any finer
-// before the pages end gains nothing by waiting, so its shortfall counts in its
-// favour. Under a depth limit, p is the greatest degree that the split needs.
+// window. With that cost alone, leaves that fit no page pile up, so two terms correct it. A split by
+// a prime p leaves p-1 equal siblings, which fit ever worse as the windows grow. That is their
+// staleness, and the split is charged for it. A leaf that cannot be split any finer before the pages
+// end gains nothing by waiting, so its shortfall counts in its favour. Under a depth limit, p is the
+// greatest degree that the split needs.
 type rule struct {
 	// horizon is the window at which the pages are expected to end.
 	horizon int64
 
-	// Staleness weighs staleEarly, and up to staleLate more as the window nears
-	// the horizon. Early siblings can wait to be split again.
+	// staleEarly is the weight of staleness at first. It rises by up to staleLate as the window
+	// nears the horizon. Early siblings can wait to be split again.
 	staleEarly, staleLate int64
 
 	// urgency weighs the shortfall of a leaf that cannot gain by waiting.

@@ -19,8 +19,8 @@ type lot struct {
 	leaf  leaf
 	count int64
 
-	// For windows below until, ticks is the longest period that a part of the
-	// leaf can have. Keeping the two saves the rule most of its divisions.
+	// ticks is the longest period that a part of the leaf can have, and until is the window from
+	// which that is out of date. Keeping the two saves the rule most of its divisions.
 	ticks, until int64
 }
 

@@ -7,9 +7,9 @@ import (
 	"github.com/subchan/subchan/core/layout"
 )
 
-// Every arrival is tried where the slots of a cycle times those of a viewing are within
-// replayWork. A table gives each page many leaves, which MostSent counts apart, so it may
-// take tableWork.
+// Trying every arrival costs the slots of a cycle times those of a viewing, and replayWork limits
+// that cost. A table gets the higher limit tableWork, since it gives each page many leaves, which
+// MostSent counts separately.
 const (
 	replayWork = 1_000_000
 	tableWork  = 200_000_000

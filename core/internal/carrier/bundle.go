@@ -9,13 +9,14 @@ import (
 	"github.com/subchan/subchan/core/window"
 )
 
-// Against breaks, most bundles have a multiple of some unit as their window, so that they fill
-// subchannels of that period exactly. Each bundle costs a repair page or two, which speaks for
-// a small unit, and rounding to whole subchannels for a large one. So the unit is a power of
-// two near the root of the pages' window, up to largestUnit.
+// To withstand breaks, most bundles have a multiple of some unit as their window, so that they fill
+// subchannels of that period exactly. Each bundle costs a repair page or two, which speaks for a
+// small unit, and rounding to whole subchannels for a large one. So the unit is a power of two near
+// the root of the pages' window, up to largestUnit.
 const largestUnit = 256
 
-// A smaller bundle than this would lose more to rounding its size than it gains by the unit.
+// A bundle smaller than this would lose more by rounding its size than it gains by fitting
+// subchannels exactly.
 const leastSize = 32
 
 // Bundles are some bundles of one size. A bundle is consecutive pages that take turns on one

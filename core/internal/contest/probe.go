@@ -17,7 +17,7 @@ const (
 	// An entry that uses this share of its channels leaves others next to nothing to gain.
 	wellUsed = 0.99
 
-	// More effort does not make up a lead of one page in clearLead.
+	// More effort does not make up for being behind by a share of 1/clearLead of the pages.
 	clearLead = 1000
 
 	// A chain that is behind another once each tuner has taken so many channels stays behind.

@@ -47,7 +47,7 @@ func (s *solver) reach(stride, from int64, depth int) int64 {
 	if depth == 1 || end == s.end || s.mostChildren(stride, from) < 2 {
 		return end
 	}
-	// A run much longer than its stride always leaves room, by the bound.
+	// By the bound, a run that is much longer than its stride always leaves room for one more page.
 	if end-from < 4*stride && s.needs(stride, from, end+1) > 1 {
 		return end
 	}

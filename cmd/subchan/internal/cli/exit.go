@@ -44,14 +44,14 @@ func failed(failures []plan.Candidate) error {
 	return ending{exitFailure, strings.Join(lines, "\n")}
 }
 
-// conclude reports how a command ended, and returns the exit status. Where several
-// endings are joined, the first has the say.
+// conclude reports how a command ended, and returns the exit status. Where several endings are
+// joined, the first sets the status.
 func conclude(stderr io.Writer, err error) int {
 	if err == nil {
 		return exitDone
 	}
 	for _, part := range parts(err) {
-		// A reader that has had enough, as head has, is no news to its user.
+		// A reader that closes the pipe early, as head does, needs no message.
 		if part.Error() == "" || errors.Is(part, syscall.EPIPE) || errors.Is(part, context.Canceled) {
 			continue
 		}

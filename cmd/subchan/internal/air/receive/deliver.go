@@ -18,7 +18,8 @@ func (r *Receiver) finish(o *object) {
 	if o.short > 0 {
 		return
 	}
-	// A follower may pass the quota for the moment in which it has both the symbols and the file.
+	// A receiver that follows the broadcast may exceed the quota briefly, while it has both the
+	// symbols and the file.
 	if r.follows() {
 		r.quota.take(o, o.entry.Length)
 	} else if !r.charge(o, o.entry.Length) {

@@ -158,8 +158,8 @@ func (r *Receiver) unlessFreed(o *object, then func()) func(error) {
 	}
 }
 
-// noteDisk ends the reception if work on the disk failed, unless it is one that waits for
-// better times.
+// noteDisk ends the reception if work on the disk failed, unless the receiver follows the broadcast
+// and so tries again.
 func (r *Receiver) noteDisk(err error) {
 	switch {
 	case err == nil:

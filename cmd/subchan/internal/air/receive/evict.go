@@ -35,8 +35,9 @@ func (r *Receiver) makeRoom(wanted *object, bytes int64) {
 	}
 }
 
-// makeRoomToStore gives up titles that are not whole, from the last, until there is room for one
-// that no player is at or until that has been given up itself. Half of two is not worth one.
+// makeRoomToStore makes room for a title that is being stored with no player. It gives up unfinished
+// titles, the last first, and may give up that title itself. One whole title is worth more than
+// halves of two.
 func (r *Receiver) makeRoomToStore(wanted *item, bytes int64) {
 	for _, it := range slices.Backward(r.onDemand()) {
 		held, _ := it.room()
@@ -74,7 +75,7 @@ func (r *Receiver) keepWithinStorage() {
 	r.freeSpare(func() bool { return r.quota.used-others <= storage })
 }
 
-// freeSpare frees what no player needs, until that is enough. It reports whether it freed any.
+// freeSpare frees what no player needs, until there is enough room. It reports whether it freed any.
 func (r *Receiver) freeSpare(isEnough func() bool) bool {
 	before := r.quota.used
 	titles := r.onDemand()
@@ -106,7 +107,8 @@ func (r *Receiver) freeTitle(it *item, isEnough func() bool) {
 	}
 }
 
-// freePlayed raises a viewing's floor towards its first player, and frees what is under it.
+// freePlayed frees what all players of a title have played, from its start, and notes how far it
+// got.
 func (r *Receiver) freePlayed(it *item, isEnough func() bool) {
 	v := it.viewing
 	highest := it.placeBefore(v.occupied()[0] - keepBehind)
@@ -130,7 +132,7 @@ func (r *Receiver) freePlayed(it *item, isEnough func() bool) {
 }
 
 // freeAhead frees objects that are further than a distance from any player, the furthest first,
-// until that is enough. It reports whether it freed any.
+// until there is enough room. It reports whether it freed any.
 func (r *Receiver) freeAhead(distance time.Duration, isEnough func() bool) bool {
 	if isEnough() {
 		return false

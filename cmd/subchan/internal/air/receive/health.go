@@ -15,7 +15,7 @@ const diskTrial = 5 * time.Second
 // A Condition says how an item is doing.
 type Condition string
 
-// The first three are as it should be, and the rest are trouble.
+// The first three conditions are healthy, and the rest are trouble.
 const (
 	Current   Condition = "current"   // all that is wanted of it is here
 	Receiving Condition = "receiving" // within its time
@@ -48,7 +48,7 @@ type Health struct {
 	Troubles []string
 }
 
-// troubles is what is wrong, as far as that cannot be worked out afresh.
+// troubles holds the faults that must be remembered, since the receiver's state does not show them.
 type troubles struct {
 	network error // of the last join, if it failed
 	disk    error // of the last write that failed, which was at diskAt
@@ -204,7 +204,8 @@ func (r *Receiver) conditionOf(it *item) (c Condition, trouble string) {
 	return Receiving, ""
 }
 
-// neverCatchesUp reports whether a file has had new versions for long, with none coming whole.
+// neverCatchesUp reports whether a file keeps changing so fast that none of its versions arrives
+// whole.
 func (r *Receiver) neverCatchesUp(it *item) bool {
 	const deadlines = 5 // a sender lets every third version have a whole round
 	since, isBehind := r.troubles.behindSince[it.Name]

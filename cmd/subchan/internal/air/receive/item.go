@@ -37,8 +37,8 @@ type item struct {
 	// viewed is when its last viewing's last player was heard from.
 	viewed time.Time
 
-	// Its tuners were last started afresh at tuned. They were in step with the plan when its
-	// session's since was inStep, so there has been a break if that has changed.
+	// tuned is when its tuners were last started afresh. inStep is a copy of the session's since
+	// field from when they were in step with the plan. If the two differ, there has been a break.
 	tuned, inStep time.Time
 
 	// isStored says that all of a title on demand is received, with or without a player.

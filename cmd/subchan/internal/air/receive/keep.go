@@ -17,7 +17,7 @@ const (
 	// keepBehind is how much is kept before a player's place, however little room there is.
 	keepBehind = 20 * time.Second
 
-	// viewerLag is how far a page may have played since it stated its place.
+	// viewerLag is how far a web page may have played since it stated its place.
 	viewerLag = 2 * time.Second
 
 	// maxSection is the size of the largest object that is taken for an initialisation section.

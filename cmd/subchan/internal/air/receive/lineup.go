@@ -15,8 +15,8 @@ const (
 	// maxCandidates bounds the sessions that are followed until one shows a heading.
 	maxCandidates = 8
 
-	// A follower that turned away from a silent service goes back to it as soon as it is heard
-	// again. Another takes its place in this only by being followed for settleIn.
+	// A receiver that has left a silent service goes back to it as soon as it is heard again.
+	// settleIn is how long it must follow another service before it stops doing so.
 	settleIn = time.Hour
 )
 

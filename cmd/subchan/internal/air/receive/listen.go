@@ -42,7 +42,8 @@ func (r *Receiver) Listen(device string) error {
 	return r.Attach(l)
 }
 
-// outlasts reports whether the receiver waits for a network that is not there at its start.
+// outlasts reports whether the receiver waits for a network that is missing at its start, instead of
+// failing.
 func (r *Receiver) outlasts(err error) bool {
 	return errors.Is(err, link.ErrDown) && (r.options.Follow || r.options.OnDemand)
 }

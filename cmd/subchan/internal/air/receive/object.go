@@ -29,14 +29,15 @@ type object struct {
 	held  map[int64]int64 // symbols, by repair block
 	short int64           // repair blocks that lack symbols
 
-	// charged is the quota that it holds. Until it is admitted, that is also early.
+	// charged is the quota that it holds. Until it is admitted, that also counts against the part of
+	// the quota for such objects.
 	charged, early int64
 
 	// missed is when the quota last had no room for it, if it is of a title on demand.
 	missed time.Time
 
-	// Once it is whole, it is in file, and has a line for the list of sums. It was delivered
-	// at came, which is zero if an earlier run did that.
+	// Once it is whole, it is in file, and has a line for the list of sums. came is when it was
+	// delivered, or zero if an earlier run delivered it.
 	file, line string
 	came       time.Time
 	found      air.Stamp // of the file, if it was in the folder already

@@ -150,7 +150,7 @@ func (it *item) window(place time.Duration) time.Duration {
 }
 
 // prospectOf says why a place that is being received is not ready, if it is not, and when it will
-// be if that is known. Its viewer has been there since moved.
+// be if that is known. moved is when its viewer came there.
 func (r *Receiver) prospectOf(it *item, place time.Duration, isHeld bool, moved time.Time) (Prospect, time.Time) {
 	s := it.session
 	switch {

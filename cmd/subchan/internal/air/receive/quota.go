@@ -13,7 +13,7 @@ const (
 	// DefaultQuota is the most disk that a receiver takes unless it is told otherwise.
 	DefaultQuota = 32e9
 
-	// earlyShare divides the quota, to give the part for objects that are not yet admitted.
+	// Objects that have no entry or no heading yet may take the quota divided by earlyShare.
 	earlyShare = 4
 
 	// objectCost is the quota that such an object holds beside its symbols, which

@@ -101,7 +101,7 @@ type Receiver struct {
 	hasOnDemand bool // whether any item is taken only for a player
 	signal
 
-	// former is the service that was followed until turnedAt, if one was.
+	// former is the service that was followed before, if any was, and turnedAt is when it was left.
 	former   lineup
 	turnedAt time.Time
 

@@ -27,8 +27,8 @@ type session struct {
 	folder   string // in the store
 	prefix   string // of its objects' names
 
-	// Its first and its last packet came at start and at heard. It has been heard without a
-	// break from since, which is zero during one.
+	// start and heard are when its first and its last packet came. since is when its last break
+	// ended, or zero during a break.
 	start, heard, since time.Time
 
 	// awaited says that the next packet starts the clock of some item.

@@ -10,8 +10,8 @@ import (
 )
 
 // tuners says which of a session's channels a limited receiver takes. There are none for
-// any other receiver. A stay goes by the slots that packets state, and not by a clock, so
-// delay and jitter cannot cut it short.
+// any other receiver. A tuner's time on a channel is counted in the slots that packets state, and
+// not by a clock, so delay and jitter cannot cut it short.
 type tuners []stay
 
 // A stay is a tuner's time on one channel, which counts from the first packet there. The
@@ -73,7 +73,8 @@ func (r *Receiver) steer(s *session, p flute.Tuning) {
 	r.isDirty = true
 }
 
-// A fading is the rate of a session that has been left, and that may arrive until a time.
+// A fading is a session that has been left, but whose packets may still arrive for a time and take
+// up bandwidth.
 type fading struct {
 	rate  int64
 	until time.Time

@@ -9,18 +9,18 @@ import (
 )
 
 const (
-	// A request marks a player's place for placeLife after the title's last one, since a
-	// player's audio and video may be some way apart. A place that no later one follows closely
-	// may be that of another player, and is marked for lastPlaceLife.
+	// A player's audio and video may be some way apart, so the place of each request is remembered
+	// for a while: until the title's latest request is placeLife later. A place that no later
+	// request follows closely may be another player's, and is remembered longer, for lastPlaceLife.
 	placeLife     = 10 * time.Second
 	lastPlaceLife = time.Minute
 
-	// A page states its place every second, or every minute while it is hidden and paused.
+	// A web page states its place every second, or every minute while it is hidden and paused.
 	viewerLife = 70 * time.Second
 	maxViewers = 1000
 
-	// A title is no longer received when no player has asked for it for idleLimit, or for
-	// idleBeside while another waits for the receiver's bandwidth.
+	// idleLimit is how long a title is still received after a player last asked for it. idleBeside
+	// replaces it while another title waits for the receiver's bandwidth.
 	idleLimit  = 5 * time.Minute
 	idleBeside = 30 * time.Second
 )
@@ -28,11 +28,11 @@ const (
 // A viewing is a title that is being played, by any number of players. A place in it is a time
 // from its beginning. Objects at place 0, which include the playlists, are needed at every place.
 type viewing struct {
-	// A page states where its viewer is. Any other player shows that only by what it asks for.
+	// A web page states where its viewer is. Any other player shows that only by what it asks for.
 	viewers map[string]*viewer
 	places  map[time.Duration]*place
 
-	// A player was last heard from at the time last, and at the place latest.
+	// last is when a player was last heard from, and latest is where in the title it then was.
 	last     time.Time
 	latest   time.Duration
 	furthest time.Duration
@@ -49,7 +49,7 @@ type viewing struct {
 	saved savedViewing
 }
 
-// A viewer is a page, which has been at its place since moved.
+// A viewer is a web page that plays the title. moved is when it came to its place.
 type viewer struct {
 	place       time.Duration
 	moved, last time.Time
@@ -166,7 +166,7 @@ func (r *Receiver) ask(it *item, at time.Duration) (answered func()) {
 	}
 }
 
-// noteViewer notes where a page is, and so that it is at no other title.
+// noteViewer notes where a web page is in a title, and that it has left any other title.
 func (r *Receiver) noteViewer(id string, it *item, at time.Duration) *viewer {
 	v := r.visit(it, at)
 	w := v.viewers[id]

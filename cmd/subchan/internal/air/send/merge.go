@@ -14,7 +14,7 @@ type lineup struct {
 	status  Status
 }
 
-// A carriage is what the sessions of a programme share.
+// A carriage holds the link and the packet size that all sessions of a programme share.
 type carriage struct {
 	// bandwidth is the link's. With a directory, packets are spaced to keep within it.
 	bandwidth, directoryRate float64
@@ -48,8 +48,8 @@ type merger struct {
 
 	waiting, started turns // by their starts, and by their ends
 
-	// The link is free from now, and a part of a nanosecond. The next session starts or
-	// ends at change.
+	// now is when the link is next free, and a fraction of a nanosecond is kept beside it. change is
+	// when the next session starts or ends.
 	now, change instant
 	part        float64
 }

@@ -12,13 +12,13 @@ import (
 )
 
 const (
-	// One write has at most longestWrite of the broadcast, but it may always have maxWrite
-	// datagrams. Long writes let a fast service's datagrams form runs to each group.
+	// longestWrite limits the broadcast time that one write covers, but a write may always have
+	// maxWrite datagrams. Long writes let a fast service's datagrams form runs to each group.
 	maxWrite     = 64
 	longestWrite = 10 * time.Millisecond
 
-	// A sender that is later than tolerance has fallen behind. It catches up in a burst,
-	// unless it is later than maxLag, as after a suspend: then it skips to the present.
+	// tolerance is how late a sender may be before it counts as behind, and catches up in a burst.
+	// maxLag is how late it may be before it skips to the present instead, as after a suspend.
 	tolerance = 100 * time.Millisecond
 	maxLag    = 2 * time.Second
 )

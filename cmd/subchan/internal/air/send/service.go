@@ -15,9 +15,10 @@ import (
 // directoryTSI is that of a service's directory, unless another is given.
 const directoryTSI = 1
 
-// NewService returns the sender of the valid plan that read gives. was is what an earlier
-// sender had on the air, or nil. If the plan is refused, that goes on the air again. So does
-// the rest of it if some title cannot be sent, since a restart must not cost viewers all the others.
+// NewService returns the sender of the valid plan that read gives. The argument was holds what an
+// earlier sender had on the air, or nil. If the new plan is refused, the earlier one goes on the air
+// again. If one of the earlier titles cannot be sent, the others still are, since a restart must not
+// cost viewers all of them.
 func NewService(ctx context.Context, read func() (*plan.Plan, error), was *plan.Plan, o Options) (*Sender, error) {
 	s := newSender(o)
 	s.TSI = *cmp.Or(o.TSI, new(uint32(directoryTSI)))
@@ -66,8 +67,9 @@ func (s *Sender) refuse(ctx context.Context, err error) {
 	s.do(ctx, func() { s.refusals = refusals{s.refusals.count + 1, err} })
 }
 
-// change reads the media of a plan's new sessions, and then has the owner take it up. A title
-// that cannot be sent is a reason to refuse the plan, unless the excused plan has it too.
+// change reads the media of a plan's new sessions, and then has the owner take it up. A title that
+// cannot be sent is a reason to refuse the plan. The exception is a title that is also in the plan
+// passed as excused.
 func (s *Sender) change(ctx context.Context, read func() (*plan.Plan, error), excused *plan.Plan) error {
 	p, err := read()
 	if err != nil {

@@ -12,7 +12,7 @@ const stuckAfter = 5 * time.Second
 // A Condition says how an item is doing.
 type Condition string
 
-// The first three are as the plan has it, and the rest are trouble.
+// The first three conditions are planned, and the rest are trouble.
 const (
 	OnAir   Condition = "on-air"
 	Waiting Condition = "waiting" // for its rate to be free

@@ -22,8 +22,9 @@ const (
 	// A file must be unchanged for a quarter of its deadline, but no longer than maxSettle.
 	maxSettle = 10 * time.Second
 
-	// A version gives way at once to a newer one. But so that a file which never stops
-	// changing still arrives, at most maxCutShort in a row leave before they have had a round.
+	// A newer version replaces the one on the air at once. But a file that never stops changing must
+	// still arrive. So maxCutShort limits how many versions in a row are replaced before they have
+	// been sent in full.
 	maxCutShort = 2
 )
 
@@ -44,8 +45,8 @@ type watcher struct {
 	last      *version // of files that may change, if it is known
 	fault     error    // the last that it told of
 
-	// The media had the stamp seen from seenAt, and read when they were last read. They have
-	// differed from that since behindSince.
+	// seen is the media's latest stamp, and seenAt is when it first showed. read is their stamp when
+	// they were last read, and behindSince is when they began to differ from that.
 	seed                maphash.Seed
 	seen, read          uint64
 	seenAt, behindSince time.Time
@@ -150,7 +151,8 @@ func (w *watcher) look(ctx context.Context, l listing) (found finding, isDue boo
 	default:
 		found = w.load(ctx, l)
 	}
-	// A writer is given a deadline's time to finish, and hides no fault that is known.
+	// A program that is writing the file has one deadline's time to finish. A fault that is already
+	// known is still reported meanwhile.
 	if errors.Is(found.err, errUnsettled) || errors.Is(found.err, errWriting) {
 		return found, time.Since(w.behindSince) > deadline && w.fault == nil
 	}

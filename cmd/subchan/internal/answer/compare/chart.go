@@ -46,7 +46,7 @@ func (s *Summary) bars() chart.Chart {
 	c := chart.Chart{Title: render.Capital(m.name) + " " + s.scope(0)}
 	longest, label := row.Goal(), m.name+" (% of the "+row.goalName()+")"
 	if m.isCost && s.HasPlan() {
-		// One hopeless plan must not shrink all the other bars to nothing.
+		// One very poor plan must not shrink all the other bars to nothing.
 		best, cut := row.Cells[row.Winners()[0]].Figure, []string(nil)
 		for i, cell := range row.Cells {
 			if cell.Figure > longestBar*best {

@@ -11,8 +11,9 @@ import (
 	"github.com/subchan/subchan/core/content"
 )
 
-// A close-up leaves out the contenders that are on average farBehind flat, but only
-// if that magnifies the differences between the others by at least worthZooming.
+// A close-up leaves out the contenders that are far behind flat subchannels on average, and
+// farBehind says how far that is. It is drawn only if it magnifies the differences between the
+// others by a factor of worthZooming or more.
 const (
 	farBehind    = 0.15
 	worthZooming = 5

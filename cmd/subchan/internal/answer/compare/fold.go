@@ -193,7 +193,7 @@ func (c *Cell) Ends() (best, worst float64) {
 // Failure returns how the cell's contender failed in any of its runs, or nothing.
 func (c *Cell) Failure() string { return cmp.Or(c.Range().failure, c.Error) }
 
-// shownSpread returns what follows a median in a table, or nothing if all runs are level.
+// shownSpread returns what follows a median in a table, or nothing if all runs have the same figure.
 func (r *Row) shownSpread(c *Cell) string {
 	switch s := c.Range(); {
 	case s.Best == s.Worst:

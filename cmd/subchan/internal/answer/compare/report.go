@@ -136,7 +136,7 @@ func (s *Summary) headline() string {
 	switch {
 	case tallies[best].plans == 0:
 		return "No strategy gave a plan " + where
-	case len(s.FirstWindows) > 1 && tied > 0 && tallies[best].wins < s.Done: // they need not be level
+	case len(s.FirstWindows) > 1 && tied > 0 && tallies[best].wins < s.Done: // their figures need not be equal
 		who += " wins as often as any other"
 	case tied > 0:
 		who += " ties with " + digits.Count(tied, "other")

@@ -12,9 +12,10 @@ import (
 const (
 	finest   = 4 // the narrowest block, unless that makes too many
 	hairline = 0.75
-	seam     = 0.4 // by which a block underlaps the next, lest the paper show between them
+	seam     = 0.4 // by which a block reaches under the next, so that no background shows between them
 
-	// Blocks under narrow share a label, with one in about every labelEvery.
+	// Blocks that are too narrow for a label of their own share one. labelEvery is about the
+	// distance between such labels.
 	narrow     = 14
 	labelEvery = 150
 )

@@ -15,13 +15,13 @@ import (
 )
 
 const (
-	// Up to roomyChannels get a caption each, and up to mostChannels a thin bar. Of
-	// more, sampledChannels are drawn.
+	// roomyChannels is the most channels that each get a caption, and mostChannels the most that
+	// each get a thin bar. Beyond that, only a sample of sampledChannels is drawn.
 	roomyChannels   = 12
 	mostChannels    = 64
 	sampledChannels = 32
 
-	// A roomy bar that is used less than this is drawn again without its idle slots.
+	// A bar with a caption that is used less than this is drawn again without its idle slots.
 	mostlyIdle = 0.25
 )
 

@@ -12,7 +12,8 @@ import (
 type ruler struct {
 	width func(string) int
 
-	// A marked cell is wider by the share bold, and its column by a star.
+	// bold is the share by which a marked cell is wider, and star is the width that the mark adds to
+	// its column.
 	bold float64
 	star int
 
@@ -29,8 +30,8 @@ type column struct {
 	Index int
 	Words bool
 
-	// It wraps nothing at full, and only its title and long cells at tight. It
-	// breaks no word at least.
+	// full is the width at which nothing wraps, and tight that at which only the title and long
+	// cells do. least is the smallest width that breaks no word.
 	full, tight, least int
 
 	width int
@@ -116,8 +117,8 @@ func (r ruler) tightWidth(columns []column) int {
 	return width
 }
 
-// share sets the widths of some columns. While they are too wide it narrows the
-// widest, first as far as tight, and then as far as least if that will do.
+// share sets the widths of some columns. While they are too wide it narrows the widest: first to its
+// tight width, and then to its least width if that makes them fit.
 func (r ruler) share(columns []column, room int) {
 	excess, least := -room, 0
 	for i, c := range columns {

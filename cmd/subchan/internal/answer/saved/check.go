@@ -27,7 +27,7 @@ type remadeRow struct {
 	// faults are those of its plans, or of its question. With any, it has no figures to go by.
 	faults []string
 
-	// isBesideFault says that another plan for its question is at fault.
+	// isBesideFault says that another row of the same question has a faulty plan.
 	isBesideFault bool
 
 	// isClaimed says that it is called proven, which its trees alone do not show.

@@ -9,8 +9,8 @@ import (
 	"github.com/subchan/subchan/cmd/subchan/internal/answer/render"
 )
 
-// A profile's upper panel goes as far as the worst factor, but from closeUp to farthest.
-// Its lower panel is of the factors up to closeUp.
+// A profile's upper panel ends at the worst factor, within the limits closeUp and farthest. Its
+// lower panel ends at the smaller limit.
 const (
 	closeUp  = 1.2
 	farthest = 30

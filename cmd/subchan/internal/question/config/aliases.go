@@ -9,7 +9,8 @@ import (
 )
 
 // aliases holds the headings that lists have for a key, by their letters. Where a list has two
-// for one key, the earlier wins. The last two rows are no keys: they tell a message from the next.
+// for one key, the earlier wins. The last two rows are not keys. Their columns only show where one
+// message ends and the next begins.
 var aliases = []struct {
 	key   string
 	stems []string

@@ -125,7 +125,7 @@ func columnsOf(headings []string, chosen columns) columns {
 	parsed := parseHeadings(headings)
 	all = all.withAlias(parsed, "name")
 
-	// A list that is complete by its keys may use the aliases of these in other senses.
+	// A list whose keys already describe its items may use the other aliases in other senses.
 	if isTitles := all.describesTitles() && !all.has("size", "file", "folder", "every", "rate"); !isTitles && !all.describesFiles() {
 		all = all.withAlias(parsed, "every")
 		all = all.withAlias(parsed, "rate")
@@ -179,7 +179,7 @@ func (all columns) likeliest(headings []heading, key string) (best column, ok bo
 	return best, ok
 }
 
-// rankHeader says how like a header some cells are, and how many of them are headings.
+// rankHeader says how likely some cells are to be the header, and how many of them are headings.
 func (c *Config) rankHeader(cells []string) (sheet.Rank, int) {
 	const widest = 1000
 	cells = cells[:min(len(cells), widest)]

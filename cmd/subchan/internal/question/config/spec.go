@@ -13,9 +13,9 @@ type spec struct {
 	options []option
 	sha256  word
 
-	// label is the user's own name for the contender. Without one it goes by typed, the
-	// text that a flag or a variable gave. What a file gives is named in one spelling,
-	// however it was written, and a path by its strategy.
+	// label is the user's own name for the contender. Without one, its name is the text that a flag
+	// or a variable gave, which is in typed. A contender from a config is named in one standard
+	// spelling, and one that is given by a path takes its strategy's name.
 	label word
 	typed string
 }

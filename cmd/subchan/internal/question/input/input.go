@@ -38,8 +38,8 @@ var (
 	Results = Kind{"earlier results", 128 << 20}
 )
 
-// ErrOtherKind matches the errors that say that a path holds something else than was wanted:
-// a folder, or what is no text, or far too much of it.
+// ErrOtherKind matches the errors for a path that holds something else than was wanted: a folder, a
+// binary file, or a file that is far too large.
 var ErrOtherKind = errors.New("it is another kind of file")
 
 type otherKind string

@@ -16,7 +16,7 @@ import (
 
 // A Query says what to read.
 type Query struct {
-	// Rank says how like a header some cells are, and how many of them are headings.
+	// Rank says how likely some cells are to be the header, and how many of them are headings.
 	Rank func(cells []string) (_ Rank, headings int)
 
 	// Sheet, unless it is empty, names a workbook's sheet.
@@ -25,7 +25,7 @@ type Query struct {
 	MaxRows int
 }
 
-// A Rank says how like a header a row is. At 0 the row has no heading.
+// A Rank says how likely a row is to be the header. At 0 the row has no heading.
 type Rank int
 
 const (
