@@ -22,7 +22,8 @@ type slab struct {
 
 // Get returns n slices of zeros, which lie side by side and last until the next call.
 func (s *slab) Get(n, size int) [][]byte {
-	s.bytes, s.slices = append(s.bytes[:0], make([]byte, n*size)...), s.slices[:0]
+	s.bytes = append(s.bytes[:0], make([]byte, n*size)...)
+	s.slices = s.slices[:0]
 	for i := range n {
 		s.slices = append(s.slices, s.bytes[i*size:(i+1)*size:(i+1)*size])
 	}
@@ -33,7 +34,8 @@ func (*slab) Put([][]byte) {}
 
 // Reset makes room for a block, with every symbol zero.
 func (c *Coder) Reset(source, repair, pageSize int64) {
-	c.Symbols, c.source = c.block.Get(int(source+repair), int(flute.RepairSize(pageSize))), int(source)
+	c.Symbols = c.block.Get(int(source+repair), int(flute.RepairSize(pageSize)))
+	c.source = int(source)
 }
 
 // Encode fills in the repair symbols.

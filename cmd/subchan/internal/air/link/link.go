@@ -51,7 +51,8 @@ func ParseAddress(text string) (Address, error) {
 // ParseSource reads the IP address of a sender to this address.
 func (a Address) ParseSource(text string) (netip.Addr, error) {
 	source, err := netip.ParseAddr(text)
-	if source = source.Unmap(); err != nil || source.IsMulticast() || source.IsUnspecified() || source.Is4() != a.Addr().Is4() {
+	source = source.Unmap()
+	if err != nil || source.IsMulticast() || source.IsUnspecified() || source.Is4() != a.Addr().Is4() {
 		return source, fmt.Errorf("%.60q is not the IP address of a machine that could send to %s", text, a.Addr())
 	}
 	return source, nil

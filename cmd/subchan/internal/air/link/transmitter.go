@@ -103,7 +103,8 @@ func (t *Transmitter) Write(batch []Datagram) (dropped int, err error) {
 		switch {
 		case err == nil:
 		case isAny(err, dropErrors):
-			n, dropped = 1, dropped+len(rest[0].Buffers)
+			n = 1
+			dropped += len(rest[0].Buffers)
 		case failures == 0 || errors.Is(err, syscall.ECONNREFUSED): // that may be about an earlier packet
 			failures++
 			continue
@@ -120,7 +121,8 @@ func (t *Transmitter) Write(batch []Datagram) (dropped int, err error) {
 		for _, m := range rest[:n] {
 			batch = batch[len(m.Buffers):]
 		}
-		rest, failures = rest[n:], 0
+		rest = rest[n:]
+		failures = 0
 	}
 	return dropped, nil
 }
@@ -156,13 +158,15 @@ func (t *Transmitter) byAddress(batch []Datagram) []Datagram {
 	var peers []*peer
 	for _, d := range batch {
 		p := t.peer(d.To)
-		if p.queue = append(p.queue, d); len(p.queue) == 1 {
+		p.queue = append(p.queue, d)
+		if len(p.queue) == 1 {
 			peers = append(peers, p)
 		}
 	}
 	t.sorted = t.sorted[:0]
 	for _, p := range peers {
-		t.sorted, p.queue = append(t.sorted, p.queue...), p.queue[:0]
+		t.sorted = append(t.sorted, p.queue...)
+		p.queue = p.queue[:0]
 	}
 	return t.sorted
 }
@@ -184,7 +188,8 @@ func (t *Transmitter) compose(batch []Datagram) []ipv4.Message {
 		if n > 1 {
 			m.OOB = segmentBy(size)
 		}
-		t.messages, i = append(t.messages, m), i+n
+		t.messages = append(t.messages, m)
+		i += n
 	}
 	return t.messages
 }
