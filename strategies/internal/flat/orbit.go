@@ -56,6 +56,20 @@ func follow(w [lanes]int64, f [lanes]step, times int64) [lanes]int64 {
 	return [lanes]int64{a, b, c, d}
 }
 
+// sharedLanes is how many orbits of one step are followed together. They need no register each
+// for the step, and so can be more.
+const sharedLanes = 8
+
+// followAll applies the step to each window the given number of times.
+func (f step) followAll(w [sharedLanes]int64, times int64) [sharedLanes]int64 {
+	w0, w1, w2, w3, w4, w5, w6, w7 := w[0], w[1], w[2], w[3], w[4], w[5], w[6], w[7]
+	for range times {
+		w0, w1, w2, w3 = f.apply(w0), f.apply(w1), f.apply(w2), f.apply(w3)
+		w4, w5, w6, w7 = f.apply(w4), f.apply(w5), f.apply(w6), f.apply(w7)
+	}
+	return [sharedLanes]int64{w0, w1, w2, w3, w4, w5, w6, w7}
+}
+
 // pagesFrom returns pages for s, s+1 and so on, one in each lane.
 func pagesFrom(windows window.Sequence, s int64) (n [lanes]int64) {
 	m := windows.First()

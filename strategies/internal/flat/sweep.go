@@ -155,17 +155,25 @@ func (w *sweeper) try(s, lo, hi int64) {
 
 	// From ks to ks+s-1, f adds k.
 	for m, k := lo, lo/s; m+k <= hi; m, k = (k+1)*s, k+1 {
-		images := ends[m+k-lo : min((k+1)*s+k, hi+1)-lo]
-		for i, end := range ends[m-lo:][:len(images)] {
-			images[i] = f.apply(end)
-		}
-	}
-	for i, end := range ends {
-		scores[i] = max(scores[i], newScore(end, s))
+		last := min((k+1)*s+k, hi+1)
+		f.carry(ends[m-lo:last-k-lo], ends[m+k-lo:last-lo], scores[m+k-lo:last-lo], s)
 	}
 }
 
-// seed follows the whole orbit of each window from lo to hi that is the image of
+// carry sets the ends of some windows' images from their own, and scores those. The ends may
+// overlap their images.
+func (f step) carry(ends, images []int64, scores []score, s int64) {
+	images, scores = images[:len(ends)], scores[:len(ends)]
+	for i, end := range ends {
+		end = f.apply(end)
+		images[i] = end
+		if c := newScore(end, s); c > scores[i] {
+			scores[i] = c
+		}
+	}
+}
+
+// seed follows and scores the orbit of each window from lo to hi that is the image of
 // no other: those below f(lo), and the one that f skips at each multiple of s.
 func (w *sweeper) seed(s, lo, hi int64) {
 	f := newStep(s)
@@ -176,13 +184,14 @@ func (w *sweeper) seed(s, lo, hi int64) {
 	for k := lo/s + 1; k*s+k-1 <= hi; k++ {
 		seeds = append(seeds, k*s+k-1)
 	}
-	for len(seeds)%lanes != 0 {
+	for len(seeds)%sharedLanes != 0 {
 		seeds = append(seeds, lo)
 	}
 	w.seeds = seeds
-	for ; len(seeds) > 0; seeds = seeds[lanes:] {
-		for i, end := range follow([lanes]int64(seeds), [lanes]step{f, f, f, f}, s) {
+	for ; len(seeds) > 0; seeds = seeds[sharedLanes:] {
+		for i, end := range f.followAll([sharedLanes]int64(seeds), s) {
 			w.ends[seeds[i]-lo] = end
+			w.scores[seeds[i]-w.lo] = max(w.scores[seeds[i]-w.lo], newScore(end, s))
 		}
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"runtime"
+	"slices"
 
 	"golang.org/x/sync/errgroup"
 
@@ -48,13 +49,14 @@ func (b *block) run(ctx context.Context, emit func(*Row) error) error {
 	rows := make([]Row, batch)
 	for first := 0; first < total; first += batch {
 		rows = rows[:min(batch, total-first)]
+		cells := make([]Cell, len(rows)*len(b.columns))
 		for i := range rows {
 			if err := b.begin(ctx, &rows[i], first+i); err != nil {
 				return err
 			}
 			rows[i].Effort = b.Effort
 			rows[i].KeepsPlans = b.KeepsPlans
-			rows[i].Cells = make([]Cell, len(b.columns))
+			rows[i].Cells = slices.Clip(cells[i*len(b.columns):][:len(b.columns)])
 		}
 		var group errgroup.Group
 		group.SetLimit(cores)
@@ -96,7 +98,9 @@ func (b *block) begin(ctx context.Context, row *Row, index int) (err error) {
 		*row, err = NewRow(ctx, b.At(m, b.ChannelCounts[position]), plan.Planner{Contenders: b.columns, Effort: b.Effort, Brief: true})
 		return err
 	}
-	*row = b.like[position]
+	if like := &b.like[position]; row.measure == nil || row.question.Link != like.question.Link { // a row is slow to copy
+		*row = *like
+	}
 	row.FirstWindow, row.question.Pages.FirstWindow, row.setup.FirstWindows = m, m, []int64{m}
 	row.PageBound = window.Harmonic(m).PageBound(row.setup.Channels)
 	return nil

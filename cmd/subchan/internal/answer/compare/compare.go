@@ -98,6 +98,9 @@ func (c Comparison) Run(ctx context.Context, emit func(*Row) error) error {
 	columns, _ := c.WithFlat()
 	for rest := c.FirstWindows; len(rest) > 0; {
 		size := int(min(max(3*rest[0], smallestBlock), largestBlock))
+		if len(rest) < 2*size { // a short last block would cost nearly as much as this one
+			size = largestBlock
+		}
 		size = min(size, len(rest), max(1, blockCells/len(columns)/len(c.ChannelCounts)))
 		b := block{Comparison: c, columns: columns, firstWindows: rest[:size]}
 		if err := b.run(ctx, emit); err != nil {

@@ -21,7 +21,7 @@ const (
 type Summary struct {
 	Comparison
 
-	// Rows holds every row if the first windows are few, and else only the latest.
+	// Rows holds every row if the first windows are few, and else only the first window's last.
 	Rows []Row
 
 	// Done is how many first windows have all their rows in.
@@ -35,8 +35,9 @@ type Summary struct {
 
 	// bins are the points of a chart: runs of first windows on the most channels
 	// or, where there is one first window, each row.
-	bins []bin
-	rows int
+	bins     []bin
+	binWidth float64
+	rows     int
 }
 
 // A tally is one contender's record over the first windows.
@@ -111,6 +112,7 @@ func (m mean) value() float64 { return m.sum / float64(max(1, m.n)) }
 func NewSummary(c Comparison) *Summary {
 	s := &Summary{Comparison: c, named: nameAll(c.Contenders)}
 	s.measure, _ = measureOf(c.At(c.FirstWindows[0], c.ChannelCounts[0])) // Run reports a bad question
+	s.binWidth = (s.place(c.FirstWindows[len(c.FirstWindows)-1]) - s.place(c.FirstWindows[0])) / chartPoints
 	for range c.ChannelCounts {
 		s.tallies = append(s.tallies, make([]tally, len(c.Contenders)))
 	}
@@ -119,10 +121,11 @@ func NewSummary(c Comparison) *Summary {
 
 // Add takes in the next row.
 func (s *Summary) Add(row *Row) {
-	if !s.IsFew() {
-		s.Rows = s.Rows[:0]
+	if s.IsFew() {
+		s.Rows = append(s.Rows, *row)
+	} else if s.Done == 0 {
+		s.Rows = []Row{*row}
 	}
-	s.Rows = append(s.Rows, *row)
 	position := s.rows % len(s.ChannelCounts)
 	if len(s.FirstWindows) == 1 {
 		s.extend(row, float64(s.ChannelCounts[position]))
@@ -202,15 +205,18 @@ func (s *Summary) isWide() bool {
 	return s.FirstWindows[len(s.FirstWindows)-1] > wideRange*s.FirstWindows[0]
 }
 
+// place returns where a first window lies on a chart's axis.
+func (s *Summary) place(m int64) float64 {
+	if s.isWide() {
+		return math.Log(float64(m))
+	}
+	return float64(m)
+}
+
 // extend adds a row to the last bin, or to a new one if that has its share of the axis.
 func (s *Summary) extend(row *Row, x float64) {
-	place := func(m int64) float64 { return float64(m) }
-	if s.isWide() {
-		place = func(m int64) float64 { return math.Log(float64(m)) }
-	}
-	at, n := place(row.FirstWindow), len(s.bins)
-	if length := place(s.FirstWindows[len(s.FirstWindows)-1]) - place(s.FirstWindows[0]); n == 0 ||
-		len(s.FirstWindows) <= chartPoints || at-s.bins[n-1].from >= length/chartPoints {
+	at, n := s.place(row.FirstWindow), len(s.bins)
+	if n == 0 || len(s.FirstWindows) <= chartPoints || at-s.bins[n-1].from >= s.binWidth {
 		means := func() []band { return make([]band, len(row.Cells)) }
 		s.bins = append(s.bins, bin{from: at, overBound: means(), overFlat: means(), overAbove: means()})
 	}

@@ -40,11 +40,12 @@ func entries(d *render.Document, all []plan.Entry) {
 	for i, e := range all {
 		who := strings.Join(e.Strategies, ", ")
 		name := who + ", channel by channel"
-		if e.Whole {
+		switch {
+		case e.Whole:
 			name = who + ", all channels at once"
-		} else if e.Runs != nil {
+		case e.Runs != nil:
 			name = "channels " + runs(e.Runs) + ", one run after another"
-		} else if i == 0 && len(e.Strategies) > 1 {
+		case i == 0 && len(e.Strategies) > 1:
 			name = "every strategy, channel by channel"
 		}
 		c := plan.Candidate{Pages: e.Pages, Note: e.Note, Declined: e.Declined, Error: e.Error}
