@@ -81,6 +81,9 @@ func (s *station) listed(name string) (title listedTitle) {
 // all start at once, on MPEG-TS of 4 Mbit/s, which the receiver repacks for each.
 func BenchmarkViewersOfOneTitle(b *testing.B) {
 	const segments = 6
+	program := b.TempDir() // since the tests' own would add to both figures
+	tool(b, "go", "build", "-o", program, ".")
+	b.Setenv("PATH", program+string(os.PathListSeparator)+os.Getenv("PATH"))
 	films := b.TempDir()
 	check(b, os.Mkdir(filepath.Join(films, "large"), 0o700))
 	tool(b, "ffmpeg", append(strings.Fields(fmt.Sprint("-v error -f lavfi -i testsrc2=s=640x360:r=25,noise=alls=30:allf=t -f lavfi -i sine -t ", 4*segments,

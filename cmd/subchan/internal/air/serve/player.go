@@ -87,6 +87,8 @@ func (s server) serveSegment(w http.ResponseWriter, req *http.Request) {
 		return
 	}
 	defer f.Close()
+	s.turns.take()
+	defer s.turns.give()
 	segment, err := openSegment(section, f)
 	if err != nil {
 		refuse(w, err)
@@ -100,8 +102,9 @@ func (s server) serveSegment(w http.ResponseWriter, req *http.Request) {
 	if req.Method == http.MethodHead {
 		return
 	}
-	_, _ = w.Write(segment.Init) // if that fails, so does the next
-	if segment.WriteFragments(w) != nil {
+	body := yieldingWriter{w, s.turns}
+	_, _ = body.Write(segment.Init) // if that fails, so does the next
+	if segment.WriteFragments(body) != nil {
 		panic(http.ErrAbortHandler) // so that the client does not take a part for the whole
 	}
 }

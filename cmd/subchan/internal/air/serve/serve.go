@@ -43,9 +43,12 @@ func Start(h http.Handler, address netip.AddrPort) (location string, stop func()
 
 // Handler gives the objects that a receiver has delivered, and holds a request until
 // its object can be played.
-func Handler(r *receive.Receiver) http.Handler { return server{r} }
+func Handler(r *receive.Receiver) http.Handler { return server{r, make(turns, maxRepacking)} }
 
-type server struct{ receiver *receive.Receiver }
+type server struct {
+	receiver *receive.Receiver
+	turns    turns
+}
 
 func (s server) ServeHTTP(w http.ResponseWriter, req *http.Request) {
 	w.Header().Set("X-Content-Type-Options", "nosniff")
