@@ -75,7 +75,8 @@ func repeatedPages(trees []layout.Tree) (repeated places) {
 	var seen, noted int64 // the highest page in any run so far, and in any stretch
 	for _, run := range runs {
 		if first, last := max(run.First, noted+1), min(run.Last, seen); first <= last {
-			repeated, noted = append(repeated, place{first: first, last: last}), last
+			repeated = append(repeated, place{first: first, last: last})
+			noted = last
 		}
 		seen = max(seen, run.Last)
 	}
@@ -120,7 +121,8 @@ func (t *thinner) run(whole layout.Run, alone bool) []layout.Tree {
 			leaves = append(leaves, layout.Pages(page, last))
 		default:
 			t.left--
-			if w = t.Demand.At(page); pl.spaced {
+			w = t.Demand.At(page)
+			if pl.spaced {
 				w = max(w, pl.window/pl.size)
 			}
 			leaves = append(leaves, layout.Node(append([]layout.Tree{layout.Page(page)}, t.idle(w/run.Period-1)...)...))

@@ -91,7 +91,8 @@ func (p *Paging) dealSections(trees []layout.Tree, all places) (map[int64]dealin
 			continue
 		}
 		d := dealing{sections: p.sections(pl.item, window.Run{Window: pl.window, Pages: pl.size})}
-		if d.slots, d.cycle = layout.Slots(leaves[pl.first], maxDealt); d.slots == nil || !d.arrange() {
+		d.slots, d.cycle = layout.Slots(leaves[pl.first], maxDealt)
+		if d.slots == nil || !d.arrange() {
 			return nil, fmt.Errorf("the sections of %s cannot keep their minimum gap on the turns that they were given, in up to %d leaves",
 				p.ItemName(pl.item), maxDealt)
 		}
@@ -106,11 +107,13 @@ func (d *dealing) arrange() bool {
 	inCycle := int64(len(d.slots))
 	fewest, most := int64(math.MaxInt64), int64(0) // turns that follow one within the window, and within the gap
 	for i := range inCycle {
-		fewest, most = min(fewest, d.upTo(d.slots[i]+d.window)-i-1), max(most, d.upTo(d.slots[i]+d.apart-1)-i-1)
+		fewest = min(fewest, d.upTo(d.slots[i]+d.window)-i-1)
+		most = max(most, d.upTo(d.slots[i]+d.apart-1)-i-1)
 	}
 	// A round of whole cycles makes the smallest tree.
 	for _, d.round = range []int64{fewest - fewest%inCycle, fewest} {
-		if d.idle = (d.round - d.pages) / d.count(); d.round >= d.pages && d.idle >= most {
+		d.idle = (d.round - d.pages) / d.count()
+		if d.round >= d.pages && d.idle >= most {
 			d.rounds = inCycle / layout.GCD(inCycle, d.round)
 			return d.rounds*d.count() <= maxDealt && (inCycle == 1 || d.rounds*d.pages <= maxDealt)
 		}

@@ -102,7 +102,8 @@ func (p Profile) Pack(items []media.Item) ([]Cargo, error) {
 		if cargo[i], err = p.load(listed.Tables[0]); err != nil {
 			return nil, inItem(items[i], err)
 		}
-		if tables += len(cargo[i].Tables); tables > maxTables {
+		tables += len(cargo[i].Tables)
+		if tables > maxTables {
 			return nil, fmt.Errorf("the broadcast needs more than %d file tables; use larger pages", maxTables)
 		}
 	}
@@ -135,7 +136,8 @@ func (p Profile) List(items []media.Item) ([]Cargo, error) {
 		if p.LimitsStorage && it.IsTitle() {
 			heading.Lookahead = media.MaxDuration
 		}
-		if heading.Opening = opening(it, objects); heading.Opening > 0 {
+		heading.Opening = opening(it, objects)
+		if heading.Opening > 0 {
 			heading.OpeningDue = media.Video{Duration: it.Duration, Parts: it.Parts}.Length()
 		}
 		cargo[i].Tables = []Table{{Pages: 1, PageSize: p.PageSize, Objects: objects, Heading: heading}}
@@ -244,7 +246,9 @@ func (p Profile) load(all Table) (Cargo, error) {
 			return Cargo{}, fmt.Errorf("a page of %d bytes is too small for the file table's entry "+
 				"for %q, which takes %d; use larger pages or shorter names", p.PageSize, objects[0].Name, need)
 		}
-		t.Objects, objects, heading = objects[:n:n], objects[n:], nil
+		t.Objects = objects[:n:n]
+		objects = objects[n:]
+		heading = nil
 		c.Tables = append(c.Tables, t)
 	}
 	copies := g.copies(len(c.Tables))

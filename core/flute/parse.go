@@ -76,7 +76,8 @@ func (in instance) table() (Table, error) {
 	}
 	var start int64
 	for i, f := range in.Files {
-		if start += starts[i]; start > maxMillis || f.PageSize != t.PageSize ||
+		start += starts[i]
+		if start > maxMillis || f.PageSize != t.PageSize ||
 			f.TOI == 0 || f.TOI > MaxObjects || f.TOI != in.Files[0].TOI+uint32(i) {
 			return Table{}, fmt.Errorf("entry %d is out of range or out of order", i+1)
 		}

@@ -67,8 +67,10 @@ func (t Table) appendXML(b []byte, expires uint32, full bool) []byte {
 	var starts, repairs []int64
 	var last, repair int64
 	for _, o := range t.Objects {
-		starts, repairs = append(starts, millis(o.Start)-last), append(repairs, o.Repair)
-		last, repair = millis(o.Start), repair+o.Repair
+		starts = append(starts, millis(o.Start)-last)
+		repairs = append(repairs, o.Repair)
+		last = millis(o.Start)
+		repair += o.Repair
 	}
 	b = appendNumber(b, "Starts", starts...)
 	if repair > 0 {
@@ -76,7 +78,8 @@ func (t Table) appendXML(b []byte, expires uint32, full bool) []byte {
 	}
 	b = append(b, '>')
 	for _, o := range t.Objects {
-		if b = t.appendEntry(b, o); full {
+		b = t.appendEntry(b, o)
+		if full {
 			b = append(appendNumber(bytes.TrimSuffix(b, []byte("/>")), "Content-Length", o.Length), "/>"...)
 		}
 	}
@@ -109,7 +112,8 @@ func (t Table) fit(objects []Object, repaired bool) (n int, need int64) {
 	}
 	need = tableHeader + int64(len(b))
 	for size := need; size <= t.PageSize; size += int64(len(b)) {
-		if n++; n == len(objects) {
+		n++
+		if n == len(objects) {
 			break
 		}
 		o := objects[n]

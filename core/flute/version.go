@@ -59,7 +59,8 @@ func (p Profile) PackVersion(files media.Item, first uint32) (Cargo, error) {
 		if n == 0 {
 			return Cargo{}, fmt.Errorf("the name %.200q is too long for a page of %d bytes", objects[0].Name, p.PageSize)
 		}
-		t.Objects, objects = objects[:n:n], objects[n:]
+		t.Objects = objects[:n:n]
+		objects = objects[n:]
 		c.Tables = append(c.Tables, t)
 	}
 	return c, nil

@@ -110,8 +110,10 @@ func (r *folderReader) resolve(dir string, entry fs.DirEntry) (target string, in
 	if strings.HasPrefix(entry.Name(), ".") && entry.Name() != WellKnown {
 		return "", nil, skipHidden, nil
 	}
-	if target = filepath.Join(dir, entry.Name()); entry.Type()&fs.ModeSymlink != 0 {
-		if target, _ = filepath.EvalSymlinks(target); target == "" {
+	target = filepath.Join(dir, entry.Name())
+	if entry.Type()&fs.ModeSymlink != 0 {
+		target, _ = filepath.EvalSymlinks(target)
+		if target == "" {
 			return "", nil, skipBroken, nil
 		} else if !contains(r.root, target) {
 			return "", nil, skipOutward, nil
@@ -133,7 +135,8 @@ func (it Item) checkFolder() error {
 		if !fs.ValidPath(f.File) || seen[f.File] || f.Offset != 0 || f.Length < 0 {
 			return badItem("folder", "%.200q is not a whole file with a path of its own in the folder", f.File)
 		}
-		seen[f.File], left = true, max(left-f.Length, -1)
+		seen[f.File] = true
+		left = max(left-f.Length, -1)
 	}
 	if left != 0 {
 		return badItem("size", "the folder's files do not add up to the size of %d bytes; leave size out", it.Size)

@@ -59,7 +59,9 @@ func (j judge) session() error {
 	if err != nil {
 		return err
 	}
-	j.Report, j.Paging, j.Broken = v.Report, v.Paging, v.Broken
+	j.Report = v.Report
+	j.Paging = v.Paging
+	j.Broken = v.Broken
 
 	setup.Bandwidth = p.link(&setup)
 	restate(j, Figure{Key: "tuners"}, &p.Tuners, setup.Tuners)

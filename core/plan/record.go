@@ -130,7 +130,10 @@ func entry(e *contest.Entry, wins bool) Entry {
 	}
 	if e.Whole {
 		c := e.Candidates[0]
-		entry.Note, entry.Declined, entry.Error, entry.Refused = c.Note, c.Declined, c.Error, c.Refused
+		entry.Note = c.Note
+		entry.Declined = c.Declined
+		entry.Error = c.Error
+		entry.Refused = c.Refused
 	}
 	return entry
 }

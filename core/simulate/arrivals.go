@@ -108,11 +108,13 @@ func (b *broadcast) crowds(a audience, random *rand.Rand) iter.Seq[group] {
 				}
 			}
 			for i := range next.arrivals {
-				if next.arrivals[i] = int64(i); a.cycle == 0 && i > 0 {
+				next.arrivals[i] = int64(i)
+				if a.cycle == 0 && i > 0 {
 					next.arrivals[i] = random.Int64N(a.span)
 				}
 			}
-			if slices.Sort(next.arrivals); !yield(next) {
+			slices.Sort(next.arrivals)
+			if !yield(next) {
 				return
 			}
 		}

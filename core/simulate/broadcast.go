@@ -144,7 +144,8 @@ func (b *broadcast) find(page int64) (_ *need, place int64) {
 func (b *broadcast) tune(channels []plan.Channel) {
 	b.listen = make([]evaluate.Interval, len(channels))
 	for i, c := range channels {
-		if b.listen[i].Stop = b.slots; c.Listen != nil {
+		b.listen[i].Stop = b.slots
+		if c.Listen != nil {
 			b.listen[i] = evaluate.Interval{Start: min(max(0, c.Listen.Start), b.slots), Stop: min(max(0, c.Listen.Stop), b.slots)}
 		}
 	}

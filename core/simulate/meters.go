@@ -196,7 +196,8 @@ func (m *gapMeter) report(r *Result) {
 			continue
 		}
 		*seen = r.Items[timed]
-		seen.LongestGap, seen.Overdue = g.longest, g.longest > m.items[i].start
+		seen.LongestGap = g.longest
+		seen.Overdue = g.longest > m.items[i].start
 		if least := m.Items[i].MinGap; least > 0 && g.closest != never {
 			apart := new(big.Rat).Mul(big.NewRat(g.closest, 1), m.Slot())
 			seen.ShortestGap, seen.Crowded = max(0, g.closest), apart.Cmp(big.NewRat(int64(least), int64(time.Second))) < 0

@@ -102,7 +102,8 @@ func (b *broadcast) cutItems() [][]stretch {
 	own := make([][]stretch, len(b.Items))
 	for i, it := range b.Items {
 		c := cutter{broadcast: b, item: &b.items[i], number: int32(i)}
-		if c.isTitle, c.start = it.IsTitle(), b.Deadline(i); it.Section > 0 {
+		c.isTitle, c.start = it.IsTitle(), b.Deadline(i)
+		if it.Section > 0 {
 			c.section = c.pagesOf(it.Section)
 		}
 		if i < len(b.Lookahead) {
@@ -120,15 +121,18 @@ func (b *broadcast) cutItems() [][]stretch {
 		case b.copies.has(i):
 			c.copied()
 		case b.Host(i) == i:
-			if c.item.pages = c.pagesOf(it.Size); it.Section > 0 {
+			c.item.pages = c.pagesOf(it.Size)
+			if it.Section > 0 {
 				c.item.pages = it.Size/it.Section*c.section + c.pagesOf(it.Size%it.Section)
 			}
 			c.serve(c.need(c.start, c.item.pages, none), c.item.pages)
 		}
-		if own[i] = c.cuts; c.isTitle {
+		own[i] = c.cuts
+		if c.isTitle {
 			b.titles = append(b.titles, i)
 		} else {
-			c.firstGap, b.tablePages = b.tablePages, b.tablePages+c.done
+			c.firstGap = b.tablePages
+			b.tablePages += c.done
 		}
 	}
 	return own
@@ -158,7 +162,8 @@ func (c *cutter) at(t time.Duration) int64 { return c.start + c.Slots(t) }
 
 // steady makes each page due when its first byte is to play.
 func (c *cutter) steady(it media.Item) {
-	if c.pace, c.item.pages = (pace{whole: 1}), c.broadcast.pages; it.Preload > 0 && c.IsHarmonic() {
+	c.pace, c.item.pages = (pace{whole: 1}), c.broadcast.pages
+	if it.Preload > 0 && c.IsHarmonic() {
 		c.opening = c.Slots(it.Preload)
 		c.item.pages += c.opening
 	} else if !c.IsHarmonic() {
@@ -205,7 +210,8 @@ func (c *cutter) segments(parts []media.Part, preload time.Duration) {
 		} else if pages := c.pagesOf(bytes) - c.done; pages > 0 {
 			c.serve(c.need(c.at(clock), pages, none), pages)
 		}
-		if clock += part.Duration; part.Duration > 0 {
+		clock += part.Duration
+		if part.Duration > 0 {
 			c.exits = append(c.exits, exit{c.at(clock), bytes / c.PageBytes()})
 		}
 	}
@@ -232,14 +238,16 @@ func (c *cutter) packets(cargo flute.Cargo, it media.Item) {
 		}
 		for _, o := range table.Objects {
 			if o.Start > clock {
-				clock, c.exits = o.Start, append(c.exits, exit{c.at(o.Start), c.item.pages})
+				clock = o.Start
+				c.exits = append(c.exits, exit{c.at(o.Start), c.item.pages})
 			}
 			blocks, first := flute.RepairBlocks(o.Source, c.PageSize), int32(len(c.needs))
 			for b := range blocks.Count {
 				_, pages := blocks.Span(b)
 				c.serve(c.need(c.at(o.Start), pages, entry), pages)
 				if o.Start < openingEnd {
-					c.needs[len(c.needs)-1].isOpening, c.opening = true, c.opening+pages
+					c.needs[len(c.needs)-1].isOpening = true
+					c.opening += pages
 				}
 			}
 			for b := range blocks.Count {

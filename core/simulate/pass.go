@@ -88,7 +88,8 @@ func (p *pass) reset(crowd group) {
 	clear(p.held.words)
 	copy(p.counts, p.countdowns)
 	for i := range p.needs {
-		if p.needs[i].met = 0; p.needs[i].isOpening {
+		p.needs[i].met = 0
+		if p.needs[i].isOpening {
 			p.needs[i].met = firstOf(crowdSize)
 		}
 	}
@@ -206,7 +207,8 @@ func (p *pass) meet(n *need, page, place, now int64, viewers crowd) {
 		p.buffer.counts[n.item].add(viewers)
 	}
 	if !n.steady {
-		if viewers = p.counts[n.from:n.to].add(viewers); viewers == 0 {
+		viewers = p.counts[n.from:n.to].add(viewers)
+		if viewers == 0 {
 			return
 		}
 		n.met |= viewers

@@ -39,7 +39,8 @@ type process struct {
 func newProcess(path string, program Program) *process {
 	ctx, kill := context.WithCancel(context.Background())
 	p := &process{cmd: exec.CommandContext(ctx, path, program.Args...), kill: kill, killed: ctx.Done()}
-	p.cmd.Env, p.output.live = append(inheritedEnv(), program.Env...), program.Output
+	p.cmd.Env = append(inheritedEnv(), program.Env...)
+	p.output.live = program.Output
 	if program.Input != nil {
 		p.cmd.Stdin = program.Input
 	}
@@ -51,7 +52,8 @@ func newProcess(path string, program Program) *process {
 func (p *process) start(env []string, socketDir string) (string, error) {
 	stdout := newFirstLine(p.output.stream(&p.output.stdout))
 	p.cmd.Stdout, p.cmd.Stderr = stdout, p.output.stream(&p.output.stderr)
-	p.cmd.Env, p.socketDir = append(p.cmd.Env, env...), socketDir
+	p.cmd.Env = append(p.cmd.Env, env...)
+	p.socketDir = socketDir
 	p.cmd.WaitDelay = drainWait
 	p.exited = make(chan struct{})
 

@@ -87,7 +87,9 @@ func (p *prefix) try(q *question) bool {
 func (p *prefix) record(q *question, s schedule, v verdict) bool {
 	switch v {
 	case found:
-		p.placed, p.best, p.answered = q.windows.Len(), s, q
+		p.placed = q.windows.Len()
+		p.best = s
+		p.answered = q
 		maps.DeleteFunc(p.questions, func(n int64, _ *question) bool { return n <= p.placed })
 	case impossible:
 		p.most = q.windows.Len() - 1

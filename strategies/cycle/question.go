@@ -55,7 +55,8 @@ func (q *question) round(meter *budget.Meter) (schedule, verdict) {
 	for i, f := range q.foldings {
 		share := limit
 		if limit > firstLimit {
-			if share /= (i + 1) * (i + 1); share <= firstLimit {
+			share /= (i + 1) * (i + 1)
+			if share <= firstLimit {
 				left = append(left, q.foldings[i:]...)
 				break
 			}

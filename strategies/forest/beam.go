@@ -102,7 +102,10 @@ func (b *beam) branch(nodes []*node, wanted, limit int64) []trial {
 		trials []trial
 		work   int64
 	)
-	add := func(t trial) { trials, work = append(trials, t), work+t.work() }
+	add := func(t trial) {
+		trials = append(trials, t)
+		work += t.work()
+	}
 	for _, n := range nodes {
 		if work >= wanted || len(trials) >= maxTrials {
 			break
@@ -147,7 +150,8 @@ func (b *beam) candidates(n *node) []move {
 	uncut, seen := len(moves), 0
 	for _, o := range offers[:min(len(offers), cutOffers)] {
 		for m := range o.cuts(&n.stock, b.windows) {
-			if seen++; seen <= cutsPerNode {
+			seen++
+			if seen <= cutsPerNode {
 				moves = append(moves, m)
 			} else if i := b.random.IntN(seen); i < cutsPerNode {
 				moves[uncut+i] = m

@@ -28,7 +28,8 @@ func (o offer) move(s *stock, windows window.Sequence) move {
 	filled, size := max(1, min((windows.Below(near+1)-s.placed)/o.bundle, o.parts)), o.parts
 	for l := o.leaf; size > filled; {
 		degree := l.degree(size)
-		l, size = l.split(degree), size/degree
+		l = l.split(degree)
+		size /= degree
 	}
 	m.filled = filled - filled%size
 	return m

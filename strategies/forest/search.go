@@ -83,7 +83,8 @@ func search(ctx context.Context, t task, stages []stage) result {
 func rungs(limit int64) []int64 {
 	var depths []int64
 	for depth := range int64(deepestRung) {
-		if depths = append(depths, depth+1); depth+1 == limit {
+		depths = append(depths, depth+1)
+		if depth+1 == limit {
 			return depths
 		}
 	}

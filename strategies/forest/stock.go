@@ -37,7 +37,8 @@ func newStock(t task) stock {
 
 // set makes s a copy of from, reusing its memory.
 func (s *stock) set(from *stock) {
-	s.placed, s.lots = from.placed, append(s.lots[:0], from.lots...)
+	s.placed = from.placed
+	s.lots = append(s.lots[:0], from.lots...)
 }
 
 // finished reports whether the leaves or the pages have run out.

@@ -46,7 +46,8 @@ func Format2Map(profile flute.Profile, all flute.Table, d Delivery) (string, err
 		if n == 0 {
 			return "", fmt.Errorf("a page of %d bytes is too small for the file table's entry for %q", profile.PageSize, objects[0].Name)
 		}
-		tables, objects = append(tables, objects[:n]), objects[n:]
+		tables = append(tables, objects[:n])
+		objects = objects[n:]
 	}
 	copies := int64(1)
 	for missed := float64(len(tables)) * profile.Loss; missed > 0.01*0.1; missed *= profile.Loss {
@@ -107,7 +108,8 @@ func format2Fit(profile flute.Profile, heading *flute.Heading, objects []flute.O
 		start := arith.CeilDiv(int64(o.Start), int64(time.Millisecond))
 		size += format2Entry + digits(int64(o.TOI)) + format2NameLength((&url.URL{Path: o.Name}).EscapedPath()) +
 			digits(o.Length) + digits(profile.PageSize) + 1 + digits(start-before)
-		if before = start; profile.Loss > 0 {
+		before = start
+		if profile.Loss > 0 {
 			size += 1 + digits(o.Repair)
 		}
 		if int64(size) > profile.PageSize {

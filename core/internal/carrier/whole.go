@@ -122,7 +122,8 @@ func (w *Whole) Places(pageBytes int64) []Place {
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	if !w.stated && (w.places == nil || w.pageBytes != pageBytes) {
-		w.places, w.pageBytes = w.pack(pageBytes), pageBytes
+		w.places = w.pack(pageBytes)
+		w.pageBytes = pageBytes
 	}
 	return w.places
 }

@@ -95,12 +95,17 @@ func (c Contender) ask(ctx context.Context, req strategy.Request) Candidate {
 	case err != nil:
 		a.Error = err.Error()
 	default:
-		a.trees, a.channels, a.work = proposal.Trees, len(proposal.Trees), proposal.Work
-		a.degree, a.longestGap = a.trees[0].Degree(), report.Channels[0].Listen.Stop
+		a.trees = proposal.Trees
+		a.channels = len(proposal.Trees)
+		a.work = proposal.Work
+		a.degree = a.trees[0].Degree()
+		a.longestGap = report.Channels[0].Listen.Stop
 		for _, channel := range report.Channels {
 			a.depth = max(a.depth, channel.Depth)
 		}
-		a.Pages, a.Note, a.sendings = report.Pages, proposal.Note, report.Sendings
+		a.Pages = report.Pages
+		a.Note = proposal.Note
+		a.sendings = report.Sendings
 		a.repeats = Repeats(a.trees, a.Pages)
 		proves := proposal.Proven && !c.Foreign
 		a.final = proves && c.Description.Universal || req.Windows.PageBound(req.Channels) == report.Pages

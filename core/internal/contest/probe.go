@@ -110,7 +110,8 @@ func (o *Record) Complete(ctx context.Context) {
 	if o.isHuge() {
 		teams = teams[:1]
 	}
-	o.Entries, o.partial = o.enter(ctx, teams), false
+	o.Entries = o.enter(ctx, teams)
+	o.partial = false
 	o.Winner = slices.IndexFunc(o.Entries, func(e *Entry) bool {
 		return e.Whole == winner.Whole && slices.EqualFunc(e.Rounds, winner.Rounds, func(a, b Round) bool { return a.Winner == b.Winner })
 	})

@@ -195,7 +195,9 @@ func (o *Record) Standings(ctx context.Context) []Verdict {
 		standing := Verdict{Strategy: c.Label, Pages: alone.Pages}
 		if n := len(alone.Candidates); n > len(alone.Rounds) {
 			last := alone.Candidates[n-1]
-			standing.Declined, standing.Error, standing.Refused = last.Declined, last.Error, last.Refused
+			standing.Declined = last.Declined
+			standing.Error = last.Error
+			standing.Refused = last.Refused
 		}
 		return standing
 	})

@@ -109,7 +109,8 @@ func (c changer) rebuild(at place) {
 		n = n.split[c.random.IntN(len(n.split))]
 	}
 	parts = min(c.most, c.near(parts+parts*c.random.Int64N(3)/2))
-	at.degree, at.split = 2+c.random.Int64N(1+int64(math.Sqrt(float64(parts)))), nil
+	at.degree = 2 + c.random.Int64N(1+int64(math.Sqrt(float64(parts))))
+	at.split = nil
 	for range at.degree {
 		if degree := c.near(parts) / at.degree; degree > 1 {
 			at.split = append(at.split, &node{degree: degree})

@@ -43,7 +43,8 @@ func mix(period int64) uint64 {
 // best returns the most pages that it finds for some lots, keeping so many fillings at each
 // step. That is reached by the filling at an index of a step.
 func (o *orderer) best(lots []lot, width int) (placed, step, index int) {
-	o.left, o.worth = o.left[:0], o.worth[:0]
+	o.left = o.left[:0]
+	o.worth = o.worth[:0]
 	for _, l := range lots {
 		o.left = append(o.left, int32(l.count))
 		o.worth = append(o.worth, o.useful(l.period))
@@ -60,7 +61,9 @@ func (o *orderer) best(lots []lot, width int) (placed, step, index int) {
 			o.next = append(o.next, o.left[int(f.from)*len(lots):][:len(lots)]...)
 			o.next[i*len(lots)+int(f.lot)]--
 			if int(f.placed) > placed {
-				placed, step, index = int(f.placed), s, i
+				placed = int(f.placed)
+				step = s
+				index = i
 			}
 		}
 		o.left, o.next = o.next, o.left

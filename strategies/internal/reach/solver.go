@@ -123,7 +123,9 @@ func (s *solver) fill(stride, from, n int64, depth int, need float64) int64 {
 		// The bound costs more than a remembered subtree, and moves little from
 		// one of many to the next.
 		if need > 0 && end > checked && (n < checkEvery || n%checkEvery == 0) {
-			if need, checked = need-s.need(stride, checked, end), end; s.meter.Stopped() || need > float64(n) {
+			need -= s.need(stride, checked, end)
+			checked = end
+			if s.meter.Stopped() || need > float64(n) {
 				return from
 			}
 		}
@@ -134,7 +136,8 @@ func (s *solver) fill(stride, from, n int64, depth int, need float64) int64 {
 
 // runs returns where n runs of leaves in a row end.
 func (s *solver) runs(stride, from, n int64) int64 {
-	if s.meter.Spend(n * runWork); s.listed {
+	s.meter.Spend(n * runWork)
+	if s.listed {
 		s.meter.Spend(n * lookupWork)
 	}
 	for ; n > 0 && from < s.end; n-- {

@@ -30,14 +30,17 @@ func newQuestions(cfg *config.Config) compare.Comparison {
 		}
 	}
 	if len(c.FirstWindows) == 0 {
-		if c.FirstWindows = []int64{0}; needsFirstWindow(q) {
+		c.FirstWindows = []int64{0}
+		if needsFirstWindow(q) {
 			c.FirstWindows[0] = plan.DefaultFirstWindow
 			cfg.Notices = append(cfg.Notices, fmt.Sprintf("no first window was given, so it is %d", plan.DefaultFirstWindow))
 		}
 	}
 	if len(c.ChannelCounts) == 0 {
-		if c.ChannelCounts = []int64{0}; q.Link.Bandwidth == 0 && len(q.Items) == 0 && !q.Link.Fewest {
-			if c.ChannelCounts[0] = 1; cfg.Has(config.MaxWait) {
+		c.ChannelCounts = []int64{0}
+		if q.Link.Bandwidth == 0 && len(q.Items) == 0 && !q.Link.Fewest {
+			c.ChannelCounts[0] = 1
+			if cfg.Has(config.MaxWait) {
 				cfg.Notices = append(cfg.Notices, "no link was given, so this is for one channel; add -c or --bandwidth")
 			}
 		}

@@ -103,7 +103,8 @@ func (f *suiteFlags) read(cmd *cobra.Command, cfg *config.Config) (all []suite.I
 		}
 		for _, m := range c.FirstWindows {
 			for _, channels := range c.ChannelCounts {
-				if in.Name, in.Question = own.Name, c.At(m, channels); len(c.FirstWindows) > 1 {
+				in.Name, in.Question = own.Name, c.At(m, channels)
+				if len(c.FirstWindows) > 1 {
 					in.Name += fmt.Sprint("-m", m)
 				}
 				if len(c.ChannelCounts) > 1 {
@@ -201,12 +202,14 @@ func (c *compareCommand) fillSuite(ctx context.Context, w io.Writer, summary *su
 		if err := c.save.add(r.Name, r.Family, &r.Row); err != nil {
 			return err
 		}
-		if summary.Results = append(summary.Results, r); records == nil {
+		summary.Results = append(summary.Results, r)
+		if records == nil {
 			return nil
 		}
 		return cmp.Or(summary.WriteRecords(records, r), output.Flush(w))
 	})
-	switch bar.stop(); {
+	bar.stop()
+	switch {
 	case err != nil && (ctx.Err() == nil || summary.Results == nil):
 		return err
 	case err != nil:

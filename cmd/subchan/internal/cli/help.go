@@ -64,7 +64,8 @@ func flagHelp(cmd *cobra.Command) string {
 		for _, name := range names {
 			if f := flags.Lookup(name); f != nil && !f.Hidden && ordered.Lookup(name) == nil {
 				ordered.AddFlag(f)
-				headings[first], lines = heading, lines+1+strings.Count(f.Usage, "\n")
+				headings[first] = heading
+				lines = lines + 1 + strings.Count(f.Usage, "\n")
 			}
 		}
 	}

@@ -97,7 +97,8 @@ func check(out *destination, cfg *config.Config, contender plan.Contender) error
 func checkedCounts(cfg *config.Config, contender plan.Contender) (counts []*compare.Summary) {
 	channelCounts := cfg.ChannelCounts
 	if channelCounts == nil {
-		if channelCounts = []int64{1}; contender.Strategy.Describe().MultiChannel {
+		channelCounts = []int64{1}
+		if contender.Strategy.Describe().MultiChannel {
 			channelCounts = append(channelCounts, severalChannels)
 		}
 	}
@@ -107,7 +108,8 @@ func checkedCounts(cfg *config.Config, contender plan.Contender) (counts []*comp
 			Contenders: []plan.Contender{contender}, Flat: strategies.PlannerFor(sizing.Question{}).Reference,
 		}
 		if c.FirstWindows == nil {
-			if c.FirstWindows = checkedWindows; channels > 1 {
+			c.FirstWindows = checkedWindows
+			if channels > 1 {
 				c.FirstWindows = checkedWindowsOnSeveral
 			}
 		}

@@ -132,7 +132,9 @@ func (c *pluginTryCommand) name(cmd *cobra.Command, arg string) (err error) {
 	isFile := err == nil && info.Mode().IsRegular()
 	c.plugins.showOutput, c.plugins.adjust = true, func(o *roster.Options) {
 		// An installed copy of a plugin would clash with the one at a path.
-		if o.Trying, o.NoSearch = true, len(o.Programs) > 0; c.debug {
+		o.Trying = true
+		o.NoSearch = len(o.Programs) > 0
+		if c.debug {
 			o.Input, o.Timeout = stdin, debugTimeout
 		}
 	}

@@ -68,7 +68,9 @@ func (b *batch) reset(l *lineup) {
 		}
 	}
 	clear(b.wants) // which would keep old sessions in memory
-	b.datagrams, b.wants, b.order = b.datagrams[:0], b.wants[:0], b.order[:0]
+	b.datagrams = b.datagrams[:0]
+	b.wants = b.wants[:0]
+	b.order = b.order[:0]
 }
 
 func (b *batch) isFull() bool { return len(b.datagrams) == cap(b.datagrams) }

@@ -154,7 +154,8 @@ func number(packet *flute.Packet, o *flute.Object, symbol, pageSize int64) (leng
 	packet.Repair = symbol >= o.Source
 	if packet.Repair {
 		each := o.Repair / flute.RepairBlocks(o.Source, pageSize).Count
-		block, place = (symbol-o.Source)/each, (symbol-o.Source)%each
+		block = (symbol - o.Source) / each
+		place = (symbol - o.Source) % each
 		length = flute.RepairSize(pageSize)
 	} else {
 		block, place = flute.SourceBlocks(o.Source).Find(symbol)

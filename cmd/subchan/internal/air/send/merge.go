@@ -59,7 +59,8 @@ func (m *merger) arrange() {
 	was := m.feeds
 	m.feeds = map[uint32]*sessionFeed{}
 	m.change = never
-	m.waiting, m.started = m.waiting[:0], m.started[:0]
+	m.waiting = m.waiting[:0]
+	m.started = m.started[:0]
 	var entries []directory.Entry
 	for _, a := range m.lineup.airings {
 		if m.now >= a.end {

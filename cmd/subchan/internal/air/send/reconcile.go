@@ -209,7 +209,8 @@ func (s *Sender) announce(was *programme) {
 		text := fmt.Sprintf("is on %s, as session (TSI) %d", s.options.To.Of(e.Group, false), e.Session)
 		switch isWaiting := b.place() == Waiting; {
 		case !e.End.IsZero():
-			text, at = s.programme.fateOf(e.Name)+"; those who are watching can finish, and it ends", e.End
+			text = s.programme.fateOf(e.Name) + "; those who are watching can finish, and it ends"
+			at = e.End
 		case !b.replacedAt.IsZero():
 			text, at = "stays on its old plan until the rate of the new one is free,", b.replacedAt
 		case isWaiting && wasOnAir[e.Name]:

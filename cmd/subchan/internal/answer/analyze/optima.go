@@ -26,7 +26,8 @@ func (a *Optima) survey(ctx context.Context, emit func(paper.Optimum) error) (*p
 	}
 	a.surveyed = paper.NewSurvey(len(a.FirstWindows))
 	return a.surveyed, paper.Optima(ctx, a.FirstWindows, func(o paper.Optimum) error {
-		if a.surveyed.Add(o); emit == nil {
+		a.surveyed.Add(o)
+		if emit == nil {
 			return nil
 		}
 		return emit(o)

@@ -72,7 +72,8 @@ func (a Splits) family(ctx context.Context, every int) ([]chart.Series, error) {
 		}
 		curve, best := chart.Series{Style: chart.Faint}, paper.Split{}
 		for p := range a.spread(m, pointsPlotted/4) {
-			if curve.Add(float64(p.S), float64(p.Pages)); p.Pages > best.Pages {
+			curve.Add(float64(p.S), float64(p.Pages))
+			if p.Pages > best.Pages {
 				best = p
 			}
 		}

@@ -34,21 +34,26 @@ const (
 
 // setUp fits an axis to a length, of which each tick's label takes up its extent.
 func (a Axis) setUp(axis *plot.Axis, length float64, extent func(string) float64) {
-	axis.Label.Text, axis.Label.Padding = Plain.folded(a.Label, length), 4
+	axis.Label.Text = Plain.folded(a.Label, length)
+	axis.Label.Padding = 4
 	axis.Label.TextStyle.Font, axis.Tick.Label.Font = Plain.style().Font, Aside.style().Font
 	if axis.Min > axis.Max { // there are no points
 		axis.Min, axis.Max = 1, 1
 	}
 	if a.Zero {
-		axis.Min, axis.Max = min(axis.Min, 0), max(axis.Max, 0)
+		axis.Min = min(axis.Min, 0)
+		axis.Max = max(axis.Max, 0)
 	}
 	switch {
 	case a.Log:
-		axis.Scale, axis.Min, axis.Max = plot.LogScale{}, axis.Min/1.1, axis.Max*1.1
+		axis.Scale = plot.LogScale{}
+		axis.Min /= 1.1
+		axis.Max *= 1.1
 	case axis.Min == axis.Max && a.Zero:
 		axis.Max++
 	case axis.Min == axis.Max:
-		axis.Min, axis.Max = axis.Min-1, axis.Max+1
+		axis.Min--
+		axis.Max++
 	}
 	for a.fewer < mostTicks-2 && a.isCrowded(axis, length, extent) {
 		a.fewer++
@@ -95,7 +100,8 @@ func (a Axis) evenValues(lo, hi float64) []float64 {
 	var step float64
 	most := mostTicks - a.fewer
 	for _, factor := range []float64{1, 2, 5, 10} {
-		if step = factor * math.Pow(10, math.Floor(math.Log10((hi-lo)/most))); (hi-lo)/step <= most {
+		step = factor * math.Pow(10, math.Floor(math.Log10((hi-lo)/most)))
+		if (hi-lo)/step <= most {
 			break
 		}
 	}

@@ -199,7 +199,8 @@ var svgOpening = regexp.MustCompile(`(?s)^.*?<svg [^>]*?(viewBox="[^"]*")[^>]*>`
 
 func (c Chart) sheet(width float64) *Sheet {
 	s := &Sheet{Width: width}
-	if s.Paragraph(titlePen, c.Title); c.Title != "" {
+	s.Paragraph(titlePen, c.Title)
+	if c.Title != "" {
 		s.Y += 3
 	}
 	for _, note := range c.Notes {

@@ -61,7 +61,8 @@ func (s *Sheet) panels(panels []Panel) {
 		inset = max(inset, insetOf(p.plot(s.Width)))
 	}
 	for _, p := range panels {
-		if s.Y += panelGap; len(p.Bars) > 0 {
+		s.Y += panelGap
+		if len(p.Bars) > 0 {
 			s.bars(p)
 			continue
 		}
@@ -173,15 +174,18 @@ func (s Series) marks() []mark {
 	}
 	switch s.Style {
 	case Dashed:
-		line.Dashes, line.Width = []vg.Length{5, 3}, 1
+		line.Dashes = []vg.Length{5, 3}
+		line.Width = 1
 	case Dotted:
-		line.Dashes, line.Width = []vg.Length{1.5, 2.5}, 1
+		line.Dashes = []vg.Length{1.5, 2.5}
+		line.Width = 1
 	case Faint:
 		line.Color, line.Width = faint, 0.5
 		return []mark{line}
 	case Dots:
 		if len(s.Points) > manyDots {
-			dots.Radius, dots.Shape = 1.3, speck{}
+			dots.Radius = 1.3
+			dots.Shape = speck{}
 		}
 		return []mark{dots}
 	}

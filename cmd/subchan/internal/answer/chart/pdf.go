@@ -20,7 +20,8 @@ func (c pdfCanvas) FillString(face font.Face, at vg.Point, text string) {
 		return
 	}
 	if face.Font.Weight != 0 {
-		face.Font.Variant, face.Font.Weight = face.Font.Variant+"Bold", 0
+		face.Font.Variant += "Bold"
+		face.Font.Weight = 0
 	}
 	c.Canvas.FillString(face, at, encoded)
 }

@@ -109,7 +109,8 @@ func (r *Row) Answer(ctx context.Context, contender plan.Contender) (Cell, error
 			cell.Declined = none.Reason.Error()
 		}
 		for _, c := range none.Candidates {
-			cell.Declined, cell.Error = cmp.Or(c.Declined, cell.Declined), c.Error
+			cell.Declined = cmp.Or(c.Declined, cell.Declined)
+			cell.Error = c.Error
 		}
 		return cell, nil
 	} else if _, ok := errors.AsType[*sizing.Error](err); ok {
@@ -142,10 +143,20 @@ func (r *Row) CellOf(label string, start policy.Policy, p *plan.Plan) Cell {
 }
 
 func (c *Cell) fill(p *plan.Plan) {
-	c.FirstWindow, c.Pages, c.PageBound, c.Channels = p.FirstWindow, p.Pages, p.PageBound, len(p.Channels)+p.SpareChannels
-	c.MaxWait, c.MeanWait, c.BoundWait, c.Floor = p.MaxWaitSeconds, p.MeanWaitSeconds, p.BoundWaitSeconds, p.FloorWaitSeconds
-	c.PageSize, c.Bandwidth, c.UsedRate = p.Video.PageSize, p.Bandwidth, p.UsedRate
-	c.Waste, c.BufferShare, c.BufferBytes = p.Waste, p.BufferBoundShare, p.BufferBoundBytes
+	c.FirstWindow = p.FirstWindow
+	c.Pages = p.Pages
+	c.PageBound = p.PageBound
+	c.Channels = len(p.Channels) + p.SpareChannels
+	c.MaxWait = p.MaxWaitSeconds
+	c.MeanWait = p.MeanWaitSeconds
+	c.BoundWait = p.BoundWaitSeconds
+	c.Floor = p.FloorWaitSeconds
+	c.PageSize = p.Video.PageSize
+	c.Bandwidth = p.Bandwidth
+	c.UsedRate = p.UsedRate
+	c.Waste = p.Waste
+	c.BufferShare = p.BufferBoundShare
+	c.BufferBytes = p.BufferBoundBytes
 	for _, channel := range p.Channels {
 		c.Depth = max(c.Depth, channel.Depth)
 	}
@@ -177,9 +188,13 @@ func (c *Cell) tellFilled(p *plan.Plan, multiChannel bool) {
 		whole >= 0 && !slices.ContainsFunc(p.Entries, func(e plan.Entry) bool { return e.Pages > p.Entries[whole].Pages }):
 		c.Filled = AtOnce
 	case whole < 0:
-		c.Filled, c.InTurn, c.NotAtOnce = ByChannel, true, "for this question, the channels must be filled one at a time"
+		c.Filled = ByChannel
+		c.InTurn = true
+		c.NotAtOnce = "for this question, the channels must be filled one at a time"
 	default:
-		c.Filled, c.InTurn, c.NotAtOnce = ByChannel, true, p.Entries[whole].Declined
+		c.Filled = ByChannel
+		c.InTurn = true
+		c.NotAtOnce = p.Entries[whole].Declined
 	}
 }
 

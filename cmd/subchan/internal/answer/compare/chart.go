@@ -56,7 +56,8 @@ func (s *Summary) bars() chart.Chart {
 				longest = max(longest, min(worst, longestBar*best))
 			}
 		}
-		if label = fmt.Sprintf("%s (%% of %s; less is better)", m.name, m.format(longest)); cut != nil {
+		label = fmt.Sprintf("%s (%% of %s; less is better)", m.name, m.format(longest))
+		if cut != nil {
 			c.Notes = append(c.Notes, "Off the scale: "+strings.Join(cut, ", ")+".")
 		}
 	}
@@ -67,7 +68,8 @@ func (s *Summary) bars() chart.Chart {
 		if cell.Pages > 0 {
 			bar.Value, bar.Caption = 100*cell.Figure/longest, cell.or(m.say(cell.Figure))+row.shownSpread(&cell)
 			best, worst := cell.Ends()
-			bar.From, bar.To = 100*min(best, worst)/longest, 100*max(best, worst)/longest
+			bar.From = 100 * min(best, worst) / longest
+			bar.To = 100 * max(best, worst) / longest
 		}
 		if r.hasAbove() && cell.Pages > 0 && row.Cells[r.above].Pages > 0 {
 			bar.Caption += fmt.Sprintf(" (%s on depth %d)", cell.Against(row.Cells[r.above]), s.named[r.above].depth)

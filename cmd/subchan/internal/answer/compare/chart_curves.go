@@ -104,7 +104,8 @@ func spread(series []chart.Series) float64 {
 	lo, hi := math.Inf(1), math.Inf(-1)
 	for _, c := range series {
 		for _, p := range c.Points {
-			lo, hi = min(lo, p.Y), max(hi, p.Y)
+			lo = min(lo, p.Y)
+			hi = max(hi, p.Y)
 		}
 	}
 	return hi - lo
@@ -124,7 +125,8 @@ func (s *Summary) againstWindows() chart.Chart {
 	if !s.IsFew() && s.has(namedContender.hasAbove) && !s.has(namedContender.isOther) && s.levelGains(&c, x) {
 		return c
 	}
-	c.Notes, y = append(c.Notes, s.flat()), chart.Axis{Label: s.measure.name + " against flat (%)", Zero: true}
+	c.Notes = append(c.Notes, s.flat())
+	y = chart.Axis{Label: s.measure.name + " against flat (%)", Zero: true}
 	s.closeUp(&c, chart.Panel{X: x, Y: y, Series: s.curves(func(t bin) []band { return t.overFlat }, 0)})
 	return c
 }

@@ -64,9 +64,11 @@ func (b *block) count(ctx context.Context, contender plan.Contender) *counts {
 		for i, m := range b.firstWindows {
 			at, _ := slices.BinarySearch(distinct, next[i])
 			proven[i] = proven[i] && (proves || pages[at] == window.Harmonic(next[i]).PageBound(1))
-			if next[i] += pages[at]; wanted {
+			next[i] += pages[at]
+			if wanted {
 				row := i*len(b.ChannelCounts) + column
-				c.pages[row], c.proven[row] = next[i]-m, proven[i]
+				c.pages[row] = next[i] - m
+				c.proven[row] = proven[i]
 			}
 		}
 	}
@@ -77,14 +79,16 @@ func (b *block) count(ctx context.Context, contender plan.Contender) *counts {
 // cell returns what the planner would make of the row at an index.
 func (c *counts) cell(row *Row, index int) Cell {
 	cell, s := row.blank(c.label, c.policy), &row.setup
-	if cell.Pages = c.pages[index]; cell.Pages == cell.PageBound {
+	cell.Pages = c.pages[index]
+	if cell.Pages == cell.PageBound {
 		cell.Proof = sizing.Proven
 	} else if c.proven[index] {
 		cell.Proof = sizing.ProvenInFamily
 	}
 	longest, mean := c.policy.Wait(cell.FirstWindow)
 	cell.MaxWait, cell.MeanWait, cell.BoundWait = s.Time(longest, cell.Pages), s.Time(mean, cell.Pages), s.Time(longest, cell.PageBound)
-	cell.UsedRate, cell.Filled = float64(cell.Bandwidth), ByChannel
+	cell.UsedRate = float64(cell.Bandwidth)
+	cell.Filled = ByChannel
 	cell.Waste = math.Round(1e9*max(0, 1-window.Harmonic(cell.FirstWindow).Take(cell.Pages).Density()/float64(cell.Channels))) / 1e9
 	return cell
 }

@@ -40,7 +40,8 @@ func nameAll(contenders []plan.Contender) []namedContender {
 	named := make([]namedContender, len(contenders))
 	for i, c := range contenders {
 		r := &named[i]
-		switch r.level, r.name, r.above = levelOf(c), c.String(), -1; {
+		r.level, r.name, r.above = levelOf(c), c.String(), -1
+		switch {
 		case !strings.HasPrefix(strings.ToLower(r.name), c.Strategy.Describe().Name+":"): // the user's own label
 		case r.free:
 			r.name = fmt.Sprint("free depth ", r.depth)

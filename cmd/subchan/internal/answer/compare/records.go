@@ -14,7 +14,8 @@ var Columns = []string{
 func (r *Row) AppendRecord(values []any, c *Cell) []any {
 	var slots, waste any
 	if c.Pages > 0 {
-		if waste = c.Waste; r.setup.IsSingle() {
+		waste = c.Waste
+		if r.setup.IsSingle() {
 			_, slots = c.Policy.Wait(c.FirstWindow)
 		}
 	}

@@ -176,7 +176,8 @@ func (r *Row) result(contender int) string {
 func (s *Summary) overFlat(change mean) string {
 	var average, noun string
 	if len(s.FirstWindows) > 1 {
-		if average, noun = "on average ", " pages"; s.measure.isCost {
+		average, noun = "on average ", " pages"
+		if s.measure.isCost {
 			noun = " waiting"
 		}
 	}
@@ -217,7 +218,8 @@ func (s *Summary) scope(position int) string {
 	} else if m[0] > 0 {
 		clauses = append(clauses, fmt.Sprint("at first window ", m[0]))
 	}
-	if setup.Channels = cmp.Or(int(channels), setup.Channels); s.measure.opensLink && setup.Limited {
+	setup.Channels = cmp.Or(int(channels), setup.Channels)
+	if s.measure.opensLink && setup.Limited {
 		receiver := s.Question.Receiver
 		setup = sizing.Setup{Channels: math.MaxInt, Tuners: max(1, receiver.Tuners), ReceiverBandwidth: receiver.Bandwidth}
 	}

@@ -122,7 +122,9 @@ func (s *Summary) nearness() column {
 func addBounds(t *render.Table, columns []column, row func(int) *Row) {
 	bounds, floors := []any{render.Words("bound")}, []any{render.Words("floor")}
 	for i, c := range columns {
-		if bounds, floors = append(bounds, ""), append(floors, ""); c.bound != nil {
+		bounds = append(bounds, "")
+		floors = append(floors, "")
+		if c.bound != nil {
 			bounds[i+1] = c.bound(row(i))
 		}
 		if c.floor != nil {
@@ -157,7 +159,8 @@ func (s *Summary) oneRow(d *render.Document) {
 		t.Row(line...)
 	}
 	addBounds(t, columns, func(int) *Row { return s.lastRow() })
-	if t.DropEmpty(); slices.Contains(t.Titles, "buffer") {
+	t.DropEmpty()
+	if slices.Contains(t.Titles, "buffer") {
 		d.Line("%s", BufferTerm)
 	}
 }
@@ -246,7 +249,8 @@ func (s *Summary) items(d *render.Document) {
 	var waits [][]float64
 	for i, c := range row.Cells {
 		if len(c.Waits) > 1 {
-			titles, waits = append(titles, s.named[i].name), append(waits, c.Waits)
+			titles = append(titles, s.named[i].name)
+			waits = append(waits, c.Waits)
 		}
 	}
 	if waits == nil {

@@ -113,7 +113,8 @@ func (r *Row) Finish(flat, keep int) {
 	m, best := r.measure, 0.0
 	for i := range r.Cells {
 		if c := &r.Cells[i]; c.Pages > 0 {
-			if c.Figure = m.of(c); m.beats(c.Figure, best) {
+			c.Figure = m.of(c)
+			if m.beats(c.Figure, best) {
 				best, r.Floor = c.Figure, c.Floor // several items have a floor only if they can fit
 			}
 		}
@@ -133,7 +134,8 @@ func (r *Row) Finish(flat, keep int) {
 	}
 	r.Bound = m.bound(r)
 	r.inSeconds = (m == longestWait || m == meanWait) && 0 < cmp.Or(r.Floor, r.Bound, best) && cmp.Or(r.Floor, r.Bound, best) < longWait
-	r.Flat, r.Cells = r.Cells[flat], r.Cells[:keep]
+	r.Flat = r.Cells[flat]
+	r.Cells = r.Cells[:keep]
 }
 
 // Measure names what the cells' figures are.
@@ -211,7 +213,8 @@ func (r *Row) Winners() (winners []int) {
 	m, best := r.measure, 0.0
 	for i := range r.Cells {
 		if figure := r.Cells[i].Figure; m.beats(figure, best) {
-			best, winners = figure, append(winners[:0], i)
+			best = figure
+			winners = append(winners[:0], i)
 		} else if figure == best && best > 0 {
 			winners = append(winners, i)
 		}

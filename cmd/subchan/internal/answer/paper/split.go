@@ -41,7 +41,8 @@ func NewSplit(m, s int64) Split {
 		pages, r := w/s, w%s
 		alike := min(left, (s-r+pages-1)/pages)
 		remainders += alike*r + pages*alike*(alike-1)/2
-		w, left = w+alike*pages, left-alike
+		w += alike * pages
+		left -= alike
 	}
 	return Split{M: m, S: s, Pages: w - m, MeanRemainder: float64(remainders) / float64(s)}
 }

@@ -48,7 +48,9 @@ func (m *Misses) note(missed bool, at int64) {
 	if !missed {
 		return
 	}
-	if m.Count, m.Last = m.Count+1, at; len(m.First) < missesKept {
+	m.Count++
+	m.Last = at
+	if len(m.First) < missesKept {
 		m.First = append(m.First, at)
 	}
 }
@@ -64,7 +66,8 @@ func (s *Survey) Add(o Optimum) {
 	if s.Count%s.every == 0 {
 		s.Sample = append(s.Sample, o)
 	}
-	s.Count, s.Pages = s.Count+1, s.Pages+o.Pages
+	s.Count++
+	s.Pages += o.Pages
 	for i, found := range o.Found {
 		s.Losses[i].note(found.Pages < o.Pages, o.M)
 	}

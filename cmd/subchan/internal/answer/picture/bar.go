@@ -60,7 +60,8 @@ func (e barPainter) draw(b bar) {
 		item, _ := l.soleItem()
 		kinds[i] = kind{row: block.row, item: item, idle: e.isIdle(l)}
 		if single := l.pages <= 1 && width >= 1.5*finest; single || width >= narrow {
-			if kinds[i].row = -1 - i; single && block.x > 0 {
+			kinds[i].row = -1 - i
+			if single && block.x > 0 {
 				cuts = append(cuts, e.slit(block.x, e.Y, hairline/2))
 			}
 		}
@@ -103,7 +104,8 @@ func (e barPainter) bands(bands []part, tops []float64, plain bool) (cuts []char
 		if len(band.cells) > 1 {
 			colour = thinColour
 		}
-		if e.Fill(colour, box); box.W >= narrow {
+		e.Fill(colour, box)
+		if box.W >= narrow {
 			e.Tip(box, texts[0]+"\n"+e.tip(l))
 		}
 
@@ -172,7 +174,8 @@ func (e barPainter) block(block part) load {
 		}
 	}
 	if e.lateIn(l.pieces...) != nil {
-		box.Y, box.H = e.Y+e.style.blocks*(1-lateHeight), e.style.blocks*lateHeight
+		box.Y = e.Y + e.style.blocks*(1-lateHeight)
+		box.H = e.style.blocks * lateHeight
 		e.Fill(lateColour, box)
 	}
 	return l
@@ -196,13 +199,15 @@ func (e barPainter) labels(blocks []part, kinds []kind) {
 		for stretch := range slices.Chunk(blocks[:n], (n+labels-1)/labels) {
 			whole := part{x: stretch[0].x}
 			for _, block := range stretch {
-				whole.width, whole.cells = whole.width+block.width, append(whole.cells, block.cells...)
+				whole.width += block.width
+				whole.cells = append(whole.cells, block.cells...)
 			}
 			if n == 1 || e.box(whole).W >= labelEvery*2/3 {
 				e.label(whole)
 			}
 		}
-		blocks, kinds = blocks[n:], kinds[n:]
+		blocks = blocks[n:]
+		kinds = kinds[n:]
 	}
 }
 
@@ -227,7 +232,8 @@ func (e barPainter) label(block part) {
 	names, every := e.names(l), e.every(l.periods)
 	switch line := chart.Aside.Leading(); {
 	case chart.Aside.Fit(box, every) == 0:
-		box.Y, box.H = box.Y+box.H/2-line, line
+		box.Y = box.Y + box.H/2 - line
+		box.H = line
 		e.write(l, chart.Box{X: box.X, Y: box.Y + line, W: box.W, H: line}, every)
 	case l.pages == 1 && block.x > 0 && !e.hasItems():
 		names = names[len(names)-1:]
@@ -239,7 +245,8 @@ func (e barPainter) label(block part) {
 func (e barPainter) write(l load, box chart.Box, texts ...string) {
 	depth := (box.Y + box.H/2 - e.Y) / e.style.blocks
 	for _, layer := range e.layers(l) {
-		if depth -= layer.share; depth < 0 {
+		depth -= layer.share
+		if depth < 0 {
 			e.Label(penOn(layer.colour), box, texts...)
 			return
 		}

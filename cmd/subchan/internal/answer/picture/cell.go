@@ -65,7 +65,8 @@ func grow(tree layout.Tree, share float64) cell {
 			c = leaves(piece{first, first + child.Degree() - 1, each})
 			pieces = append(pieces, c.piece)
 		}
-		node.children[i], node.used = c, node.used+c.used
+		node.children[i] = c
+		node.used += c.used
 	}
 	if len(pieces) > mostInTurn {
 		if sums := overlay(pieces); slices.ContainsFunc(sums, func(p piece) bool { return p.each > 1.5*each }) {
@@ -91,7 +92,8 @@ func (c *cell) sort(pieces []piece) {
 			idle.share += child.share
 		}
 	}
-	if c.children, c.sorted = sorted, true; idle.share > 0 {
+	c.children, c.sorted = sorted, true
+	if idle.share > 0 {
 		c.children = append(c.children, idle)
 	}
 }

@@ -85,7 +85,8 @@ func (c colours) layers(l load) []layer {
 	}
 	var position, share float64
 	for _, p := range l.pieces {
-		position, share = position+p.share()*c.position(p.first+p.pages()/2), share+p.share()
+		position += p.share() * c.position(p.first+p.pages()/2)
+		share += p.share()
 	}
 	if share == 0 {
 		return nil

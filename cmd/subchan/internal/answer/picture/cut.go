@@ -51,7 +51,8 @@ func (c *cutter) node(node cell, level int) {
 			thin = append(thin, child)
 		case child.children != nil:
 			c.merge(thin, level)
-			c.bands, thin = append(c.bands, part{x: c.x, width: width, cells: []cell{child}, level: level}), nil
+			c.bands = append(c.bands, part{x: c.x, width: width, cells: []cell{child}, level: level})
+			thin = nil
 			c.row++
 			c.node(child, level+1)
 			c.row++
@@ -76,9 +77,11 @@ func (c *cutter) merge(thin []cell, level int) {
 			band.cells, band.width = append(band.cells, child), c.x+width+c.width(child)-band.x
 			c.merged = append(c.merged, part{x: c.x + width, width: c.width(child), level: level})
 		}
-		if width += c.width(child); width >= c.finest || i == len(thin)-1 {
+		width += c.width(child)
+		if width >= c.finest || i == len(thin)-1 {
 			c.block(width, level, thin[start:i+1]...)
-			start, width = i+1, 0
+			start = i + 1
+			width = 0
 		}
 	}
 	if band.cells != nil {

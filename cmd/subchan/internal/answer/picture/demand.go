@@ -168,9 +168,11 @@ func (l load) soleItem() (item int, ok bool) {
 func (t Terms) gather(cells ...cell) (l load) {
 	var leaves []piece
 	for _, c := range cells {
-		leaves, l.idle = c.appendLeaves(leaves), l.idle+c.share-c.used
+		leaves = c.appendLeaves(leaves)
+		l.idle = l.idle + c.share - c.used
 	}
-	l.pieces, l.idle = overlay(leaves), max(0, l.idle)
+	l.pieces = overlay(leaves)
+	l.idle = max(0, l.idle)
 	for _, p := range l.pieces {
 		l.pages += p.pages()
 	}

@@ -22,7 +22,8 @@ var (
 
 func (pic *Picture) drawLayout(s *chart.Sheet) {
 	s.Y += 8
-	if pic.legend(s); pic.colours.isByItem() && len(pic.plan.Items) > 1 {
+	pic.legend(s)
+	if pic.colours.isByItem() && len(pic.plan.Items) > 1 {
 		pic.itemBar(s)
 	}
 	if len(pic.bars) > roomyChannels {
@@ -99,7 +100,8 @@ func (pic *Picture) thinBars(s *chart.Sheet) {
 	}
 	ends := [3]float64{widths[0], s.Width - widths[2] - apart, s.Width}
 	for i, row := range rows {
-		if s.Y += 3; i == 0 {
+		s.Y += 3
+		if i == 0 {
 			s.Y += pen.Leading() + apart
 		} else {
 			barPainter{pic, s, thin, ends[0] + apart, ends[1] - widths[1] - ends[0] - 2*apart, false}.draw(pic.bars[i-1])

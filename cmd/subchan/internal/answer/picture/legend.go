@@ -42,7 +42,8 @@ func (pic *Picture) itemBar(s *chart.Sheet) {
 	s.Caption(chart.Strong, "The "+render.Rate(pic.plan.UsedRate)+" in use, by item", "")
 	box := chart.Box{Y: s.Y + 2, H: 20}
 	for i, it := range pic.plan.Items {
-		box.X, box.W = box.X+box.W, s.Width*it.UsedRate/pic.plan.UsedRate
+		box.X += box.W
+		box.W = s.Width * it.UsedRate / pic.plan.UsedRate
 		s.Fill(itemColours[i], box)
 		s.Label(penOn(itemColours[i]), box, pic.itemName(i, longName), pic.itemName(i, shortName))
 		s.Tip(box, pic.itemName(i, longName)+"\n"+pic.linkShare(i)+" of the link")

@@ -52,7 +52,8 @@ func New(p *plan.Plan) (*Picture, error) {
 		return nil, err
 	}
 	pic := &Picture{Terms: terms, demand: newDemand(terms, verdict.Gaps), colours: newColours(terms), idle: tidy(1 - verdict.Used/float64(len(p.Channels)))}
-	pic.surplus, pic.pooled = tidy(verdict.Waste-pic.idle), verdict.NeedsClock
+	pic.surplus = tidy(verdict.Waste - pic.idle)
+	pic.pooled = verdict.NeedsClock
 	if len(pic.late) > 0 { // the evaluator sets what these lack against what others have to spare
 		pic.surplus = 0
 		for _, tree := range p.Trees() {

@@ -36,7 +36,8 @@ func NewTerms(p *plan.Plan) (Terms, error) {
 
 func judge(p *plan.Plan) (Terms, *evaluate.Report, error) {
 	judged := *p // judging restates the figures
-	judged.Channels, judged.Items = slices.Clone(p.Channels), slices.Clone(p.Items)
+	judged.Channels = slices.Clone(p.Channels)
+	judged.Items = slices.Clone(p.Items)
 	verdict, err := judged.Evaluate()
 	if err != nil {
 		return Terms{}, nil, err

@@ -24,7 +24,8 @@ func (t Terms) Tree(channel int) []string {
 	}
 	for fan := math.MaxInt; ; fan = widestFan {
 		p := treePrinter{Terms: t, all: all.pieces, fan: fan}
-		if p.node(root, "", "", levels); len(p.lines) <= treeLines {
+		p.node(root, "", "", levels)
+		if len(p.lines) <= treeLines {
 			return p.lines
 		}
 		if fan == widestFan {
@@ -93,7 +94,8 @@ func (p *treePrinter) node(c cell, branch, indent string, levels int) {
 		}
 		branch, below := indent+"├─ ", indent+"│  "
 		if i == last {
-			branch, below = indent+"└─ ", indent+"   "
+			branch = indent + "└─ "
+			below = indent + "   "
 		}
 		if child := c.children[i]; child.children != nil {
 			p.node(child, branch, below, levels-1)

@@ -74,7 +74,8 @@ func listed(windows window.Sequence) string {
 	var terms []string
 	for run := range windows.Runs() {
 		if len(terms) == windowsShown {
-			if terms = append(terms, "..."); windows.IsFinite() {
+			terms = append(terms, "...")
+			if windows.IsFinite() {
 				terms = append(terms, fmt.Sprint(windows.At(windows.Len())))
 			}
 			break
@@ -141,7 +142,8 @@ func (c *Call) faults(d *render.Document) {
 	windows := c.Request.Windows
 	for _, g := range c.Report.Gaps {
 		// Windows never decrease, so the late pages are the first ones.
-		if g.Last = min(g.Last, windows.Below(g.Slots)); g.First <= g.Last {
+		g.Last = min(g.Last, windows.Below(g.Slots))
+		if g.First <= g.Last {
 			late = append(late, g)
 		}
 	}

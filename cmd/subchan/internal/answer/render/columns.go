@@ -30,7 +30,8 @@ func (c *columns) Write(values ...any) error {
 				c.widths[i] = max(c.widths[i], len(title))
 			}
 		}
-		out, c.titles = c.appendLine(out, func(i int) string { return c.titles[i] }), nil
+		out = c.appendLine(out, func(i int) string { return c.titles[i] })
+		c.titles = nil
 	}
 	_, err := c.w.Write(c.appendLine(out, func(i int) string { return cmp.Or(plain(values[i]), "_") }))
 	return err

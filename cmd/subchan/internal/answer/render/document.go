@@ -104,7 +104,8 @@ func (t *Table) Row(values ...any) {
 	row := make([]Cell, len(t.Titles))
 	for i, v := range values {
 		var isCell bool
-		if row[i], isCell = v.(Cell); !isCell {
+		row[i], isCell = v.(Cell)
+		if !isCell {
 			row[i].Text = fmt.Sprint(v)
 		}
 	}

@@ -53,7 +53,9 @@ func (r ruler) measure(t *Table, index int) column {
 	}
 	c.tight = max(c.tight, c.least)
 	if t.isMarked(index) {
-		c.full, c.tight, c.least = c.full+r.star, c.tight+r.star, c.least+r.star
+		c.full += r.star
+		c.tight += r.star
+		c.least += r.star
 	}
 	return c
 }
@@ -123,7 +125,8 @@ func (r ruler) share(columns []column, room int) {
 	excess, least := -room, 0
 	for i, c := range columns {
 		columns[i].width = min(c.full, max(room, 1))
-		excess, least = excess+columns[i].width, least+c.least
+		excess += columns[i].width
+		least += c.least
 	}
 	narrow := func(limit func(column) int) {
 		for ; excess > 0; excess-- {

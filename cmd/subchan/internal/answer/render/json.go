@@ -19,7 +19,8 @@ const jsonOpening = `{"rows": [`
 func (r *jsonRecords) Write(values ...any) error {
 	separator := ",\n  {"
 	if !r.started {
-		separator, r.started = jsonOpening+"\n  {", true
+		separator = jsonOpening + "\n  {"
+		r.started = true
 	}
 	r.line.Reset()
 	for i, v := range values {

@@ -19,7 +19,8 @@ func (d *Document) WriteMarkdown(w io.Writer) error {
 		case b.Command != "":
 			paragraphs = append(paragraphs, markdownCode(b.Command))
 		case b.Table != nil:
-			paragraphs, b.Lines = append(paragraphs, b.Table.markdown()), b.Table.Notes
+			paragraphs = append(paragraphs, b.Table.markdown())
+			b.Lines = b.Table.Notes
 		}
 		for _, line := range b.Lines {
 			paragraphs = append(paragraphs, markdownLine(line))
@@ -60,7 +61,9 @@ func markdownCode(lines ...string) string {
 func (t *Table) markdown() string {
 	var titles, rules []string
 	for i, title := range t.Titles {
-		if titles, rules = append(titles, markdown(title)), append(rules, "--:"); t.isWords(i) {
+		titles = append(titles, markdown(title))
+		rules = append(rules, "--:")
+		if t.isWords(i) {
 			rules[i] = ":--"
 		}
 	}
@@ -69,7 +72,8 @@ func (t *Table) markdown() string {
 	for _, row := range t.Rows {
 		cells := make([]string, len(row))
 		for i, c := range row {
-			if cells[i] = markdown(c.Text); c.Marked {
+			cells[i] = markdown(c.Text)
+			if c.Marked {
 				cells[i] = "**" + cells[i] + "**"
 			}
 		}

@@ -91,7 +91,8 @@ func (r *csvRecords) Write(values ...any) error {
 }
 
 func csvField(text string) string {
-	if text = Clean(text); IsFormula(text) {
+	text = Clean(text)
+	if IsFormula(text) {
 		text = "'" + text
 	}
 	if strings.ContainsAny(text, `,"`) || strings.TrimLeftFunc(text, unicode.IsSpace) != text {

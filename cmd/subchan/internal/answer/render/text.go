@@ -35,7 +35,8 @@ func (d *Document) WriteText(w io.Writer, styled bool) error {
 	var out strings.Builder
 	write := func(lines []string, bold bool) {
 		for _, line := range lines {
-			if line = strings.TrimRight(line, " "); bold && styled {
+			line = strings.TrimRight(line, " ")
+			if bold && styled {
 				line = "\x1b[1m" + line + "\x1b[0m"
 			}
 			out.WriteString(line + "\n")

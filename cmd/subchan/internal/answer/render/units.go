@@ -93,7 +93,8 @@ func Spans(numbers []int) string {
 		for n < len(numbers) && numbers[n] == numbers[0]+n {
 			n++
 		}
-		spans, numbers = append(spans, Span(numbers[0], numbers[n-1])), numbers[n:]
+		spans = append(spans, Span(numbers[0], numbers[n-1]))
+		numbers = numbers[n:]
 	}
 	return strings.Join(spans, ", ")
 }

@@ -38,10 +38,12 @@ func (v Verdict) Schedule(w io.Writer, format render.Format, from, count int64) 
 		widths = append(widths, len(render.Fixed(paging.Seconds(float64(from+count)), timePlaces)), -itemWidth, pageWidth)
 	}
 	if sizeWidth := len(fmt.Sprint(paging.PageBytes())); p.Whole {
-		columns, widths = append(columns, "page_offset", "size"), append(widths, sizeWidth, sizeWidth)
+		columns = append(columns, "page_offset", "size")
+		widths = append(widths, sizeWidth, sizeWidth)
 	}
 	if fileWidth > 0 {
-		columns, widths = append(columns, "file", "offset", "length"), append(widths, -fileWidth, offsetWidth, offsetWidth)
+		columns = append(columns, "file", "offset", "length")
+		widths = append(widths, -fileWidth, offsetWidth, offsetWidth)
 	}
 	records := render.NewColumns(w, columns, widths)
 	if format != render.Text {
@@ -69,7 +71,8 @@ func (v Verdict) Schedule(w io.Writer, format render.Format, from, count int64) 
 			if page == 0 && named && format == render.Text {
 				continue
 			}
-			if row = append(row[:0], slot, int64(i+1), render.OrNil(page)); named {
+			row = append(row[:0], slot, int64(i+1), render.OrNil(page))
+			if named {
 				row = append(row, v.startOf(slot, format))
 			}
 			first, itemPage := paging.Locate(page)
@@ -108,10 +111,12 @@ func scheduleWidths(paging *content.Paging) (item, file, offset int) {
 	for _, it := range paging.Items {
 		item = max(item, len(it.Name))
 		for _, e := range it.Extents() {
-			file, end = max(file, len(e.File)), max(end, e.Length)
+			file = max(file, len(e.File))
+			end = max(end, e.Length)
 		}
 		for _, part := range it.Parts {
-			file, end = max(file, len(part.File), 1), max(end, part.Offset+part.Length)
+			file = max(file, len(part.File), 1)
+			end = max(end, part.Offset+part.Length)
 		}
 	}
 	if paging.HasFileTables() {

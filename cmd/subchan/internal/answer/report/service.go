@@ -72,7 +72,9 @@ func (v serviceView) Document() *render.Document {
 	for _, c := range v.changes() {
 		wait, every, room := sizing.Above(c.MaxWaitSeconds), "", ""
 		if !c.IsTitle() {
-			wait, every, room = "", render.Time(c.Every.Seconds()), render.Size(float64(c.Room()))
+			wait = ""
+			every = render.Time(c.Every.Seconds())
+			room = render.Size(float64(c.Room()))
 		}
 		groups := "no. " + render.Span(c.Group, c.Group+c.Groups()-1)
 		t.Row(render.Words(c.Name), render.Words(string(c.kind)), wait, every, room, render.Rate(float64(c.Bandwidth)), groups)

@@ -256,7 +256,8 @@ func (r *Replay) items(d *render.Document) {
 		t.Row(render.Words(it.Name), above(deadline(it)), wait, above(r.seconds(float64(seen.LongestGap))), least,
 			render.OrBlank(seen.Late), render.Rate(it.UsedRate), render.Percent(r.share(i)))
 	}
-	if t.DropEmpty(); len(listed) < len(r.plan.Items) {
+	t.DropEmpty()
+	if len(listed) < len(r.plan.Items) {
 		d.Line("Any that fail come first, and then those that take most of the link; --format csv lists all %d items.", len(r.plan.Items))
 	}
 }

@@ -41,7 +41,8 @@ func (r *Replay) bufferPanel() chart.Panel {
 	}
 	y, perPage := chart.Axis{Label: "buffer (pages)", Zero: true}, 1.0
 	if size := r.plan.PageBytes(); size > 0 {
-		y.Label, perPage = "buffer (MB)", size/1e6
+		y.Label = "buffer (MB)"
+		perPage = size / 1e6
 	}
 	held := chart.Series{Name: "the largest buffer", Colour: 1}
 	for _, level := range trace {
@@ -64,11 +65,13 @@ func (r *Replay) itemPanels(listed []int) []chart.Panel {
 		if seen.Late > 0 || seen.Overdue || seen.Crowded {
 			bar.Colour = failing
 		}
-		bar.Value, bar.Caption = 100*it.Share, render.Rate(it.UsedRate)
+		bar.Value = 100 * it.Share
+		bar.Caption = render.Rate(it.UsedRate)
 		if it.Deadline == 0 {
 			bar.Caption += ", wait " + sizing.Above(longest)
 		}
-		if shares.Bars = append(shares.Bars, bar); it.Deadline > 0 {
+		shares.Bars = append(shares.Bars, bar)
+		if it.Deadline > 0 {
 			bar.Value, bar.Caption = min(100, 100*longest/it.Deadline), sizing.Above(longest)+" of "+sizing.Above(it.Deadline)
 			times.Bars = append(times.Bars, bar)
 		}

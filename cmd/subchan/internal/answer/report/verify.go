@@ -56,7 +56,8 @@ func (v *Verdict) Renumber(typed []int64) error {
 	other.Channels = slices.Clone(other.Channels)
 	other.Listed, other.KeepOrder = typed, true
 	if v.Plan.KeepOrder {
-		other.Listed, other.KeepOrder = slices.Sorted(slices.Values(v.Plan.Listed)), false
+		other.Listed = slices.Sorted(slices.Values(v.Plan.Listed))
+		other.KeepOrder = false
 	} else if typed == nil {
 		return nil
 	}

@@ -34,7 +34,8 @@ func Flags(d strategy.Description, req strategy.Request) (options string, flags 
 	separator := ":"
 	for _, o := range d.Options {
 		if value := req.Options[o.Name]; value != defaults[o.Name] {
-			options, separator = options+separator+o.Name+"="+value, ","
+			options = options + separator + o.Name + "=" + value
+			separator = ","
 			ok = ok && !strings.ContainsFunc(value, func(r rune) bool { return r == ',' || r <= ' ' || r > '~' })
 		}
 	}
@@ -138,7 +139,8 @@ func Parse(text []byte) (req strategy.Request, err error) {
 		if min(r.First, r.Rise, r.Per) < 1 || r.First > window.Max || min(r.Phase, r.Pages) < 0 || r.Phase >= r.Per {
 			return req, errors.New("its ramp is malformed")
 		}
-		if req.Windows = window.Ramp(r.First, r.Rise, r.Per).Drop(r.Phase).WithFirst(r.First); r.Pages > 0 {
+		req.Windows = window.Ramp(r.First, r.Rise, r.Per).Drop(r.Phase).WithFirst(r.First)
+		if r.Pages > 0 {
 			req.Windows = req.Windows.Take(r.Pages)
 		}
 		return req, nil

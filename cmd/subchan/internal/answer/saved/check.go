@@ -103,7 +103,10 @@ func (c checker) remake(ctx context.Context, q *question) ([]remadeRow, error) {
 			p, claims[i], faults[i] = c.judge(ctx, &row, a)
 		}
 		cell := row.CellOf(a.Strategy, a.Policy, p)
-		cell.Filled, cell.Declined, cell.Error, cell.Seconds = a.Filled, a.Declined, a.Error, a.Seconds
+		cell.Filled = a.Filled
+		cell.Declined = a.Declined
+		cell.Error = a.Error
+		cell.Seconds = a.Seconds
 		row.Cells = append(row.Cells, cell)
 	}
 	row.Finish(q.Flat, len(c.Runs))

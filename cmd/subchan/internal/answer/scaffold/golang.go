@@ -31,7 +31,9 @@ func Go(name, sdkPath string) (*Plugin, error) {
 		"GoVersion": sdk.goVersion,
 		"Requires":  sdk.requires,
 	}
-	p.Idea, p.steps, p.rivals = "main.go", []string{"go mod tidy", "go test", "go build"}, "*.go"
+	p.Idea = "main.go"
+	p.steps = []string{"go mod tidy", "go test", "go build"}
+	p.rivals = "*.go"
 	if runtime.GOOS == "windows" {
 		p.program += ".exe"
 	}

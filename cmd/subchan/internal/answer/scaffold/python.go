@@ -22,7 +22,8 @@ func Python(ctx context.Context, name string) (*Plugin, error) {
 		return nil, err
 	}
 	const test = "test_plugin.py"
-	p.Idea, p.steps = p.program, []string{"./" + test}
+	p.Idea = p.program
+	p.steps = []string{"./" + test}
 	interpreter, ready := findPython(ctx)
 	if !ready {
 		p.steps = append([]string{"python3 -m pip install grpcio protobuf"}, p.steps...)

@@ -12,7 +12,8 @@ var plainWord = regexp.MustCompile(`^[\pL\d_./:+=,-]+$`)
 
 // Path returns a path as one word that a command takes for no flag.
 func Path(path string) string {
-	if path = filepath.ToSlash(path); strings.HasPrefix(path, "-") {
+	path = filepath.ToSlash(path)
+	if strings.HasPrefix(path, "-") {
 		path = "./" + path
 	}
 	return Word(path)

@@ -59,7 +59,8 @@ func ReadEarlier(name string, text []byte, s *Suite) (*Earlier, error) {
 	var unmatched []int
 	for i, c := range s.Contenders {
 		at := slices.Index(strategies, render.ReadBack(c.String()))
-		if e.labels = append(e.labels, ""); at < 0 {
+		e.labels = append(e.labels, "")
+		if at < 0 {
 			unmatched = append(unmatched, i)
 		} else {
 			e.labels[i] = strategies[at]
@@ -107,7 +108,8 @@ func (e *Earlier) read(text []byte) (strategies []string, _ error) {
 		if _, repeated := e.rows[key]; repeated {
 			return nil, fmt.Errorf("row %d: %.60s has a second row for %.60s", row.Number, key[1], key[0])
 		}
-		if e.rows[key] = r; !slices.Contains(strategies, key[1]) {
+		e.rows[key] = r
+		if !slices.Contains(strategies, key[1]) {
 			strategies = append(strategies, key[1])
 		}
 	}
@@ -184,11 +186,14 @@ func (s *Summary) against(d *render.Document) {
 		)
 		for _, r := range s.Results {
 			old, change := e.compare(r, i)
-			if counts[change]++; change == "" {
+			counts[change]++
+			if change == "" {
 				continue
 			}
 			differences[change] = append(differences[change], difference{r, i, old.figure})
-			if thenTime, nowTime = thenTime+old.seconds, nowTime+r.Cells[i].Seconds; r.Bound > 0 {
+			thenTime += old.seconds
+			nowTime += r.Cells[i].Seconds
+			if r.Bound > 0 {
 				then.add(r.Share(old.figure, r.Goal()))
 				now.add(r.Share(r.Cells[i].Figure, r.Goal()))
 			}

@@ -38,7 +38,8 @@ func BuiltIn(name string) (instances []Instance) {
 			continue
 		}
 		for _, in := range f.draw(generator{rand.NewPCG(1, uint64(seed))}) {
-			in.Family, in.Name = f.name, f.name+"-"+in.Name
+			in.Family = f.name
+			in.Name = f.name + "-" + in.Name
 			instances = append(instances, in)
 		}
 	}

@@ -38,7 +38,8 @@ func (s *Summary) Chart() chart.Chart {
 	}
 	if worst > closeUp {
 		c.Panels[0].X.Log = worst > 3
-		c.Panels, c.Notes = append(c.Panels, s.profile(factors, closeUp)), append(c.Notes, "The lower panel is a close-up.")
+		c.Panels = append(c.Panels, s.profile(factors, closeUp))
+		c.Notes = append(c.Notes, "The lower panel is a close-up.")
 	}
 	if note := s.inTurnNote(s.Results); note != "" {
 		c.Notes = append(c.Notes, render.Clean(note))

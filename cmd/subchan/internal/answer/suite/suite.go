@@ -172,7 +172,8 @@ func (t *timedStrategy) count(calls int) {
 	if t.open > 0 {
 		t.busy += now.Sub(t.since)
 	}
-	t.open, t.since = t.open+calls, now
+	t.open += calls
+	t.since = now
 }
 
 // Annotate lets a plugin add to the error about its trees, as it could without the timer.

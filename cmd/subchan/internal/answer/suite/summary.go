@@ -40,7 +40,8 @@ func (s *Summary) groups(key func(*Result) string) (keys []string, members map[s
 	members = map[string][]*Result{}
 	for _, r := range s.Results {
 		if k := key(r); k != "" {
-			if members[k] = append(members[k], r); len(members[k]) == 1 {
+			members[k] = append(members[k], r)
+			if len(members[k]) == 1 {
 				keys = append(keys, k)
 			}
 		}
@@ -165,7 +166,8 @@ func (s *Summary) family(d *render.Document, name string, results []*Result) {
 			measures = append(measures, r.Measure())
 		}
 	}
-	if name += ": " + digits.Count(len(results), "instance"); len(measures) == 1 {
+	name += ": " + digits.Count(len(results), "instance")
+	if len(measures) == 1 {
 		name += ", ranked by " + measures[0]
 	}
 	d.Heading("%s%s", name, render.BestIsMarked)
@@ -183,7 +185,8 @@ func (s *Summary) family(d *render.Document, name string, results []*Result) {
 		t.Row(render.Words(s.Contenders[i].String()), render.Cell{Text: y.ofBound.String(), Marked: best > 0 && y.ofBound.value() == best},
 			y.bestRuns, y.worstRuns, fitted, wins, ties, render.OrBlank(y.none), render.OrBlank(y.failed), seconds(y.seconds))
 	}
-	if t.DropEmpty(); s.inTurnNote(results) != "" {
+	t.DropEmpty()
+	if s.inTurnNote(results) != "" {
 		t.Notes = []string{s.inTurnNote(results)}
 	}
 	if s.Over.Folds() {
@@ -224,7 +227,8 @@ func (s *Summary) single(d *render.Document, r *Result) {
 		if c.Pages > 0 {
 			line[2], line[4], line[5], line[6] = y.ofBound, c.ShownDepth(), render.Percent(c.Waste), c.Buffer()
 		}
-		if t.Row(line...); c.InTurn {
+		t.Row(line...)
+		if c.InTurn {
 			t.Notes = []string{compare.InTurnMark + " From asking for one channel at a time, and not for all at once."}
 		}
 		if c.Declined != "" {
@@ -237,7 +241,8 @@ func (s *Summary) single(d *render.Document, r *Result) {
 	if r.Bound > 0 {
 		t.Row(render.Words("bound"), r.ShownBound())
 	}
-	if t.DropEmpty(); slices.Contains(t.Titles, "buffer") {
+	t.DropEmpty()
+	if slices.Contains(t.Titles, "buffer") {
 		d.Line("%s", compare.BufferTerm)
 	}
 }

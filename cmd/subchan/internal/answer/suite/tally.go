@@ -13,7 +13,10 @@ type mean struct {
 	n   int
 }
 
-func (m *mean) add(x float64) { m.sum, m.n = m.sum+x, m.n+1 }
+func (m *mean) add(x float64) {
+	m.sum += x
+	m.n++
+}
 func (m mean) value() float64 { return render.Tidy(m.sum / float64(max(1, m.n))) }
 
 func (m mean) String() string {

@@ -19,7 +19,8 @@ func Lines[N int | float64](text string, width N, measure func(string) N) []stri
 		}
 		for word != "" {
 			n := fitting(word, width, measure)
-			lines, word = append(lines, word[:n]), word[n:]
+			lines = append(lines, word[:n])
+			word = word[n:]
 		}
 	}
 	return lines

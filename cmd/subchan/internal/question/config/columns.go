@@ -171,7 +171,8 @@ func (all columns) likeliest(headings []heading, key string) (best column, ok bo
 		switch {
 		case !is || isOfSignal || all.isAt(i):
 		case !ok || a.rank < best.rank:
-			best, ok = column{index: i, key: keyHeaded(key), alias: a, isAlias: true}, true
+			best = column{index: i, key: keyHeaded(key), alias: a, isAlias: true}
+			ok = true
 		case a.rank == best.rank && key != "name":
 			best.rival = i
 		}

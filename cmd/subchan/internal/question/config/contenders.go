@@ -192,7 +192,8 @@ func (c *Config) contenders(from *roster.Roster, s spec) []plan.Contender {
 		return nil
 	}
 	d := contender.Strategy.Describe()
-	if c.takeLabel(&s, d); roster.IsBroken(contender) { // its options are unknown
+	c.takeLabel(&s, d)
+	if roster.IsBroken(contender) { // its options are unknown
 		s.options = nil
 	}
 	var all []plan.Contender
@@ -215,7 +216,8 @@ func (c *Config) contenders(from *roster.Roster, s spec) []plan.Contender {
 func (c *Config) takeLabel(s *spec, d strategy.Description) {
 	i := slices.IndexFunc(s.options, func(o option) bool { return o.name.text == labelOption && len(o.values) == 1 })
 	if i >= 0 && s.label.text == "" && !slices.ContainsFunc(d.Options, func(o strategy.Option) bool { return o.Name == labelOption }) {
-		s.label, s.options = s.options[i].values[0], slices.Delete(slices.Clone(s.options), i, i+1)
+		s.label = s.options[i].values[0]
+		s.options = slices.Delete(slices.Clone(s.options), i, i+1)
 	}
 	if n := utf8.RuneCountInString(s.label.text); s.label.at.source != "" && (n == 0 || n > longestLabel) {
 		c.faults.add(s.label.at, "a label has from 1 to %d characters", longestLabel)

@@ -132,7 +132,8 @@ func (r *sheetReader) readUnits() {
 		}
 	}
 	if len(r.Rows) > 1 && slices.ContainsFunc(columns, func(col column) bool { return r.Rows[0].Cell(col.index) != "" }) {
-		r.columns, r.Rows = columns, r.Rows[1:]
+		r.columns = columns
+		r.Rows = r.Rows[1:]
 	}
 }
 

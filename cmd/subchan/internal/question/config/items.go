@@ -152,9 +152,11 @@ func (c *Config) statFile(it *media.Item, file word) error {
 		return fmt.Errorf("%.200q has %d bytes, but size says %d; leave size out", path, info.Size(), it.Size)
 	}
 	it.Size = info.Size()
-	it.Dir, it.File = filepath.Dir(file.at.source), strings.ReplaceAll(file.text, `\`, "/")
+	it.Dir = filepath.Dir(file.at.source)
+	it.File = strings.ReplaceAll(file.text, `\`, "/")
 	if filepath.IsAbs(file.text) || !file.at.inFile() {
-		it.Dir, it.File = filepath.Dir(path), filepath.Base(path)
+		it.Dir = filepath.Dir(path)
+		it.File = filepath.Base(path)
 	}
 	return nil
 }

@@ -43,7 +43,8 @@ func addSeries(to *[]int64, read func(string, int64) ([]int64, error), text stri
 		return nil // that has been reported
 	}
 	series, err := read(text, most)
-	if *to = append(*to, series...); len(*to) > quantity.MaxSeries {
+	*to = append(*to, series...)
+	if len(*to) > quantity.MaxSeries {
 		return fmt.Errorf("the list stands for more than the limit of %d numbers", quantity.MaxSeries)
 	}
 	return err

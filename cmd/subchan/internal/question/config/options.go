@@ -63,7 +63,8 @@ func (s *sweep) cross(name string, values []string) {
 			sets = append(sets, maps.Clone(set))
 		}
 	}
-	if s.sets = sets; len(values) > 1 {
+	s.sets = sets
+	if len(values) > 1 {
 		s.swept = append(s.swept, name)
 	}
 }
@@ -72,7 +73,8 @@ func (s *sweep) cross(name string, values []string) {
 func (s sweep) label(label string, set strategy.Options) string {
 	separator := ":"
 	for _, name := range s.swept {
-		label, separator = label+separator+name+"="+set[name], ","
+		label = label + separator + name + "=" + set[name]
+		separator = ","
 	}
 	return label
 }

@@ -79,7 +79,8 @@ func readLists(file input.File) (unread []unreadInstance) {
 	for i, line := range strings.Split(string(text), "\n") {
 		list, _, _ := strings.Cut(line, "#")
 		// A spreadsheet pads its shorter rows with separators.
-		if list = strings.TrimRight(strings.TrimSpace(list), ",; \t"); list != "" {
+		list = strings.TrimRight(strings.TrimSpace(list), ",; \t")
+		if list != "" {
 			at := place{source: file.Name, line: i + 1, column: 1}
 			unread = append(unread, unreadInstance{
 				name: word{fmt.Sprint("line-", at.line), at}, values: map[string]any{string(Windows): value{at: at, words: []word{{list, at}}}},
@@ -111,7 +112,8 @@ func readInstances(file input.File, faults *Faults) (unread []unreadInstance) {
 			if first, repeated := names[u.name.text]; repeated && u.name.text != "" {
 				faults.add(u.name.at, "two instances are named %.40q; the other is on line %d", u.name.text, first.line)
 			}
-			names[u.name.text], unread = u.name.at, append(unread, u)
+			names[u.name.text] = u.name.at
+			unread = append(unread, u)
 		}
 	}
 	return unread

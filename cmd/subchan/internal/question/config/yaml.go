@@ -43,7 +43,8 @@ func (w *walker) visit(n *yaml.Node) *yaml.Node {
 		n = n.Alias
 	}
 	if !w.exhausted() {
-		if w.visits += 1 + len(n.Value)/bytesPerVisit; !w.exhausted() {
+		w.visits += 1 + len(n.Value)/bytesPerVisit
+		if !w.exhausted() {
 			return n
 		}
 		w.faults.add(at, "aliases expand to more than the limit of %d values, or %d bytes", aliasVisits, aliasVisits*bytesPerVisit)
@@ -54,7 +55,8 @@ func (w *walker) visit(n *yaml.Node) *yaml.Node {
 // scalar returns n's text. what names it in a fault.
 func (w *walker) scalar(n *yaml.Node, what string) (word, bool) {
 	at := w.place(n)
-	switch n = w.visit(n); {
+	n = w.visit(n)
+	switch {
 	case w.exhausted():
 	case n.Kind != yaml.ScalarNode:
 		w.faults.add(at, "%s must be a single value", what)
@@ -92,7 +94,8 @@ func (w *walker) fields(n *yaml.Node, what string) []field { return w.merge(n, w
 
 func (w *walker) merge(n *yaml.Node, what string, depth int) []field {
 	at := w.place(n)
-	switch n = w.visit(n); {
+	n = w.visit(n)
+	switch {
 	case isNull(n):
 		return nil
 	case n.Kind != yaml.MappingNode:
@@ -126,7 +129,8 @@ func (w *walker) merge(n *yaml.Node, what string, depth int) []field {
 	}
 	for _, f := range merged {
 		if _, overridden := seen[f.key.text]; !overridden {
-			seen[f.key.text], own = f.key.at, append(own, f)
+			seen[f.key.text] = f.key.at
+			own = append(own, f)
 		}
 	}
 	return own

@@ -25,7 +25,8 @@ var (
 
 // Decimal returns a number in the form that package strconv reads.
 func Decimal(text string) (string, error) {
-	if text = tidy(text); !number.MatchString(text) {
+	text = tidy(text)
+	if !number.MatchString(text) {
 		return "", notA(text, "a number")
 	}
 	return strings.ReplaceAll(text, "_", ""), nil
@@ -36,7 +37,8 @@ func Int(text string, least, most int64) (int64, error) {
 	if n, err := strconv.ParseInt(text, 10, 64); err == nil && least <= n && n <= most {
 		return n, nil // the common case, in a list of a million
 	}
-	if text = tidy(text); !number.MatchString(text) {
+	text = tidy(text)
+	if !number.MatchString(text) {
 		return 0, notA(text, "a whole number")
 	}
 	switch x := exact(text); {

@@ -57,7 +57,8 @@ func Series(text string, most int64) ([]int64, error) {
 func appendTerm(series []int64, term string, most int64) ([]int64, error) {
 	from, to, isRange := strings.Cut(term, "..")
 	value, times, isRepeat := strings.Cut(term, "x")
-	if isRepeat = isRepeat && !isRange && number.MatchString(value); isRepeat {
+	isRepeat = isRepeat && !isRange && number.MatchString(value)
+	if isRepeat {
 		from = value
 	}
 	first, err := Int(from, 1, most)
@@ -76,7 +77,8 @@ func appendTerm(series []int64, term string, most int64) ([]int64, error) {
 		if last, err = Int(to, 1, most); err == nil && last < first {
 			err = fmt.Errorf("the range %d..%d goes backwards", first, last)
 		}
-		count, step = last-first+1, 1
+		count = last - first + 1
+		step = 1
 	}
 	switch {
 	case err != nil:

@@ -21,7 +21,8 @@ var (
 func Percent(text string, most int64) (float64, error) {
 	text = tidy(text)
 	figure, marked := strings.CutSuffix(text, "%")
-	if figure = tidy(figure); !number.MatchString(figure) {
+	figure = tidy(figure)
+	if !number.MatchString(figure) {
 		return 0, notA(text, "a percentage such as 1%")
 	}
 	x := exact(figure)

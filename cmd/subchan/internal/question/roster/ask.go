@@ -59,7 +59,8 @@ func inTurn(ctx context.Context, s strategy.Strategy, req strategy.Request) (all
 		} else if err != nil {
 			break
 		}
-		all.Trees, all.Work = append(all.Trees, proposal.Trees[0].Shift(placed)), all.Work+proposal.Work
+		all.Trees = append(all.Trees, proposal.Trees[0].Shift(placed))
+		all.Work += proposal.Work
 		placed += report.Pages
 	}
 	return all, nil //nolint:nilerr // the channels so far are an answer

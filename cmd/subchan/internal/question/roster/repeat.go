@@ -36,7 +36,9 @@ func (r *repeater) after(fault error, req strategy.Request) error {
 				which, r.saved = "the request", path
 			}
 		})
-		if options, flags = "", []string{"--request", shell.Path(r.saved)}; r.saved == "" {
+		options = ""
+		flags = []string{"--request", shell.Path(r.saved)}
+		if r.saved == "" {
 			return fault
 		}
 	}

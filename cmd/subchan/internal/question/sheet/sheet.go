@@ -177,8 +177,11 @@ func isComment(r Row) bool {
 func rows(text []byte, separator rune) iter.Seq2[Row, error] {
 	reader := func(text []byte, lenient bool) *csv.Reader {
 		r := csv.NewReader(bytes.NewReader(text))
-		r.Comma, r.FieldsPerRecord, r.ReuseRecord = separator, -1, true
-		r.LazyQuotes, r.TrimLeadingSpace = lenient, separator != '\t'
+		r.Comma = separator
+		r.FieldsPerRecord = -1
+		r.ReuseRecord = true
+		r.LazyQuotes = lenient
+		r.TrimLeadingSpace = separator != '\t'
 		return r
 	}
 	return func(yield func(Row, error) bool) {

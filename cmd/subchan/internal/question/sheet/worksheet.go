@@ -83,7 +83,8 @@ func (r *sheetReader) readRow(e xml.StartElement) error {
 	}
 	r.number = number
 	row := &r.scratch
-	row.Cells, row.details = row.Cells[:0], row.details[:0]
+	row.Cells = row.Cells[:0]
+	row.details = row.details[:0]
 	column := -1
 	err := eachWithin(r.Decoder, func(e xml.StartElement) (err error) {
 		if e.Name.Local != "c" {
