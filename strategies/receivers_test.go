@@ -249,3 +249,42 @@ func BenchmarkReceivers(b *testing.B) {
 		})
 	}
 }
+
+// BenchmarkLimits sets a question with one more limit beside the same question without it.
+func BenchmarkLimits(b *testing.B) {
+	type change = func(*sizing.Question)
+	var (
+		none    = func(*sizing.Question) {}
+		limited = func(q *sizing.Question) { q.Receiver.Bandwidth = 12 * mbps }
+		flute   = func(q *sizing.Question) { q.Link.Transport = content.FLUTE }
+		storage = func(share float64) change { return func(q *sizing.Question) { q.Receiver.Storage.Share = share } }
+		outage  = func(d time.Duration) change { return func(q *sizing.Question) { q.Link.Outage = d } }
+		hundred = func(q *sizing.Question) {
+			*q = sizing.Question{Items: filmService(100, 2*time.Hour, 4*mbps).Items, Link: sizing.Link{Bandwidth: 2000 * mbps}}
+		}
+		both = func(q *sizing.Question) {
+			limited(q)
+			flute(q)
+		}
+	)
+	for _, c := range []struct {
+		name        string
+		base, limit change
+	}{
+		{"bandwidth", none, limited},
+		{"bandwidth+storage", limited, storage(0.25)},
+		{"bandwidth+outage", both, outage(3 * time.Second)},
+		{"tiny-storage", func(q *sizing.Question) { q.Link.Bandwidth, q.Video.MaxWait = 0, 30*time.Second }, storage(0.001)},
+		{"long-outage", flute, outage(time.Hour)},
+		{"hundred-titles", hundred, storage(0.25)},
+	} {
+		againstTheFirst(b, []string{c.name + "/without", c.name + "/with"}, func(i int) sizing.Question {
+			q := sizing.Question{Video: film, Link: sizing.Link{Bandwidth: 24 * mbps}}
+			c.base(&q)
+			if i == 1 {
+				c.limit(&q)
+			}
+			return q
+		})
+	}
+}

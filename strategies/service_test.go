@@ -9,7 +9,6 @@ import (
 	"reflect"
 	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 	"testing"
 	"time"
@@ -174,13 +173,13 @@ func TestWhatIsSaidToFitDoes(t *testing.T) {
 		planner := following(stored(t, following(nil), q))
 		q.Items = append(q.Items, media.Item{Name: "New", Duration: 5 * time.Minute, Bitrate: 1e5, MaxWait: wait})
 		_, err := planner.Answer(t.Context(), q)
-		advice := regexp.MustCompile(`(?s)would fit (\S+) Mbit/s.*without "Film (\d)"`).FindStringSubmatch(fmt.Sprint(err))
-		if _, ok := errors.AsType[*plan.NoLayoutError](err); !ok || advice == nil {
+		advice := regexp.MustCompile(`Removing "Film (\d)"`).FindStringSubmatch(fmt.Sprint(err))
+		none, ok := errors.AsType[*plan.NoLayoutError](err)
+		if !ok || advice == nil || len(none.Alternatives) != 1 {
 			t.Fatal(err)
 		}
-		wider, fewer := q, q
-		wider.Link.Bandwidth = int64(math.Round(1e6 * must(strconv.ParseFloat(advice[1], 64))))
-		fewer.Items = slices.DeleteFunc(slices.Clone(q.Items), func(it media.Item) bool { return it.Name == "Film "+advice[2] })
+		wider, fewer := none.Alternatives[0].Question, q
+		fewer.Items = slices.DeleteFunc(slices.Clone(q.Items), func(it media.Item) bool { return it.Name == "Film "+advice[1] })
 		stored(t, planner, wider)
 		stored(t, planner, fewer)
 	}

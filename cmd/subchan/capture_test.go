@@ -176,9 +176,13 @@ func readFrames(t *testing.T, pcap []byte) (frames []frame) {
 		rest := lct[4*int(lct[2]):]
 		f := frame{
 			at: time.Duration(le.Uint32(pcap))*time.Second + time.Duration(le.Uint32(pcap[4:])), bytes: len(ip),
-			repair: be.Uint16(ip[42:]) != 5004, tsi: be.Uint32(lct[8:]), toi: be.Uint32(lct[12:]), symbol: be.Uint16(rest[2:]),
+			repair: be.Uint16(ip[42:]) != 5004, tsi: be.Uint32(lct[8:]), toi: be.Uint32(lct[12:]),
 		}
-		if f.toi == 0 {
+		isBeacon := len(rest) == 0
+		if !isBeacon {
+			f.symbol = be.Uint16(rest[2:])
+		}
+		if !isBeacon && f.toi == 0 {
 			f.table = fileEntries(t, rest[4:])
 		}
 		frames = append(frames, f)
@@ -302,9 +306,13 @@ func TestABreakAtAnyMomentMakesNothingLate(t *testing.T) {
 		}
 		return late
 	}
-	for _, kind := range []string{"any", "subchan"} {
-		if late := lateBreaks("--outage", outage.String(), "--receiver-kind", kind); late != nil {
-			t.Errorf("for %s receiver, breaks at %v make something late", kind, late)
+	for _, receiver := range []string{
+		"--receiver-kind any", "--receiver-kind subchan",
+		"--bandwidth 400kbps --receiver-bandwidth 200kbps --leave-time 100ms --page-size 576",
+		"--bandwidth 600kbps --channels 8 --tuners 3 --leave-time 0 --page-size 576 --receiver-storage 75%",
+	} {
+		if late := lateBreaks(strings.Fields("--outage 2s " + receiver)...); late != nil {
+			t.Errorf("with %s, breaks at %v make something late", receiver, late)
 		}
 	}
 	if lateBreaks() == nil {

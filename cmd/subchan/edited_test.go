@@ -27,6 +27,7 @@ var kindsOfPlan = map[string]string{
 	"frames":    "testdata/format4/frames.yaml -s recursive",
 	"catalogue": "$CONFIGS/mixed.yaml --page-size 1316 -s recursive",
 	"flute":     "$CONFIGS/broadcast.yaml --loss 1% --outage 200ms -s recursive",
+	"limited":   "$CONFIGS/broadcast.yaml --outage 1s --bandwidth 400kbps --receiver-bandwidth 200kbps --receiver-storage 75% --page-size 576",
 	"service":   "$CONFIGS/service.yaml --loss 1% --receiver-bandwidth 300kbps --receiver-storage 95% -s recursive",
 	"outage":    "$CONFIGS/service.yaml --outage 200ms --receiver-kind subchan -s recursive",
 }

@@ -47,6 +47,7 @@ func (p *Paging) Buffers(trees []layout.Tree, report *evaluate.Report, start pol
 		v.Due = play.Due.Take(last.Place + last.Last - last.First)
 		v.Lag, v.Straddle = play.Lag, play.Straddle
 		v.Lookahead = d.Lookahead
+		v.IsCoarse = p.CoarseBuffers
 		v.Report = report
 		v.Unsynchronized = unsynchronized
 		b.Whole = cmp.Or(play.Whole, b.Whole)

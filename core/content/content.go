@@ -93,6 +93,10 @@ type Spec struct {
 	// due a receiver begins to record it, or 0 if it records all from its arrival on.
 	Lookahead []int64
 
+	// CoarseBuffers has what viewers hold bounded more quickly, and less tightly. To that end it
+	// also rounds windows further under a lookahead.
+	CoarseBuffers bool
+
 	// PageMap, if it is not nil, states the pages of a transport.
 	PageMap *PageMap
 
@@ -102,6 +106,11 @@ type Spec struct {
 	Places []Place
 
 	Spare Spare
+
+	// Unbundled says that no pages are bundled for a lookahead or against a break. Package sizing
+	// then sets Spread.
+	Unbundled bool
+	Spread    carrier.Spread
 
 	// Limits tighten the items' windows, one after another. Package sizing sets them, and
 	// they need slots of a known length.

@@ -32,7 +32,7 @@ func (c *Content) delivery(item int, first int64) carrier.Delivery {
 
 // blankDelivery returns what all items' deliveries have in common.
 func (c *Content) blankDelivery() carrier.Delivery {
-	return carrier.Delivery{Clock: c.clock(), Harmonic: c.IsHarmonic(), Pages: c.Pages}
+	return carrier.Delivery{Clock: c.clock(), Harmonic: c.IsHarmonic(), Pages: c.Pages, Spread: c.Spread, IsCoarse: c.CoarseBuffers}
 }
 
 // address makes a delivery that of an item.

@@ -22,7 +22,9 @@ type request struct {
 }
 
 // isBundled reports whether some page of the demand can stand for several.
-func (s Spec) isBundled() bool { return s.HasMinGap() || s.Outage > 0 || s.LooksAhead() || s.Whole }
+func (s Spec) isBundled() bool {
+	return s.HasMinGap() || s.Whole || !s.Unbundled && (s.Outage > 0 || s.LooksAhead())
+}
 
 // requests yields what strategies are asked for, in place of one of an item's runs.
 func (p *Paging) requests(item int, run carrier.Run) iter.Seq[request] {
@@ -49,6 +51,8 @@ func (p *Paging) requests(item int, run carrier.Run) iter.Seq[request] {
 			yield(request{Run: window.Run{Window: p.turn(item, run.Run), Pages: 1}, size: run.Pages, spaced: true, protected: protected})
 		case run.TakesTurns:
 			yield(request{Run: window.Run{Window: run.Window / run.Pages, Pages: 1}, size: run.Pages})
+		case p.Unbundled:
+			yield(request{Run: run.Run, size: 1})
 		case protected:
 			for pages := range blockParts(run) {
 				if !bundles(carrier.ForBreaks(window.Run{Window: run.Window, Pages: pages})) {

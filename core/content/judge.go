@@ -96,7 +96,15 @@ func (p *Paging) checkRepair(trees []layout.Tree, report *evaluate.Report) {
 	}
 	for piece, run := range p.byItem() {
 		if run.IsTable {
-			risks[piece.Item] += math.Pow(p.Loss, float64(run.Pages))
+			copies := run.Pages
+			if outage > 0 && p.Limited { // whose receiver does not wait for another round
+				copies -= index.Select([]arrivals.Span{{First: piece.First, Last: piece.Last(), Place: 1}}).MostSent(outage)
+			}
+			if copies < 1 {
+				report.Reject("a break of %v can take every copy of the file table at %s", p.Outage, p.PageName(piece.First))
+				continue
+			}
+			risks[piece.Item] += math.Pow(p.Loss, float64(copies))
 			continue
 		}
 		for source, spans := range blocks(piece.First, run) {

@@ -22,6 +22,7 @@ func assemble(q sizing.Question, a *sizing.Answer) (*Plan, error) {
 	}
 	p.state(q)
 	p.Tuners = a.Tuners
+	p.CoarseBuffers = a.CoarseBuffers
 	if err := p.carry(q, a); err != nil {
 		return nil, err
 	}

@@ -262,3 +262,25 @@ func (p Planner) tellDepth(plan *Plan, c *contest.Contest) {
 		plan.Proof = "" // which may be of that depth alone
 	}
 }
+
+// withinDepth returns a broadcast with no bundles for a lookahead, if the trees' depth is limited.
+// Those are not needed, and would add a level.
+func (p Planner) withinDepth(b *sizing.Broadcast) (*sizing.Broadcast, error) {
+	q := b.Asked
+	if p.MaxDepth == 0 || q.Receiver.Storage == (sizing.Storage{}) || q.Link.Outage > 0 {
+		return b, nil
+	}
+	q.Pages.Unbundled = true
+	return q.Resolve()
+}
+
+// shapeNotes says where the need to spread pages evenly has overruled the strategies or the depth.
+func (p Planner) shapeNotes(plan *Plan, a *sizing.Answer) []string {
+	switch {
+	case a.Problem.Subchannels > 0:
+		return []string{"To survive a break, every channel is split into the same flat subchannels, so no strategy or depth plays a part."}
+	case p.MaxDepth > 0 && plan.levels() > p.MaxDepth && !plan.Repeats():
+		return []string{fmt.Sprintf("The strategies kept to depth %d. Spacing pages out, or leaving spare turns idle, then made the trees %d deep.", p.MaxDepth, plan.levels())}
+	}
+	return nil
+}

@@ -28,7 +28,8 @@ const (
 	// Format3 adds page maps, what receivers hold and lose, and more ways to send files.
 	Format3 = 3
 
-	// Format4 adds whole items that stand in several pages.
+	// Format4 adds whole items that stand in several pages, coarse bounds on buffers, and repair
+	// against a break for a limited receiver and for a service's file.
 	Format4 = 4
 
 	// NewestFormat is Format2.
@@ -43,8 +44,11 @@ func (p *Plan) oldestFormat() int {
 		return it.PageMap != "" || it.Lookahead > 0 || it.Preload > 0 || it.MaxWait > 0 && it.Weight > 0 ||
 			it.Page > 0 || it.Rate.Count > 0 || it.Section > 0 || len(it.Files) > 0 || it.Size > 0 && it.Every == 0
 	}
+	isNewer := func(it Item) bool {
+		return it.PageCopies > 0 || it.Plan != nil && (it.Plan.Format == Format4 || !it.IsTitle() && it.Plan.Outage > 0)
+	}
 	switch {
-	case slices.ContainsFunc(p.Items, func(it Item) bool { return it.PageCopies > 0 }):
+	case slices.ContainsFunc(p.Items, isNewer) || p.CoarseBuffers || p.Outage > 0 && p.profile().Limited:
 		return Format4
 	case p.Service || p.ReceiverStorage != sizing.Storage{} || slices.ContainsFunc(p.Items, isNew):
 		return Format3

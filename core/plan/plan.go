@@ -69,6 +69,9 @@ type Plan struct {
 	ReceiverKind    content.ReceiverKind `json:"receiver_kind,omitempty"`
 	LeaveTime       time.Duration        `json:"leave_time_ns,omitempty"`
 
+	// CoarseBuffers is as in content.Spec.
+	CoarseBuffers bool `json:"coarse_buffers,omitempty"`
+
 	// Handover is the slots that the items' page maps allow a receiver to turn to a channel.
 	Handover int64 `json:"handover_slots,omitempty"`
 

@@ -132,6 +132,9 @@ type NoLayoutError struct {
 
 	// Reason, if it is not nil, says why the layouts that were given are of no use.
 	Reason error
+
+	// Alternatives holds other questions that were found to have a plan.
+	Alternatives []sizing.Alternative
 }
 
 func (e *NoLayoutError) Error() string {
@@ -189,10 +192,17 @@ const timeRanOut = "Time ran out, so some searches gave their best so far."
 
 // planSession plans items that share some channels.
 func (p Planner) planSession(ctx context.Context, b *sizing.Broadcast) (*Plan, error) {
+	b, err := p.withinDepth(b)
+	if err != nil {
+		return nil, err
+	}
 	q, setup := b.Question, b.Setup
 	c, err := p.newContest(q, setup)
 	if err != nil {
 		return nil, err
+	}
+	if ctx.Err() != nil && c.HasReference() { // whose trees are the quickest to find and to judge
+		c = c.Among(c.Reference)
 	}
 	// The reference is measured on the plan's own pages. Where the question gives them
 	// it goes first, so that slower searches cannot use up its time.
@@ -214,7 +224,7 @@ func (p Planner) planSession(ctx context.Context, b *sizing.Broadcast) (*Plan, e
 		flat = answerByReference(ctx, c, q.WithPagesOf(answer.Setup))
 	}
 	// The contest counts pages, and so cannot see that simpler trees may need less storage.
-	if flat != nil && flat.LooksAhead() && c.HasReference() && waitsLess(flat, answer) {
+	if flat != nil && q.Receiver.Storage != (sizing.Storage{}) && c.HasReference() && waitsLess(flat, answer) {
 		answer = flat
 		answer.Proof = ""
 	}
@@ -227,13 +237,14 @@ func (p Planner) planSession(ctx context.Context, b *sizing.Broadcast) (*Plan, e
 		return nil, err
 	}
 	p.tellDepth(plan, c)
+	plan.Notes = append(plan.Notes, p.shapeNotes(plan, answer)...)
 	if ctx.Err() != nil {
 		plan.Notes = append(plan.Notes, timeRanOut)
 	} else if !p.Brief {
 		plan.Standings = candidates(outcome.Standings(ctx))
 	}
 	if p.Advice == AllAdvice || p.Advice == RemediesOnly && answer.Miss != sizing.Met {
-		plan.tell(sizing.Alternatives(ctx, q, answer, c))
+		plan.tell(sizing.Alternatives(ctx, b.Asked, answer, c))
 	}
 	if errors.Is(ctx.Err(), context.Canceled) {
 		return nil, ctx.Err()

@@ -118,8 +118,7 @@ func (p *Plan) question(it *Item) sizing.Question {
 	if it.IsTitle() {
 		return q
 	}
-	// A file is taken whole, beside any title. Repair pages for a break would depend on its size,
-	// which changes, so its period allows for that instead.
+	// A file is taken whole, beside any title. Its period allows for a break, unless it has repair pages.
 	q.Link.Outage, q.Link.Spare, q.Link.Unsynchronized = 0, "", false
 	q.Receiver.Tuners, q.Receiver.Bandwidth, q.Receiver.LeaveTime = 0, 0, 0
 	q.Receiver.Storage = sizing.Storage{}
@@ -127,15 +126,18 @@ func (p *Plan) question(it *Item) sizing.Question {
 	return q
 }
 
-// deadline returns the wait or the period that an item's own plan must keep to, or 0 for any. What
-// a break takes of a file must come again in time.
-func (p *Plan) deadline(it *Item) time.Duration {
-	switch {
-	case it.IsTitle() && it.MaxWait == 0:
+// waitLimit returns the wait that a title's own plan must keep to, or 0 for any.
+func (p *Plan) waitLimit(it *Item) time.Duration {
+	if it.MaxWait == 0 {
 		return 0
-	case it.IsTitle():
-		return max(sizing.NoWait, it.MaxWait-p.Jitter())
-	case p.Outage > 0:
+	}
+	return max(sizing.NoWait, it.MaxWait-p.Jitter())
+}
+
+// period returns the one that a file's own plan must keep to, if that has repair pages for a break
+// of some length. Otherwise what a break takes must come again in time.
+func (p *Plan) period(it *Item, repaired time.Duration) time.Duration {
+	if p.Outage > repaired {
 		return (it.Every - p.Jitter() - p.Outage) / 2
 	}
 	return it.Every - p.Jitter()

@@ -196,12 +196,18 @@ func (p *Plan) itemFault(it *Item, left int64) string {
 	q, own := p.question(it), it.carried()
 	// An item's tuners and its receiver's bandwidth are its part of the service's.
 	q.Receiver.Tuners, q.Receiver.Bandwidth = it.Plan.Tuners, it.Plan.ReceiverBandwidth
+	deadline := p.waitLimit(it)
+	if !it.IsTitle() {
+		if it.Plan.Outage > 0 && !isFolder(it.Item) {
+			q.Link.Outage = p.Outage
+		}
+		deadline = p.period(it, q.Link.Outage)
+	}
 	for _, c := range conditions(it.Plan, &q) {
 		if c.stated != c.asked && !p.leavesOpen(c.key) {
 			return fmt.Sprintf("is planned for another %s than the service states", c.key)
 		}
 	}
-	deadline := p.deadline(it)
 	switch {
 	case it.Plan.Video.PageSize != p.PageSize:
 		return "is planned for another page_size than the service states"
@@ -222,7 +228,7 @@ func (p *Plan) leavesOpen(key string) bool {
 
 func (p *Plan) lateFault(it *Item) string {
 	wait := it.carried().MaxWaitSeconds
-	if !it.IsTitle() && p.Outage > 0 {
+	if !it.IsTitle() && p.Outage > it.Plan.Outage {
 		return fmt.Sprintf("can take %s after a break, which is past its limit", sizing.Above(2*wait+(p.Outage+p.Jitter()).Seconds()))
 	}
 	return fmt.Sprintf("can take %s, which is past its limit", sizing.Above(wait+p.Jitter().Seconds()))

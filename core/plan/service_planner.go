@@ -19,13 +19,25 @@ import (
 	"github.com/subchan/subchan/core/flute"
 	"github.com/subchan/subchan/core/media"
 	"github.com/subchan/subchan/core/sizing"
+	"github.com/subchan/subchan/core/strategy"
+)
+
+// A service with more than manyItems plans each with one level of effort less, and only to within
+// roughSearch of its best. The last fraction of a percent would take minutes.
+const (
+	manyItems   = 32
+	roughSearch = 0.01
 )
 
 // A draft is a service in the making.
 type draft struct {
 	*Plan
-	planner Planner
-	asked   sizing.Question
+	planner   Planner
+	broadcast *sizing.Broadcast
+	asked     sizing.Question // the broadcast's, with the link of any kept plan
+
+	// forTitle is the most of a title that a receiver takes at once, or 0 for all of it.
+	forTitle int64
 
 	// titles has each title as its own plan carries it, by the index of its item.
 	titles []media.Item
@@ -40,38 +52,55 @@ func unfit(format string, args ...any) error {
 // and titles with a limit on their wait, get the least rate that will do. Titles with a weight
 // share what is left.
 func (p Planner) planService(ctx context.Context, b *sizing.Broadcast) (*Plan, error) {
+	plan, d, err := p.tryService(ctx, b)
+	if m, ok := errors.AsType[*misfit](err); ok {
+		return nil, d.explain(ctx, m, p.Advice)
+	}
+	return plan, err
+}
+
+// tryService is planService, but leaves a misfit unexplained.
+func (p Planner) tryService(ctx context.Context, b *sizing.Broadcast) (*Plan, *draft, error) {
 	d, err := newDraft(p, b)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	if err := d.each(ctx, func(it *Item) bool { return it.IsTitle() }, d.identify); err != nil {
-		return nil, err
+	if err := d.planItems(ctx); err != nil {
+		return nil, d, err
 	}
-	d.keep()
-	if err := d.each(ctx, func(it *Item) bool { return it.Plan == nil && !it.IsTitle() }, d.planFile); err != nil {
-		return nil, err
-	}
-	if err := d.planTitles(ctx); err != nil {
-		return nil, err
-	}
-	d.gather(ctx)
 	next, err := d.Follow(cmp.Or(p.Keep, &Plan{}), cmp.Or(p.Now, time.Now()))
 	if err != nil {
-		return nil, &NoLayoutError{Reason: err}
+		return nil, d, &NoLayoutError{Reason: err}
 	}
+	next.Format = next.oldestFormat()
 	// Each item's own plan has been judged, when it was made.
 	j := judge{next, &Verdict{Report: new(evaluate.Report)}}
 	j.sumUp()
 	j.checkService()
 	if err := j.Report.Err(); err != nil {
-		return nil, fmt.Errorf("the items' plans fail together: %w", err)
+		return nil, d, fmt.Errorf("the items' plans fail together: %w", err)
 	}
-	return next, nil
+	return next, d, nil
+}
+
+func (d *draft) planItems(ctx context.Context) error {
+	if err := d.each(ctx, func(it *Item) bool { return it.IsTitle() }, d.identify); err != nil {
+		return err
+	}
+	d.keep()
+	if err := d.each(ctx, func(it *Item) bool { return it.Plan == nil && !it.IsTitle() }, d.planFile); err != nil {
+		return err
+	}
+	if err := d.planTitles(ctx); err != nil {
+		return err
+	}
+	d.gather(ctx)
+	return nil
 }
 
 func newDraft(planner Planner, b *sizing.Broadcast) (*draft, error) {
 	planner.Advice = NoAdvice
-	d := &draft{Plan: &Plan{Format: Format3, Service: true, Question: b.Unknown}, planner: planner, asked: b.Question}
+	d := &draft{Plan: &Plan{Format: Format3, Service: true, Question: b.Unknown}, planner: planner, broadcast: b, asked: b.Question}
 	d.state(d.asked)
 	if old := planner.Keep; old != nil && d.asked.Link.Bandwidth == 0 {
 		d.asked.Link.Bandwidth = old.Bandwidth
@@ -105,6 +134,9 @@ func (d *draft) check() error {
 	link := d.asked.Link
 	for _, it := range d.Items {
 		switch {
+		case it.shares() && link.Bandwidth > 0 && link.Channels > 0 && link.ChannelRate > 0:
+			return sizing.Errorf("%s and %s would fix the rate of each title, but the titles share %s; keep two of the three",
+				sizing.Channels, sizing.ChannelRate, sizing.Bandwidth)
 		case !it.IsTitle() || it.MaxWait > 0 || link.Bandwidth > 0:
 		case link.Channels > 0:
 			return sizing.Errorf("in a service, %s only divides each title's share of the link; give %s too", sizing.Channels, sizing.Bandwidth)
@@ -159,21 +191,35 @@ func (d *draft) each(ctx context.Context, chosen func(*Item) bool, do func(ctx c
 	return cmp.Or(errs...)
 }
 
-// planFile plans the room for a file or a folder, on the least rate.
+// planFile plans the room for a file or a folder, on the least rate. There are two ways to make up
+// for a break: to send everything twice within the deadline, and for a plain file also repair
+// pages. It takes the cheaper.
 func (d *draft) planFile(ctx context.Context, item int) error {
 	it := &d.Items[item]
-	if it.Room() == 0 {
-		return sizing.Errorf("%q is empty, so the room that it needs is not known; give it a max_size", it.Name)
+	repaired := *it
+	err := d.planRoom(ctx, it, 0)
+	if d.Outage == 0 || isFolder(it.Item) || d.planRoom(ctx, &repaired, d.Outage) != nil {
+		return err
 	}
+	if err != nil || repaired.Bandwidth < it.Bandwidth {
+		*it = repaired
+	}
+	return nil
+}
+
+// planRoom is planFile with repair pages for a break of some length.
+func (d *draft) planRoom(ctx context.Context, it *Item, repaired time.Duration) error {
 	size, err := d.roomFor(it.Item)
 	if err != nil {
 		return err
 	}
-	every := d.deadline(it)
+	every := d.period(it, repaired)
 	if every <= d.Jitter() {
 		return unfit("its period (every) must be longer than %s, to allow for the link's packets and outages", sizing.Above((d.Outage + 3*d.Jitter()).Seconds()))
 	}
 	q := d.question(it)
+	q.Link.Outage = repaired
+	q.Pages.Unbundled = repaired > 0 // so that a smaller version survives in the same pages
 	q.Items = []media.Item{{Name: it.Name, Size: size, Every: every}}
 	return d.answer(ctx, it, q)
 }
@@ -192,28 +238,17 @@ func (d *draft) planTitles(ctx context.Context) error {
 			it.Plan, it.Bandwidth, it.Group = nil, 0, 0 // new files have taken some of its receiver's rate
 		}
 	}
-	rates := make([]int64, len(d.Items))
-	planTitle := func(ctx context.Context, item int) error {
-		it, q := &d.Items[item], d.titleQuestion(item)
-		q.Link.Bandwidth = rates[item]
-		q.Receiver.Bandwidth = max(left-d.DirectoryRate, left/2) // the directory may double before the title has to be planned again
-		err := d.answer(ctx, it, q)
-		if _, isUnfit := errors.AsType[*NoLayoutError](err); isUnfit && it.Plan != nil {
-			return nil // it keeps the plan on its least rate
-		}
+	if !d.keepsAny() {
+		d.Price = 0
+	}
+	d.forTitle = max(left-d.DirectoryRate, left/2) // the directory may double before the title has to be planned again
+	err := d.each(ctx, func(it *Item) bool { return it.Plan == nil && it.MaxWait > 0 }, func(ctx context.Context, item int) error {
+		return d.answer(ctx, &d.Items[item], d.titleQuestion(item))
+	})
+	if err != nil {
 		return err
 	}
-	if err := d.each(ctx, func(it *Item) bool { return it.Plan == nil && it.MaxWait > 0 }, planTitle); err != nil {
-		return err
-	}
-	if err := d.shareOut(ctx, rates); err != nil {
-		return err
-	}
-	gains := map[*Item]bool{}
-	for i, rate := range rates {
-		gains[&d.Items[i]] = rate > d.Items[i].Bandwidth
-	}
-	return d.each(ctx, func(it *Item) bool { return gains[it] }, planTitle)
+	return d.shareOut(ctx)
 }
 
 // titleQuestion returns the question of a title's own plan, but for its rate.
@@ -221,9 +256,10 @@ func (d *draft) titleQuestion(item int) sizing.Question {
 	it := &d.Items[item]
 	q := d.question(it)
 	q.Link.Channels, q.Link.ChannelRate = d.asked.Link.Channels, d.asked.Link.ChannelRate
+	q.Receiver.Bandwidth = d.forTitle
 	q.Video = d.titles[item]
 	q.Video.Weight = 0
-	q.Video.MaxWait = d.deadline(it)
+	q.Video.MaxWait = d.waitLimit(it)
 	return q
 }
 
@@ -233,7 +269,12 @@ func (d *draft) answer(ctx context.Context, it *Item, q sizing.Question) error {
 	if err != nil {
 		return err
 	}
-	p, err := d.planner.planSession(ctx, b)
+	planner := d.planner
+	if len(d.Items) > manyItems {
+		planner.Effort = max(strategy.Low, planner.Effort-1)
+		b.Tolerance = roughSearch
+	}
+	p, err := planner.planSession(ctx, b)
 	if err != nil {
 		return err
 	}

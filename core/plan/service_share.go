@@ -3,72 +3,161 @@ package plan
 import (
 	"cmp"
 	"context"
-	"fmt"
+	"errors"
 	"math"
 	"slices"
 
 	"github.com/subchan/subchan/core/content"
-	"github.com/subchan/subchan/core/digits"
 	"github.com/subchan/subchan/core/internal/share"
 	"github.com/subchan/subchan/core/media"
 	"github.com/subchan/subchan/core/sizing"
 )
 
-// A title's need is measured at waits that are waitRatio apart, which moves a mean wait by far
-// less than the search's own tolerance. Once time has run out, they are hastyRatio apart.
 const (
+	// A title's need is measured at waits that are waitRatio apart, which moves a mean wait by far
+	// less than the search's own tolerance. Once time has run out, they are hastyRatio apart.
 	waitRatio  = 1.3
 	hastyRatio = 4
+
+	// The link is divided at most mostDivisions times, and again only if that promises to shorten
+	// the mean wait by the factor worthDividing.
+	mostDivisions = 3
+	worthDividing = 1.01
 )
 
-// shareOut settles the link, and sets the rates of the titles that share what is left.
-func (d *draft) shareOut(ctx context.Context, rates []int64) error {
-	isGiven := d.asked.Link.Bandwidth > 0
-	sharing := func(it *Item) bool { return isGiven && it.shares() && !d.isKept(it) }
-	all := make([]share.Curve, len(d.Items))
-	err := d.each(ctx, sharing, func(ctx context.Context, item int) (err error) {
-		all[item], err = d.demand(ctx, item)
-		return err
-	})
+// A sharer is a title that shares the link by its weight.
+type sharer struct {
+	share.Curve
+	item int
+
+	// least is the title on the least rate that will do for it. It has no plan until that matters.
+	least Item
+}
+
+// shareOut settles the link, and plans the titles that share what is left. Their needs are only
+// estimated, so what each plan then shows goes to correct them, and the link may be divided again.
+func (d *draft) shareOut(ctx context.Context) error {
+	sharers, err := d.findSharers(ctx)
 	if err != nil {
 		return err
 	}
 	var (
-		curves       []share.Curve
-		items        []int
-		taken, least = float64(d.DirectoryRate), 0.0
+		ceiling   = cmp.Or(d.Price, math.Inf(1))
+		best      []Item
+		bestPrice float64
+		bestWaits = math.Inf(1)
 	)
-	for i := range d.Items {
-		if it := &d.Items[i]; sharing(it) {
-			curves = append(curves, all[i])
-			items = append(items, i)
-			least += all[i].Least()
-		} else {
-			taken += float64(it.Bandwidth)
+	for round := 0; best == nil || round < mostDivisions && ctx.Err() == nil; round++ {
+		room, err := d.settleLink(sharers)
+		if len(sharers) == 0 || err != nil && best == nil {
+			return err
+		}
+		price := min(ceiling, share.Price(sharers, room))
+		if err != nil || best != nil && worthDividing*promisedWaits(sharers, price) > bestWaits {
+			break
+		}
+		if err := d.planSharers(ctx, sharers, price); err != nil {
+			return err
+		}
+		if rate, waits := d.correct(sharers); rate <= room && waits < bestWaits {
+			best, bestPrice, bestWaits = slices.Clone(d.Items), price, waits
 		}
 	}
+	d.Items = best
+	d.Price = cmp.Or(d.Price, bestPrice)
+	return nil
+}
+
+func (d *draft) findSharers(ctx context.Context) ([]*sharer, error) {
+	all := make([]*sharer, len(d.Items))
+	isSharer := func(it *Item) bool { return d.asked.Link.Bandwidth > 0 && it.shares() && !d.isKept(it) }
+	err := d.each(ctx, isSharer, func(ctx context.Context, item int) error {
+		curve, err := d.demand(ctx, item)
+		all[item] = &sharer{Curve: curve.AtLeast(float64(d.Items[item].Bandwidth)), item: item, least: d.Items[item]}
+		return err
+	})
+	return slices.DeleteFunc(all, func(s *sharer) bool { return s == nil }), err
+}
+
+// settleLink sets the link if that was left open, and returns the rate that is left for the sharers.
+func (d *draft) settleLink(sharers []*sharer) (room float64, err error) {
+	taken := float64(d.DirectoryRate + rateOf(d.Items))
+	var least float64
+	for _, s := range sharers {
+		taken -= float64(d.Items[s.item].Bandwidth)
+		least += s.Least()
+	}
 	reserve := *d.asked.Service
-	if slices.ContainsFunc(d.Items, func(it Item) bool { return d.isKept(&it) }) {
+	if d.keepsAny() {
 		reserve = sizing.Service{} // it was kept for the items that are added now
-	} else {
-		d.Price = 0
 	}
 	need := int64(math.Ceil((taken + least + float64(reserve.ReserveRate)) / (1 - reserve.ReserveShare)))
-	if !isGiven {
+	if d.asked.Link.Bandwidth == 0 {
 		d.Bandwidth = max(d.Bandwidth, need)
 	} else if need > d.Bandwidth {
-		return d.misfit(need)
+		return 0, &misfit{need: need}
 	}
-	if len(curves) == 0 {
+	return float64(d.Bandwidth)*(1-reserve.ReserveShare) - float64(reserve.ReserveRate) - taken, nil
+}
+
+func (d *draft) keepsAny() bool {
+	return slices.ContainsFunc(d.Items, func(it Item) bool { return d.isKept(&it) })
+}
+
+// promisedWaits returns the weighted sum of the waits that the sharers' needs give at a price.
+func promisedWaits(sharers []*sharer, price float64) (sum float64) {
+	for _, s := range sharers {
+		rate, _ := s.At(price)
+		sum += sizing.Weight(s.least.Item) * s.WaitAt(rate)
+	}
+	return sum
+}
+
+// planSharers plans each sharer on its rate at a price. One that has no plan there gets the least
+// rate on which it has one.
+func (d *draft) planSharers(ctx context.Context, sharers []*sharer, price float64) error {
+	byItem := map[*Item]*sharer{}
+	for _, s := range sharers {
+		byItem[&d.Items[s.item]] = s
+	}
+	return d.each(ctx, func(it *Item) bool { return byItem[it] != nil }, func(ctx context.Context, item int) error {
+		it := &d.Items[item]
+		s := byItem[it]
+		*it = s.least
+		rate, _ := s.At(price)
+		if int64(rate) <= it.Bandwidth {
+			return nil
+		}
+		q := d.titleQuestion(item)
+		q.Link.Bandwidth = int64(rate)
+		err := d.answer(ctx, it, q)
+		if _, isUnfit := errors.AsType[*NoLayoutError](err); !isUnfit {
+			return err
+		}
+		if it.Plan != nil {
+			return nil
+		}
+		q.Link.Bandwidth = 0
+		q.Video.MaxWait = content.Length(q.Video)
+		if d.answer(ctx, it, q) != nil {
+			return err
+		}
+		s.least = *it
 		return nil
+	})
+}
+
+// correct moves each sharer's need to where its plan is. It returns the rate that those plans
+// take, and the weighted sum of their waits.
+func (d *draft) correct(sharers []*sharer) (rate, waits float64) {
+	for _, s := range sharers {
+		it := &d.Items[s.item]
+		at := share.Point{Wait: it.carried().MaxWaitSeconds, Rate: float64(it.Bandwidth)}
+		s.Curve = s.Through(at).AtLeast(float64(s.least.Bandwidth))
+		rate += at.Rate
+		waits += sizing.Weight(it.Item) * at.Wait
 	}
-	price := share.Price(curves, float64(d.Bandwidth)*(1-reserve.ReserveShare)-float64(reserve.ReserveRate)-taken)
-	d.Price = cmp.Or(d.Price, price)
-	for i, item := range items {
-		rate, _ := curves[i].At(min(price, d.Price))
-		rates[item] = int64(rate)
-	}
-	return nil
+	return rate, waits
 }
 
 // demand measures what a title needs by its own windows, so that file tables, repair and the
@@ -76,6 +165,7 @@ func (d *draft) shareOut(ctx context.Context, rates []int64) error {
 func (d *draft) demand(ctx context.Context, item int) (share.Curve, error) {
 	const shortest, longest = 8, 1e15 // slots
 	q := d.titleQuestion(item)
+	receiver := q.Receiver
 	q.Video.MaxWait = 0
 	q.Link.Bandwidth = d.Bandwidth
 	q.Link.Channels, q.Link.ChannelRate = 1, 0
@@ -87,11 +177,10 @@ func (d *draft) demand(ctx context.Context, item int) (share.Curve, error) {
 	var points []share.Point
 	for slots := float64(shortest); slots < longest; {
 		s.FirstWindows = []int64{int64(slots)}
-		p := share.Point{Wait: s.Seconds(slots), Rate: s.Load() * s.Rate()}
-		if p.Rate < media.MaxBytes {
-			points = append(points, p)
+		if rate := s.Load() * s.Rate(); rate < media.MaxBytes {
+			points = append(points, share.Point{Wait: s.WaitFor(receiver), Rate: rate})
 		}
-		if points != nil && p.Wait >= content.Length(q.Video).Seconds() {
+		if points != nil && s.Seconds(slots) >= content.Length(q.Video).Seconds() {
 			break
 		}
 		if ctx.Err() != nil {
@@ -103,34 +192,5 @@ func (d *draft) demand(ctx context.Context, item int) (share.Curve, error) {
 	if points == nil { // no wait will do
 		points = []share.Point{{Rate: media.MaxBytes}}
 	}
-	it := &d.Items[item]
-	return share.NewCurve(points, sizing.Weight(it.Item)).AtLeast(float64(it.Bandwidth)), nil
-}
-
-// misfit returns the error for items that need more than the link.
-func (d *draft) misfit(need int64) error {
-	reason := fmt.Sprintf("the items do not fit %s, but would fit %s", sizing.Rate(d.Bandwidth), rateAbove(need))
-	if slices.ContainsFunc(d.Items, func(it Item) bool { return it.Plan == nil }) {
-		reason += ", though viewers of a title with no max_wait would then wait about as long as it plays"
-	}
-	kept := slices.DeleteFunc(slices.Clone(d.Items), func(it Item) bool { return !d.isKept(&it) })
-	taken := d.DirectoryRate + rateOf(kept)
-	switch {
-	case len(kept) == 0:
-		return unfit("%s", reason)
-	case taken > d.Bandwidth:
-		reason += fmt.Sprintf(".\nThe items that are kept take %s with the directory; a new plan could give them less", sizing.Rate(taken))
-	default:
-		reason += fmt.Sprintf(".\nThe items that are kept leave %s, and the new ones need %s", sizing.Rate(d.Bandwidth-taken), rateAbove(need-taken))
-	}
-	slices.SortFunc(kept, func(a, b Item) int { return cmp.Compare(a.Bandwidth, b.Bandwidth) })
-	if i := slices.IndexFunc(kept, func(it Item) bool { return it.Bandwidth >= need-d.Bandwidth }); i >= 0 && len(d.Items) > 1 {
-		reason += fmt.Sprintf(". They would also fit without %q", kept[i].Name)
-	}
-	return unfit("%s.", reason)
-}
-
-// rateAbove rounds a rate up to three digits, with room for the directory to grow with it.
-func rateAbove(rate int64) string {
-	return sizing.Rate(int64(digits.Round(float64(rate+rate/64), 3, math.Ceil)))
+	return share.NewCurve(points, sizing.Weight(d.Items[item].Item)), nil
 }

@@ -34,7 +34,7 @@ func (p *Plan) spec() (spec content.Spec, firstWindows []int64, err error) {
 	v := p.Video
 	spec = content.Spec{
 		Listed: p.Listed, KeepOrder: p.KeepOrder && len(p.Listed) > 0, Pages: p.VideoPages,
-		PageSize: v.PageSize, PageDuration: v.PageDuration, ChannelRate: v.ChannelRate, Transport: p.Transport,
+		PageSize: v.PageSize, PageDuration: v.PageDuration, ChannelRate: v.ChannelRate, Transport: p.Transport, CoarseBuffers: p.CoarseBuffers,
 		Items: make([]media.Item, len(p.Items)), Lookahead: make([]int64, len(p.Items)),
 	}
 	firstWindows = make([]int64, len(p.Items))

@@ -46,10 +46,11 @@ type Alternative struct {
 
 // Alternatives returns the changes to a question that were each found to meet it, if its
 // answer does not. Otherwise it returns those that show what a limit on storage and an
-// outage cost, and how much preloading would remove the wait. It plans each at low effort.
+// outage cost, and how much preloading would remove the wait. It plans each with the answer's
+// effort, so that whoever asks that question gets what it promises. Each differs from the question
+// only in settings of the whole, and in none of an item's own.
 func Alternatives(ctx context.Context, q Question, answer *Answer, contest Contest) []Alternative {
 	a := adviser{ctx: ctx, contest: contest, answer: answer, goal: goals[answer.Unknown]}
-	q = q.withDefaults()
 	switch {
 	case answer.Trees == nil:
 	case answer.Miss == StorageTooSmall:
@@ -86,7 +87,7 @@ type adviser struct {
 
 // plan answers another question, unless the floor shows that to be in vain. It reports whether
 // that question's goal is met.
-func (a *adviser) plan(change Setting, q Question) (_ Alternative, cost float64, met bool) {
+func (a *adviser) plan(change Setting, q Question, effort strategy.Effort) (_ Alternative, cost float64, met bool) {
 	if a.ctx.Err() != nil {
 		return Alternative{}, 0, false
 	}
@@ -94,12 +95,12 @@ func (a *adviser) plan(change Setting, q Question) (_ Alternative, cost float64,
 	if err != nil {
 		return Alternative{}, 0, false
 	}
-	s := b.solver(a.contest, strategy.Low)
+	s := b.solver(a.contest, effort)
 	if len(s.Items) == 1 && s.Items[0].MaxWait > 0 && !s.goal.isHopeful(new(s.unlimited())) {
 		return Alternative{}, 0, false
 	}
 	f := s.solve(a.ctx)
-	if !f.isPlan() || f.isLate() {
+	if !f.isPlan() || f.isLate() || a.ctx.Err() != nil {
 		return Alternative{}, 0, false
 	}
 	other := Alternative{Change: change, Question: q, Setup: f.Setup, WaitSeconds: f.meanWait(), Remedy: a.answer.Miss != Met, unknown: b.Unknown}
@@ -108,7 +109,7 @@ func (a *adviser) plan(change Setting, q Question) (_ Alternative, cost float64,
 
 // offer keeps another question if its goal is met, and reports whether it is.
 func (a *adviser) offer(change Setting, q Question) bool {
-	other, _, met := a.plan(change, q)
+	other, _, met := a.plan(change, q, a.answer.effort)
 	if met {
 		a.found = append(a.found, other)
 	}
@@ -120,7 +121,7 @@ func (a *adviser) showCost(change Setting, q Question) {
 	if a.answer.Miss != Met {
 		return
 	}
-	other, cost, met := a.plan(change, q)
+	other, cost, met := a.plan(change, q, a.answer.effort)
 	if met && cost < a.goal.cost(&trial{Setup: a.answer.Setup, outcome: a.answer.Outcome}) {
 		a.found = append(a.found, other)
 	}
@@ -135,12 +136,13 @@ func (a *adviser) otherLimits(q Question) {
 
 func (a *adviser) finerPages(q Question) {
 	if q.Pages.FirstWindow > 0 || q.Pages.Size > 0 || q.Pages.Duration > 0 {
-		q.Pages = Pages{}
+		q.Pages.FirstWindow, q.Pages.Size, q.Pages.Duration = 0, 0, 0
 		a.offer(PageSize, q)
 	}
 }
 
-// widerLink leaves the link open. A title with no limit is let wait as long as in the answer.
+// widerLink looks for about the least link that meets the question. To estimate that, it leaves the
+// link open, and lets a title with no limit wait as long as in the answer.
 func (a *adviser) widerLink(q Question) {
 	if a.goal.opensLink() {
 		return
@@ -160,52 +162,59 @@ func (a *adviser) widerLink(q Question) {
 			open.Items[i].MaxWait, open.Items[i].Weight = wait(i), 0
 		}
 	}
-	if a.offer(Bandwidth, open) && q.Link.Bandwidth > 0 { // the link is then stated as it was asked
-		a.found[len(a.found)-1].unknown = LeastBandwidth
+	least, _, met := a.plan(Bandwidth, open, strategy.Low)
+	for raise := 0; met && raise < mostRaises; raise++ {
+		more := 1 + 0.002*math.Pow(5, float64(raise))
+		link := int64(digits.Round(more*float64(least.Setup.Bandwidth), rateDigits, math.Ceil))
+		if a.offer(Bandwidth, q.onLink(link, least.Setup.Channels+raise)) {
+			return
+		}
 	}
+}
+
+// onLink returns the question on another link: a bandwidth if it gives one, and else so many channels.
+func (q Question) onLink(bandwidth int64, channels int) Question {
+	if q.Link.Bandwidth == 0 {
+		q.Link.Channels = channels
+		return q
+	}
+	q.Link.Bandwidth = bandwidth
+	if q.Link.ChannelRate > 0 && q.Link.Channels > 0 {
+		q.Link.Channels = int(bandwidth / q.Link.ChannelRate)
+	}
+	return q
 }
 
 // morePreloaded looks for about the least preloading that removes a wait which some has left.
 func (a *adviser) morePreloaded(q Question) {
 	s := a.answer.unlimited()
-	if s.longestPreload() == 0 || slices.Max(s.FirstWindows) == 0 || a.goal.opensLink() {
+	hasOwn := func(it media.Item) bool { return it.Preload > 0 || it.MaxWait > 0 }
+	if q.Video.Preload == 0 || slices.ContainsFunc(q.Items, hasOwn) || slices.Max(s.FirstWindows) == 0 || a.goal.opensLink() {
 		return
 	}
 	// The plan's own need stands for all that its link can carry.
 	carried := s.Need()
-	_, factor := arith.Bisect(0.01, 2, 16, func(factor float64) bool {
+	_, seconds := arith.Bisect(q.Video.Preload.Seconds(), media.MaxDuration.Seconds(), 24, func(seconds float64) bool {
 		more := s
-		more.Items = preloaded(s, factor)
-		more.FirstWindows = make([]int64, len(s.Items))
+		more.Items = slices.Clone(s.Items)
+		more.FirstWindows = slices.Clone(s.FirstWindows)
+		for i, it := range s.Items {
+			if it.IsTitle() {
+				more.Items[i].Preload = min(duration(seconds), content.Length(it)-1)
+				more.FirstWindows[i] = 0
+			}
+		}
 		return more.Need() <= carried
 	})
-	factor *= 1.003
+	seconds *= 1.003
+	q.Video.MaxWait = NoWait
 	for range mostRaises {
-		if items := preloaded(s, factor); len(q.Items) > 0 {
-			q.Items = items
-		} else {
-			q.Video.Preload, q.Video.MaxWait = items[0].Preload, NoWait
-		}
+		q.Video.Preload = toSegmentEnd(s.Items[0], duration(digits.Round(seconds, 3, math.Ceil)))
 		if a.offer(Preload, q) {
 			return
 		}
-		factor *= 1.05
+		seconds *= 1.05
 	}
-}
-
-// preloaded returns a setup's items with no wait. Each title has a multiple of its opening and
-// its wait preloaded instead, but not all of itself.
-func preloaded(s Setup, factor float64) []media.Item {
-	items := slices.Clone(s.Items)
-	for i, it := range items {
-		if it.IsTitle() {
-			opening, _ := content.Opening(it)
-			seconds := factor * (opening.Seconds() + s.Seconds(float64(s.FirstWindows[i])))
-			items[i].Preload = min(toSegmentEnd(it, duration(digits.Round(seconds, 3, math.Ceil))), content.Length(it)-1)
-			items[i].MaxWait, items[i].Weight = NoWait, 0
-		}
-	}
-	return items
 }
 
 // toSegmentEnd rounds a time in a title up to the end of a segment, if it has any.
@@ -218,13 +227,6 @@ func toSegmentEnd(it media.Item, t time.Duration) time.Duration {
 		}
 	}
 	return t
-}
-
-func (s Setup) longestPreload() (longest time.Duration) {
-	for _, it := range s.Items {
-		longest = max(longest, it.Preload)
-	}
-	return longest
 }
 
 // String says what the alternative would give.
@@ -246,22 +248,27 @@ func (a Alternative) String() string {
 	}
 	switch a.Change {
 	case PageSize:
-		return fmt.Sprintf("Finer pages would %s: leave their size and the first window open.", give)
+		return fmt.Sprintf("Finer pages would %s.", give)
 	case Bandwidth:
+		if !a.Setup.HasTitle() {
+			give = "carry the items"
+		} else if len(a.Setup.Items) > 1 && a.WaitSeconds > 0 {
+			give = "give a mean wait of " + Above(a.WaitSeconds)
+		}
 		return fmt.Sprintf("A link of %s would %s.", link, give)
 	case Tuners:
 		receiver := cmp.Or(a.Setup.DescribeReceiver(), "a receiver that takes all of it")
 		return fmt.Sprintf("On %s, %s would %s.", a.Setup.DescribeLink(), receiver, wait)
 	case Preload:
-		opening := "the first " + short(a.Setup.longestPreload())
+		opening := "the first " + short(q.Video.Preload)
 		if len(a.Setup.Items) > 1 {
-			opening = "up to " + opening + " of each title"
+			opening += " of each title"
 		}
 		return fmt.Sprintf("With %s preloaded, viewers would start at once.", opening)
 	case Outage:
 		return fmt.Sprintf("With no allowance for a break, %s.", gives)
 	case ReceiverStorage:
-		if q.Receiver.Storage == (Storage{}) {
+		if q.Receiver.Storage == allStorage {
 			return fmt.Sprintf("With no limit on storage, %s.", gives)
 		}
 		return fmt.Sprintf("With storage for %s, %s.", q.Receiver.Storage, gives)

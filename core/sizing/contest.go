@@ -35,6 +35,14 @@ type Problem struct {
 	// however much later it is due.
 	LongestGap int64
 
+	// LongestLead, if it is not 0, is the most slots before a channel's first page is due that a
+	// tuner turns to it from another.
+	LongestLead int64
+
+	// Subchannels, if it is not 0, is how many each channel must have. Each of them must send
+	// consecutive pages in turn.
+	Subchannels int64
+
 	Effort strategy.Effort
 
 	// InTurn fills the channels only one after another, and so uses no more than it needs.

@@ -187,6 +187,19 @@ func (s Setup) Need() (bandwidth float64) {
 	return bandwidth
 }
 
+// WaitFor estimates how long a lone title's viewers would wait on the link that the setup's wait
+// needs, if their receiver took only part of that. Its tuners count as channels of the title's bitrate.
+func (s Setup) WaitFor(r Receiver) float64 {
+	wait := s.Seconds(float64(s.FirstWindows[0]))
+	takes := cmp.Or(float64(r.Bandwidth), float64(r.Tuners)*float64(meanBitrate(s.Items[0]))) * s.payload()
+	if takes == 0 {
+		return wait
+	}
+	s = s.unlimited()
+	n := s.need(0, joinRatio)
+	return max(wait, n.floor(n.at(wait+n.head), takes)-n.head)
+}
+
 // NeedForDeadlines returns the least bandwidth of any broadcast that meets the items'
 // deadlines, whatever its pages, for a receiver that takes all of it.
 func (s Setup) NeedForDeadlines() float64 { return s.needAtLimits(1) }

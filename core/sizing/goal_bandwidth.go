@@ -57,6 +57,9 @@ func (s solver) searchBandwidth(ctx context.Context) finding {
 	}
 	k.isExact = !s.HasTitle() && s.hasPlainWindows() && s.PageDuration == 0
 
+	if s.Limited { // where every try is dear, and luck outweighs less than this
+		k.tolerance = 4.0 / precision
+	}
 	var known *probe
 	if !setup.fixesPages() {
 		s = s.quickly() // as in choosePages

@@ -42,6 +42,9 @@ type limit interface {
 	// settle completes a question's setup once that has its pages, or refuses those.
 	settle(s *Setup) error
 
+	// shape fits the limit to a setup whose slots, link or waits a search has just changed.
+	shape(s *Setup)
+
 	// solve answers a question by way of next, which answers it under the later limits.
 	solve(ctx context.Context, s solver, next func(solver) finding) finding
 
@@ -72,6 +75,7 @@ type plainLimit struct{}
 func (plainLimit) refuse(*Question, settings) error { return nil }
 func (plainLimit) declare(*content.Spec)            {}
 func (plainLimit) settle(*Setup) error              { return nil }
+func (plainLimit) shape(*Setup)                     {}
 func (plainLimit) needsTrees() bool                 { return false }
 func (plainLimit) check(*Setup, *Verdict)           {}
 func (plainLimit) describe(*Setup) string           { return "" }
@@ -91,6 +95,7 @@ func (s *Setup) cut(spec content.Spec, limits []limit) (err error) {
 	spec.Loss = q.Link.Loss
 	spec.Spare = q.Link.Spare
 	spec.Whole = q.Pages.Whole
+	spec.Unbundled = q.Pages.Unbundled
 	spec.Receiver = q.Receiver.Kind
 	spec.LeaveTime = q.Receiver.LeaveTime
 	for _, l := range limits {
@@ -99,6 +104,14 @@ func (s *Setup) cut(spec content.Spec, limits []limit) (err error) {
 	s.limits = limits
 	s.Content, err = content.Cut(spec)
 	return err
+}
+
+// shaped returns the setup with each limit fitted to it.
+func (s Setup) shaped() Setup {
+	for _, l := range s.limits {
+		l.shape(&s)
+	}
+	return s
 }
 
 // keepingOnly returns the setup with all but some of its limits given up. Its packets stay as they are.

@@ -10,8 +10,7 @@ import (
 
 	"github.com/subchan/subchan/core/content"
 	"github.com/subchan/subchan/core/digits"
-	"github.com/subchan/subchan/core/evaluate"
-	"github.com/subchan/subchan/core/internal/carrier"
+	"github.com/subchan/subchan/core/internal/arrivals"
 	"github.com/subchan/subchan/core/media"
 )
 
@@ -27,6 +26,12 @@ const (
 	// Pages are picked so that at least so many play within a lookahead. The bound is then within
 	// about 0.2% of the mean.
 	fineLookahead = 700_000
+
+	// More titles than this get coarse bounds, or those would take minutes. Their pages are
+	// coarseness times as large, and their storage counts as coarseFill of itself.
+	manyTitles = 32
+	coarseness = 32
+	coarseFill = 0.945
 )
 
 var errNoRoom = errors.New("the receiver has too little storage")
@@ -37,6 +42,9 @@ type Storage struct {
 	Bytes int64   `json:"bytes,omitempty"`
 	Share float64 `json:"share,omitempty"`
 }
+
+// allStorage holds a whole title, and so is no limit.
+var allStorage = Storage{Share: 1}
 
 // String returns the limit, as in "25% of a title" or "700 MB".
 func (s Storage) String() string {
@@ -101,51 +109,91 @@ func (l storageLimit) refuse(q *Question, has settings) error {
 // declare leaves room in the file tables for a lookahead, unless a stored plan has laid them out.
 func (storageLimit) declare(spec *content.Spec) { spec.LimitsStorage = spec.PageMap == nil }
 
-// settle gives each title the lookahead at which an average viewer just fills the storage. A
-// receiver that takes part of the link holds less than that, so it is first tried with none.
+// settle gives each title the lookahead at which an average viewer just fills the storage. Where that
+// is a tiny part of a title, every page within it must fit, and so those need not be bundled.
 func (l storageLimit) settle(s *Setup) error {
-	if s.Limited {
-		return nil
+	var titles, tiny int
+	isTiny := func(it media.Item) bool { return 2*l.storage.shareOf(it)*arrivals.MostLookaheads < 1 }
+	for _, it := range s.Items {
+		if it.IsTitle() {
+			titles++
+		}
+		if it.IsTitle() && isTiny(it) {
+			tiny++
+		}
 	}
+	s.CoarseBuffers = titles > manyTitles || tiny > 0
+	s.Unbundled = s.Unbundled || tiny == titles && s.Outage == 0
 	seconds := make([]float64, len(s.Items))
 	for i, it := range s.Items {
-		if it.IsTitle() {
-			seconds[i] = s.holding(i).lookaheadFor(firstFill * l.storage.shareOf(it))
+		if !it.IsTitle() {
+			continue
 		}
+		share := s.aimedFill(firstFill) * l.storage.shareOf(it)
+		if isTiny(it) && !s.Limited {
+			share /= 2
+		}
+		seconds[i] = s.holding(i).lookaheadFor(share)
 	}
 	s.setLookaheads(seconds)
 	return nil
 }
 
+// aimedFill returns a share of the storage to aim at, less what a coarse bound takes.
+func (s *Setup) aimedFill(fill float64) float64 {
+	if s.CoarseBuffers {
+		return fill * coarseFill
+	}
+	return fill
+}
+
 // solve adjusts the lookaheads until the layouts keep within the storage. If none do, the
 // finding does not fit.
 func (l storageLimit) solve(ctx context.Context, s solver, next func(solver) finding) finding {
+	if l.storage == allStorage {
+		return next(s)
+	}
 	best := failure(s.Setup, errNoRoom)
+	var tooLong []float64 // the last lookaheads that overfilled the storage
 	for round := range mostLookaheads {
 		f, fills := l.try(ctx, s, next)
+		if fills == nil && tooLong != nil && s.lookaheads != nil && !best.fits() && !cancelled(ctx) {
+			s.lookaheads = halfway(s.lookaheads, tooLong) // since those were too short for the link
+			continue
+		}
 		if fills == nil {
 			break
 		}
 		fullest := slices.Max(fills)
-		if fullest <= 1 && (!best.fits() || f.isBetter(best.trial)) {
+		if fullest > 1 {
+			tooLong = s.lookaheads
+		} else if !best.fits() || f.isBetter(best.trial) {
 			best = f
 		}
-		if best.fits() && (fullest > goodFill || s.lookaheads == nil || round > 0 || ctx.Err() != nil) {
+		if best.fits() && (fullest > s.aimedFill(goodFill) || s.lookaheads == nil || round > 0 || ctx.Err() != nil) {
 			break
 		}
 		if s.lookaheads != nil { // the pages that were picked for one lookahead do for the next
 			s.PageSize, s.PageDuration = f.PageSize, f.PageDuration
 		}
-		s.adjustLookaheads(fills, round)
+		s.adjustLookaheads(fills, s.fillMargin(ctx, round))
 	}
 	return best
+}
+
+func halfway(a, b []float64) []float64 {
+	middle := make([]float64, len(a))
+	for i := range a {
+		middle[i] = (a[i] + cmp.Or(b[i], a[i])) / 2
+	}
+	return middle
 }
 
 // try answers the question with the solver's lookaheads, and returns the share of the storage
 // that each item can then take. That is nil if nothing fits.
 func (l storageLimit) try(ctx context.Context, s solver, next func(solver) finding) (f finding, fills []float64) {
 	// The demand is of bundles, whose small windows would take a long search for little gain.
-	if s.lookaheads != nil && s.fixesPages() { // open pages get less effort anyway
+	if s.lookaheads != nil && s.fixesPages() && !s.Limited { // open pages get less effort anyway
 		s = s.quickly()
 	}
 	f = next(s)
@@ -156,7 +204,7 @@ func (l storageLimit) try(ctx context.Context, s solver, next func(solver) findi
 		return f, nil
 	}
 	if f.IsLimited() && s.lookaheads != nil {
-		f.listen = f.latestListening()
+		f.listen = f.lateListening()
 	}
 	v, err := f.judge(f.paging, f.laid, f.listen)
 	if err != nil {
@@ -168,16 +216,30 @@ func (l storageLimit) try(ctx context.Context, s solver, next func(solver) findi
 	return f, fills
 }
 
-// adjustLookaheads scales each title's lookahead by how well it filled the storage in a round.
-func (s *Setup) adjustLookaheads(fills []float64, round int) {
+// fillMargin returns how far below the storage the round after some round aims.
+func (s *Setup) fillMargin(ctx context.Context, round int) float64 {
+	margin := 0.002
+	if s.CoarseBuffers {
+		margin = 0.02
+	}
+	if ctx.Err() != nil { // so the next round should be the last
+		margin = 0.05
+	}
+	return math.Ldexp(margin, round)
+}
+
+// adjustLookaheads scales each title's lookahead by how well it filled the storage. While some
+// title overfills it, no other's is lengthened.
+func (s *Setup) adjustLookaheads(fills []float64, margin float64) {
 	seconds := make([]float64, len(s.Items))
 	copy(seconds, s.lookaheads)
+	isOverfull := slices.Max(fills) > 1
 	for i, fill := range fills {
-		if fill > 1 || fill > 0 && seconds[i] > 0 {
-			// The further a bound is from the mean, the harder it is to predict.
-			margin := math.Ldexp(0.002+math.Abs(fill-1)/10, round)
+		// The further a bound is from the mean, the harder it is to predict.
+		aimed := fill * (1 + margin + math.Abs(fill-1)/10)
+		if aimed > 1 || !isOverfull && fill > 0 && seconds[i] > 0 {
 			h := s.holding(i)
-			seconds[i] = h.lookaheadFor(h.peak(seconds[i]) / fill / (1 + margin))
+			seconds[i] = h.lookaheadFor(h.peak(seconds[i]) / aimed)
 		}
 	}
 	s.setLookaheads(seconds)
@@ -190,16 +252,17 @@ func (s *Setup) setLookaheads(seconds []float64) {
 	}
 }
 
-// withLookahead returns the setup with its lookahead stated in slots. A receiver that takes part of
-// the link has none, since it would miss what comes while it is on a channel. Its gaps are capped
-// instead, and it turns to each channel late.
-func (s Setup) withLookahead() Setup {
+// shape states the lookaheads in slots. A receiver that takes part of the link has none, since it
+// would miss what comes while it is on a channel. It turns to each channel late instead.
+func (storageLimit) shape(s *Setup) {
 	if s.lookaheads == nil || s.Slot() == nil {
-		return s
+		return
 	}
+	s.Tuners = s.allTuners()
 	if s.IsLimited() {
 		s.Lookahead = nil
-		return s
+		s.Tuners = s.usefulTuners()
+		return
 	}
 	s.Lookahead = make([]int64, len(s.lookaheads))
 	for i, seconds := range s.lookaheads {
@@ -207,55 +270,19 @@ func (s Setup) withLookahead() Setup {
 			s.Lookahead[i], _ = s.LookaheadFor(i, duration(seconds))
 		}
 	}
-	return s
-}
-
-// longestGap returns the most slots between two transmissions of a page that the contest must
-// keep to itself, or 0.
-func (s *Setup) longestGap() int64 {
-	d := carrier.Delivery{Longest: s.LongestGap()}
-	if s.lookaheads != nil && s.IsLimited() {
-		d.Cap(s.Slots(duration(s.lookaheads[0])))
-	}
-	return d.Longest
-}
-
-// latestListening returns when a receiver takes each channel if it turns to it as late as it can.
-// Until then the tuner stays on its last channel, which brings it nothing new.
-func (t *trial) latestListening() []evaluate.Interval {
-	report, err := t.paging.Judge(t.laid, t.receiver(nil))
-	if err != nil {
-		return nil
-	}
-	latest := slices.Repeat([]int64{math.MaxInt64}, len(t.laid))
-	for _, g := range report.Gaps {
-		latest[g.Channel-1] = min(latest[g.Channel-1], t.paging.Window(g.First)-g.Slots)
-	}
-	listen := make([]evaluate.Interval, len(t.laid))
-	for i, c := range slices.Backward(report.Channels) {
-		stay := c.Listen.Stop - c.Listen.Start
-		start, stop := latest[i], latest[i]+stay
-		if next := i + t.Tuners; next < len(listen) {
-			stop = listen[next].Start - t.Pause()
-			start = min(start, stop-stay)
-		} else if i < t.Tuners {
-			stop = stay
-		}
-		if i < t.Tuners { // a receiver joins its first channels at once
-			start = 0
-		}
-		listen[i] = evaluate.Interval{Start: start, Stop: stop}
-	}
-	return listen
 }
 
 // isFineForStorage reports whether the setup's pages are small enough for its lookahead.
 func (s *Setup) isFineForStorage() bool {
+	enough := float64(fineLookahead)
+	if s.CoarseBuffers {
+		enough /= coarseness
+	}
 	for i, seconds := range s.lookaheads {
-		if seconds == 0 {
+		if seconds == 0 || s.IsLimited() || s.Unbundled {
 			continue
 		}
-		if _, pages := s.LookaheadFor(i, duration(seconds)); pages < fineLookahead {
+		if _, pages := s.LookaheadFor(i, duration(seconds)); pages < enough {
 			return false
 		}
 	}
@@ -300,7 +327,7 @@ func (l storageLimit) excuse(s *Setup, where string) string {
 func (l storageLimit) advise(a *adviser, q Question) {
 	if a.answer.Miss == Met {
 		if a.answer.isTightened() {
-			q.Receiver.Storage = Storage{}
+			q.Receiver.Storage = allStorage
 			a.showCost(ReceiverStorage, q)
 		}
 		return

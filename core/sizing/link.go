@@ -7,6 +7,7 @@ import (
 	"github.com/subchan/subchan/core/content"
 	"github.com/subchan/subchan/core/digits"
 	"github.com/subchan/subchan/core/media"
+	"github.com/subchan/subchan/core/policy"
 )
 
 // meanBitrate returns a title's bitrate, or 0 if it is not known. A playlist's is
@@ -20,14 +21,20 @@ func meanBitrate(it media.Item) int64 {
 
 // onChannels returns the setup on so many channels of the rate that it has.
 func (s Setup) onChannels(channels int) Setup {
-	receiver := s.asked.Receiver
 	s.Channels = channels
 	s.Bandwidth = int64(math.Ceil(float64(channels) * s.Rate()))
-	s.Tuners, s.ReceiverBandwidth = receiver.Tuners, receiver.Bandwidth
-	if receiver.Bandwidth > 0 {
-		s.Tuners = min(cmp.Or(s.Tuners, MaxChannels), s.TunersFor(receiver.Bandwidth))
-	}
+	s.ReceiverBandwidth = s.asked.Receiver.Bandwidth
+	s.Tuners = s.allTuners()
 	return s
+}
+
+// allTuners returns how many of the setup's channels the receiver can take at once, or 0 for any number.
+func (s *Setup) allTuners() int {
+	receiver := s.asked.Receiver
+	if receiver.Bandwidth > 0 {
+		return min(cmp.Or(receiver.Tuners, MaxChannels), s.TunersFor(receiver.Bandwidth))
+	}
+	return receiver.Tuners
 }
 
 // onBandwidth returns the setup on a link, which it cuts into channels.
@@ -39,7 +46,7 @@ func (s Setup) onBandwidth(bandwidth int64) Setup {
 		channels = int64(max(1, min(float64(bandwidth)/s.Rate(), max(MaxChannels, float64(channels)))))
 	case channels > 0:
 		s.ChannelRate = bandwidth / channels
-	case q.Receiver.Bandwidth > 0:
+	case q.Receiver.Bandwidth > 0 && q.Receiver.Policy != policy.FixedStart: // which needs channels of the title's bitrate
 		cut := s.thinCut(bandwidth, q.Receiver.Bandwidth, int64(q.Receiver.Tuners))
 		channels, s.ChannelRate = cut.channels, cut.rate
 	default:

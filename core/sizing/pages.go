@@ -70,7 +70,7 @@ func (s solver) choosePages(ctx context.Context, setup Setup) finding {
 	}
 	s = s.quickly()
 	try := func(sized Setup) sizeTrial { return s.trySize(ctx, w, sized, margin) }
-	sizes := pageSizes(setup, aim)
+	sizes := pageSizes(setup, min(aim, setup.longestWindow(0)))
 	first := firstSize(sizes, margin, s.subject().fineness()*w.spread)
 	if setup.hasManyTuners() || setup.isTightened() { // where finer pages still gain next to nothing
 		sizes = sizes[:first+1]
@@ -102,7 +102,7 @@ func (s solver) trySize(ctx context.Context, w waits, setup Setup, margin float6
 	k := w.parameter(setup)
 	v := k.first(full, k.guess+int64(margin/4*float64(k.guess)))
 	if setup.IsLimited() && meanBitrate(setup.Items[0]) > 0 { // a near miss tells more than a wide one
-		lead := setup.thinLead(cut{channels: int64(setup.Channels), rate: int64(setup.Rate()), tuners: int64(setup.Tuners)})
+		lead := setup.thinLead(setup.ownCut())
 		v = max(v, min(setup.Slots(duration(lead/(1+margin/4))), k.max))
 	}
 	p := probe{s.probe(ctx, k.at(v)), v}
@@ -250,11 +250,11 @@ func (s Setup) finest() Setup {
 // pagesForLimits returns the setup with pages fine enough to meet the limits on its link,
 // and their trial if that fits, or else the pages that come nearest.
 func (s solver) pagesForLimits(ctx context.Context, setup Setup) trial {
-	sizes := pageSizes(setup, setup.shortestLimit().Seconds())
+	sizes := pageSizes(setup, min(setup.shortestLimit().Seconds(), setup.longestWindow(setup.soonest())))
 	first := firstSize(sizes, s.margin, s.subject().fineness())
 	if i := slices.IndexFunc(sizes[first:], func(s pageSize) bool { return s.atLimits().Load() <= full }); i >= 0 {
 		first += i
-	} else { // of equals, the finest
+	} else if sizes[first].atLimits().Load() > closeEnough*closeEnough { // of equals, the finest
 		slices.Reverse(sizes)
 		nearest := slices.MinFunc(sizes, func(a, b pageSize) int { return cmp.Compare(a.atLimits().Load(), b.atLimits().Load()) })
 		return trial{Setup: nearest.Setup, fault: errTooNarrow}

@@ -53,6 +53,10 @@ type Pages struct {
 
 	// Whole says that no item is split, and that small ones share a page.
 	Whole bool
+
+	// Unbundled keeps pages out of bundles, which add a level to the trees. A lone item is then
+	// spread against an outage by its subchannels, so that a break takes few of any consecutive pages.
+	Unbundled bool
 }
 
 // A Link is some channels of one rate. Rates are in bits per second.

@@ -16,21 +16,25 @@ import (
 const VideoName = "video"
 
 // A Broadcast is a question that has been checked, and settled as far as it can be with no
-// search. It must not be changed.
+// search. Only its Tolerance may be changed.
 type Broadcast struct {
-	// Question has its defaults filled in. For a service, it lists even a lone video as an item.
-	Question Question
-	Unknown  Unknown
+	// Question is Asked with its defaults filled in. For a service, it lists even a lone video as
+	// an item.
+	Asked, Question Question
+	Unknown         Unknown
 
 	// Setup holds all that needs no search. For a service it is of the bare items on the whole
 	// link, since each item is then cut into pages by a question of its own.
 	Setup Setup
+
+	// Tolerance, if it is not 0, lets a search end sooner: within that share of the least value that fits.
+	Tolerance float64
 }
 
 // Resolve settles a question. It returns an *Error if the settings conflict, are too few,
 // or are past a limit.
 func (q Question) Resolve() (*Broadcast, error) {
-	b := &Broadcast{Question: q.withDefaults()}
+	b := &Broadcast{Asked: q, Question: q.withDefaults()}
 	b.Setup.asked = &b.Question
 	steps := []func() error{b.Question.checkRanges, b.Question.checkRules, b.cutContent, b.settleUnknown, b.settleLink, b.settleLimits, b.checkSize}
 	if q.Service != nil {
@@ -49,6 +53,9 @@ func (q Question) withDefaults() Question {
 	q.Receiver.Policy = cmp.Or(q.Receiver.Policy, policy.FixedDelay)
 	if q.Service == nil && q.Link.Bandwidth > 0 && q.Receiver.Bandwidth >= q.Link.Bandwidth {
 		q.Receiver.Bandwidth = 0
+	}
+	if q.Link.Outage > 0 && (q.Receiver.Tuners > 0 || q.Receiver.Bandwidth > 0) {
+		q.Receiver.Kind = cmp.Or(q.Receiver.Kind, content.Subchan)
 	}
 	all := q.Video
 	if all.MaxWait == 0 && all.Preload == 0 || !slices.ContainsFunc(q.Items, media.Item.IsTitle) {
@@ -126,6 +133,8 @@ func (b *Broadcast) settleUnknown() error {
 		b.Unknown = LeastBandwidth
 	case !hasLink && (free < 0 || isCounted):
 		b.Unknown = FewestChannels
+	case !hasLink && several && q.Link.Channels > 0:
+		return Errorf("%s does not say how fast a link for several %s is; give %s or %s too", Channels, Items, Bandwidth, ChannelRate)
 	case !hasLink && several:
 		deadline := "max_wait"
 		if !s.Items[free].IsTitle() {

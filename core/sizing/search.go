@@ -50,10 +50,21 @@ type parameter struct {
 	tolerance float64
 }
 
-// first returns the least value at which the load is at most the given one.
+// first returns the least value at which the load is at most the given one. Where that proves
+// nothing, it may be a little too high.
 func (k parameter) first(load float64, guess int64) int64 {
-	return arith.Least(k.min, k.max, guess, func(v int64) bool { return k.at(v).Load() <= load })
+	if k.isExact {
+		return arith.Crossing(k.min, k.max, guess, 0, load, k.load)
+	}
+	return k.about(load, guess)
 }
+
+// about is first, but may always be a little too high.
+func (k parameter) about(load float64, guess int64) int64 {
+	return arith.Crossing(k.min, k.max, guess, 0.1/precision, load, k.load)
+}
+
+func (k parameter) load(v int64) float64 { return k.at(v).Load() }
 
 // A probe is a trial at one value of a parameter.
 type probe struct {
@@ -102,6 +113,7 @@ func (s solver) search(ctx context.Context, k parameter, known *probe) finding {
 
 // searchAlone is search with no rivals.
 func (s solver) searchAlone(ctx context.Context, k parameter, known *probe) finding {
+	k.tolerance = max(k.tolerance, s.tolerance)
 	bound := k.first(full, k.guess)
 	b := bracket{parameter: k, lo: bound - 1, hi: k.max + 1}
 	b.narrow(ctx, s, known)
@@ -263,7 +275,7 @@ func (k parameter) aim(miss probe) int64 {
 	case miss.IsLimited() && k.isWait:
 		return int64(min(math.Ceil(float64(miss.value)*miss.stretch()), float64(k.max)))
 	}
-	return k.first(miss.usedLoad()*miss.Load()/miss.askedLoad(), miss.value)
+	return k.about(miss.usedLoad()*miss.Load()/miss.askedLoad(), miss.value)
 }
 
 // work returns the work of a trial, which is infinite if a strategy did not say.

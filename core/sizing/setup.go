@@ -35,7 +35,7 @@ type Setup struct {
 	limits []limit
 
 	// lookaheads, unless it is nil, holds each item's lookahead in seconds, or 0 if it has none.
-	// A search changes the length of a slot, and withLookahead then gives the slots.
+	// A search changes the length of a slot, and the limit then gives the slots.
 	lookaheads []float64
 }
 
@@ -146,7 +146,7 @@ func (s Setup) Load() float64 {
 	if s.check() != nil {
 		return math.Inf(1)
 	}
-	return s.withLookahead().Density(s.FirstWindows) / float64(s.Channels)
+	return s.shaped().Density(s.FirstWindows) / float64(s.Channels)
 }
 
 // full is the load that the page bound allows. Its excess keeps rounding from ruling

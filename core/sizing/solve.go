@@ -41,6 +41,8 @@ type Answer struct {
 
 	// Notes says what was picked, and what is known of other answers.
 	Notes []string
+
+	effort strategy.Effort // that it was sought with
 }
 
 // A Miss says how an answer falls short of its question.
@@ -106,7 +108,7 @@ func (b *Broadcast) Solve(ctx context.Context, contest Contest, effort strategy.
 	}
 	a := &Answer{
 		Unknown: b.Unknown, Setup: f.Setup, Outcome: f.outcome, Source: f.packed, Fault: f.fault,
-		Miss: short.miss, Shortfall: short.sentence, Missed: short.settings,
+		Miss: short.miss, Shortfall: short.sentence, Missed: short.settings, effort: effort,
 	}
 	if !f.isPlan() {
 		return a, nil
@@ -131,12 +133,17 @@ type solver struct {
 	// margin is how far above the floor a wait may be before finer pages are tried.
 	margin float64
 
+	tolerance float64 // as in Broadcast
+
 	// enough, if it is not 0, is a link at which the search for a page size may stop.
 	enough float64
+
+	// trustsLayouts says that the search judges no layouts, since its caller will judge the last.
+	trustsLayouts bool
 }
 
 func (b *Broadcast) solver(contest Contest, effort strategy.Effort) solver {
-	return solver{Setup: b.Setup, goal: goals[b.Unknown], contest: contest, effort: effort, margin: aimAt(effort)}
+	return solver{Setup: b.Setup, goal: goals[b.Unknown], contest: contest, effort: effort, margin: aimAt(effort), tolerance: b.Tolerance}
 }
 
 // quickly returns the solver at about a tenth of the cost.

@@ -179,8 +179,18 @@ func (s *Setup) costliest() string {
 	return strings.Join(names, ", ")
 }
 
-// advise has nothing to add, since the shortfall names a link that the items fit.
-func (severalItems) advise(*adviser, Question) {}
+// advise offers the link that the answer is on, since that is the same question's on that link.
+func (severalItems) advise(a *adviser, q Question) {
+	if a.answer.Miss != LinkTooNarrow {
+		return
+	}
+	q = q.onLink(a.answer.Bandwidth, a.answer.Channels)
+	if a.answer.HasWaits() { // which the items can then share in a better way
+		a.offer(Bandwidth, q)
+		return
+	}
+	a.found = append(a.found, Alternative{Change: Bandwidth, Question: q, Setup: a.answer.Setup, Remedy: true})
+}
 
 func (severalItems) deadlines(*Setup) string { return "these deadlines" }
 

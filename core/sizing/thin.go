@@ -64,33 +64,79 @@ func (s Setup) thinLead(c cut) float64 { return min(s.leadWith(c, false), s.lead
 
 // leadWith is thinLead with carousels on all channels, or on none.
 func (s Setup) leadWith(c cut, carousels bool) float64 {
-	var (
-		opening, _ = content.Opening(s.Items[0])
-		length     = (content.Length(s.Items[0]) - opening).Seconds()
-		ratio      = float64(c.rate) * s.payload() / float64(meanBitrate(s.Items[0]))
-		growth     = math.Expm1(ratio)
-		frees      = make([]float64, c.channels) // the place in the title at which each frees its tuner
-	)
+	m := s.thinModel(c, carousels)
+	return arith.Root(func(lead float64) bool { return m.run(lead, nil) >= m.length })
+}
+
+// ownCut returns the setup's channels.
+func (s *Setup) ownCut() cut {
+	return cut{channels: int64(s.Channels), rate: int64(s.Rate()), tuners: int64(s.Tuners)}
+}
+
+// A thinModel is a limited receiver's channels as if pages were very small. Its times are in seconds.
+type thinModel struct {
+	cut
+	carousels bool
+
+	length  float64 // of the title, after its opening
+	growth  float64 // how much of the title a channel carries for each second of its first window
+	lost    float64 // of each channel's windows
+	pause   float64 // between two channels
+	longest float64 // that a first window may be
+
+	frees []float64 // the place in the title at which each channel frees its tuner
+}
+
+// A stay is when a tuner turns to a channel, and when the channel's first and last pages are due.
+type stay struct{ start, from, to float64 }
+
+func (s Setup) thinModel(c cut, carousels bool) *thinModel {
+	opening, _ := content.Opening(s.Items[0])
+	ratio := 1.0
+	if bitrate := meanBitrate(s.Items[0]); bitrate > 0 {
+		ratio = float64(c.rate) * s.payload() / float64(bitrate)
+		s.ChannelRate, s.PageDuration, s.PageSize = c.rate, 0, cmp.Or(s.PageSize, carrier.TSPacket)
+	}
+	m := &thinModel{
+		cut: c, carousels: carousels, length: (content.Length(s.Items[0]) - opening).Seconds(), growth: math.Expm1(ratio),
+		pause: s.LeaveTime.Seconds(), frees: make([]float64, c.channels),
+	}
 	// Rounding takes about a slot from each channel's windows, and a handover more.
-	s.ChannelRate, s.PageDuration, s.PageSize = c.rate, 0, cmp.Or(s.PageSize, carrier.TSPacket)
-	lost := s.Seconds(float64(1 + s.Handover()))
-	return arith.Root(func(lead float64) bool {
-		var end float64
-		for i := int64(0); i < c.channels && end < length; i++ {
-			left := lead + end - lost
-			if i >= c.tuners {
-				left = end - frees[i-c.tuners] - lost - s.LeaveTime.Seconds()
-			}
-			frees[i] = end
-			if carousels {
-				end += ratio * max(0, left)
-			} else {
-				end += growth * max(0, left)
-				frees[i] = end
-			}
+	m.lost = s.Seconds(float64(1 + s.Handover()))
+	m.longest = s.longestWindow(0) * ratio / m.growth // so that the channel's mean window is the longest
+	if carousels {
+		m.growth = ratio
+	}
+	return m
+}
+
+// run returns how much of the title the channels carry at a lead. It tells visit, unless that is
+// nil, of each channel.
+func (m *thinModel) run(lead float64, visit func(stay)) (end float64) {
+	for i := int64(0); i < m.channels && end < m.length; i++ {
+		window := lead + end
+		if i >= m.tuners {
+			window = end - m.frees[i-m.tuners] - m.pause
 		}
-		return end >= length
-	})
+		window = min(window, m.longest)
+		from := end
+		end += m.growth * max(0, window-m.lost)
+		m.frees[i] = end
+		if m.carousels {
+			m.frees[i] = from
+		}
+		if visit != nil {
+			visit(stay{start: lead + from - window, from: lead + from, to: lead + end})
+		}
+	}
+	return end
+}
+
+// stretch returns how many times longer a lead must be for the channels to carry so many times more.
+func (m *thinModel) stretch(lead, more float64) float64 {
+	m.length = math.Inf(1)
+	wanted := more * m.run(lead, nil)
+	return arith.Root(func(longer float64) bool { return m.run(longer, nil) >= wanted }) / lead
 }
 
 // payload returns the share of a slot that its page takes.

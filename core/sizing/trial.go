@@ -85,7 +85,8 @@ func (s solver) problem(t *trial) Problem {
 	}
 	return Problem{
 		Windows: t.paging.Demand, Channels: t.Channels, Effort: s.effort, LastResort: s.goal.isLastResort(t),
-		Tuners: t.Tuners, Handover: t.Handover(), Pause: t.Pause(), LongestGap: t.longestGap(),
+		Tuners: t.Tuners, Handover: t.Handover(), Pause: t.Pause(), LongestGap: t.LongestGap(), LongestLead: t.longestLead(),
+		Subchannels: t.Spread.Subchannels,
 	}
 }
 
@@ -102,10 +103,10 @@ func (s solver) probe(ctx context.Context, setup Setup) trial {
 // tryAs is try with a change to the problem. If the layouts break a limit, it asks again for
 // ones in which each page has one leaf.
 func (s solver) tryAs(ctx context.Context, setup Setup, amend func(*Problem)) trial {
-	setup = setup.withLookahead()
 	if err := setup.check(); err != nil {
 		return trial{Setup: setup, fault: err}
 	}
+	setup = setup.shaped()
 	paging, err := setup.Paging()
 	if err != nil {
 		return trial{Setup: setup, fault: err}
@@ -114,16 +115,16 @@ func (s solver) tryAs(ctx context.Context, setup Setup, amend func(*Problem)) tr
 		t := trial{Setup: setup, paging: paging}
 		problem := s.problem(&t)
 		// A bundle on several leaves would loosen the bound on the buffer unpredictably.
-		problem.Regular = regular || t.LooksAhead()
+		problem.Regular = regular || t.lookaheads != nil
 		amend(&problem)
 		t.outcome = s.contest.Hold(ctx, problem)
-		if t.fits() && t.treeLimits() != nil {
+		if t.fits() && t.treeLimits() != nil && !s.trustsLayouts {
 			s.lay(ctx, &t)
 		}
 		return t
 	}
 	t := hold(paging, false)
-	if t.fault == nil {
+	if t.fault == nil || t.Unbundled {
 		return t
 	}
 	if strict, err := paging.Strict(); err == nil {
@@ -218,6 +219,10 @@ func (t *trial) usedLoad() float64 {
 func (t *trial) stretch() float64 {
 	if t.paging == nil || t.outcome.Pages == 0 {
 		return math.Inf(1)
+	}
+	if t.longestLead() > 0 {
+		more := float64(t.paging.Demand.Len()) / float64(t.outcome.Pages)
+		return max(more, t.thinModel(t.ownCut(), false).stretch(t.lead(), more))
 	}
 	if len(t.Items) == 1 && !t.LooksAhead() {
 		return float64(t.paging.Demand.Len()) / float64(t.outcome.Pages)

@@ -17,9 +17,21 @@ const (
 	work       = 3_000_000
 	leastSteps = 32
 
+	// For a coarse viewing, one part in rough will do.
+	rough = 50
+
+	// The pages within a lookahead are counted at times one part in dueParts of it apart, or at
+	// mostTimes times.
+	dueParts  = 64
+	mostTimes = 1 << 20
+
 	// moments is how many times in a viewing the mean is worked out for.
 	moments = 48
 )
+
+// MostLookaheads is how many times as long as its lookahead a coarse viewing may be, for the trees
+// to be looked at. Beyond that it would take too long, and every page within the lookahead counts as held.
+const MostLookaheads = 125
 
 // A Viewing says when a viewer records and plays one title. Its times are in slots from
 // the viewer's arrival, and a page's place counts from 1 in playing order.
@@ -35,6 +47,9 @@ type Viewing struct {
 
 	// Lookahead, if it is not 0, is how long before a page is due a viewer begins to record it.
 	Lookahead int64
+
+	// IsCoarse says that a bound which is a few percent too high will do.
+	IsCoarse bool
 
 	// Report is the evaluator's on the trees. Unsynchronized says that they share no clock.
 	Report         *evaluate.Report
@@ -59,6 +74,9 @@ func (x *Index) Bound(v Viewing) int64 {
 	if exact, ok := x.replay(v); ok {
 		return exact
 	}
+	if v.IsCoarse && v.Lookahead > 0 && v.end()/v.Lookahead > MostLookaheads {
+		return v.mostDue()
+	}
 	// Between two times a viewer holds at most what has come by the later one, and has not
 	// played by the earlier. So the span of time with the highest such bound is halved.
 	type span struct{ from, to, pages int64 }
@@ -68,6 +86,9 @@ func (x *Index) Bound(v Viewing) int64 {
 	steps, parts := max(leastSteps, work/max(1, s.leaves)), min(fine, coarse+2*int64(s.leaves))
 	if v.Lookahead > 0 { // which makes the peak a long plateau, on which most leaves are quick to pass over
 		steps, parts = 16*steps, 3*fine
+	}
+	if v.IsCoarse {
+		parts = rough
 	}
 	for ; steps > 0; steps -= 2 {
 		top := spans[len(spans)-1]
@@ -81,6 +102,15 @@ func (x *Index) Bound(v Viewing) int64 {
 		}
 	}
 	return spans[len(spans)-1].pages
+}
+
+// mostDue returns the most pages that are ever within the lookahead and not yet played.
+func (v Viewing) mostDue() (pages int64) {
+	step := max(1, v.Lookahead/dueParts, v.end()/mostTimes)
+	for t := int64(0); t <= v.end(); t += step {
+		pages = max(pages, v.Due.Below(t+step-1+v.Lookahead)-v.played(t))
+	}
+	return pages
 }
 
 // held returns the most pages that a viewer holds at any time from one to another.

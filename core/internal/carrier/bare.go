@@ -18,6 +18,9 @@ import (
 // window, and costs 0.035% of the bandwidth. Stored plans depend on it.
 const windowBits = 11
 
+// coarseBits takes its place for a title with a lookahead, if buffers are bounded coarsely.
+const coarseBits = 8
+
 var bareKind = Kind{New: func(o Order) (Carrier, error) { return newBare(o) }}
 
 // Bare cuts each item's bytes into pages of equal size, and a slot carries nothing but its
@@ -92,8 +95,10 @@ func dues(d Delivery) iter.Seq[window.Run] {
 	switch {
 	case len(d.Item.Parts) > 0:
 		return segments(d)
+	case d.Item.IsTitle() && d.IsCoarse && d.Lookahead > 0:
+		return rounded(Formula(d), coarseBits)
 	case d.Item.IsTitle():
-		return rounded(Formula(d))
+		return rounded(Formula(d), windowBits)
 	}
 	return func(yield func(window.Run) bool) {
 		yield(window.Run{Window: d.Deadline, Pages: d.Clock.FilePages(d.Item)})
@@ -136,12 +141,17 @@ func formula(d Delivery) window.Sequence {
 	return window.Harmonic(d.Deadline)
 }
 
-// rounded yields the runs of a sequence whose windows keep only windowBits.
-func rounded(windows window.Sequence) iter.Seq[window.Run] {
+// windowStep returns the unit of a window that keeps only so many binary digits.
+func windowStep(window int64, digits int) int64 {
+	return 1 << max(0, bits.Len64(uint64(window))-digits)
+}
+
+// rounded yields the runs of a sequence whose windows keep only so many binary digits.
+func rounded(windows window.Sequence, digits int) iter.Seq[window.Run] {
 	return func(yield func(window.Run) bool) {
 		for done := int64(0); done < windows.Len(); {
 			w := windows.At(done + 1)
-			step := int64(1) << max(0, bits.Len64(uint64(w))-windowBits)
+			step := windowStep(w, digits)
 			w -= w & (step - 1)
 			end := max(done+1, windows.Below(w+step))
 			if !yield(window.Run{Window: w, Pages: end - done}) {

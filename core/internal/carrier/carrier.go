@@ -146,6 +146,12 @@ type Delivery struct {
 	// Lookahead is the same, but spares an opening, which receivers hold anyway.
 	Longest, Lookahead int64
 
+	// IsCoarse says that few different windows matter more than the last bit of bandwidth.
+	IsCoarse bool
+
+	// Spread says how the pages are spread against a break, if that is not by bundles.
+	Spread Spread
+
 	// Harmonic says that the item is a lone title whose pages each play for one slot. Pages
 	// is then their number where the clock does not tell, or 0 for as many as fit.
 	Harmonic bool

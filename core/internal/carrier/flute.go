@@ -20,6 +20,15 @@ const joinTime = 50 * time.Millisecond
 // packetStep is the step between the page sizes that are offered for files.
 const packetStep = 64
 
+// An item with more objects than this has its windows rounded down to windowBits.
+const manyObjects = 50_000
+
+// A receiver can keep all that comes in one part in earlyPart of its lookahead, beside what it must.
+const earlyPart = 64
+
+// mostCopies is the most copies of a file table that are sent against a break.
+const mostCopies = 200
+
 var fluteKind = Kind{
 	Transport: "flute",
 	Settings:  []string{"loss", "outage", "receiver.leave_time", "receiver.kind"},
@@ -92,9 +101,19 @@ func (f *FLUTE) Handover(clock Clock) int64 {
 // IsPlain implements Carrier.
 func (*FLUTE) IsPlain() bool { return false }
 
-// keepsEarly reports whether receivers keep a symbol that comes before its file table. Only its
-// table tells when a symbol is due, and so whether limited storage should take it.
-func (f *FLUTE) keepsEarly() bool { return f.order.OwnReceiver && !f.order.LimitsStorage }
+// tablesComeFirst reports whether a table must come well before its objects are due. Most receivers
+// drop a symbol that comes before its table. subchan's own keeps it, but only the table tells
+// whether limited storage should.
+func (f *FLUTE) tablesComeFirst() bool { return !f.order.OwnReceiver || f.order.LimitsStorage }
+
+// head returns the part of an object's time that goes to a table with some window. A receiver
+// with a lookahead has room for early symbols only for a small part of that.
+func (f *FLUTE) head(d *Delivery, table int64) int64 {
+	if f.order.OwnReceiver && (!f.order.LimitsStorage || d.Lookahead == 0 || table <= d.Lookahead/earlyPart) {
+		return 0
+	}
+	return table
+}
 
 // Runs implements Carrier. It yields a run for each file table and for each object.
 func (f *FLUTE) Runs(d Delivery) iter.Seq[Run] {
@@ -106,16 +125,18 @@ func (f *FLUTE) Runs(d Delivery) iter.Seq[Run] {
 		times := newTimes(d, f.Profile, f.Cargo[d.Index], f.Handover(d.Clock))
 		for _, table := range f.Cargo[d.Index].Tables {
 			run := times.table(table)
-			var head int64 // the part of each object's time that goes to its table
-			if !f.keepsEarly() {
-				run.Window = min(run.Window, tableShare(table, times.left(run.Due)))
-				head = run.Window
+			if f.tablesComeFirst() {
+				run.Window = min(run.Window, max(tableShare(table, times.left(run.Due)), times.leastTableWindow()))
+				run.Window = times.round(run.Window)
 			}
-			if !yield(run) {
+			head := f.head(&d, run.Window)
+			if !yield(times.protectTable(run)) {
 				return
 			}
 			for i := range table.Objects {
-				if !yield(times.protect(times.object(&table.Objects[i], head))) {
+				run := times.object(&table.Objects[i], head)
+				run.Window = times.round(run.Window)
+				if !yield(times.protect(run)) {
 					return
 				}
 			}
@@ -171,19 +192,28 @@ type times struct {
 	// packet that has already begun.
 	lost int64
 
-	// outage is the slots that a break can touch.
-	outage int64
+	// outage is the slots that a break can touch. isLimited says that a receiver leaves each
+	// channel after one round, and so gets nothing again.
+	outage    int64
+	isLimited bool
 
 	// The opening is the objects from the TOI firstPart on that start before openingEnd.
 	firstPart  uint32
 	openingEnd time.Duration
 
 	length int64 // the slots in which the opening comes round
+
+	hasMany bool // objects
 }
 
 func newTimes(d Delivery, profile flute.Profile, cargo flute.Cargo, handover int64) times {
 	t := times{Delivery: d, pageSize: profile.PageSize, lost: 1 + handover, outage: d.Clock.OutageSlots(profile.Outage)}
+	t.isLimited = profile.Limited
+	if t.isLimited { // a break can also hold up a tuner as it turns
+		t.lost += t.outage
+	}
 	heading := cargo.Tables[0].Heading
+	t.hasMany = heading.Objects > manyObjects
 	t.firstPart = cargo.Tables[0].Objects[0].TOI + uint32(len(d.Item.Playlists))
 	t.length = min(d.Clock.Slots(heading.OpeningDue), cmp.Or(d.Longest, window.Max), window.Max)
 	left := heading.Opening
@@ -202,6 +232,14 @@ func (t *times) due(o *flute.Object) int64 {
 	return t.Deadline + t.Clock.Slots(max(o.Start, t.openingEnd))
 }
 
+// round leaves few different windows, if there would be very many.
+func (t *times) round(window int64) int64 {
+	if !t.hasMany || window < 1 {
+		return window
+	}
+	return window - window%windowStep(window, windowBits)
+}
+
 // left returns the whole slots that a receiver has for what is due in some slot.
 func (t *times) left(due int64) int64 { return t.window(due) - t.lost }
 
@@ -210,9 +248,32 @@ func (t *times) left(due int64) int64 { return t.window(due) - t.lost }
 func (t *times) table(table flute.Table) Run {
 	run := Run{Due: t.due(&table.Objects[0]), IsTable: true}
 	run.Run = window.Run{Window: t.left(run.Due), Pages: table.Pages}
-	if t.outage > 0 {
+	if t.outage > 0 && !t.isLimited {
 		run.Window = (run.Window - t.outage) / 2
 	}
+	return run
+}
+
+// leastTableWindow returns the shortest window that is worth giving a table. Each subchannel of a
+// spread must hold a page, and several if the table's copies are to outlast a break.
+func (t *times) leastTableWindow() int64 {
+	if t.isLimited && t.outage > 0 {
+		return 3 * max(t.outage, t.Spread.Subchannels)
+	}
+	return t.Spread.Subchannels
+}
+
+// protectTable adds to a table's run the copies that a break can take from a limited receiver.
+func (t *times) protectTable(run Run) Run {
+	if t.outage == 0 || !t.isLimited {
+		return run
+	}
+	for needed := run.Pages; run.Pages <= mostCopies; run.Pages++ {
+		if run.Pages-t.allowance(run.Pages, run) >= needed {
+			return run
+		}
+	}
+	run.Window = 0
 	return run
 }
 
@@ -260,6 +321,9 @@ func (t *times) protect(run Run) Run {
 func (t *times) allowance(pages int64, run Run) (lost int64) {
 	if run.Window < 1 {
 		return pages
+	}
+	if t.Spread.Subchannels > 0 {
+		return t.Spread.allowance(pages, run.Window, t.outage)
 	}
 	for b := range ForBreaks(window.Run{Window: run.Window, Pages: pages}) {
 		lost += b.Pages * Allowance(b.Size, run.Window, t.outage)

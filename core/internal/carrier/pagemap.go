@@ -135,10 +135,7 @@ func (f *FLUTE) statedRuns(d Delivery, yield func(run Run, allowed int64) bool) 
 		return yield(run, allowed)
 	}
 	for _, table := range f.Cargo[d.Index].Tables {
-		var head int64
-		if !f.keepsEarly() {
-			head = windows[0]
-		}
+		head := f.head(&d, windows[0])
 		if !emit(times.table(table)) {
 			return
 		}

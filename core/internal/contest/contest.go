@@ -62,6 +62,9 @@ func hasFewTuners(p sizing.Problem) bool { return limitsTuners(p) && p.Tuners <=
 
 // Hold implements sizing.Contest.
 func (c *Contest) Hold(ctx context.Context, p sizing.Problem) sizing.Outcome {
+	if p.Subchannels > 0 {
+		c = c.spreading(p.Subchannels)
+	}
 	r := &Record{contest: c, problem: p, asked: newCache()}
 	if c.ForRecord {
 		r.lowerEffort()
@@ -87,7 +90,7 @@ func RecordOf(o sizing.Outcome) *Record {
 // one misses a slightly easier one. With few tuners those are the baseline's strategies,
 // together and each alone.
 func (c *Contest) Rivals(p sizing.Problem) (rivals []sizing.Contest) {
-	if !hasFewTuners(p) {
+	if !hasFewTuners(p) || p.Subchannels > 0 || p.LongestLead > 0 {
 		return nil
 	}
 	for _, team := range c.teams(p)[1:] {

@@ -89,6 +89,9 @@ func (o *Record) chainWhile(ctx context.Context, team []Contender, perChannel ma
 	)
 	for channel := 1; channel <= p.Channels && e.Pages < p.Windows.Len() && worthwhile(e) && !cancelled(ctx); channel++ {
 		rest := p.Windows.Drop(e.Pages)
+		if p.LongestLead > 0 {
+			tuners.WaitUntil(rest.First() - p.LongestLead)
+		}
 		rest = rest.WithFirst(rest.First() - tuners.Start())
 		if rest.First() < 1 {
 			break

@@ -23,6 +23,14 @@ func (c *Chain) Start() int64 {
 	return 0
 }
 
+// WaitUntil keeps the next channel's tuner on its last one until some slot. A receiver takes
+// its first channels at once.
+func (c *Chain) WaitUntil(slot int64) {
+	if n := len(c.stops); c.Tuners > 0 && n >= c.Tuners {
+		c.stops[n-c.Tuners] = max(c.stops[n-c.Tuners], slot-c.Pause)
+	}
+}
+
 // Take adds the next channel, and returns when it is taken and left.
 func (c *Chain) Take(longestGap int64) (start, stop int64) {
 	start = c.Start()

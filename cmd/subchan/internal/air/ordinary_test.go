@@ -48,12 +48,15 @@ func filesOf(id string, segments int) airtest.Folder {
 
 func TestAReceiverLivesWithinThePlansStorage(t *testing.T) {
 	const segments, size = 150, 20_000
-	for name, kind := range map[string]content.ReceiverKind{"service": "", "any": "", "subchan": content.Subchan} {
+	for name, kind := range map[string]content.ReceiverKind{"service": "", "any": "", "subchan": content.Subchan, "limited": content.Subchan} {
 		t.Run(name, func(t *testing.T) {
 			simulated(t, func(t *testing.T) {
 				s := newStation(t, 200_000)
 				s.Receiver.Storage.Share, s.Receiver.Kind = 0.2, kind
 				title, folder := airtest.Title(t, s.dir, "Film", "film", segments, size, segment), ""
+				if name == "limited" {
+					s.Link.Bandwidth, s.Receiver.Bandwidth = 500_000, 200_000
+				}
 				var p *plan.Plan
 				if name == "service" {
 					s.start(title)

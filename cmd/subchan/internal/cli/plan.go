@@ -71,6 +71,9 @@ func (c planCommand) run(cmd *cobra.Command, args []string) error {
 	if planner.Keep, err = c.readKept(); err != nil {
 		return inFlag("keep", err)
 	}
+	if *c.explain && (c.out.isStream() || c.out.format == render.HTML) {
+		notice(cmd.ErrOrStderr(), "--explain adds nothing to %s; a plan file and a web page have every contest anyway", strings.ToUpper(string(c.out.format)))
+	}
 	planner.Now = time.Now()
 	detail := c.detail(cfg, b)
 	planner.Brief = !c.showsContest(detail, b)
@@ -80,11 +83,12 @@ func (c planCommand) run(cmd *cobra.Command, args []string) error {
 
 	p, err := c.plan(cfg, planner, b)
 	if err != nil {
-		return cfg.Explain(err)
+		return withAdvice(cfg, err)
 	}
 	if planner.MaxDepth > 0 && p.Repeats() {
 		notice(cmd.ErrOrStderr(), "the plan is not of depth %d, since it gives some pages several leaves", planner.MaxDepth)
 	}
+	addFlags(cfg, p)
 	view := report.Of(p, planner.Keep, planner.Now)
 	headline := slices.Concat(view.Headline(), cfg.Tracks)
 	if planner.Keep == nil {
@@ -99,6 +103,29 @@ func (c planCommand) run(cmd *cobra.Command, args []string) error {
 		return failed(p.Failures)
 	}
 	return errors.Join(failed(p.Failures), c.out.answerNo(strings.Join(append([]string{p.Shortfall}, p.Advice...), "\n")))
+}
+
+// addFlags ends each of a plan's alternatives with the flags that ask for it.
+func addFlags(cfg *config.Config, p *plan.Plan) {
+	for _, a := range p.Alternatives {
+		for _, sentences := range [][]string{p.Advice, p.Notes} {
+			if i := slices.Index(sentences, a.String()); i >= 0 {
+				sentences[i] = cfg.Advise(a)
+			}
+		}
+	}
+}
+
+// withAdvice returns a planner's error in the user's terms, with any remedies after it.
+func withAdvice(cfg *config.Config, err error) error {
+	none, ok := errors.AsType[*plan.NoLayoutError](err)
+	if !ok {
+		return cfg.Explain(err)
+	}
+	for _, a := range none.Alternatives {
+		err = fmt.Errorf("%w\n%s", err, cfg.Advise(a))
+	}
+	return err
 }
 
 // readKept reads the plan that --keep names, if it does. Only a new plan may replace that.

@@ -62,19 +62,19 @@ func addItemFlag(cmd *cobra.Command) {
 	cmd.Flags().String("item", "", "of a service, take the item of this `NAME`")
 }
 
-// pickItem returns the plan of the item that --item names, or a plan that is no service as it is.
+// pickItem returns the item of a service that --item names, or nil for a plan that is no service.
 // A lone item need not be named.
-func pickItem(cmd *cobra.Command, path string, p *plan.Plan) (*plan.Plan, error) {
+func pickItem(cmd *cobra.Command, path string, p *plan.Plan) (*plan.Item, error) {
 	name, _ := cmd.Flags().GetString("item") // the flag exists
 	switch it := p.Find(name); {
 	case !p.Service && cmd.Flags().Changed("item"):
 		return nil, fmt.Errorf("--item picks one of a service's plans, and %s is no service", path)
 	case !p.Service:
-		return p, nil
+		return nil, nil
 	case it != nil:
-		return it.Plan, nil
+		return it, nil
 	case name == "" && len(p.Items) == 1:
-		return p.Items[0].Plan, nil
+		return &p.Items[0], nil
 	case name == "":
 		return nil, fmt.Errorf("%s is a service, whose items each have a plan; pick one, as with --item %.60q", path, p.Items[0].Name)
 	}
@@ -89,11 +89,15 @@ func pickItem(cmd *cobra.Command, path string, p *plan.Plan) (*plan.Plan, error)
 // that goes by its trees alone.
 func (d *destination) readAndJudge(path string) (report.Verdict, error) {
 	p, err := d.readPlan(path)
-	if err == nil {
-		p, err = pickItem(d.cmd, path, p)
-	}
 	if err != nil {
 		return report.Verdict{}, err
+	}
+	it, err := pickItem(d.cmd, path, p)
+	if err != nil {
+		return report.Verdict{}, err
+	}
+	if it != nil {
+		p = it.Plan
 	}
 	v, err := report.Judge(p)
 	if err != nil {
@@ -102,6 +106,9 @@ func (d *destination) readAndJudge(path string) (report.Verdict, error) {
 	if len(v.False) > 0 {
 		notice(d.cmd.ErrOrStderr(), "%s: %s; this command uses only its trees, and goes on", path, v.False[0])
 		v.False = nil
+	}
+	if it != nil && !it.IsTitle() { // whose own plan has a shorter period, to leave time for a break
+		p.Items[0].Every = it.Every
 	}
 	return v, nil
 }

@@ -58,7 +58,14 @@ func (p *pluginFlags) open(cmd *cobra.Command, cfg *config.Config) (*roster.Rost
 	if p.adjust != nil {
 		p.adjust(&options)
 	}
-	return roster.Open(cmd.Context(), options)
+	known, err := roster.Open(cmd.Context(), options)
+	if err != nil {
+		return nil, err
+	}
+	for _, text := range known.Notices {
+		notice(cmd.ErrOrStderr(), "%s", text)
+	}
+	return known, nil
 }
 
 // addSearchFlags gives a command the flags that plan and compare share, with its

@@ -21,11 +21,25 @@ const (
 
 	// So many settings are tried, each with more repair than the last.
 	mostCovers = 4
+
+	// So many lengths of burst are tried, each a third of the last.
+	mostLengths = 4
 )
 
-// coverBursts looks for settings with which a plan would survive the bursts that broke it.
-// It plans each and replays it, and returns nil if none did.
+// coverBursts looks for settings with which a plan would survive the bursts that broke it, or else
+// shorter ones. It returns nil if it finds none.
 func coverBursts(ctx context.Context, p *plan.Plan, options simulate.Options) *report.Cover {
+	for i := 0; i < mostLengths && options.Burst >= 1; i++ {
+		if cover := coverLength(ctx, p, options); cover != nil {
+			return cover
+		}
+		options.Burst = math.Floor(options.Burst / 3)
+	}
+	return nil
+}
+
+// coverLength plans and replays ever more repair for bursts of one length, until that is enough.
+func coverLength(ctx context.Context, p *plan.Plan, options simulate.Options) *report.Cover {
 	q := p.Asked()
 	if q.Link.Transport != content.FLUTE {
 		q.Link.Transport, q.Pages = content.FLUTE, sizing.Pages{}
@@ -37,17 +51,13 @@ func coverBursts(ctx context.Context, p *plan.Plan, options simulate.Options) *r
 	for i := range mostCovers {
 		more := math.Pow(2, float64(i))
 		q.Link.Loss = min(max(p.Loss, options.Loss*more), flute.MaxLoss)
-		if p.Tuners == 0 {
-			q.Link.Outage = max(p.Outage, roundUp(time.Duration(burstsPerOutage*burst*float64(time.Second))))
-		} else if q.Link.Loss == p.Loss {
-			continue // a limited receiver can have no outage, so only more loss helps
-		}
+		q.Link.Outage = max(p.Outage, roundUp(time.Duration(burstsPerOutage*burst*float64(time.Second))))
 		planner := strategies.PlannerFor(q)
 		planner.Effort = strategy.Low
 		planner.Brief = true
 		planner.Advice = plan.NoAdvice
 		covered, err := planner.Answer(ctx, q)
-		if err != nil {
+		if err != nil || len(covered.Missed) > 0 {
 			return nil
 		}
 		seen, err := simulate.Run(ctx, covered, options)
@@ -55,7 +65,7 @@ func coverBursts(ctx context.Context, p *plan.Plan, options simulate.Options) *r
 			return nil
 		}
 		if seen.Bursty.OnTime >= simulate.Promise {
-			return &report.Cover{Plan: covered, OnTime: seen.Bursty.OnTime}
+			return &report.Cover{Plan: covered, OnTime: seen.Bursty.OnTime, Burst: options.Burst}
 		}
 	}
 	return nil

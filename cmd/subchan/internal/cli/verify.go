@@ -150,7 +150,10 @@ func (c *verifyCommand) plan(cmd *cobra.Command, path string, cfg *config.Config
 		p, err = parseTrees(c.trees)
 	}
 	if err == nil && path != "" && cmd.Flags().Changed("item") {
-		p, err = pickItem(cmd, path, p)
+		var it *plan.Item
+		if it, err = pickItem(cmd, path, p); err == nil {
+			p = it.Plan
+		}
 	}
 	if err != nil || !cfg.AsksQuestion() {
 		return p, err

@@ -33,6 +33,9 @@ type Broadcast struct {
 	// That place is 0 for an idle slot's page, which is 0.
 	Locate func(page int64) (item int, itemPage int64)
 
+	// Protect gives another version of a lone file the repair pages that an outage calls for.
+	Protect func(version flute.Cargo, trees []layout.Tree) flute.Cargo
+
 	// A limited receiver has so many Tuners, and hears each channel for its Stay, in slots.
 	// Tuners is 0 if a receiver takes every channel.
 	Tuners int
@@ -59,7 +62,7 @@ func FromPlan(p *plan.Plan) (Broadcast, error) {
 	case !paging.HasFileTables():
 		return Broadcast{}, fmt.Errorf("this plan is for the transport %s, and only FLUTE can be sent; plan again with --transport flute", p.Transport)
 	}
-	b := Broadcast{Profile: paging.Profile, Cargo: paging.Cargo, Slot: paging.Slot(), Trees: p.Trees(), Locate: paging.Locate}
+	b := Broadcast{Profile: paging.Profile, Cargo: paging.Cargo, Slot: paging.Slot(), Trees: p.Trees(), Locate: paging.Locate, Protect: paging.Protect}
 	b.Lookahead = map[int]time.Duration{}
 	for i, it := range p.Items {
 		due := it.Every

@@ -135,7 +135,11 @@ func (b *booking) check(ctx context.Context, s *session, c locatedItem, cargo fl
 // pack returns how one version of a file or a folder is sent, if it fits the booking.
 func (b *booking) pack(files media.Item, first uint32) (flute.Cargo, error) {
 	cargo, err := b.Profile.PackVersion(files, first)
-	if need, room := cargo.Pages(), b.Cargo[0].Pages(); err == nil && need > room {
+	if err != nil {
+		return cargo, err
+	}
+	cargo = b.Protect(cargo, b.Trees)
+	if need, room := cargo.Pages(), b.Cargo[0].Pages(); need > room {
 		err = fmt.Errorf("its %d files take %s with their file tables and padding, but the plan has room for %s; %w",
 			len(files.Extents()), air.Size(need*b.Profile.PageSize), air.Size(room*b.Profile.PageSize), roomError(files.Size))
 	}

@@ -73,7 +73,7 @@ func (r *Replay) losses(d *render.Document) {
 	if r.Cover != nil {
 		d.Line("%s", r.cover())
 	} else if r.BurstsBreak() && r.noRepair() == "" {
-		d.Line("No --loss and --outage were found that cover such bursts.")
+		d.Line("Plans with more repair were tried on this link, and none covered such bursts, nor much shorter ones.")
 	}
 }
 
@@ -93,6 +93,9 @@ func (r *Replay) noRepair() string {
 type Cover struct {
 	Plan   *plan.Plan
 	OnTime float64
+
+	// Burst is the mean length of those bursts, which is shorter than was asked if no plan covers that.
+	Burst float64
 }
 
 // BurstsBreak reports whether clearly too few viewings were on time under bursts.
@@ -116,7 +119,11 @@ func (r *Replay) cover() string {
 	default:
 		cost = fmt.Sprintf("uses %s of the link, not %s", render.Rate(p.UsedRate), render.Rate(r.plan.UsedRate))
 	}
-	return fmt.Sprintf("To cover such bursts, plan with %s. That plan kept %s of viewings on time, and %s.", flags, render.Percent(r.Cover.OnTime), cost)
+	lead := "To cover such bursts"
+	if r.Cover.Burst < r.Options.Burst {
+		lead = fmt.Sprintf("The longest bursts that a plan was found to cover on this link average %g packets. For those", r.Cover.Burst)
+	}
+	return fmt.Sprintf("%s, plan with %s. That plan kept %s of viewings on time, and %s.", lead, flags, render.Percent(r.Cover.OnTime), cost)
 }
 
 func (r *Replay) outage() string { return render.Time(r.Options.Outage.Seconds()) }
@@ -142,8 +149,6 @@ func (r *Replay) breaks(d *render.Document) {
 	case r.outageFault() == "":
 	case r.noRepair() != "":
 		d.Line("%s", r.noRepair())
-	case setupOf(r.plan).IsLimited():
-		d.Line("A break can be planned for only if the receiver takes the whole link.")
 	case !r.paging.HasFileTables():
 		d.Line("To cover such a break, plan with --transport flute --outage %s.", r.outage())
 	case r.plan.Outage < r.Options.Outage:

@@ -126,6 +126,7 @@ func (c *Config) settle(ctx context.Context, from Sources, values map[string]any
 	c.askForService(from.Flags)
 	c.readContent(ctx, from.Stdin)
 	c.settleService()
+	c.noteNeedless()
 	return ctx.Err()
 }
 

@@ -4,8 +4,10 @@ package roster
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
@@ -56,6 +58,9 @@ type Options struct {
 
 // A Roster is the strategies of one run. The caller must Close it.
 type Roster struct {
+	// Notices tells the user what was passed over.
+	Notices []string
+
 	ctx      context.Context
 	options  Options
 	entries  []*Entry
@@ -115,7 +120,7 @@ func (r *Roster) addPrograms() error {
 }
 
 func (r *Roster) addFound() error {
-	found, err := discover(r.options.Dirs)
+	found, err := r.discover(r.options.Dirs)
 	if err != nil {
 		return err
 	}
@@ -129,7 +134,7 @@ func (r *Roster) addFound() error {
 	return nil
 }
 
-func discover(given []string) ([]host.Program, error) {
+func (r *Roster) discover(given []string) ([]host.Program, error) {
 	for _, dir := range given {
 		if info, err := os.Stat(dir); err != nil || !info.IsDir() {
 			return nil, fmt.Errorf("--plugin-dir: there is no folder %q", dir)
@@ -137,7 +142,12 @@ func discover(given []string) ([]host.Program, error) {
 	}
 	dirs := slices.Concat(given, filepath.SplitList(os.Getenv("SUBCHAN_PLUGIN_DIR")))
 	if home, err := os.UserConfigDir(); err == nil && filepath.IsAbs(home) {
-		dirs = append(dirs, filepath.Join(home, "subchan", "plugins"))
+		own := filepath.Join(home, "subchan", "plugins")
+		if _, err := os.ReadDir(own); err == nil {
+			dirs = append(dirs, own)
+		} else if !errors.Is(err, fs.ErrNotExist) { // nobody named this folder, so it must not stop the run
+			r.Notices = append(r.Notices, fmt.Sprintf("plugins in %s are left out, since it cannot be read: %v", own, input.WithoutPath(err)))
+		}
 	}
 	return host.Discover(dirs...)
 }
