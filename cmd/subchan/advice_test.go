@@ -112,7 +112,8 @@ func TestEveryPieceOfAdviceHolds(t *testing.T) {
 
 // Each chain of limits is ever looser. The others stay as they were drawn.
 func TestALooserLimitNeverGivesALongerWait(t *testing.T) {
-	const tolerance = 1.04 // the search's own aim, and one slot of a wait
+	const tolerance = 1.04      // the search's own aim, and one slot of a wait
+	const receiverBandwidth = 1 // among the chains
 	chains := [][]string{
 		{"--receiver-storage 20%", "--receiver-storage 28%", "--receiver-storage 40%", ""},
 		{"--receiver-bandwidth 1500kbps", "--receiver-bandwidth 2500kbps", ""},
@@ -124,7 +125,7 @@ func TestALooserLimitNeverGivesALongerWait(t *testing.T) {
 		trials = 1
 	}
 	for i := range trials {
-		question := "plan --duration 30min --bitrate 500kbps --bandwidth 3500kbps --transport flute --receiver-kind subchan -s fdpb --format json"
+		question := "plan --duration 30min --bitrate 500kbps --bandwidth 3500kbps --transport flute --receiver-kind subchan -s recursive --format json"
 		for j, chain := range chains {
 			if j != i%len(chains) {
 				question += " " + chain[random.IntN(len(chain))]
@@ -134,6 +135,9 @@ func TestALooserLimitNeverGivesALongerWait(t *testing.T) {
 			t.Parallel()
 			var tighter float64
 			for _, limit := range chains[i%len(chains)] {
+				if limit == "" && i%len(chains) == receiverBandwidth && strings.Contains(question, "--receiver-storage") {
+					continue // the exception that docs/together.md states
+				}
 				wait := outcomeOf(t, subchan(t, strings.Fields(question+" "+limit)...)).Wait
 				if tighter > 0 && wait > tolerance*tighter {
 					t.Errorf("%s %s waits %v s, but a tighter limit only %v", question, limit, wait, tighter)

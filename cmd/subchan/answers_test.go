@@ -53,7 +53,7 @@ func TestNoAnswerIsWorseThanTheRecordedOne(t *testing.T) {
 		if seconds > mostSeconds && !*allAnswers {
 			continue
 		}
-		config := line[strings.Index(line, "{"):]
+		config := line[strings.LastIndex(line, "\t")+1:]
 		t.Run(fmt.Sprint("line", i+1), func(t *testing.T) {
 			t.Parallel()
 			if got := ask(t, config); got.isWorseThan(old) {

@@ -202,9 +202,10 @@ func TestSettingsCombineAsTheManualSays(t *testing.T) {
 			if want := expected(rules, set); got != want {
 				t.Fatalf("%s, but the manual says %s: %s", got, want, stderr)
 			}
-			if status == 0 {
+			switch status {
+			case 0:
 				checkKept(t, set, out)
-			} else if status == 1 {
+			case 1:
 				followAdvice(t, args, stderr)
 			}
 		})

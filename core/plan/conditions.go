@@ -58,6 +58,20 @@ func (p *Plan) terms() (q sizing.Question) {
 	return q
 }
 
+// Unkept returns the key in a plan file of the first of a question's conditions that the plan
+// states otherwise, or "" if it states them all. A plan may use fewer tuners than a receiver has.
+func (p *Plan) Unkept(q sizing.Question) string {
+	if q.Receiver.Tuners == 0 || cmp.Or(p.Tuners, len(p.Channels)) <= q.Receiver.Tuners {
+		q.Receiver.Tuners = p.Tuners
+	}
+	for _, c := range conditions(p, &q) {
+		if c.stated != c.asked {
+			return c.key
+		}
+	}
+	return ""
+}
+
 // Asked returns a question for the plan's items, link and receiver, with the page size left open.
 // Where the plan was for the least bandwidth, that is left open too. The plan must not be a service.
 func (p *Plan) Asked() sizing.Question {

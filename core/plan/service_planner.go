@@ -196,6 +196,9 @@ func (d *draft) each(ctx context.Context, chosen func(*Item) bool, do func(ctx c
 // pages. It takes the cheaper.
 func (d *draft) planFile(ctx context.Context, item int) error {
 	it := &d.Items[item]
+	if it.Room() == 0 {
+		return sizing.Errorf("%q is empty, so the room that it needs is not known; give it a max_size", it.Name)
+	}
 	repaired := *it
 	err := d.planRoom(ctx, it, 0)
 	if d.Outage == 0 || isFolder(it.Item) || d.planRoom(ctx, &repaired, d.Outage) != nil {

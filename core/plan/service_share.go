@@ -44,27 +44,29 @@ func (d *draft) shareOut(ctx context.Context) error {
 	var (
 		ceiling   = cmp.Or(d.Price, math.Inf(1))
 		best      []Item
-		bestPrice float64
 		bestWaits = math.Inf(1)
 	)
 	for round := 0; best == nil || round < mostDivisions && ctx.Err() == nil; round++ {
-		room, err := d.settleLink(sharers)
-		if len(sharers) == 0 || err != nil && best == nil {
-			return err
+		room, misfit := d.settleLink(sharers)
+		if best == nil && (misfit != nil || len(sharers) == 0) {
+			return misfit
 		}
 		price := min(ceiling, share.Price(sharers, room))
-		if err != nil || best != nil && worthDividing*promisedWaits(sharers, price) > bestWaits {
+		// At a kept plan's price, more could be had only from the rate that is kept free.
+		isWorthwhile := misfit == nil && price < ceiling && worthDividing*promisedWaits(sharers, price) <= bestWaits
+		if best != nil && !isWorthwhile {
 			break
 		}
+		d.Price = cmp.Or(d.Price, price) // that of the estimates, since a title that is added later starts from its own
 		if err := d.planSharers(ctx, sharers, price); err != nil {
 			return err
 		}
 		if rate, waits := d.correct(sharers); rate <= room && waits < bestWaits {
-			best, bestPrice, bestWaits = slices.Clone(d.Items), price, waits
+			best = slices.Clone(d.Items)
+			bestWaits = waits
 		}
 	}
 	d.Items = best
-	d.Price = cmp.Or(d.Price, bestPrice)
 	return nil
 }
 

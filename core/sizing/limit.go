@@ -106,6 +106,12 @@ func (s *Setup) cut(spec content.Spec, limits []limit) (err error) {
 	return err
 }
 
+// replace puts a limit in place of the setup's own of that kind.
+func (s *Setup) replace(l limit) {
+	s.limits = slices.Clone(s.limits)
+	s.limits[slices.IndexFunc(s.limits, func(own limit) bool { return own.setting() == l.setting() })] = l
+}
+
 // shaped returns the setup with each limit fitted to it.
 func (s Setup) shaped() Setup {
 	for _, l := range s.limits {

@@ -18,6 +18,13 @@ const (
 	gapMargin  = 0.85
 )
 
+// If the layouts show that the gaps were overestimated, the estimate is lowered by the factor
+// gapRetreat, at most mostRetreats times.
+const (
+	gapRetreat   = 0.8
+	mostRetreats = 3
+)
+
 // outageLimit lets one break in the signal make nothing late. The carrier adds the repair pages,
 // and the content spreads them evenly and checks them.
 //
@@ -27,13 +34,16 @@ const (
 type outageLimit struct {
 	plainLimit
 	longest time.Duration
+
+	// gapShare is the part of the estimated gaps that is counted on.
+	gapShare float64
 }
 
 func newOutageLimit(q *Question) limit {
 	if q.Link.Outage == 0 {
 		return nil
 	}
-	return outageLimit{longest: q.Link.Outage}
+	return outageLimit{longest: q.Link.Outage, gapShare: 1}
 }
 
 func (outageLimit) setting() Setting { return Outage }
@@ -66,13 +76,13 @@ func (l outageLimit) shape(s *Setup) {
 	first := min(s.FirstWindows[0]+s.Slots(it.Every+opening), s.slotsIn(s.longestWindow(0)))
 	s.Spread = carrier.NewSpread(outage, first-outage-s.Handover())
 	if s.IsLimited() {
-		s.Spread.Gap = s.gapOfWindow(s.Seconds(float64(first - outage)))
+		s.Spread.Gap = s.gapOfWindow(s.Seconds(float64(first-outage)), l.gapShare)
 	}
 }
 
 // gapOfWindow returns an estimate, on the low side, of the gap that a page with some window has
 // for a limited receiver.
-func (s *Setup) gapOfWindow(lead float64) func(window int64) int64 {
+func (s *Setup) gapOfWindow(lead, share float64) func(window int64) int64 {
 	var stays []stay
 	s.thinModel(s.ownCut(), false).run(lead, func(st stay) { stays = append(stays, st) })
 	shares := make([]float64, len(stays))
@@ -90,23 +100,30 @@ func (s *Setup) gapOfWindow(lead float64) func(window int64) int64 {
 	}
 	return func(window int64) int64 {
 		i := sort.Search(len(stays)-1, func(i int) bool { return stays[i].to > float64(window)*slot })
-		return min(int64(shares[i]*float64(window)), longest)
+		return int64(share * min(shares[i]*float64(window), float64(longest)))
 	}
 }
 
 func (outageLimit) needsTrees() bool { return true }
 
 // solve first judges only the layouts that the search ends with, since nearly all pass.
-func (outageLimit) solve(ctx context.Context, s solver, next func(solver) finding) finding {
+func (l outageLimit) solve(ctx context.Context, s solver, next func(solver) finding) finding {
 	trusting := s
 	trusting.trustsLayouts = !s.HasMinGap()
-	f := next(trusting)
-	if !f.fits() || cancelled(ctx) {
-		return f
-	}
-	s.lay(ctx, &f.trial)
-	if f.fits() {
-		return f
+	for range 1 + mostRetreats {
+		f := next(trusting)
+		if !f.fits() || cancelled(ctx) {
+			return f
+		}
+		s.lay(ctx, &f.trial)
+		if f.fits() {
+			return f
+		}
+		if !f.IsLimited() {
+			break
+		}
+		l.gapShare *= gapRetreat
+		trusting.replace(l)
 	}
 	return next(s)
 }

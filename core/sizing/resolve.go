@@ -200,6 +200,9 @@ func (b *Broadcast) settleLimits() error {
 			return err
 		}
 	}
+	if link := b.Question.Link; link.Bandwidth > 0 && b.Setup.ReceiverBandwidth > 0 { // the best cut depends on the limits
+		b.Setup = b.Setup.onBandwidth(link.Bandwidth)
+	}
 	return nil
 }
 

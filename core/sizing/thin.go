@@ -25,11 +25,15 @@ type cut struct {
 
 // thinCut returns the best cut for a receiver. If tuners is 0 it picks their number too,
 // which is under defaultTuners only if large pages would make the slots too long. That choice
-// does not count on carousels, which not every planner has.
+// does not count on carousels, which not every planner has. A receiver with little storage holds
+// a part of each channel that it is on, and so gains more from thin ones.
 func (s Setup) thinCut(link, receiver, tuners int64) cut {
 	best := s.thinCutFor(link, receiver, cmp.Or(tuners, defaultTuners))
 	if tuners == 0 && meanBitrate(s.Items[0]) > 0 {
 		for _, tuners := range []int64{12, 8, 6, 4, 3, 2} {
+			if s.lookaheads != nil && tuners < 12 {
+				break
+			}
 			if c := s.thinCutFor(link, receiver, tuners); s.leadWith(c, false)*closeEnough < s.leadWith(best, false) {
 				best = c
 			}

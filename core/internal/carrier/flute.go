@@ -101,15 +101,22 @@ func (f *FLUTE) Handover(clock Clock) int64 {
 // IsPlain implements Carrier.
 func (*FLUTE) IsPlain() bool { return false }
 
-// tablesComeFirst reports whether a table must come well before its objects are due. Most receivers
-// drop a symbol that comes before its table. subchan's own keeps it, but only the table tells
-// whether limited storage should.
-func (f *FLUTE) tablesComeFirst() bool { return !f.order.OwnReceiver || f.order.LimitsStorage }
+// mayTrail returns the longest window that a table can have and still come after its objects. Most
+// receivers drop a symbol that comes before its table. subchan's own keeps it, but one with a
+// lookahead has room for such symbols only for a small part of that.
+func (f *FLUTE) mayTrail(d *Delivery) int64 {
+	switch {
+	case !f.order.OwnReceiver:
+		return 0
+	case f.order.LimitsStorage && d.Lookahead > 0:
+		return d.Lookahead / earlyPart
+	}
+	return window.Max
+}
 
-// head returns the part of an object's time that goes to a table with some window. A receiver
-// with a lookahead has room for early symbols only for a small part of that.
+// head returns the part of an object's time that goes to a table with some window.
 func (f *FLUTE) head(d *Delivery, table int64) int64 {
-	if f.order.OwnReceiver && (!f.order.LimitsStorage || d.Lookahead == 0 || table <= d.Lookahead/earlyPart) {
+	if f.order.OwnReceiver && table <= f.mayTrail(d) {
 		return 0
 	}
 	return table
@@ -125,8 +132,8 @@ func (f *FLUTE) Runs(d Delivery) iter.Seq[Run] {
 		times := newTimes(d, f.Profile, f.Cargo[d.Index], f.Handover(d.Clock))
 		for _, table := range f.Cargo[d.Index].Tables {
 			run := times.table(table)
-			if f.tablesComeFirst() {
-				run.Window = min(run.Window, max(tableShare(table, times.left(run.Due)), times.leastTableWindow()))
+			if trailing := f.mayTrail(&d); run.Window > trailing {
+				run.Window = min(run.Window, max(tableShare(table, times.left(run.Due)), times.leastTableWindow(), trailing))
 				run.Window = times.round(run.Window)
 			}
 			head := f.head(&d, run.Window)

@@ -33,7 +33,7 @@ func TestTheManualPromisesTheTimesThatTheSimulationChecks(t *testing.T) {
 		fmt.Sprintf("within %g s, %d periods and the longest transfer", recoveryTime.Seconds(), recoveryPeriods),
 		fmt.Sprintf("is %d times its `every`", fileDeadlines),
 		fmt.Sprintf("within %g s, %d periods and %d transfers", patienceTime.Seconds(), patiencePeriods, patienceTransfers),
-		"at the sender, within one transfer",
+		"The sender tells within one transfer",
 	} {
 		if !strings.Contains(text, want) {
 			t.Errorf("the manual does not say %q", want)

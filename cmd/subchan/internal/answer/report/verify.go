@@ -86,6 +86,8 @@ func (v Verdict) answer() string {
 		return fmt.Sprintf("Invalid: the plan does not keep to its %s", v.Broken[0])
 	case p.Service && !valid:
 		return "Invalid: the items' plans do not do what the service states"
+	case !valid && !slices.ContainsFunc(v.Report.Faults, func(f evaluate.Fault) bool { return f.Page <= v.Paging.Windows.Len() }):
+		return "Invalid: the layouts send pages that do not exist"
 	case !valid && len(p.Listed) == 0 && v.Paging.IsSingle():
 		return "Invalid: some viewers would stall"
 	case !valid:

@@ -1,7 +1,6 @@
 package saved
 
 import (
-	"cmp"
 	"slices"
 	"time"
 
@@ -26,26 +25,24 @@ func mismatch(p *plan.Plan, row *compare.Row, a answer) string {
 		return "what is carried"
 	}
 	q = b.Question
-	link, receiver, pages := q.Link, q.Receiver, q.Pages
+	if key := p.Unkept(q); key != "" {
+		return key
+	}
+	link, pages := q.Link, q.Pages
 	opensLink := b.Unknown == sizing.FewestChannels || b.Unknown == sizing.LeastBandwidth
 	for _, c := range []struct {
 		what   string
 		agrees bool
 	}{
 		{"the strategy", !slices.ContainsFunc(p.Channels, func(c plan.Channel) bool { return c.Strategy != a.Strategy })},
-		{"the policy", p.Policy == a.Policy},
 		{"what is asked for", p.Question == b.Unknown},
 		{"the settings that are kept", len(p.Missed) == 0 || row.PlacesList() && len(p.Missed) == 1 && p.Missed[0] == sizing.Windows},
 		{"the windows", startsList(p, &b.Setup) && (!row.PlacesList() || p.PageBound == row.PageBound)},
 		{"what is carried", slices.EqualFunc(got.Items, carried(p, &b.Setup), func(got, want media.Item) bool { return isSameItem(p, got, want) })},
 		{"the first window", isOpenOr(pages.FirstWindow, p.FirstWindow)},
-		{"the pages", isOpenOr(pages.Size, p.Video.PageSize) && isOpenOr(pages.Duration, p.Video.PageDuration) && p.Whole == pages.Whole},
+		{"the pages", isOpenOr(pages.Size, p.Video.PageSize) && isOpenOr(pages.Duration, p.Video.PageDuration)},
 		{"the channels", isOpenOr(link.Channels, got.Channels) && isOpenOr(link.ChannelRate, p.Video.ChannelRate)},
 		{"the bandwidth", opensLink || b.Setup.Bandwidth == 0 || p.Bandwidth <= b.Setup.Bandwidth},
-		{"the link", p.Unsynchronized == link.Unsynchronized && p.Transport == link.Transport && p.Loss == link.Loss && p.Outage == link.Outage},
-		{"the tuners", receiver.Tuners == 0 || cmp.Or(p.Tuners, len(p.Channels)) <= receiver.Tuners},
-		{"the receiver", p.ReceiverBandwidth == receiver.Bandwidth && p.ReceiverStorage == receiver.Storage &&
-			p.ReceiverKind == receiver.Kind && p.LeaveTime == receiver.LeaveTime},
 	} {
 		if !c.agrees {
 			return c.what

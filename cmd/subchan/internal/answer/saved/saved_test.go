@@ -161,9 +161,9 @@ func TestAPlanForAnEasierQuestionIsFoundOut(t *testing.T) {
 		"what is asked for": {list(2, 2, 2, 2), list(0, 2, 2, 2)},
 		"what is carried":   {tables(2 * time.Second), tables(time.Second)},
 		"the pages":         {easy, film(func(q *sizing.Question) { q.Pages.Size *= 2 })},
-		"the tuners":        {easy, film(func(q *sizing.Question) { q.Receiver.Tuners = 2 })},
-		"the link":          {easy, film(func(q *sizing.Question) { q.Link.Unsynchronized = true })},
-		"the receiver":      {easy, film(func(q *sizing.Question) { q.Receiver.Storage.Share = 0.2 })},
+		"tuners":            {easy, film(func(q *sizing.Question) { q.Receiver.Tuners = 2 })},
+		"unsynchronized":    {easy, film(func(q *sizing.Question) { q.Link.Unsynchronized = true })},
+		"receiver_storage":  {easy, film(func(q *sizing.Question) { q.Receiver.Storage.Share = 0.2 })},
 	} {
 		dir := save(t, suiteOf([]plan.Contender{{Strategy: fdpb.New()}}, pair[0]))
 		restate(t, dir, func(r *record) { r.Questions[0].Question = sparse(pair[1]) })
