@@ -228,16 +228,16 @@ func (s *Setup) fillMargin(ctx context.Context, round int) float64 {
 	return math.Ldexp(margin, round)
 }
 
-// adjustLookaheads scales each title's lookahead by how well it filled the storage. While some
-// title overfills it, no other's is lengthened.
+// adjustLookaheads scales each title's lookahead by how well it filled the storage. Coarse bounds
+// are hard to predict, so with those no lookahead is lengthened while some title overfills.
 func (s *Setup) adjustLookaheads(fills []float64, margin float64) {
 	seconds := make([]float64, len(s.Items))
 	copy(seconds, s.lookaheads)
-	isOverfull := slices.Max(fills) > 1
+	mayLengthen := !s.CoarseBuffers || slices.Max(fills) <= 1
 	for i, fill := range fills {
 		// The further a bound is from the mean, the harder it is to predict.
 		aimed := fill * (1 + margin + math.Abs(fill-1)/10)
-		if aimed > 1 || !isOverfull && fill > 0 && seconds[i] > 0 {
+		if aimed > 1 || mayLengthen && fill > 0 && seconds[i] > 0 {
 			h := s.holding(i)
 			seconds[i] = h.lookaheadFor(h.peak(seconds[i]) / aimed)
 		}
