@@ -207,7 +207,7 @@ func notionalObjects(it media.Item, room int) ([]Object, error) {
 	case it.Duration > time.Duration(room)*NotionalSegment:
 		return nil, errTooMany
 	}
-	var objects []Object
+	objects := make([]Object, 0, arith.CeilDiv(int64(it.Duration), int64(NotionalSegment)))
 	for start := time.Duration(0); start < it.Duration; start += NotionalSegment {
 		bytes := min(NotionalSegment, it.Duration-start).Seconds() * float64(it.Bitrate) / 8
 		objects = append(objects, Object{

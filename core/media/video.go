@@ -110,6 +110,10 @@ func (v Video) Slots(d time.Duration) (n int64, exact bool) {
 		times, divisors = 1, [...]int64{int64(v.PageDuration), 1}
 	}
 	hi, lo := bits.Mul64(uint64(max(0, d)), uint64(times))
+	if over, both := bits.Mul64(uint64(divisors[0]), uint64(divisors[1])); over == 0 && hi < both { // as is usual, one division will do
+		slots, rest := bits.Div64(hi, lo, both)
+		return int64(min(slots, window.Max+1)), rest == 0
+	}
 	exact = true
 	for _, divisor := range divisors {
 		var rest uint64

@@ -37,13 +37,31 @@ func NewIndex(trees []layout.Tree) *Index {
 	for channel, tree := range trees {
 		x.add(tree, indexNode{parent: -1, channel: int32(channel)})
 	}
-	slices.SortFunc(x.leaves, func(a, b indexLeaf) int { return cmp.Compare(a.first, b.first) })
+	x.sortLeaves()
 	var highest int64
 	for i := range x.leaves {
 		highest = max(highest, x.leaves[i].last)
 		x.leaves[i].highest = highest
 	}
 	return x
+}
+
+// sortLeaves puts the leaves in order. Pages that are spaced out by idle turns make long chains
+// of consecutive leaves, so it moves whole chains first.
+func (x *Index) sortLeaves() {
+	byPage := func(a, b indexLeaf) int { return cmp.Compare(a.first, b.first) }
+	var chains [][]indexLeaf
+	for start, end := 0, 1; start < len(x.leaves); end++ {
+		if end == len(x.leaves) || x.leaves[end].first != x.leaves[end-1].last+1 {
+			chains = append(chains, x.leaves[start:end])
+			start = end
+		}
+	}
+	if len(chains) < len(x.leaves)/2 {
+		slices.SortFunc(chains, func(a, b []indexLeaf) int { return byPage(a[0], b[0]) })
+		x.leaves = slices.Concat(chains...)
+	}
+	slices.SortFunc(x.leaves, byPage)
 }
 
 func (x *Index) add(tree layout.Tree, n indexNode) {
@@ -63,6 +81,9 @@ func (x *Index) add(tree layout.Tree, n indexNode) {
 		}
 		width := child.Degree()
 		if first := child.PageAt(0); first > 0 {
+			if len(x.leaves) == cap(x.leaves) { // append would grow a long list by only a quarter
+				x.leaves = slices.Grow(x.leaves, len(x.leaves))
+			}
 			x.leaves = append(x.leaves, indexLeaf{first: first, last: first + width - 1, turn: turn, parent: self})
 		}
 		turn += width

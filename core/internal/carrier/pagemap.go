@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"iter"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -59,12 +58,13 @@ func (f *FLUTE) restore() (err error) {
 	return nil
 }
 
-// parsePageMap deals the objects of one table to the tables that a page map states.
+// parsePageMap deals the objects of one table to the tables that a page map states, and gives
+// them their repair pages.
 func parsePageMap(all flute.Table, text string) (cargo flute.Cargo, windows []int64, _ error) {
 	if strings.TrimSpace(text) == "" {
 		return cargo, nil, errors.New("it is missing")
 	}
-	objects, heading := slices.Clone(all.Objects), all.Heading
+	objects, heading := all.Objects, all.Heading
 	for text := range strings.SplitSeq(text, ";") {
 		head, rest, _ := strings.Cut(text, ":")
 		entries := strings.Fields(rest)
