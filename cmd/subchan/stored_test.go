@@ -80,6 +80,13 @@ func TestAStoredPlanOpensWhole(t *testing.T) {
 	}
 }
 
+// Its waste is by windows that kept only their first binary digits.
+func TestAFilmOfFormat2OnChannelsOfAnotherRateIsValid(t *testing.T) {
+	if got := string(subchan(t, "verify", "testdata/format2/rounded/plan.json")); !strings.HasPrefix(got, "Valid") {
+		t.Error(got)
+	}
+}
+
 // Beside each plan in format2/paged, format3 and format4 is the SHA-256 of the schedule that its release gave.
 // Their page numbers depend on how many entries fit a file table, on the allowance for a
 // join, and on how a minimum gap is dealt.

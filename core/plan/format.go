@@ -140,6 +140,9 @@ func (p *Plan) dropOlderFigures() {
 		p.BufferShare, p.BufferBytes = 0, 0
 		p.FloorWaitSeconds = 0
 		p.TransportCost = TransportCost{}
+		if len(p.Items) == 1 && p.Items[0].Bitrate > 0 { // whose windows were rounded down
+			p.Waste, p.BoundWaitSeconds = 0, 0
+		}
 	}
 }
 
