@@ -31,6 +31,11 @@ const (
 	triesBelow = 2
 	cheapWork  = 50_000_000
 	probeWork  = 100_000
+
+	// After luckyTries it also ends where a fit would take more than the factor mostLuck of the
+	// best use of the channels that it has seen.
+	luckyTries = 24
+	mostLuck   = 1.005
 )
 
 // A parameter is one number that settles a setup. The higher it is, the easier the setup.
@@ -296,6 +301,7 @@ func (s solver) lookBelow(ctx context.Context, k parameter, bound int64, miss pr
 		best  = miss
 		sure  = miss.value - triesBelow<<max(0, s.effort)
 		spare = float64(s.effort.Scale(cheapWork)) - miss.work()
+		used  float64
 	)
 	if miss.value >= precision {
 		sure = miss.value
@@ -305,6 +311,13 @@ func (s solver) lookBelow(ctx context.Context, k parameter, bound int64, miss pr
 		spare -= t.work()
 		if t.fits() {
 			best = probe{t, v}
+		}
+		if t.paging == nil {
+			continue
+		}
+		used = max(used, t.usedLoad())
+		if v < min(sure, miss.value-luckyTries) && t.askedLoad() > mostLuck*used {
+			break
 		}
 	}
 	return best
