@@ -99,11 +99,27 @@ func Load(ctx context.Context, from Sources) (*Config, error) {
 			return nil, err
 		}
 	}
+	if from.Flags.Changed("suite") { // whose instances each make their own question of the flags
+		return c, c.gather(from, values)
+	}
 	return c, c.settle(ctx, from, values)
 }
 
-// settle takes in a file's values, and the variables and flags that beat them.
+// settle gathers the settings, and reads what they say is to be carried.
 func (c *Config) settle(ctx context.Context, from Sources, values map[string]any) error {
+	if err := c.gather(from, values); err != nil {
+		return err
+	}
+	c.askForService(from.Flags)
+	c.readContent(ctx, from.Stdin)
+	c.settleService()
+	c.checkFileLink()
+	c.noteNeedless()
+	return ctx.Err()
+}
+
+// gather takes in a file's values, and the variables and flags that beat them.
+func (c *Config) gather(from Sources, values map[string]any) error {
 	layers := viper.New()
 	if err := layers.MergeConfigMap(values); err != nil {
 		return err
@@ -123,11 +139,7 @@ func (c *Config) settle(ctx context.Context, from Sources, values map[string]any
 		}
 	}
 	c.sortNumbers()
-	c.askForService(from.Flags)
-	c.readContent(ctx, from.Stdin)
-	c.settleService()
-	c.noteNeedless()
-	return ctx.Err()
+	return nil
 }
 
 func (s setting) bind(layers *viper.Viper, from Sources) error {

@@ -112,18 +112,42 @@ func (c *Config) readContent(ctx context.Context, stdin io.Reader) {
 // checkListSettings looks for settings that say how to read a list, where there is none.
 func (c *Config) checkListSettings() {
 	if c.periodicOnly && !c.Has(Items) {
-		c.faults.add(c.given[PeriodicOnly].at, "%s is for a list of items, but there is none", c.spelling(PeriodicOnly))
+		c.lacksList(PeriodicOnly, "a list of items")
 	}
 	if c.itemsPath != "" {
 		return
 	}
 	for _, key := range []Key{ItemsSheet, ItemsColumns} {
 		if len(c.given[key].words) > 0 {
-			c.faults.add(c.given[key].at, "%s is for a list of items in a file of its own, but there is none", c.spelling(key))
+			c.lacksList(key, "a list of items in a file of its own")
 		}
 	}
 	if c.Has(ItemsEncoding) {
 		c.notice("%s plays no part, since no list is read from a CSV file", c.nameOf(ItemsEncoding))
+	}
+}
+
+// lacksList refuses a setting that has no list to apply to. In a suite a flag gets only a notice,
+// since other instances may have lists.
+func (c *Config) lacksList(key Key, list string) {
+	at := c.given[key].at
+	if c.instance.inFile() && !at.inFile() {
+		c.notice("%s plays no part in an instance that does not have %s", at.source, list)
+		return
+	}
+	c.faults.add(at, "%s is for %s, but there is none", c.spelling(key), list)
+}
+
+// checkFileLink refuses --file where a weight means nothing. The planner would advise giving the
+// file a period, which the flag cannot do.
+func (c *Config) checkFileLink() {
+	const mend = "list the file under items in a config, with an every"
+	switch at := c.given[File].at; {
+	case !c.Has(File) || len(c.faults) > 0:
+	case c.Service != nil:
+		c.faults.add(at, "this gives a file a weight, but a service needs its period; %s", mend)
+	case !slices.ContainsFunc([]Key{Bandwidth, ChannelRate, PageDuration, FirstWindow, Windows}, c.Has):
+		c.faults.add(at, "this gives a file a share of the link, so give --bandwidth too; to find the least link, %s", mend)
 	}
 }
 

@@ -82,7 +82,9 @@ func (r *sheetReader) checkUnknown() {
 		if heading == "" || isLeftOut(heading) || r.columns.isAt(i) {
 			continue
 		}
-		if near := nearHeading(heading, keys); near != "" {
+		if _, err := r.Header.Shown(i); err != nil {
+			r.notice("%s: column %s plays no part, since its heading cannot be read: %v", r.name, sheet.ColumnName(i), err)
+		} else if near := nearHeading(heading, keys); near != "" {
 			r.faults.add(r.at(r.Header, column{index: i}), `unknown heading %.40q; did you mean %q? If so, rename it or give --items-column. `+
 				`To leave a column out, put "x-" before its heading`, heading, near)
 		} else {

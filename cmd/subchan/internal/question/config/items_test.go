@@ -23,7 +23,7 @@ import (
 func loadFile(t testing.TB, name, text string, args ...string) (*Config, error) {
 	t.Helper()
 	flags := pflag.NewFlagSet("test", pflag.ContinueOnError)
-	AddFlags(flags, Items, ItemsEncoding, ItemsSheet, ItemsColumns, PeriodicOnly, File, Playlist, Duration, Audio)
+	AddFlags(flags, Items, ItemsEncoding, ItemsSheet, ItemsColumns, PeriodicOnly, File, Playlist, Duration, Audio, Bandwidth)
 	path := filepath.Join("in", name)
 	if err := flags.Parse(args); err != nil {
 		t.Fatal(err)

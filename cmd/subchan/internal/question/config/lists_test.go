@@ -162,6 +162,7 @@ func TestAWorkbooksRowsAreReadAsTheyLook(t *testing.T) {
 			return errors.Join(book.MergeCell("Sheet1", "A1", "A2"), book.MergeCell("Sheet1", "B1", "B2"))
 		}), "", wants("[a 8 100ms]")},
 		{formulaIn("F2"), "", wants("[a 8 1s, b 4 1s]")},
+		{formulaIn("G1"), "", wants("[a 8 1s, b 4 1s]", "column G plays no part, since its heading cannot be read: cell G1 has a formula")},
 		{formulaIn("E2"), "", wants("cell E2 has a formula with no saved result")},
 		{formulaIn("C9"), "--periodic-only", wants("cell C9 has a formula with no saved result")},
 	})
@@ -181,7 +182,7 @@ func TestAConfigSaysHowToReadItsList(t *testing.T) {
 			t.Errorf("%q gives %s; want %s", text, got, want)
 		}
 	}
-	if got := outcome(t, "a.csv", "name,size,every\na,8,1s", "--file=in/guide.xml", "--file=in/film"); !strings.HasPrefix(got, "[a 8 1s, guide.xml 6 x1, film ") {
+	if got := outcome(t, "a.csv", "name,size,every\na,8,1s", "--file=in/guide.xml", "--file=in/film", "--bandwidth=1M"); !strings.HasPrefix(got, "[a 8 1s, guide.xml 6 x1, film ") {
 		t.Errorf("with --file: %s", got)
 	}
 }

@@ -223,7 +223,7 @@ var settings = []setting{{
 	set:   into(filled, func(c *Config) *string { return &c.sheetName }),
 }, {
 	key: ItemsColumns, group: Carried, flag: "items-column", many: true,
-	usage: "`KEY=HEADER` names a key's column; repeatable",
+	usage: "`KEY=TEXT` gives a key's heading; repeatable",
 	set:   (*Config).chooseColumn,
 }, {
 	key: PeriodicOnly, group: Carried, flag: "periodic-only",

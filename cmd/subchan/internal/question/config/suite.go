@@ -144,10 +144,28 @@ func (r *reader) instance(n *yaml.Node) (u unreadInstance) {
 // suite says that. Those of flags and variables are spared if the suite heeds them.
 func (c *Config) RefuseQuestion(heedsFlags bool) {
 	for _, key := range c.questionKeys() {
-		if at := c.given[key].at; at.inFile() || !heedsFlags {
-			c.faults.add(at, "a suite sets its own %s, so %s cannot be used with it", key, c.spelling(key))
+		what := key
+		if slices.Contains([]Key{File, ItemsSheet, ItemsColumns, ItemsEncoding, PeriodicOnly}, key) {
+			what = Items
+		}
+		switch at := c.given[key].at; {
+		case at.inFile():
+			c.faults.add(at, "a suite sets its own %s, so %s cannot be used with it", what, key)
+		case !heedsFlags:
+			c.faults.add(place{}, "a built-in suite sets its own %s, so %s cannot be used with it", what, c.givenAs(key))
 		}
 	}
+	if heedsFlags && c.argument.Name != "" {
+		c.notice("%s plays no part, since the suite says what is carried", c.argument.Name)
+	}
+}
+
+// givenAs is nameOf, but names a list or a playlist that was given in the config's place.
+func (c *Config) givenAs(key Key) string {
+	if c.argument.Name != "" && (key == Items || key == Playlist) {
+		return c.argument.Name
+	}
+	return c.nameOf(key)
 }
 
 // NamesOwnStrategies reports whether the file, and no flag, names strategies.
