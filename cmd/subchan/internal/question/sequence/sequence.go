@@ -43,6 +43,16 @@ var (
 	// ellipsis matches the dots that say that a cycle goes on.
 	ellipsis = regexp.MustCompile(`(\.{3}|⋯|\\[lc]?dots)[\s,]*([` + regexp.QuoteMeta(closing) + `]?)$`)
 
+	// repetition matches the sign that says that what is in brackets repeats, as in "(AB)*" or "(1, 2)^ω".
+	repetition = regexp.MustCompile(`([` + regexp.QuoteMeta(closing) + `])\^?\{?(?:[*ω∞]|\\omega|\\infty)\}?$`)
+
+	// fullStop matches a dot that ends a sentence: it touches a bracket, or the last of some slots
+	// that stand apart.
+	fullStop = regexp.MustCompile(`([\s,;|]\w+|[` + regexp.QuoteMeta(closing) + `])\.$`)
+
+	// unclearDot matches a last dot after slots that run together, which may be a full stop or a slot.
+	unclearDot = regexp.MustCompile(`^\s*\w+\.\s*$`)
+
 	// entry matches a number, perhaps as the index of a name such as "S_1", or else one character.
 	entry = regexp.MustCompile(`(?:(\pL)_?)?([0-9]+)|[^\s,;|]`)
 
@@ -56,7 +66,8 @@ var (
 // Read reads one sequence for each channel. pages is how many windows are listed, or 0 if
 // there is no end to them.
 func Read(texts []string, pages int) (*Schedule, error) {
-	channels, names := make([][]slot, len(texts)), map[string]bool{}
+	channels := make([][]slot, len(texts))
+	names := map[string]bool{}
 	for i, text := range texts {
 		var err error
 		if channels[i], err = split(text, names); err != nil {
@@ -69,6 +80,9 @@ func Read(texts []string, pages int) (*Schedule, error) {
 		return nil, errors.New("it mixes letters and numbers; name every page in one way")
 	}
 	s := new(Schedule)
+	if slices.ContainsFunc(texts, unclearDot.MatchString) {
+		s.note("The dot at the end was taken as an idle slot.")
+	}
 	read := s.numbers
 	if hasLetters {
 		read = s.letters
@@ -99,6 +113,8 @@ func (s *Schedule) note(format string, args ...any) {
 // split returns a sequence's slots, and adds to names the letter before each number, or "".
 func split(text string, names map[string]bool) (slots []slot, _ error) {
 	text = strings.TrimSpace(norm.NFKC.String(text)) // which lowers subscripts
+	text = fullStop.ReplaceAllString(text, "$1")
+	text = repetition.ReplaceAllString(text, "$1")
 	text = ellipsis.ReplaceAllString(text, "$2")
 	if inner := strings.TrimLeft(text, opening); inner != text {
 		text = strings.TrimRight(inner, closing)
