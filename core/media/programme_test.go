@@ -153,12 +153,16 @@ func TestACommaThatMayBeADecimalOneIsNoticed(t *testing.T) {
 			t.Errorf("%s lasts %v, and says %q", info, p.Parts[0].Duration, said)
 		}
 	}
+	_, err := read(finished("#EXTINF:0,96,", "a.ts"), dir, media.Choice{})
+	coretest.WantError(t, err, "if its comma is a decimal one, write 0.96")
 }
 
 func TestSegmentsThatDifferOnlyInTheirQueriesAreRefused(t *testing.T) {
 	dir := folder(t)
 	_, err := read(finished("#EXTINF:2,", "all.mp4?start_offset=0", "#EXTINF:2,", "all.mp4?start_offset=500"), dir, media.Choice{})
 	coretest.WantError(t, err, `v.m3u8:6: "all.mp4?start_offset=500" and "all.mp4?start_offset=0" on line 4 differ only in their queries`)
+	_, err = read(finished("#EXTINF:2,", "all.mp4?start_offset=0", "#EXTINF:2,", "./all.mp4?start_offset=500"), dir, media.Choice{})
+	coretest.WantError(t, err, "differ only in their queries")
 	for _, text := range []string{
 		finished("#EXTINF:2,", "a.ts?token=1", "#EXTINF:2,", "b.ts?token=2", "#EXTINF:2,", "a.ts?token=1"),
 		finished("#EXTINF:2,", "#EXT-X-BYTERANGE:5@0", "all.mp4?token=1", "#EXTINF:2,", "#EXT-X-BYTERANGE:5@5", "all.mp4?token=2"),

@@ -1,8 +1,10 @@
 package media
 
 import (
+	"errors"
 	"fmt"
 	"net/url"
+	"path"
 	"strings"
 	"time"
 
@@ -56,7 +58,8 @@ func readTrack(list *hls.Playlist, from base) (_ *track, err error) {
 	case len(t.pieces) == 0:
 		return nil, fmt.Errorf("%s: every segment is a gap or is empty", list.Name)
 	case t.Length == 0:
-		return nil, fmt.Errorf("%s: every segment has a duration of 0", list.Name)
+		problem := list.Name + ": every segment has a duration of 0"
+		return nil, errors.New(strings.TrimSpace(problem + "\n" + list.CommaWarning()))
 	}
 	return t, nil
 }
@@ -117,9 +120,10 @@ func (t *track) checkQuery(e *hls.Entry) error {
 	if query == "" {
 		return nil
 	}
-	first := t.wholes[t.last.File]
+	file := path.Clean(t.last.File)
+	first := t.wholes[file]
 	if first == nil {
-		t.wholes[t.last.File] = e
+		t.wholes[file] = e
 		return nil
 	}
 	_, firstQuery, _ := strings.Cut(first.URI, "?")

@@ -76,8 +76,8 @@ func (p *Playlist) CheckStart(exists func(uri string) bool) error {
 // decimalComma matches the value of an #EXTINF that may have been written as 4,004 for 4.004.
 var decimalComma = regexp.MustCompile(`^(\d+),(\d*[1-9]\d*) *(?:,|$)`)
 
-// commaWarning names the first duration whose fraction may have been taken for a title, if any.
-func (p *Playlist) commaWarning() string {
+// CommaWarning names the first duration whose fraction may have been taken for a title, if any.
+func (p *Playlist) CommaWarning() string {
 	for _, l := range p.lines {
 		if l.tag != "#EXTINF" || strings.HasSuffix(l.value, ",") && strings.Count(l.value, ",") == 1 {
 			continue
@@ -93,7 +93,7 @@ func (p *Playlist) commaWarning() string {
 // Warnings returns the signs that a video may not be whole, or not be played as it was meant to be.
 func (p *Playlist) Warnings() []string {
 	var warnings []string
-	if warning := p.commaWarning(); warning != "" {
+	if warning := p.CommaWarning(); warning != "" {
 		warnings = append(warnings, warning)
 	}
 	if start, ok := p.find("#EXT-X-START"); ok {
