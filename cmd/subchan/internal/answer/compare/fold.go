@@ -12,7 +12,7 @@ import (
 )
 
 // InBrackets says how a table of figures shows their spread.
-const InBrackets = "Brackets give the range of runs that differ."
+const InBrackets = "Brackets give the lowest and the highest figure, if those differ."
 
 // A Folding says which runs are shown as one contender, since they differ only in one option.
 type Folding struct {
@@ -121,10 +121,10 @@ func (f *Folding) Note(shown string) string {
 	var counts []string
 	for _, g := range f.Groups {
 		if len(g.Runs) > 1 {
-			counts = append(counts, fmt.Sprintf("%d for %s", len(g.Runs), g.Label))
+			counts = append(counts, fmt.Sprintf("%d runs of %s", len(g.Runs), g.Label))
 		}
 	}
-	return fmt.Sprintf("Figures are medians of runs that differ in %s: %s. %s", f.Option, strings.Join(counts, ", "), shown)
+	return fmt.Sprintf("Figures are medians of %s that differ only in %s. %s", inProse(counts), f.Option, shown)
 }
 
 // Fold replaces the cells of a finished row by each group's median, unless the folding is nil.

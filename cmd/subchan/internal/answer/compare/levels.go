@@ -2,10 +2,12 @@ package compare
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/subchan/subchan/cmd/subchan/internal/answer/render"
 	"github.com/subchan/subchan/core/plan"
 )
 
@@ -27,6 +29,15 @@ func levelOf(c plan.Contender) level {
 	return level{depth, name == "forest"}
 }
 
+func (l level) kind() string {
+	if l.free {
+		return "free depth"
+	}
+	return "depth"
+}
+
+func (l level) title() string { return fmt.Sprint(l.kind(), " ", l.depth) }
+
 // A namedContender is a contender as people read of it.
 type namedContender struct {
 	level
@@ -40,17 +51,15 @@ func nameAll(contenders []plan.Contender) []namedContender {
 	named := make([]namedContender, len(contenders))
 	for i, c := range contenders {
 		r := &named[i]
-		r.level, r.name, r.above = levelOf(c), c.String(), -1
-		switch {
-		case !strings.HasPrefix(strings.ToLower(r.name), c.Strategy.Describe().Name+":"): // the user's own label
-		case r.free:
-			r.name = fmt.Sprint("free depth ", r.depth)
-		case r.depth > 0:
-			r.name = fmt.Sprint("depth ", r.depth)
+		*r = namedContender{level: levelOf(c), name: c.String(), above: -1}
+		hasOwnLabel := !strings.HasPrefix(strings.ToLower(r.name), c.Strategy.Describe().Name+":")
+		if !hasOwnLabel && r.depth > 0 {
+			r.name = r.level.title()
 		}
 	}
 	for i := range named {
-		r, nearest := &named[i], 0
+		r := &named[i]
+		nearest := 0
 		for j, other := range named {
 			if other.free == r.free && nearest < other.depth && other.depth < r.depth {
 				r.above, nearest = j, other.depth
@@ -102,7 +111,37 @@ func (s *Summary) levelNotes() []string {
 	case !found:
 		return nil
 	case proven:
-		note += " A depth's figure with no such sign is proven the best."
+		note += " For a depth with no such sign, it is proven that " + s.unbeaten(s.levelFamily()) + "."
 	}
 	return []string{note}
+}
+
+// namesOf returns the names of some contenders, with the depths of each kind together, as in
+// "fdpb, depths 1-5 and free depth 1".
+func namesOf(some []namedContender) string {
+	var names []string
+	depths := map[string][]int{}
+	for _, r := range some {
+		if r.name == r.level.title() {
+			depths[r.kind()] = append(depths[r.kind()], r.depth)
+		} else {
+			names = append(names, r.name)
+		}
+	}
+	for _, kind := range slices.Sorted(maps.Keys(depths)) {
+		numbers := slices.Sorted(slices.Values(depths[kind]))
+		if len(numbers) > 1 {
+			kind += "s"
+		}
+		names = append(names, kind+" "+render.Spans(numbers))
+	}
+	return inProse(names)
+}
+
+// inProse returns some phrases as "a, b and c".
+func inProse(phrases []string) string {
+	if last := len(phrases) - 1; last > 0 {
+		return strings.Join(phrases[:last], ", ") + " and " + phrases[last]
+	}
+	return strings.Join(phrases, "")
 }

@@ -269,47 +269,61 @@ func (s *Summary) kinds() string {
 
 // proofs says whose plans are all the best that their strategies' families hold.
 func (s *Summary) proofs() (lines []string) {
-	var proven, claimed, open []string
+	var proven, claimed, open []namedContender
 	for i, r := range s.named {
 		switch t := s.total(i); {
 		case t.failure != "":
-			open = append(open, r.name)
+			open = append(open, r)
 		case t.plans == 0:
 		case t.proven == t.plans:
-			proven = append(proven, r.name)
+			proven = append(proven, r)
 		case t.proven+t.claimed == t.plans:
-			claimed = append(claimed, r.name)
+			claimed = append(claimed, r)
 		default:
-			open = append(open, r.name)
+			open = append(open, r)
 		}
 	}
-	best := "no " + s.family() + " does better"
-	switch row := s.lastRow(); {
-	case len(row.setup.Listed) > 0:
-	case row.FirstWindow > 0:
-		best += " at that first window"
-	case s.measure == leastLink && row.setup.Rate() == 0:
-		best += " with these pages and as many channels"
-	default:
-		best += " with these pages"
+	if s.IsFew() && s.levelNotes() != nil { // which says under the table what is proven of the levels
+		proven = slices.DeleteFunc(proven, func(r namedContender) bool { return !r.isOther() })
 	}
-	if len(proven) > 0 && len(claimed)+len(open) == 0 {
+	best := s.unbeaten(s.family())
+	switch {
+	case len(proven) == 0:
+	case len(claimed)+len(open) == 0:
 		lines = append(lines, "For each result, it is proven that "+best+".")
-	} else if len(proven) > 0 {
-		lines = append(lines, "For "+strings.Join(proven, ", ")+", it is proven that "+best+".")
+	default:
+		lines = append(lines, "For "+namesOf(proven)+", it is proven that "+best+".")
 	}
 	if len(claimed) > 0 {
-		lines = append(lines, "For "+strings.Join(claimed, ", ")+", the plugin claims that "+best+". That is not checked.")
+		lines = append(lines, "For "+namesOf(claimed)+", the plugin claims that "+best+". That is not checked.")
 	}
 	return lines
 }
 
+// unbeaten says what a proof shows, which holds among a family of layouts.
+func (s *Summary) unbeaten(family string) string {
+	text := "no " + family + " does better"
+	switch row := s.lastRow(); {
+	case len(row.setup.Listed) > 0:
+		return text
+	case row.FirstWindow > 0:
+		return text + " at that first window"
+	case s.measure == leastLink && row.setup.Rate() == 0:
+		return text + " with these pages and as many channels"
+	}
+	return text + " with these pages"
+}
+
 // family says among which layouts a proof of a contender's result holds.
 func (s *Summary) family() string {
-	switch {
-	case s.has(func(r namedContender) bool { return r.depth == 0 }):
+	if s.has(namedContender.isOther) {
 		return "layout that the same strategy can make"
-	case s.has(namedContender.isFree):
+	}
+	return s.levelFamily()
+}
+
+func (s *Summary) levelFamily() string {
+	if s.has(namedContender.isFree) {
 		return "tree of the same depth and placement"
 	}
 	return "tree of the same depth with consecutive pages"
