@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"path/filepath"
 	"slices"
 
 	"github.com/spf13/cobra"
@@ -13,6 +14,8 @@ import (
 	"github.com/subchan/subchan/cmd/subchan/internal/answer/output"
 	"github.com/subchan/subchan/cmd/subchan/internal/answer/render"
 	"github.com/subchan/subchan/cmd/subchan/internal/answer/report"
+	"github.com/subchan/subchan/cmd/subchan/internal/answer/saved"
+	"github.com/subchan/subchan/cmd/subchan/internal/answer/shell"
 	"github.com/subchan/subchan/cmd/subchan/internal/question/config"
 	"github.com/subchan/subchan/cmd/subchan/internal/question/sequence"
 	"github.com/subchan/subchan/core/content"
@@ -74,6 +77,9 @@ func (c *verifyCommand) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	p, err := c.plan(cmd, path, cfg)
+	if p == nil && saved.IsPart(path) {
+		return fmt.Errorf("%s is no plan file; to judge a saved comparison, give its folder: subchan verify %s", path, shell.Path(filepath.Dir(path)))
+	}
 	if err != nil {
 		return err
 	}

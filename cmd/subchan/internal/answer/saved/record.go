@@ -166,7 +166,7 @@ func parseRecord(text []byte) (*record, error) {
 	}
 	switch err := json.Unmarshal(text, &head); {
 	case err != nil:
-		return nil, err
+		return nil, fmt.Errorf("it is damaged: %w", err)
 	case head.Format < 1:
 		return nil, errors.New(`it has no "format", so compare --save did not write it`)
 	case head.Format > format:
@@ -174,7 +174,7 @@ func parseRecord(text []byte) (*record, error) {
 	}
 	r := new(record)
 	if err := json.Unmarshal(text, r); err != nil {
-		return nil, err
+		return nil, fmt.Errorf("it is damaged: %w", err)
 	}
 	return r, r.validate()
 }
@@ -246,6 +246,13 @@ func (r *record) rows(q *question, row *compare.Row) (rows [][]any) {
 		rows = append(rows, append(values, q.Answers[c.Run].Plan))
 	}
 	return rows
+}
+
+// IsPart reports whether a path names the rows or the record of a saved comparison.
+func IsPart(path string) bool {
+	dir, name := filepath.Split(path)
+	_, err := os.Stat(filepath.Join(dir, recordFile))
+	return err == nil && (name == rowsFile || name == recordFile)
 }
 
 // Files returns the paths of a saved comparison's files, whether or not they exist.
