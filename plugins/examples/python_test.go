@@ -120,6 +120,9 @@ func TestPythonContract(t *testing.T) {
 	if _, err := ask(t.Context(), "raise"); err == nil || !strings.HasPrefix(err.Error(), "it raised ValueError: oops\n  in propose, ") {
 		t.Errorf("got %v, want the exception and its place", err)
 	}
+	if _, err := ask(t.Context(), "assert"); err == nil || !strings.HasPrefix(err.Error(), "it raised AssertionError\n") {
+		t.Errorf("got %v, want the name of an exception that has no text", err)
+	}
 	if _, err := ask(t.Context(), "break"); err == nil || !strings.Contains(err.Error(), "plugin try --debug") {
 		t.Errorf("got %v, want the flag that a debugger needs", err)
 	}

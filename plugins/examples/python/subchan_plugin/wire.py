@@ -149,7 +149,7 @@ def _explain(error: BaseException) -> str:
     if type(error).__name__ == "BdbQuit":  # by name, to spare every start the import
         return 'the debugger quit; breakpoint() needs "subchan plugin try --debug"'
     frames = traceback.extract_tb(error.__traceback__)
-    cause = f"it raised {type(error).__name__}: {error}"
+    cause = f"it raised {type(error).__name__}: {error}".removesuffix(": ")
     if isinstance(error, SystemExit):
         cause = f"it called sys.exit({', '.join(map(repr, error.args))})"
     return cause + "".join(
