@@ -55,7 +55,8 @@ func (it Item) Paths() (paths []string) {
 // value for its Digest, which changes if they do or if one of their files changes in
 // size. The digest is "" for an item that has no bodies.
 func (it Item) Checksums(ctx context.Context) (digest string, sums [][md5.Size]byte, err error) {
-	all, buffer := sha256.New(), make([]byte, 1<<17)
+	all := sha256.New()
+	buffer := make([]byte, 1<<17)
 	for _, body := range it.Bodies() {
 		sum := md5.New()
 		size, err := body.Copy(ctx, sum, buffer)

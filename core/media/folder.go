@@ -130,7 +130,8 @@ func (it Item) checkFolder() error {
 	if it.File != "" {
 		return badItem("folder", "an item is a file or a folder; keep one")
 	}
-	left, seen := it.Size, make(map[string]bool, len(it.Files))
+	left := it.Size
+	seen := make(map[string]bool, len(it.Files))
 	for _, f := range it.Files {
 		if !fs.ValidPath(f.File) || seen[f.File] || f.Offset != 0 || f.Length < 0 {
 			return badItem("folder", "%.200q is not a whole file with a path of its own in the folder", f.File)

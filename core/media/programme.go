@@ -117,7 +117,8 @@ func (p *Programme) readMaster(list *hls.Playlist, from base, choice hls.Choice,
 			p.Files = append(p.Files, pathFrom(from.root, file.File))
 		}
 	}
-	p.Tracks, p.Warnings = selected.Sentences(), list.Warnings()
+	p.Tracks = selected.Sentences()
+	p.Warnings = list.Warnings()
 	p.merge(slices.Concat(tracks[1:], tracks[:1])...)
 	p.describe(list.Name, tracks...)
 	p.Playlists = []Playlist{{entryName, selected.Text()}}

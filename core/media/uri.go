@@ -31,7 +31,8 @@ func (b base) name(file string) string {
 
 // pathFrom returns where to open a file that is named, with slashes, from a folder.
 func pathFrom(dir, name string) string {
-	if name = filepath.FromSlash(name); filepath.IsAbs(name) {
+	name = filepath.FromSlash(name)
+	if filepath.IsAbs(name) {
 		return name
 	}
 	return filepath.Join(dir, name)

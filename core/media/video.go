@@ -75,7 +75,8 @@ func (v Video) Validate() error {
 			p.Duration < 0 || p.Duration > MaxDuration-duration {
 			return fmt.Errorf("the offset, length or duration of %q is out of range", p.File)
 		}
-		bytes, duration = bytes+p.Length, duration+p.Duration
+		bytes += p.Length
+		duration += p.Duration
 	}
 	return nil
 }
@@ -189,7 +190,8 @@ func (v Video) Runs(first int64) iter.Seq[window.Run] {
 			end += p.Length
 			if more := (end+size-1)/size - pages; more > 0 {
 				due, _ := v.Slots(start)
-				if pages += more; !yield(window.Run{Window: first + due, Pages: more}) {
+				pages += more
+				if !yield(window.Run{Window: first + due, Pages: more}) {
 					return
 				}
 			}

@@ -17,7 +17,8 @@ const (
 // A suspended host reads no answer, so that time is not counted against a plugin.
 func waitAwake(ctx context.Context, wait time.Duration) bool {
 	for wait > 0 {
-		step, start := min(wait, tick), time.Now()
+		step := min(wait, tick)
+		start := time.Now()
 		select {
 		case <-ctx.Done():
 			return false

@@ -60,7 +60,8 @@ func Discover(dirs ...string) ([]Program, error) {
 // backups, such as NAME.go and NAME~, promise none.
 func strategyName(file, goos string) (name string, ok bool) {
 	if goos == "windows" {
-		if file, ok = strings.CutSuffix(strings.ToLower(file), ".exe"); !ok {
+		file, ok = strings.CutSuffix(strings.ToLower(file), ".exe")
+		if !ok {
 			return "", false
 		}
 	}

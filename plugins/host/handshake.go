@@ -40,7 +40,8 @@ func (f *firstLine) Write(data []byte) (int, error) {
 	default:
 	}
 	line, rest, ended := bytes.Cut(data, []byte("\n"))
-	if f.line = append(f.line, line...); ended || len(f.line) > maxHandshake {
+	f.line = append(f.line, line...)
+	if ended || len(f.line) > maxHandshake {
 		close(f.complete)
 	}
 	_, err := f.rest.Write(rest)

@@ -51,7 +51,8 @@ func newProcess(path string, program Program) *process {
 // over the folder of the socket.
 func (p *process) start(env []string, socketDir string) (string, error) {
 	stdout := newFirstLine(p.output.stream(&p.output.stdout))
-	p.cmd.Stdout, p.cmd.Stderr = stdout, p.output.stream(&p.output.stderr)
+	p.cmd.Stdout = stdout
+	p.cmd.Stderr = p.output.stream(&p.output.stderr)
 	p.cmd.Env = append(p.cmd.Env, env...)
 	p.socketDir = socketDir
 	p.cmd.WaitDelay = drainWait

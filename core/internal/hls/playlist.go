@@ -56,7 +56,8 @@ func parse(name string, text []byte, imports map[string]string, query url.Values
 	room := maxExpansion
 	expand := func(reference string) string {
 		value, defined := p.variables[reference[2:len(reference)-1]]
-		if room -= len(value); !defined || room < 0 {
+		room -= len(value)
+		if !defined || room < 0 {
 			return reference // which matters only if it is in a file's name
 		}
 		return value
@@ -68,7 +69,8 @@ func parse(name string, text []byte, imports map[string]string, query url.Values
 		case l.tag == "#EXT-X-DEFINE":
 			p.define(parseAttributes(l.value), imports, query)
 		case strings.Contains(l.value, "{$"):
-			if l.value = variable.ReplaceAllStringFunc(l.value, expand); room < 0 {
+			l.value = variable.ReplaceAllStringFunc(l.value, expand)
+			if room < 0 {
 				return nil, p.ErrorAt(l.number, fmt.Errorf("variables expand to more than the limit of %d bytes", maxExpansion))
 			}
 		}
@@ -91,7 +93,8 @@ func split(text []byte) iter.Seq[line] {
 			l := line{number: number, value: strings.Trim(strings.TrimSpace(raw), "\ufeff")}
 			if strings.HasPrefix(l.value, "#") {
 				tag, value, _ := strings.Cut(l.value, ":")
-				l.tag, l.value = strings.ToUpper(strings.TrimSpace(tag)), strings.TrimSpace(value)
+				l.tag = strings.ToUpper(strings.TrimSpace(tag))
+				l.value = strings.TrimSpace(value)
 			}
 			if l.tag+l.value != "" && !yield(l) {
 				return

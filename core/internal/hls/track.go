@@ -109,13 +109,16 @@ func (r *trackReader) read(l line) error {
 		r.gap = true
 	case "#EXT-X-MAP":
 		if l.value != r.section.value || r.section.tag == "" {
-			r.section, r.unneeded = l, len(r.Entries)
+			r.section = l
+			r.unneeded = len(r.Entries)
 			r.Entries = append(r.Entries, Entry{Kind: Section, Line: l.number})
 		}
 	case "#EXT-X-KEY":
-		e, a := Entry{Line: l.number, tag: l}, parseAttributes(l.value)
+		e := Entry{Line: l.number, tag: l}
+		a := parseAttributes(l.value)
 		if uri := a.get("URI"); uri != "" && !a.is("METHOD", "NONE") && !strings.HasPrefix(uri, "data:") {
-			e.Kind, e.URI = Key, uri
+			e.Kind = Key
+			e.URI = uri
 		}
 		r.Entries = append(r.Entries, e)
 	default:
@@ -143,8 +146,12 @@ func (r *trackReader) segment(l line) (err error) {
 			return r.ErrorAt(r.section.number, err)
 		}
 	}
-	r.Entries, r.Length, r.previous = append(r.Entries, e), r.Length+e.Duration, e
-	r.info, r.byteRange, r.gap = line{}, line{}, false
+	r.Entries = append(r.Entries, e)
+	r.Length += e.Duration
+	r.previous = e
+	r.info = line{}
+	r.byteRange = line{}
+	r.gap = false
 	return nil
 }
 
@@ -186,8 +193,12 @@ func (r *trackReader) rangeOf(l line) (*Range, error) {
 
 // needSection completes the entry of the section in force, for the next segment.
 func (r *trackReader) needSection() (err error) {
-	e, a := &r.Entries[r.unneeded], parseAttributes(r.section.value)
-	if e.URI, e.Start, r.unneeded = a.get("URI"), r.Length, -1; e.URI == "" {
+	e := &r.Entries[r.unneeded]
+	a := parseAttributes(r.section.value)
+	e.URI = a.get("URI")
+	e.Start = r.Length
+	r.unneeded = -1
+	if e.URI == "" {
 		return errors.New("this initialisation section has no URI")
 	}
 	if text := a.get("BYTERANGE"); text != "" {

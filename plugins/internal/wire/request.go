@@ -30,7 +30,8 @@ func EncodeRequest(ctx context.Context, req strategy.Request, compact bool) (_ *
 	}
 	if deadline, ok := ctx.Deadline(); ok {
 		now := time.Now()
-		m.TimeLeftNanos, m.SentUnixNanos = new(int64(max(0, deadline.Sub(now)))), now.UnixNano()
+		m.TimeLeftNanos = new(int64(max(0, deadline.Sub(now))))
+		m.SentUnixNanos = now.UnixNano()
 	}
 	return m, nil
 }

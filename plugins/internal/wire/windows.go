@@ -27,7 +27,8 @@ func encodeWindows(s window.Sequence) *pb.Windows {
 	}
 	runs := &pb.Windows_Runs{Windows: make([]int64, 0, count), Pages: make([]int64, 0, count)}
 	for run := range s.Runs() {
-		runs.Windows, runs.Pages = append(runs.Windows, run.Window), append(runs.Pages, run.Pages)
+		runs.Windows = append(runs.Windows, run.Window)
+		runs.Pages = append(runs.Pages, run.Pages)
 	}
 	return &pb.Windows{Form: &pb.Windows_Runs_{Runs: runs}}
 }
@@ -40,7 +41,8 @@ func listWindows(s window.Sequence, channels int) (*pb.Windows, error) {
 	if s.Len() > window.MaxListed {
 		// No layout passes the page bound. One page more is listed, so that the plugin
 		// cannot take a full channel for the end of the video.
-		if s = s.Take(s.PageBound(channels) + 1); s.Len() > window.MaxListed {
+		s = s.Take(s.PageBound(channels) + 1)
+		if s.Len() > window.MaxListed {
 			return nil, strategy.Decline("it takes a list of at most %d windows, and this needs %d; use larger pages, or update its SDK",
 				window.MaxListed, s.Len())
 		}

@@ -69,7 +69,8 @@ func (c *compareCommand) run(cmd *cobra.Command, args []string) error {
 	if err := cmp.Or(err, settled(cmd, cfg)); err != nil {
 		return err
 	}
-	comparison.Contenders, comparison.Over = lineup.contenders, lineup.over
+	comparison.Contenders = lineup.contenders
+	comparison.Over = lineup.over
 	comparison.KeepsPlans = c.save.isSet()
 	questions := len(comparison.FirstWindows) * len(comparison.ChannelCounts)
 	if err := c.save.begin(cmd, args, lineup.toSave("", questions), cfg.Inputs...); err != nil {

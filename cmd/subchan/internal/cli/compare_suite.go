@@ -60,7 +60,8 @@ func (f *suiteFlags) instances(cmd *cobra.Command, cfg *config.Config) (all []su
 	all = suite.BuiltIn(strings.ToLower(f.name))
 	cfg.RefuseQuestion(all == nil)
 	for i := range all {
-		all[i].Effort, all[i].Timeout = cfg.Effort, cfg.Timeout
+		all[i].Effort = cfg.Effort
+		all[i].Timeout = cfg.Timeout
 	}
 	if all == nil {
 		if all, err = f.read(cmd, cfg); err != nil {
@@ -103,7 +104,8 @@ func (f *suiteFlags) read(cmd *cobra.Command, cfg *config.Config) (all []suite.I
 		}
 		for _, m := range c.FirstWindows {
 			for _, channels := range c.ChannelCounts {
-				in.Name, in.Question = own.Name, c.At(m, channels)
+				in.Name = own.Name
+				in.Question = c.At(m, channels)
 				if len(c.FirstWindows) > 1 {
 					in.Name += fmt.Sprint("-m", m)
 				}
@@ -229,7 +231,8 @@ func commandLine(cmd *cobra.Command, args []string, without ...string) string {
 		words = append(words, shell.Path(arg))
 	}
 	cmd.Flags().Visit(func(f *pflag.Flag) {
-		name, values := "--"+f.Name, []string{f.Value.String()}
+		name := "--" + f.Name
+		values := []string{f.Value.String()}
 		if list, ok := f.Value.(interface{ GetSlice() []string }); ok {
 			values = list.GetSlice()
 		}

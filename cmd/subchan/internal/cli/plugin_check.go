@@ -71,9 +71,11 @@ func check(out *destination, cfg *config.Config, contender plan.Contender) error
 	if err := checkStarted(contender); err != nil {
 		return err
 	}
-	ctx, bar := out.cmd.Context(), out.showProgress("checking", unknownTotal, false)
+	ctx := out.cmd.Context()
+	bar := out.showProgress("checking", unknownTotal, false)
 	defer bar.stop()
-	breach, counts := conformance.Check(ctx, contender.Strategy, contender.Options), checkedCounts(cfg, contender)
+	breach := conformance.Check(ctx, contender.Strategy, contender.Options)
+	counts := checkedCounts(cfg, contender)
 	var failures []plan.Candidate
 	for _, s := range counts {
 		if err := s.Run(ctx, func(row *compare.Row) error { s.Add(row); return nil }); err != nil {

@@ -14,7 +14,8 @@ func newPluginList() *cobra.Command {
 	cmd := newCommand("list", "Show every strategy, its options and where it comes from",
 		"Each plugin that is found is started, to describe itself.",
 		"  subchan plugin list --plugin-dir build")
-	plugins, out := newPluginFlags(cmd), newDestination(cmd)
+	plugins := newPluginFlags(cmd)
+	out := newDestination(cmd)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		cfg, known, err := plugins.begin(out, "", false)
 		if err != nil {

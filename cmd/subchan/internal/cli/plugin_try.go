@@ -130,12 +130,14 @@ func (c *pluginTryCommand) name(cmd *cobra.Command, arg string) (err error) {
 	}
 	info, err := os.Stat(arg)
 	isFile := err == nil && info.Mode().IsRegular()
-	c.plugins.showOutput, c.plugins.adjust = true, func(o *roster.Options) {
+	c.plugins.showOutput = true
+	c.plugins.adjust = func(o *roster.Options) {
 		// An installed copy of a plugin would clash with the one at a path.
 		o.Trying = true
 		o.NoSearch = len(o.Programs) > 0
 		if c.debug {
-			o.Input, o.Timeout = stdin, debugTimeout
+			o.Input = stdin
+			o.Timeout = debugTimeout
 		}
 	}
 	switch {
@@ -160,7 +162,8 @@ func (c *pluginTryCommand) pose(cmd *cobra.Command, cfg *config.Config) error {
 		} else if len(instances) > 1 {
 			return errors.New("one call takes one instance of a suite; name it with --instance")
 		}
-		cfg.Question, cfg.Effort = instances[0].Question, instances[0].Effort
+		cfg.Question = instances[0].Question
+		cfg.Effort = instances[0].Effort
 	case c.request == "":
 		cfg.Check(cfg.Question)
 	}

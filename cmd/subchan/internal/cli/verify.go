@@ -50,7 +50,8 @@ what it says. PLAN may also be a folder from compare --save. The exit status is
 	config.AddFlags(cmd.Flags(), config.FirstWindow, config.Windows, config.KeepOrder, config.Duration,
 		config.Tuners, config.ReceiverBandwidth, config.ReceiverStorage, config.Outage, config.Policy, config.Synchronized)
 	complete(cmd, "policy", policy.All())
-	c.out, c.draw = newDestination(cmd).withChart("the layouts"), newDrawFlag(cmd)
+	c.out = newDestination(cmd).withChart("the layouts")
+	c.draw = newDrawFlag(cmd)
 	cmd.Flags().StringVar(&c.out.save, "save", "", "save a plan `FILE`, with its figures as found")
 	addItemFlag(cmd)
 	cmd.RunE = c.run
@@ -88,7 +89,8 @@ func (c *verifyCommand) run(cmd *cobra.Command, args []string) error {
 		return inFile(path, err)
 	}
 	if cfg.AsksQuestion() { // and what the file states was found for another one
-		verdict.False, verdict.Claims = nil, nil
+		verdict.False = nil
+		verdict.Claims = nil
 	}
 	if cfg.Has(config.Windows) {
 		if err := verdict.Renumber(cfg.TypedWindows); err != nil {

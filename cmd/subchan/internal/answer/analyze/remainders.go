@@ -56,7 +56,8 @@ func (a Remainders) Chart(context.Context) (chart.Chart, error) {
 		mean       = chart.Series{Name: "mean remainder", Style: chart.Dashed, Colour: 3}
 		uniform    = chart.Series{Name: "(s - 1)/2, the mean of an even spread", Style: chart.Dashed}
 	)
-	notes, every := []string{rMeaning + " " + aMeaning}, 1+a.S/pointsPlotted
+	notes := []string{rMeaning + " " + aMeaning}
+	every := 1 + a.S/pointsPlotted
 	if every > 1 {
 		notes = append(notes, fmt.Sprintf("One subchannel in %d is drawn.", every))
 	}

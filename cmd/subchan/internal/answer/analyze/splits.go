@@ -104,7 +104,8 @@ func (a Splits) Document(ctx context.Context) (*render.Document, error) {
 		return d, nil
 	}
 	for _, best := range optima.surveyed.Sample {
-		first, n := int64(0), a.counts(best.M)
+		first := int64(0)
+		n := a.counts(best.M)
 		if at, _ := slices.BinarySearch(a.Counts, best.S); n > rowsShown && len(a.Counts) > 0 {
 			first = int64(at) - rowsShown/2
 		} else if n > rowsShown {

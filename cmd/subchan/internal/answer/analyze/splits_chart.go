@@ -22,7 +22,8 @@ func (a Splits) Chart(ctx context.Context) (chart.Chart, error) {
 	x := chart.Axis{Label: "number of subchannels s", Whole: true, Log: a.counts(slices.Max(a.FirstWindows)) > pointsPlotted}
 	y := chart.Axis{Label: "pages on the channel", Whole: true}
 	if len(a.FirstWindows) > 1 {
-		notes, every := []string{mMeaning}, 1+len(a.FirstWindows)/curvesPlotted
+		notes := []string{mMeaning}
+		every := 1 + len(a.FirstWindows)/curvesPlotted
 		if every > 1 {
 			notes = append(notes, fmt.Sprintf("One curve in %d is drawn.", every))
 		}
@@ -70,7 +71,8 @@ func (a Splits) family(ctx context.Context, every int) ([]chart.Series, error) {
 		if !picked && i%every != 0 || a.counts(m) == 0 {
 			continue
 		}
-		curve, best := chart.Series{Style: chart.Faint}, paper.Split{}
+		curve := chart.Series{Style: chart.Faint}
+		best := paper.Split{}
 		for p := range a.spread(m, pointsPlotted/4) {
 			curve.Add(float64(p.S), float64(p.Pages))
 			if p.Pages > best.Pages {
@@ -80,7 +82,8 @@ func (a Splits) family(ctx context.Context, every int) ([]chart.Series, error) {
 		peaks.Add(float64(best.S), float64(best.Pages))
 		if picked {
 			bold = append(bold, chart.Series{Name: fmt.Sprint("m = ", m), Points: curve.Points, Colour: len(bold) + 1})
-		} else if faint = append(faint, curve); len(faint) == 1 {
+		} else {
+			faint = append(faint, curve)
 			faint[0].Name = "one curve for each m"
 		}
 	}

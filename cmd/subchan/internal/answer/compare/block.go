@@ -40,7 +40,8 @@ func (b *block) run(ctx context.Context, emit func(*Row) error) error {
 
 	// What was not counted is planned on all cores, a batch of rows at a time. Flat
 	// goes first, so that slower searches cannot use up the time of every gain's base.
-	total, cores := len(b.firstWindows)*len(b.ChannelCounts), runtime.GOMAXPROCS(0)
+	total := len(b.firstWindows) * len(b.ChannelCounts)
+	cores := runtime.GOMAXPROCS(0)
 	batch := 8 * cores
 	_, flat := b.WithFlat()
 	if b.IsFew() {
@@ -61,7 +62,8 @@ func (b *block) run(ctx context.Context, emit func(*Row) error) error {
 		var group errgroup.Group
 		group.SetLimit(cores)
 		for i := range len(rows) * len(b.columns) {
-			row, column := &rows[i%len(rows)], (flat+i/len(rows))%len(b.columns)
+			row := &rows[i%len(rows)]
+			column := (flat + i/len(rows)) % len(b.columns)
 			if counted[column] != nil {
 				row.Cells[column] = counted[column].cell(row, first+i%len(rows))
 				continue
@@ -93,7 +95,8 @@ func (b *block) run(ctx context.Context, emit func(*Row) error) error {
 
 // begin sets a row to the block's at an index, with no cells.
 func (b *block) begin(ctx context.Context, row *Row, index int) (err error) {
-	m, position := b.firstWindows[index/len(b.ChannelCounts)], index%len(b.ChannelCounts)
+	m := b.firstWindows[index/len(b.ChannelCounts)]
+	position := index % len(b.ChannelCounts)
 	if b.like == nil {
 		*row, err = NewRow(ctx, b.At(m, b.ChannelCounts[position]), plan.Planner{Contenders: b.columns, Effort: b.Effort, Brief: true})
 		return err
@@ -101,7 +104,9 @@ func (b *block) begin(ctx context.Context, row *Row, index int) (err error) {
 	if like := &b.like[position]; row.measure == nil || row.question.Link != like.question.Link { // a row is slow to copy
 		*row = *like
 	}
-	row.FirstWindow, row.question.Pages.FirstWindow, row.setup.FirstWindows = m, m, []int64{m}
+	row.FirstWindow = m
+	row.question.Pages.FirstWindow = m
+	row.setup.FirstWindows = []int64{m}
 	row.PageBound = window.Harmonic(m).PageBound(row.setup.Channels)
 	return nil
 }

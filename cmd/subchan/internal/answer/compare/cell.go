@@ -83,7 +83,8 @@ type Cell struct {
 // PolicyFor returns the policy that a contender runs under: the question's, or its
 // own if it does not serve that.
 func PolicyFor(contender plan.Contender, q sizing.Question) policy.Policy {
-	d, p := contender.Strategy.Describe(), cmp.Or(q.Receiver.Policy, policy.FixedDelay)
+	d := contender.Strategy.Describe()
+	p := cmp.Or(q.Receiver.Policy, policy.FixedDelay)
 	if !d.Serves(p) {
 		return d.Policies[0]
 	}

@@ -42,12 +42,15 @@ func (s *Summary) Chart() chart.Chart {
 }
 
 func (s *Summary) bars() chart.Chart {
-	m, row := s.measure, s.lastRow()
+	m := s.measure
+	row := s.lastRow()
 	c := chart.Chart{Title: render.Capital(m.name) + " " + s.scope(0)}
-	longest, label := row.Goal(), m.name+" (% of the "+row.goalName()+")"
+	longest := row.Goal()
+	label := m.name + " (% of the " + row.goalName() + ")"
 	if m.isCost && s.HasPlan() {
 		// One very poor plan must not shrink all the other bars to nothing.
-		best, cut := row.Cells[row.Winners()[0]].Figure, []string(nil)
+		best := row.Cells[row.Winners()[0]].Figure
+		cut := []string(nil)
 		for i, cell := range row.Cells {
 			if cell.Figure > longestBar*best {
 				cut = append(cut, s.named[i].name)
@@ -66,7 +69,8 @@ func (s *Summary) bars() chart.Chart {
 		r := s.named[i]
 		bar := chart.Bar{Name: render.Clean(r.name), Caption: "no plan"}
 		if cell.Pages > 0 {
-			bar.Value, bar.Caption = 100*cell.Figure/longest, cell.or(m.say(cell.Figure))+row.shownSpread(&cell)
+			bar.Value = 100 * cell.Figure / longest
+			bar.Caption = cell.or(m.say(cell.Figure)) + row.shownSpread(&cell)
 			best, worst := cell.Ends()
 			bar.From = 100 * min(best, worst) / longest
 			bar.To = 100 * max(best, worst) / longest
@@ -96,7 +100,8 @@ func (s *Summary) bars() chart.Chart {
 // againstDepth has a line for each kind of tree.
 func (s *Summary) againstDepth() chart.Panel {
 	row := s.lastRow()
-	consecutive, free := chart.Series{Name: "consecutive pages", Colour: 1}, chart.Series{Name: "free placement", Colour: 2}
+	consecutive := chart.Series{Name: "consecutive pages", Colour: 1}
+	free := chart.Series{Name: "free placement", Colour: 2}
 	bound := chart.Series{Name: "bound", Style: chart.Dashed}
 	order := make([]int, len(s.named))
 	for i := range order {
@@ -104,7 +109,9 @@ func (s *Summary) againstDepth() chart.Panel {
 	}
 	slices.SortFunc(order, func(a, b int) int { return s.named[a].depth - s.named[b].depth })
 	for _, i := range order {
-		r, figure, kind := s.named[i], row.Cells[i].Figure, &consecutive
+		r := s.named[i]
+		figure := row.Cells[i].Figure
+		kind := &consecutive
 		if r.isOther() || figure == 0 {
 			continue
 		}
@@ -119,7 +126,8 @@ func (s *Summary) againstDepth() chart.Panel {
 		}
 	}
 	y := axisOf(s.measure)
-	y.Log, y.Zero = false, true
+	y.Log = false
+	y.Zero = true
 	return chart.Panel{X: chart.Axis{Label: "depth", Whole: true}, Y: y, Series: []chart.Series{bound, free, consecutive}}
 }
 

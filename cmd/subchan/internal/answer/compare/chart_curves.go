@@ -70,7 +70,8 @@ func (s *Summary) closeUp(c *chart.Chart, panel chart.Panel) {
 		far, none, holes []string
 	)
 	for i, t := range s.tallies[len(s.tallies)-1] {
-		change, name := t.overFlat.change.value(), s.named[i].name
+		change := t.overFlat.change.value()
+		name := s.named[i].name
 		if points := len(panel.Series[i].Points); points == 0 {
 			none = append(none, name)
 			continue
@@ -171,7 +172,8 @@ func (s *Summary) againstChannels() chart.Chart {
 		c.Title += fmt.Sprint(", at first window ", first)
 	}
 	figures := s.emptySeries()
-	bound, staggered := chart.Series{Name: "bound", Style: chart.Dashed}, chart.Series{Name: "staggered", Style: chart.Dotted}
+	bound := chart.Series{Name: "bound", Style: chart.Dashed}
+	staggered := chart.Series{Name: "staggered", Style: chart.Dotted}
 	for i, row := range s.Rows {
 		channels := float64(s.ChannelCounts[i])
 		if row.Bound > 0 {

@@ -58,7 +58,8 @@ func (c Comparison) IsFew() bool { return len(c.FirstWindows) <= Few }
 // At returns the question of one row.
 func (c Comparison) At(firstWindow, channels int64) sizing.Question {
 	q := c.Question
-	q.Pages.FirstWindow, q.Link.Channels = firstWindow, int(channels)
+	q.Pages.FirstWindow = firstWindow
+	q.Link.Channels = int(channels)
 	return q
 }
 

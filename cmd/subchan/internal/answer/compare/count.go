@@ -53,7 +53,8 @@ func (b *block) count(ctx context.Context, contender plan.Contender) *counts {
 	proves := err == nil && sample.Proven
 
 	// Each channel goes on from the window at which the one before it stopped.
-	next, proven := slices.Clone(b.firstWindows), slices.Repeat([]bool{true}, len(b.firstWindows))
+	next := slices.Clone(b.firstWindows)
+	proven := slices.Repeat([]bool{true}, len(b.firstWindows))
 	for channel := range slices.Max(b.ChannelCounts) {
 		distinct := slices.Compact(slices.Sorted(slices.Values(next)))
 		pages, err := counter.Count(ctx, distinct, options, b.Effort)
@@ -78,7 +79,8 @@ func (b *block) count(ctx context.Context, contender plan.Contender) *counts {
 
 // cell returns what the planner would make of the row at an index.
 func (c *counts) cell(row *Row, index int) Cell {
-	cell, s := row.blank(c.label, c.policy), &row.setup
+	cell := row.blank(c.label, c.policy)
+	s := &row.setup
 	cell.Pages = c.pages[index]
 	if cell.Pages == cell.PageBound {
 		cell.Proof = sizing.Proven
@@ -86,7 +88,9 @@ func (c *counts) cell(row *Row, index int) Cell {
 		cell.Proof = sizing.ProvenInFamily
 	}
 	longest, mean := c.policy.Wait(cell.FirstWindow)
-	cell.MaxWait, cell.MeanWait, cell.BoundWait = s.Time(longest, cell.Pages), s.Time(mean, cell.Pages), s.Time(longest, cell.PageBound)
+	cell.MaxWait = s.Time(longest, cell.Pages)
+	cell.MeanWait = s.Time(mean, cell.Pages)
+	cell.BoundWait = s.Time(longest, cell.PageBound)
 	cell.UsedRate = float64(cell.Bandwidth)
 	cell.Filled = ByChannel
 	cell.Waste = math.Round(1e9*max(0, 1-window.Harmonic(cell.FirstWindow).Take(cell.Pages).Density()/float64(cell.Channels))) / 1e9

@@ -120,7 +120,8 @@ func (s *Summary) lastRow() *Row { return &s.Rows[len(s.Rows)-1] }
 
 // headline names whoever wins most often, on the most channels.
 func (s *Summary) headline() string {
-	tallies, where := s.tallies[len(s.tallies)-1], s.scope(len(s.tallies)-1)
+	tallies := s.tallies[len(s.tallies)-1]
+	where := s.scope(len(s.tallies) - 1)
 	best, tied := 0, 0
 	for i, t := range tallies {
 		if t.wins > tallies[best].wins {
@@ -129,7 +130,8 @@ func (s *Summary) headline() string {
 			tied++
 		}
 	}
-	who, isFlat := s.named[best].name, Spec(s.Contenders[best]) == Spec(s.Flat)
+	who := s.named[best].name
+	isFlat := Spec(s.Contenders[best]) == Spec(s.Flat)
 	if isFlat && tallies[best].plans > 0 {
 		who += " (flat subchannels)"
 	}
@@ -176,7 +178,8 @@ func (r *Row) result(contender int) string {
 func (s *Summary) overFlat(change mean) string {
 	var average, noun string
 	if len(s.FirstWindows) > 1 {
-		average, noun = "on average ", " pages"
+		average = "on average "
+		noun = " pages"
 		if s.measure.isCost {
 			noun = " waiting"
 		}
@@ -198,7 +201,8 @@ func (s *Summary) overFlat(change mean) string {
 // scope returns the condition of the figures on the channel count at a position.
 func (s *Summary) scope(position int) string {
 	var clauses []string
-	setup, channels := s.lastRow().setup, s.ChannelCounts[position]
+	setup := s.lastRow().setup
+	channels := s.ChannelCounts[position]
 	if n := len(s.Question.Items); n > 0 {
 		clauses = append(clauses, "for "+digits.Count(n, "item"))
 	}

@@ -120,7 +120,8 @@ func (s *Summary) nearness() column {
 // addBounds ends a table with the bound and the floor, under the columns that have them.
 // Each column's row is at the same index.
 func addBounds(t *render.Table, columns []column, row func(int) *Row) {
-	bounds, floors := []any{render.Words("bound")}, []any{render.Words("floor")}
+	bounds := []any{render.Words("bound")}
+	floors := []any{render.Words("floor")}
 	for i, c := range columns {
 		bounds = append(bounds, "")
 		floors = append(floors, "")
@@ -196,7 +197,8 @@ func (s *Summary) sideBySide(d *render.Document) {
 
 // fewRows adds a table for each column, with the rows side by side.
 func (s *Summary) fewRows(d *render.Document) {
-	t, last := s.grid(d, s.figures(), render.Capital(s.measure.name)+render.BestIsMarked), s.lastRow()
+	t := s.grid(d, s.figures(), render.Capital(s.measure.name)+render.BestIsMarked)
+	last := s.lastRow()
 	t.Notes = s.tableNotes()
 	if s.showsStaggered() {
 		t.Row(s.across("staggered", func(row *Row) any { return row.Format(row.staggered()) })...)
@@ -245,7 +247,8 @@ func (s *Summary) across(name string, value func(*Row) any) []any {
 
 // items adds what each contender gives each item, if the items are few.
 func (s *Summary) items(d *render.Document) {
-	row, titles := s.lastRow(), []string{"item", "deadline"}
+	row := s.lastRow()
+	titles := []string{"item", "deadline"}
 	var waits [][]float64
 	for i, c := range row.Cells {
 		if len(c.Waits) > 1 {

@@ -29,7 +29,9 @@ func (s *Summary) sweepFlat(d *render.Document, tallies []tally) {
 	for i, tally := range tallies {
 		line := []any{render.Words(s.named[i].name), "-", "", "", "", tally.wins, tally.soleWins, render.OrBlank(s.Done - tally.plans), "", "", ""}
 		if g := tally.overFlat; g.change.n > 0 {
-			line[1], line[2], line[3] = signed(g.change.value()), signed(g.best), g.bestAt
+			line[1] = signed(g.change.value())
+			line[2] = signed(g.best)
+			line[3] = g.bestAt
 		}
 		if tally.overBound.n > 0 {
 			line[4] = s.measure.nearness(tally.overBound.value())
@@ -38,7 +40,8 @@ func (s *Summary) sweepFlat(d *render.Document, tallies []tally) {
 			line[8] = digits.Count(render.Round(tally.waitSlots.value(), 9), "slot")
 		}
 		if tally.bestRuns.n > 0 {
-			line[9], line[10] = signed(tally.bestRuns.value()), signed(tally.worstRuns.value())
+			line[9] = signed(tally.bestRuns.value())
+			line[10] = signed(tally.worstRuns.value())
 		}
 		t.Row(line...)
 	}

@@ -82,7 +82,8 @@ func RowOf(q sizing.Question) (Row, error) {
 		return Row{}, err
 	}
 	if m.opensLink { // each contender finds its own
-		s.Channels, s.Bandwidth = q.Link.Channels, 0
+		s.Channels = q.Link.Channels
+		s.Bandwidth = 0
 	}
 	r := Row{measure: m, FirstWindow: s.FirstWindows[0], question: q, setup: s}
 	if !m.opensLink && s.IsSingle() {
@@ -110,7 +111,8 @@ func (r *Row) blank(label string, p policy.Policy) Cell {
 // Finish gives the row its figures and its bound, and drops each plugin's claim of proof
 // that another cell beats. It takes Flat from among the cells, and keeps so many of them.
 func (r *Row) Finish(flat, keep int) {
-	m, best := r.measure, 0.0
+	m := r.measure
+	best := 0.0
 	for i := range r.Cells {
 		if c := &r.Cells[i]; c.Pages > 0 {
 			c.Figure = m.of(c)
@@ -210,7 +212,8 @@ func (r *Row) Listed() int64 { return int64(len(r.setup.Listed)) }
 
 // Winners returns the indexes of the cells that no other beats.
 func (r *Row) Winners() (winners []int) {
-	m, best := r.measure, 0.0
+	m := r.measure
+	best := 0.0
 	for i := range r.Cells {
 		if figure := r.Cells[i].Figure; m.beats(figure, best) {
 			best = figure
@@ -241,7 +244,8 @@ func (r *Row) pagesWait() float64 {
 // staggered returns the longest wait when each channel repeats the whole video, and
 // their starts are evenly spread. It is 0 if the channels have some other rate.
 func (r *Row) staggered() float64 {
-	q, s := &r.question, &r.setup
+	q := &r.question
+	s := &r.setup
 	if len(q.Items) > 0 || s.Channels == 0 || !s.IsHarmonic() && (q.Video.Bitrate > 0 || q.Link.Bandwidth > 0 || s.Transport != "") {
 		return 0
 	}

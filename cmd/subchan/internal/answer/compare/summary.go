@@ -160,7 +160,8 @@ func (s *Summary) last(i int) int {
 }
 
 func (t *tally) add(m *measure, row *Row, c *Cell) {
-	t.declined, t.failure = cmp.Or(t.declined, c.Declined), cmp.Or(t.failure, c.Failure())
+	t.declined = cmp.Or(t.declined, c.Declined)
+	t.failure = cmp.Or(t.failure, c.Failure())
 	if c.Pages == 0 {
 		return
 	}
@@ -170,7 +171,8 @@ func (t *tally) add(m *measure, row *Row, c *Cell) {
 		t.proven++
 	}
 	if c.InTurn {
-		t.inTurn, t.notAtOnce = t.inTurn+1, cmp.Or(t.notAtOnce, c.NotAtOnce)
+		t.inTurn++
+		t.notAtOnce = cmp.Or(t.notAtOnce, c.NotAtOnce)
 	}
 	if row.Bound > 0 {
 		t.overBound.add(c.Figure / row.Bound)
@@ -194,9 +196,11 @@ func (g *margin) add(m *measure, c, other *Cell) {
 		g.best, g.bestAt = change, c.FirstWindow
 	}
 	if m.beats(c.Figure, other.Figure) {
-		g.ahead, g.firstAhead = g.ahead+1, cmp.Or(g.firstAhead, c.FirstWindow)
+		g.ahead++
+		g.firstAhead = cmp.Or(g.firstAhead, c.FirstWindow)
 	} else if change != 0 {
-		g.behind, g.firstBehind = g.behind+1, cmp.Or(g.firstBehind, c.FirstWindow)
+		g.behind++
+		g.firstBehind = cmp.Or(g.firstBehind, c.FirstWindow)
 	}
 }
 
@@ -215,7 +219,8 @@ func (s *Summary) place(m int64) float64 {
 
 // extend adds a row to the last bin, or to a new one if that has its share of the axis.
 func (s *Summary) extend(row *Row, x float64) {
-	at, n := s.place(row.FirstWindow), len(s.bins)
+	at := s.place(row.FirstWindow)
+	n := len(s.bins)
 	if n == 0 || len(s.FirstWindows) <= chartPoints || at-s.bins[n-1].from >= s.binWidth {
 		means := func() []band { return make([]band, len(row.Cells)) }
 		s.bins = append(s.bins, bin{from: at, overBound: means(), overFlat: means(), overAbove: means()})
@@ -240,9 +245,13 @@ func (s *Summary) extend(row *Row, x float64) {
 func (s *Summary) total(contender int) (sum tally) {
 	for _, tallies := range s.tallies {
 		t := tallies[contender]
-		sum.plans, sum.proven, sum.claimed = sum.plans+t.plans, sum.proven+t.proven, sum.claimed+t.claimed
-		sum.inTurn, sum.notAtOnce = sum.inTurn+t.inTurn, cmp.Or(sum.notAtOnce, t.notAtOnce)
-		sum.declined, sum.failure = cmp.Or(sum.declined, t.declined), cmp.Or(sum.failure, t.failure)
+		sum.plans += t.plans
+		sum.proven += t.proven
+		sum.claimed += t.claimed
+		sum.inTurn += t.inTurn
+		sum.notAtOnce = cmp.Or(sum.notAtOnce, t.notAtOnce)
+		sum.declined = cmp.Or(sum.declined, t.declined)
+		sum.failure = cmp.Or(sum.failure, t.failure)
 	}
 	return sum
 }

@@ -187,7 +187,9 @@ func (d demand) load(cells ...cell) load {
 	l := d.gather(cells...)
 	for _, p := range l.pieces {
 		needed := d.needed(p)
-		l.needed, l.surplus, l.periods = l.needed+needed, l.surplus+p.share()-needed, l.periods.with(d.periods(p))
+		l.needed += needed
+		l.surplus = l.surplus + p.share() - needed
+		l.periods = l.periods.with(d.periods(p))
 	}
 	return l
 }

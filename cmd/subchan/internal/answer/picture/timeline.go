@@ -62,7 +62,9 @@ func (pic *Picture) busySlots(bars []bar, n int) []int64 {
 }
 
 func (pic *Picture) drawTimeline(s *chart.Sheet, bars []bar, slots []int64) {
-	pen, heading, when := chart.Aside, "slot", func(slot int64) string { return fmt.Sprint(slot) }
+	pen := chart.Aside
+	heading := "slot"
+	when := func(slot int64) string { return fmt.Sprint(slot) }
 	if pic.hasItems() {
 		heading, when = "time", pic.time
 	}

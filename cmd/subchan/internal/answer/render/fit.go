@@ -40,7 +40,8 @@ type column struct {
 func (r ruler) measure(t *Table, index int) column {
 	c := column{Index: index, Words: t.isWords(index)}
 	title := Clean(t.Titles[index])
-	c.full, c.least = r.width(title), r.longestWord(title)
+	c.full = r.width(title)
+	c.least = r.longestWord(title)
 	for _, row := range t.Rows {
 		text := Clean(row[index].Text)
 		width := r.weigh(row[index], r.width(text))
@@ -122,7 +123,8 @@ func (r ruler) tightWidth(columns []column) int {
 // share sets the widths of some columns. While they are too wide it narrows the widest: first to its
 // tight width, and then to its least width if that makes them fit.
 func (r ruler) share(columns []column, room int) {
-	excess, least := -room, 0
+	excess := -room
+	least := 0
 	for i, c := range columns {
 		columns[i].width = min(c.full, max(room, 1))
 		excess += columns[i].width

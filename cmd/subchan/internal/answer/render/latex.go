@@ -230,7 +230,8 @@ func (c column) alignment() string {
 // latexRow returns a row whose cells take several lines if they are wider than their columns.
 // anchor is the line that is level in all: "t" for the top one, or "b".
 func (r ruler) latexRow(columns []column, row []Cell, anchor string) tabular {
-	cells, height := make([]string, len(columns)), 1
+	cells := make([]string, len(columns))
+	height := 1
 	for i, c := range columns {
 		cell := row[c.Index]
 		lines := wrap.Lines(Clean(cell.Text), c.width, func(text string) int { return r.weigh(cell, r.width(text)) })

@@ -51,7 +51,8 @@ func markdownLine(text string) string {
 
 // markdownCode fences lines with more backticks than any of them has in a row.
 func markdownCode(lines ...string) string {
-	text, fence := CleanLines(strings.Join(lines, "\n")), "```"
+	text := CleanLines(strings.Join(lines, "\n"))
+	fence := "```"
 	for strings.Contains(text, fence) {
 		fence += "`"
 	}

@@ -117,7 +117,8 @@ func (t *Table) lines(width int) []string {
 	titles := make([]Cell, len(t.Titles))
 	marked := make([]bool, len(t.Titles))
 	for i, title := range t.Titles {
-		titles[i], marked[i] = Cell{Text: title}, t.isMarked(i)
+		titles[i] = Cell{Text: title}
+		marked[i] = t.isMarked(i)
 	}
 	var lines []string
 	for i, piece := range terminal.fit(t, width) {
@@ -135,7 +136,8 @@ func (t *Table) lines(width int) []string {
 // rowLines lays out one row. Its cells start on its first line, but titles end on
 // its last.
 func rowLines(columns []column, row []Cell, marked []bool, titles bool) []string {
-	cells, height := make([][]string, len(columns)), 1
+	cells := make([][]string, len(columns))
+	height := 1
 	for i, c := range columns {
 		cells[i] = c.lines(row[c.Index], marked[c.Index])
 		height = max(height, len(cells[i]))

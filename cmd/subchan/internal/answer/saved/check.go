@@ -96,7 +96,8 @@ func (c checker) remake(ctx context.Context, q *question) ([]remadeRow, error) {
 	if row.Effort, err = config.Choose(q.Effort, strategy.Efforts()); err != nil {
 		return nil, fmt.Errorf("effort: %w", err)
 	}
-	faults, claims := make([]error, len(q.Answers)), make([]bool, len(q.Answers))
+	faults := make([]error, len(q.Answers))
+	claims := make([]bool, len(q.Answers))
 	for i, a := range q.Answers {
 		var p *plan.Plan
 		if a.Plan != "" {
@@ -118,7 +119,8 @@ func (c checker) remake(ctx context.Context, q *question) ([]remadeRow, error) {
 	}
 	rows := make([]remadeRow, len(row.Cells))
 	for i, values := range c.rows(q, &row) {
-		cell, own := &row.Cells[i], slices.Clone(common)
+		cell := &row.Cells[i]
+		own := slices.Clone(common)
 		for _, run := range c.runsOf(i) {
 			own = append(own, faults[run])
 		}

@@ -28,7 +28,8 @@ func mismatch(p *plan.Plan, row *compare.Row, a answer) string {
 	if key := p.Unkept(q); key != "" {
 		return key
 	}
-	link, pages := q.Link, q.Pages
+	link := q.Link
+	pages := q.Pages
 	opensLink := b.Unknown == sizing.FewestChannels || b.Unknown == sizing.LeastBandwidth
 	for _, c := range []struct {
 		what   string

@@ -236,7 +236,8 @@ func (r *record) columns() []string {
 // rows returns the values of each of a question's cells.
 func (r *record) rows(q *question, row *compare.Row) (rows [][]any) {
 	result := suite.Result{Name: q.Instance, Family: q.Family, Row: *row}
-	appendRecord, origin := row.AppendRecord, r.origin()
+	appendRecord := row.AppendRecord
+	origin := r.origin()
 	if r.Suite != "" {
 		appendRecord = result.AppendRecord
 	}

@@ -36,7 +36,8 @@ func (v *Verdict) checkRows(ctx context.Context) {
 		k := key(func(column string) string { return table.cell(row, column) })
 		unmatched[k] = append(unmatched[k], row)
 	}
-	columns, matched := v.record.columns(), map[int]bool{}
+	columns := v.record.columns()
+	matched := map[int]bool{}
 	for _, want := range v.remade {
 		k := key(func(column string) string { return text(want.values[slices.Index(columns, column)]) })
 		if len(unmatched[k]) == 0 {
@@ -78,7 +79,8 @@ func (r *record) keyColumns() []string {
 	if r.Suite != "" {
 		return []string{"instance", "strategy"}
 	}
-	columns, first := []string{"strategy"}, r.Questions[0].Question
+	columns := []string{"strategy"}
+	first := r.Questions[0].Question
 	if slices.ContainsFunc(r.Questions, func(q question) bool { return q.Question.Pages.FirstWindow != first.Pages.FirstWindow }) {
 		columns = append(columns, "first_window")
 	}

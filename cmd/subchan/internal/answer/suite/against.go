@@ -97,13 +97,15 @@ func (e *Earlier) read(text []byte) (strategies []string, _ error) {
 	}
 	for _, row := range table.Rows {
 		cell := func(heading string) string { return row.Cell(slices.Index(table.Header.Cells, heading)) }
-		r, key := earlierRow{measure: strings.ToLower(cell("measure"))}, [2]string{render.ReadBack(cell("instance")), render.ReadBack(cell("strategy"))}
+		r := earlierRow{measure: strings.ToLower(cell("measure"))}
+		key := [2]string{render.ReadBack(cell("instance")), render.ReadBack(cell("strategy"))}
 		for i, to := range []*float64{&r.figure, &r.bound, &r.density, &r.seconds} {
 			heading := wanted[3+i]
-			var ok bool
-			if *to, ok = ParseFigure(cmp.Or(cell(heading), "0")); !ok {
+			figure, ok := ParseFigure(cmp.Or(cell(heading), "0"))
+			if !ok {
 				return nil, fmt.Errorf("row %d: the %s %.40q is not a number from 0 up", row.Number, heading, cell(heading))
 			}
+			*to = figure
 		}
 		if _, repeated := e.rows[key]; repeated {
 			return nil, fmt.Errorf("row %d: %.60s has a second row for %.60s", row.Number, key[1], key[0])
@@ -132,7 +134,8 @@ func Near(a, b float64) bool { return math.Abs(a-b) <= sameWithin*max(a, b) }
 // compare returns a contender's earlier row for an instance, and what has become of it. A
 // row with another bound or density is of another question, whatever its name.
 func (e *Earlier) compare(r *Result, contender int) (earlierRow, change) {
-	old, figure := e.rows[[2]string{render.ReadBack(r.Name), e.labels[contender]}], r.Cells[contender].Figure
+	old := e.rows[[2]string{render.ReadBack(r.Name), e.labels[contender]}]
+	figure := r.Cells[contender].Figure
 	switch {
 	case old.measure != r.Measure(), !Near(old.density, r.density()), old.figure > 0 && figure > 0 && !Near(old.bound, r.Bound):
 		return earlierRow{}, ""
@@ -175,7 +178,8 @@ func (s *Summary) Changes() string {
 
 // against adds what each contender won and lost since the earlier run.
 func (s *Summary) against(d *render.Document) {
-	e, differences := s.Against, map[change][]difference{}
+	e := s.Against
+	differences := map[change][]difference{}
 	d.Heading("Against %s", e.name)
 	t := d.Table("strategy", "won", "lost", "same", "not compared", ofGoal(s.Results)+" then", "now", "time then", "now")
 	for i, c := range s.Contenders {
@@ -223,7 +227,8 @@ func (s *Summary) listDifferences(d *render.Document, kind change, all []differe
 	d.Heading("%s since %s", render.Capital(string(kind)), s.Against.name)
 	t := d.Table("instance", "strategy", "measure", "then", "now")
 	for _, diff := range all[:min(len(all), changesShown)] {
-		then, cell := "no plan", &diff.Cells[diff.contender]
+		then := "no plan"
+		cell := &diff.Cells[diff.contender]
 		if diff.old > 0 {
 			then = diff.Format(diff.old)
 		}

@@ -123,7 +123,8 @@ func variable(g generator) (instances []Instance) {
 			video           media.Item
 			offset, percent int64
 		)
-		seconds, minutes := g.oneOf(2, 4, 6), g.between(10, 60)
+		seconds := g.oneOf(2, 4, 6)
+		minutes := g.between(10, 60)
 		for segment := range minutes * 60 / seconds {
 			if segment == 0 || g.between(1, 8) == 1 { // a new scene
 				percent = g.between(25, 200)

@@ -19,7 +19,8 @@ const (
 // Chart returns Dolan and Moré's performance profile: for each factor, the share of the
 // instances on which a contender is within that factor of the best.
 func (s *Summary) Chart() chart.Chart {
-	factors, worst := make([]runFactors, len(s.Contenders)), closeUp
+	factors := make([]runFactors, len(s.Contenders))
+	worst := closeUp
 	for i := range factors {
 		factors[i] = runFactors{
 			median: s.factors(i, func(s compare.Spread) float64 { return s.Median }),

@@ -121,7 +121,8 @@ func (s *Summary) headline() string {
 			leaders = append(leaders, s.Contenders[i].String())
 		}
 	}
-	who, average := leaders[0], "on average "
+	who := leaders[0]
+	average := "on average "
 	if len(leaders) > 1 {
 		who += " ties with " + digits.Count(len(leaders)-1, "other")
 	} else if len(tallies) > 1 {
@@ -222,10 +223,14 @@ func (s *Summary) single(d *render.Document, r *Result) {
 	d.Line("%s", describe(r))
 	t := d.Table("strategy", r.Measure(), ofGoal(s.Results), "verdict", "depth", "waste", "buffer", "time")
 	for i := range r.Cells {
-		c, y := &r.Cells[i], tallyOf(s.Results, i)
+		c := &r.Cells[i]
+		y := tallyOf(s.Results, i)
 		line := []any{render.Words(c.Strategy), render.Cell{Text: shown(r, i), Marked: y.wins+y.ties > 0}, "", c.Verdict, "", "", "", seconds(y.seconds)}
 		if c.Pages > 0 {
-			line[2], line[4], line[5], line[6] = y.ofBound, c.ShownDepth(), render.Percent(c.Waste), c.Buffer()
+			line[2] = y.ofBound
+			line[4] = c.ShownDepth()
+			line[5] = render.Percent(c.Waste)
+			line[6] = c.Buffer()
 		}
 		t.Row(line...)
 		if c.InTurn {
@@ -277,7 +282,8 @@ func (s *Summary) HasPlan() bool {
 func (s *Summary) Failures() (failures []plan.Candidate) {
 	for i, c := range s.Contenders {
 		if at := slices.IndexFunc(s.Results, func(r *Result) bool { return r.Cells[i].Failure() != "" }); at >= 0 {
-			r, where := s.Results[at], ""
+			r := s.Results[at]
+			where := ""
 			if others := tallyOf(s.Results, i).failed - 1; others > 0 {
 				where = " (and on " + digits.Count(others, "other instance") + ")"
 			}

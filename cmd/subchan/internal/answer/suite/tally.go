@@ -51,7 +51,8 @@ func tallyOf(results []*Result, contender int) (t tally) {
 		}
 	}
 	for _, r := range results {
-		c, winners := &r.Cells[contender], r.Winners()
+		c := &r.Cells[contender]
+		winners := r.Winners()
 		t.seconds += c.Seconds
 		t.runs = c.Range().Runs
 		if r.Bound > 0 {

@@ -56,7 +56,8 @@ func (s *Summary) worstFirst(contender int) []*Result {
 
 // shortfall sets a contender's figure beside the best one and the bound.
 func shortfall(r *Result, contender int) string {
-	c, winners := &r.Cells[contender], r.Winners()
+	c := &r.Cells[contender]
+	winners := r.Winners()
 	text := shown(r, contender)
 	if c.Pages > 0 {
 		text = r.Say(c.Figure)

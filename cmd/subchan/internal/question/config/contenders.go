@@ -41,7 +41,8 @@ func (c *Config) PluginOptions(programs, dirs []string) roster.Options {
 		if s.isPath() && s.name.mayRun() {
 			options.Programs = append(options.Programs, s.name.text)
 		}
-		name, sum := strings.ToLower(s.name.text), strings.ToLower(s.sha256.text)
+		name := strings.ToLower(s.name.text)
+		sum := strings.ToLower(s.sha256.text)
 		if other := options.Pins[name]; sum != "" && other != "" && sum != other {
 			c.faults.add(s.sha256.at, "%.40s is pinned twice, to different sums", name)
 		} else if sum != "" {
@@ -199,7 +200,8 @@ func (c *Config) contenders(from *roster.Roster, s spec) []plan.Contender {
 	var all []plan.Contender
 	sweep := c.sweep(d, s.options)
 	for _, set := range sweep.sets {
-		contender.Options, contender.Label = set, s.typed
+		contender.Options = set
+		contender.Label = s.typed
 		if len(sweep.swept) > 0 {
 			contender.Label = ""
 		}

@@ -212,7 +212,8 @@ func (c *Config) readProgramme(ctx context.Context, title *media.Item, file inpu
 		track, err := input.Read(ctx, input.Playlist, notStdin(path), nil)
 		return track.Text, err
 	})
-	title.Parts, title.Playlists = p.Parts, p.Playlists
+	title.Parts = p.Parts
+	title.Playlists = p.Playlists
 	title.Dir = file.Dir
 	c.Inputs = append(c.Inputs, p.Files...)
 	c.Notices = append(c.Notices, p.Warnings...)

@@ -205,7 +205,8 @@ func (r *reader) spec(n *yaml.Node) []spec {
 // option reads an option's value, or a list of values to sweep. It returns none if
 // there is no value.
 func (r *reader) option(f field) []option {
-	o, items := option{name: f.key}, r.items(f.value)
+	o := option{name: f.key}
+	items := r.items(f.value)
 	if len(items) == 0 {
 		r.faults.add(r.place(f.value), "option %s is an empty list", f.key.text)
 	}

@@ -61,7 +61,8 @@ func (r *sheetReader) headings() string {
 
 // checkColumn notes where a column is, unless another holds its key too, or may.
 func (r *sheetReader) checkColumn(col column) {
-	name, at := col.key.name, r.at(r.Header, col)
+	name := col.key.name
+	at := r.at(r.Header, col)
 	if first, repeated := r.indexOf[name]; repeated {
 		r.faults.add(at, "duplicate heading; column %s has it too", sheet.ColumnName(first))
 		return

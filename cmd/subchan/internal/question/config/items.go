@@ -86,7 +86,9 @@ func (c *Config) item(ctx context.Context, e entry) (it media.Item) {
 
 // completeItem gives an item its name, and what its file or its playlist tells.
 func (c *Config) completeItem(ctx context.Context, it *media.Item, e entry) error {
-	name, file, playlist := e.find("name").text, e.find("file"), e.find("playlist")
+	name := e.find("name").text
+	file := e.find("file")
+	playlist := e.find("playlist")
 	if strings.ContainsFunc(name, unicode.IsControl) {
 		return &media.ItemError{Key: "name", Problem: fmt.Sprintf("the name %.40q has a control character", name)}
 	}
@@ -177,7 +179,8 @@ func (c *Config) readFolder(it *media.Item, folder word) error {
 	case read.Size == 0 && !c.mayBeEmpty(it):
 		return errors.New(strings.Join(append([]string{fmt.Sprintf("%.200q has no bytes to send", path)}, leftOut...), "; "))
 	}
-	it.Dir, it.Files = read.Dir, read.Files
+	it.Dir = read.Dir
+	it.Files = read.Files
 	it.Size = cmp.Or(it.Size, read.Size)
 	for _, f := range it.Files {
 		c.Inputs = append(c.Inputs, it.Path(f.File))

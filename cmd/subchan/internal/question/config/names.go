@@ -77,7 +77,8 @@ func Nearest(name string, known []string) string {
 func nearestSpelt(name string, known []string) string {
 	const longest = 64
 	name = lastPart(name)
-	best, least := "", min(3, 1+len(name)/4)+1
+	best := ""
+	least := min(3, 1+len(name)/4) + 1
 	for _, k := range known {
 		distance := levenshtein.ComputeDistance(name[:min(len(name), longest)], lastPart(k))
 		if len(name) > 3 && strings.Contains(lastPart(k), name) {

@@ -41,7 +41,8 @@ func (c *Config) sweep(d strategy.Description, given []option) sweep {
 		var values []string
 		for _, w := range o.values {
 			more, err := optionValues(d.Options[i], w.text)
-			if values = append(values, more...); err != nil {
+			values = append(values, more...)
+			if err != nil {
 				c.faults.add(w.at, "option %s of %s: %v", o.name.text, d.Name, err)
 			}
 		}

@@ -106,7 +106,8 @@ func (r *sheetReader) dropContinuations() {
 // continues reports whether a row says nothing new of the item above. A row that repeats that
 // item's cells may be a second item like it, unless it has the same ID or lists a signal.
 func (r *sheetReader) continues(row, above sheet.Row) bool {
-	isEmpty, repeats := true, false
+	isEmpty := true
+	repeats := false
 	for _, col := range r.columns {
 		text := row.Cell(col.index)
 		if isBlank(text) {

@@ -50,7 +50,8 @@ func askBuiltIn(ctx context.Context, spec string, req strategy.Request) (strateg
 
 // inTurn asks a strategy for one channel after another, as long as it gives a layout.
 func inTurn(ctx context.Context, s strategy.Strategy, req strategy.Request) (all strategy.Proposal, _ error) {
-	next, placed := req, int64(0)
+	next := req
+	placed := int64(0)
 	for next.Channels = 1; len(all.Trees) < req.Channels && placed < req.Windows.Len(); {
 		next.Windows = req.Windows.Drop(placed)
 		proposal, report, err := evaluate.Strategy(ctx, s, next)

@@ -43,7 +43,8 @@ func (p *process) Annotate(req strategy.Request, fault error) error {
 }
 
 func (r *Roster) start(program host.Program, name string) (plan.Contender, error) {
-	program.Ask, program.Input = askBuiltIn, r.options.Input
+	program.Ask = askBuiltIn
+	program.Input = r.options.Input
 	for _, variable := range r.options.Env {
 		if strings.Contains(variable, "=") {
 			program.Env = append(program.Env, variable)
@@ -119,12 +120,15 @@ func (w *Worker) Own(c plan.Contender) plan.Contender {
 		}
 		var err error
 		if p, err = w.roster.launch(shared.program); err != nil {
-			c.Label, c.Strategy, c.Options = c.String(), Broken{shared.Describe().Name, err}, nil
+			c.Label = c.String()
+			c.Strategy = Broken{shared.Describe().Name, err}
+			c.Options = nil
 			return c
 		}
 		p.repeat = shared.repeat
 	}
-	w.own[shared], c.Strategy = p, p
+	w.own[shared] = p
+	c.Strategy = p
 	return c
 }
 

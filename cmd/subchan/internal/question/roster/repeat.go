@@ -33,7 +33,8 @@ func (r *repeater) after(fault error, req strategy.Request) error {
 		which = "a request that failed"
 		r.saving.Do(func() {
 			if path, err := request.Save(req); err == nil {
-				which, r.saved = "the request", path
+				which = "the request"
+				r.saved = path
 			}
 		})
 		options = ""

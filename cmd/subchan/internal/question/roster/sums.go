@@ -11,7 +11,8 @@ import (
 // Sums returns the sha256 of each contender's program. It is empty for a built-in strategy, and
 // for a plugin that did not start.
 func Sums(contenders []plan.Contender) ([]string, error) {
-	sums, byPath := make([]string, len(contenders)), map[string]string{}
+	sums := make([]string, len(contenders))
+	byPath := map[string]string{}
 	for i, c := range contenders {
 		p, isProcess := c.Strategy.(*process)
 		if !isProcess || !c.Foreign {

@@ -61,7 +61,8 @@ func (r *Row) set(column int, text string, d detail) {
 		r.Cells = append(r.Cells, make([]string, more)...)
 		r.details = append(r.details, make([]detail, more)...)
 	}
-	r.Cells[column], r.details[column] = text, d
+	r.Cells[column] = text
+	r.details[column] = d
 }
 
 // Cell returns the cell in a column, counted from 0. It is empty if there is no such column.

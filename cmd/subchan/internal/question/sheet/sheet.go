@@ -116,7 +116,8 @@ func ReadText(text []byte, q Query) (*Sheet, error) {
 	for _, separator := range separators {
 		header, rank := findHeader(rows(text, separator), q, separator == ' ')
 		if _, headings := q.Rank(header.Cells); rank > best || rank == best && headings > most {
-			s.Header, s.separator = header, separator
+			s.Header = header
+			s.separator = separator
 			best, most = rank, headings
 		}
 		if best == Certain {
