@@ -33,7 +33,7 @@ const (
 
 var (
 	// ofMessage matches the words that say a heading is about the message, and not about a signal in it.
-	ofMessage = regexp.MustCompile(`^(?:gen|can)?(?:msg|message|frame|pdu|packet|telegram|botschafts?|can)`)
+	ofMessage = regexp.MustCompile(`^(?:gen|can)?(?:msg|message|frame|pdu|packet|telegram|botschafts?|can|pgn?|parametergroup)`)
 
 	// ofSending matches those that may stand before a period or a rate.
 	ofSending = regexp.MustCompile(`^(?:tx|transmit|transmission|send|update|refresh|repetition|repeat|发送)+`)

@@ -167,7 +167,8 @@ func (all columns) likeliest(headings []heading, key string) (best column, ok bo
 	hasSignals := slices.ContainsFunc(headings, func(h heading) bool { return h.stem() == "startbit" })
 	for i, h := range headings {
 		a, is := h.as(key)
-		isOfSignal := hasSignals && (h.stem() == "length" || h.stem() == "len") && !strings.HasPrefix(letters(a.unit), "byte")
+		followsSignal := i > 0 && (headings[i-1].stem() == "signal" || headings[i-1].stem() == "signalname")
+		isOfSignal := (hasSignals || followsSignal) && (h.stem() == "length" || h.stem() == "len") && !strings.HasPrefix(letters(a.unit), "byte")
 		switch {
 		case !is || isOfSignal || all.isAt(i):
 		case !ok || a.rank < best.rank:

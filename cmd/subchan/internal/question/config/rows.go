@@ -226,7 +226,7 @@ func (r *sheetReader) isRemark(row sheet.Row, col column) bool {
 }
 
 var (
-	bareNumber = regexp.MustCompile(`^[\d._]+(/\d+)?$`)
+	bareNumber = regexp.MustCompile(`^-?[\d._]+(/\d+)?$`)
 
 	// wholeUnit matches a count of bytes or bits, which has no fraction.
 	wholeUnit = regexp.MustCompile(`(?i)^[\d.,]+ ?(b|bytes?|bits?|bps|bits?/s)?$`)
@@ -276,8 +276,15 @@ func (r *sheetReader) number(row sheet.Row, col column, text string) (_ string, 
 		choice := fmt.Sprintf("every=%s (ms)", sheet.ColumnName(col.index))
 		return "", fmt.Errorf("%w; give it one, as in --items-column '%s'", errNoUnit, choice)
 	}
-	return col.withUnit(text), err
+	text = col.withUnit(text)
+	if r.isForeign && twoPeriods.MatchString(text) && col.key.reading(text).name == "every" {
+		return "", fmt.Errorf("%.40q may be a fraction, or two periods; write the one period that must be met", text)
+	}
+	return text, err
 }
+
+// twoPeriods matches "10/100", as a matrix gives a message's fast and normal cycles, but not "1/3".
+var twoPeriods = regexp.MustCompile(`^(?:[2-9]|\d[\d.]+) ?/ ?\d`)
 
 // errNoUnit is said once for a whole column.
 var errNoUnit = errors.New("this column has no unit")
