@@ -40,9 +40,10 @@ type analyzeCommand struct {
 
 func newAnalyze() *cobra.Command {
 	cmd := newCommand("analyze", "Work out how many subchannels suit one channel",
-		`How the pages that one channel holds depend on its first window m (the wait, in
-slots) and its number of subchannels s, beside the estimates of Kameda, Sun and
-Goddyn (docs/paper.md). -m also takes lists and ranges. There are three views:
+		`The pages that one channel holds depend on its first window m (the wait, in
+slots) and its number of subchannels s. This shows how, beside the estimates of
+Kameda, Sun and Goddyn (docs/paper.md). -m also takes lists and ranges. There
+are three views:
   pages       the pages for every s, with their estimate and bounds; the
               default for one m
   remainders  each subchannel's pages and unused slots, for one m and one s

@@ -30,8 +30,8 @@ func newCompare() *cobra.Command {
 also take lists and ranges. The table gives every figure for up to 12 first
 windows and a summary for more; CSV and JSON always give every figure.
 
---suite puts many questions instead. It takes a file, or standard, which is all
-of constant, pinwheel, variable and carousel.`,
+--suite asks many questions instead. It takes a file or a built-in suite:
+constant, pinwheel, variable, carousel, or standard for all four.`,
 		`  subchan compare -m 9 -c 5 --depth 1..5 --free
   subchan compare -m 1..10000 --depth 1..5 --chart depths.svg
   subchan compare -c 1..8 --duration 2h -s fdpb -s forest --chart wait.png

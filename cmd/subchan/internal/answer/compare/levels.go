@@ -54,7 +54,7 @@ func nameAll(contenders []plan.Contender) []namedContender {
 		*r = namedContender{level: levelOf(c), name: c.String(), above: -1}
 		hasOwnLabel := !strings.HasPrefix(strings.ToLower(r.name), c.Strategy.Describe().Name+":")
 		if !hasOwnLabel && r.depth > 0 {
-			r.name = r.level.title()
+			r.name = r.title()
 		}
 	}
 	for i := range named {
@@ -122,7 +122,7 @@ func namesOf(some []namedContender) string {
 	var names []string
 	depths := map[string][]int{}
 	for _, r := range some {
-		if r.name == r.level.title() {
+		if r.name == r.title() {
 			depths[r.kind()] = append(depths[r.kind()], r.depth)
 		} else {
 			names = append(names, r.name)
