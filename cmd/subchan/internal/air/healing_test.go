@@ -3,21 +3,26 @@ package air_test
 import (
 	"crypto/sha256"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
+	"maps"
 	"net/http"
 	"net/http/httptest"
 	"os"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
 	"time"
 
 	"github.com/subchan/subchan/cmd/subchan/internal/air/airtest"
+	"github.com/subchan/subchan/cmd/subchan/internal/air/directory"
 	"github.com/subchan/subchan/cmd/subchan/internal/air/link"
 	"github.com/subchan/subchan/cmd/subchan/internal/air/monitor"
 	"github.com/subchan/subchan/cmd/subchan/internal/air/receive"
+	"github.com/subchan/subchan/cmd/subchan/internal/air/send"
 	"github.com/subchan/subchan/core/flute"
 )
 
@@ -57,6 +62,34 @@ func TestTheNumbersOfAFilesVersionsCountUp(t *testing.T) {
 	})
 }
 
+func TestOtherContentsUnderOneTSIGetOtherTableIDs(t *testing.T) {
+	simulated(t, func(t *testing.T) {
+		s := newStation(t, 60_000)
+		idsOf := func(contents string) map[uint32]bool {
+			ids := map[uint32]bool{}
+			s.Tap = func(d *link.Datagram) bool {
+				if p, _ := flute.ParsePacket(d.Payload); p.TOI == 0 && !p.Beacon {
+					ids[p.TableID] = true
+				}
+				return true
+			}
+			s.broadcast(s.film("Film", contents), send.Options{TSI: new(uint32(7))})
+			time.Sleep(3 * time.Minute)
+			s.stop()
+			return ids
+		}
+		first := idsOf("first")
+		for id := range idsOf("other") {
+			if first[id] {
+				t.Errorf("both have a table with the ID %d", id)
+			}
+		}
+		if again := idsOf("first"); len(first) == 0 || !maps.Equal(again, first) {
+			t.Errorf("the same contents have the IDs %v, and then %v", first, again)
+		}
+	})
+}
+
 func TestASenderWhoseClockHasGoneBackIsStillFollowed(t *testing.T) {
 	simulated(t, func(t *testing.T) {
 		s := newStation(t, 50_000)
@@ -68,11 +101,16 @@ func TestASenderWhoseClockHasGoneBackIsStillFollowed(t *testing.T) {
 		record := map[string]any{}
 		airtest.Check(t, err)
 		airtest.Check(t, json.Unmarshal(text, &record))
-		record["serial"] = time.Now().AddDate(1, 0, 0).UnixMilli()
+		ahead := time.Now().AddDate(1, 0, 0).UnixMilli()
+		record["serial"] = ahead
 		text, _ = json.Marshal(record)
 		airtest.Check(t, os.WriteFile(path, text, 0o600))
 
 		h := newHome(t, &s.Switch, receive.Options{Follow: true, Trust: trust})
+		lastHeard := directory.Directory{Serial: ahead, Period: directory.MillisOf(time.Second)}
+		for _, p := range directory.Packets(lastHeard.Encode(key), s.sender.TSI, s.plan.PageSize) {
+			h.now().Hear(0, time.Now(), append(p.AppendHeader(nil), p.Data...))
+		}
 		for i := range 3 {
 			s.write("guide.xml", fmt.Append(nil, i))
 			s.restart(0)
@@ -134,6 +172,61 @@ func TestARestartedReceiverServesOnlyWhatIsAsItCame(t *testing.T) {
 		h.restart(0)
 		if guide, news := h.serves("Guide/guide.xml"), h.serves("News/news.txt"); guide != "" || news != "news" {
 			t.Errorf("with the sender off, it serves %q and %q", guide, news)
+		}
+	})
+}
+
+func TestAFollowerOutlastsItsFolder(t *testing.T) {
+	for name, spoil := range map[string]func(dir string) error{
+		"removed":       os.RemoveAll,
+		"moved":         func(dir string) error { return os.Rename(dir, dir+".old") },
+		"made again":    func(dir string) error { return errors.Join(os.RemoveAll(dir), os.Mkdir(dir, 0o700)) },
+		"state removed": func(dir string) error { return os.RemoveAll(filepath.Join(dir, ".subchan")) },
+	} {
+		t.Run(name, func(t *testing.T) {
+			needRemovableFolders(t)
+			simulated(t, func(t *testing.T) {
+				s := newStation(t, 100_000)
+				s.start(s.file("Guide", "guide.xml", []byte("first"), every), s.file("News", "news.txt", []byte("news"), every))
+				h := newHome(t, &s.Switch, receive.Options{Follow: true})
+				time.Sleep(2 * every)
+				settle()
+				airtest.Check(t, spoil(h.options.Dir))
+				s.write("guide.xml", []byte("second"))
+				time.Sleep(recoveryTime)
+				if guide, news := h.serves("Guide/guide.xml"), h.read("News/news.txt"); guide != "second" || news != "news" || h.troubles() != "" {
+					t.Errorf("it has %q and %q, and says %q", guide, news, h.troubles())
+				}
+
+				// It has its lock again, so a second receiver takes a state folder of its own.
+				newHome(t, &s.Switch, h.options)
+				if _, err := os.Stat(filepath.Join(h.options.Dir, ".subchan/2")); err != nil {
+					t.Error(err)
+				}
+			})
+		})
+	}
+}
+
+func needRemovableFolders(t *testing.T) {
+	if runtime.GOOS == "windows" {
+		t.Skip("a folder that is in use cannot be removed")
+	}
+}
+
+func TestAFileThatIsTooLargeForTheQuotaIsSaidToBe(t *testing.T) {
+	simulated(t, func(t *testing.T) {
+		s := newStation(t, 100_000)
+		s.start(s.file("Guide", "guide.xml", airtest.Noise(3000), every), s.file("News", "news.txt", []byte("news"), every))
+		h := newHome(t, &s.Switch, receive.Options{Follow: true, Quota: 5000})
+		time.Sleep(3 * every)
+		if want := `"Guide" does not fit the quota of 5000 B`; h.troubles() != want || h.read("News/news.txt") != "news" {
+			t.Errorf("it says %q; want %q", h.troubles(), want)
+		}
+		s.write("guide.xml", []byte("small"))
+		time.Sleep(3 * every)
+		if h.troubles() != "" || h.read("Guide/guide.xml") != "small" {
+			t.Errorf("once the file is small, it says %q", h.troubles())
 		}
 	})
 }

@@ -303,6 +303,10 @@ func TestALimitedReceiverTakesOneTitleWithinItsLimit(t *testing.T) {
 		time.Sleep(10 * time.Second)
 		wait, id := h.play("B", segment)
 		first.Wait()
+		if got := h.now().Reception(); !strings.Contains(got.Fault(), "came late") {
+			t.Errorf("the report leaves out the second viewer's wait: %+v", got)
+		}
+		expect(t, &h.log, "another title takes the receiver's bandwidth")
 		s.stop()
 		b, most := s.plan.Items[1], slices.Max(slices.Collect(maps.Values(m.bySecond)))
 		if id != "b" || b.Groups() <= 3 || wait > 30*segment+2*b.Wait()+leave || most > limit+4*12_000 || most < limit*3/4 {

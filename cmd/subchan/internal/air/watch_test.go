@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"io"
 	"math/rand/v2"
+	"os"
+	"strings"
 	"sync/atomic"
 	"testing"
 	"time"
@@ -237,6 +239,45 @@ func TestASmallQuotaGoesToWhatIsPlayedNext(t *testing.T) {
 			t.Error("the guide is not updated")
 		}
 		expect(t, &h.log, "--quota is full")
+	})
+}
+
+func TestAViewerIsToldOfASegmentThatIsTooLargeForTheQuota(t *testing.T) {
+	simulated(t, func(t *testing.T) {
+		s := newStation(t, 400_000)
+		s.start(s.watched("Film"))
+		p := newHome(t, &s.Switch, receive.Options{OnDemand: true, Quota: watchedSize * 3 / 2}).page("tab", "Film")
+		p.pause(0, time.Minute)
+		if o := p.outlook(0); o.Prospect != receive.Full || !strings.Contains(p.troubles(), "does not fit the quota") {
+			t.Errorf("the page is told %+v, and the operator %q", o, p.troubles())
+		}
+	})
+}
+
+func TestAHeldTitleThatIsDeletedIsReceivedAgain(t *testing.T) {
+	needRemovableFolders(t)
+	simulated(t, func(t *testing.T) {
+		s := newStation(t, 400_000)
+		s.start(s.watched("Film"))
+		h := newHome(t, &s.Switch, receive.Options{OnDemand: true})
+		p := h.page("tab", "Film")
+		p.play(0, watchedSegments)
+
+		airtest.Check(t, os.RemoveAll(h.options.Dir))
+		time.Sleep(recoveryTime)
+		if p.has(0) || p.outlook(0).Prospect == receive.Ready {
+			t.Error("what has been deleted is said to be ready")
+		}
+		if stalls := p.play(0, watchedSegments); stalls > 0 {
+			t.Errorf("the page stalled %d times", stalls)
+		}
+
+		airtest.Check(t, os.RemoveAll(h.options.Dir))
+		time.Sleep(recoveryTime)
+		if _, id := h.play("Film", segment); id != "Film" {
+			t.Errorf("another player got %q", id)
+		}
+		expect(t, &h.log, "has been deleted, and is being received again")
 	})
 }
 

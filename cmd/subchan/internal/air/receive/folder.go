@@ -1,6 +1,8 @@
 package receive
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
 	"io/fs"
 	"os"
@@ -51,8 +53,9 @@ func (r *Receiver) auditFiles() {
 	r.auditedAt = r.now
 	var changed []string
 	r.disk.write(func() error {
+		folderErr := r.store.mendFolder()
 		changed = r.store.audit()
-		return r.store.mendJournal()
+		return cmp.Or(folderErr, r.store.mendJournal())
 	}, func(err error) {
 		r.noteDisk(err)
 		r.isAuditing = false
@@ -80,9 +83,39 @@ func (r *Receiver) noteChanged(name string) {
 	}
 }
 
+// takeLostAgain has the held objects of a title on demand received again, if their files have gone.
+// It reports whether any had. No audit looks at these, so it is called when one cannot be opened.
+func (r *Receiver) takeLostAgain(it *item) bool {
+	if it == nil || it.want != onDemand {
+		return false
+	}
+	var lost []*object
+	for o := range it.objects {
+		if o.state != delivered {
+			continue
+		}
+		if _, err := r.store.root().Stat(o.file); errors.Is(err, fs.ErrNotExist) {
+			lost = append(lost, o)
+		}
+	}
+	if lost == nil {
+		return false
+	}
+	r.log.Warn(fmt.Sprintf("what was held of %q has been deleted, and is being received again", it.Name), "item", it.Name)
+	r.tally(it)
+	for _, o := range lost {
+		r.free(o)
+		r.finish(o) // if it is empty
+	}
+	if it.viewing != nil {
+		r.restartViewing(it, it.viewing.floor)
+	}
+	return true
+}
+
 // openFile opens a file that has been delivered, unless it has been changed since.
 func (r *Receiver) openFile(name string) (*os.File, error) {
-	f, err := r.store.Open(name)
+	f, err := r.store.root().Open(name)
 	if err != nil {
 		return nil, err
 	}

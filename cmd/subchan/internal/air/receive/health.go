@@ -183,7 +183,7 @@ func (r *Receiver) itemHealths() (all []ItemHealth) {
 func (r *Receiver) conditionOf(it *item) (c Condition, trouble string) {
 	s := it.session
 	switch lacks := it.lacks(); {
-	case it.lacksRoom > 0:
+	case it.lacksRoom > 0 || lacks && it.oversized != nil:
 		return NoRoom, "does not fit the quota of " + air.Size(r.quota.limit)
 	case s.entry.Stale:
 		return Stale, staleTrouble

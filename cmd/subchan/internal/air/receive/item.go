@@ -28,6 +28,9 @@ type item struct {
 	lacksRoom int64
 	isDamaged bool
 
+	// oversized has the place of each object that is too large for the whole quota, by TOI.
+	oversized map[uint32]time.Duration
+
 	// Waits and deadlines count from start, when the first packet came that the receiver
 	// was listening for. So a receiver may be started before its sender.
 	start   time.Time

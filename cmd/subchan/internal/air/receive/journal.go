@@ -69,7 +69,7 @@ func (s *store) readLedger() {
 	l := &s.published
 	l.items = map[key]*publication{}
 	l.owners = map[string]*publication{}
-	text, err := s.ReadFile(s.journalName())
+	text, err := s.root().ReadFile(s.journalName())
 	if err != nil {
 		s.readRecords()
 		return
@@ -85,7 +85,7 @@ func (s *store) readLedger() {
 // readRecords reads files that have a line for the version, one for the signer, and one for each name.
 func (s *store) readRecords() {
 	for _, name := range s.list(s.recordsName()) {
-		text, _ := s.ReadFile(s.recordsName() + "/" + name)
+		text, _ := s.root().ReadFile(s.recordsName() + "/" + name)
 		if lines := strings.Split(string(text), "\n"); len(lines) >= 3 {
 			s.published.replay(journalLine{Key: key(name), Version: lines[0], Signer: lines[1], Files: lines[2 : len(lines)-1]})
 		}
@@ -144,7 +144,7 @@ func (s *store) rewriteJournal(text []byte) error {
 		return err
 	}
 	s.journal = journal{size: int64(len(text)), firstSize: int64(len(text))}
-	_ = s.RemoveAll(s.recordsName()) // which is not read once there is a journal
+	_ = s.root().RemoveAll(s.recordsName()) // which is not read once there is a journal
 	return nil
 }
 

@@ -236,7 +236,7 @@ func (r *Receiver) drop(s *session) {
 	r.setActive(s, false)
 	r.write(func() error {
 		r.store.open.Forget(s.tablesName())
-		return r.store.RemoveAll(s.folder)
+		return r.store.root().RemoveAll(s.folder)
 	})
 	r.packets.add(s.packets)
 	delete(r.sessions, s.tsi)

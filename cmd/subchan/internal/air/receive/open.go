@@ -60,6 +60,7 @@ func (r *Receiver) Open(ctx context.Context, name string) (f *os.File, err error
 	}
 	r.await(ctx, func() (bool, time.Time) { return r.resolve(q) })
 	err = fs.ErrNotExist
+	wasLost := false
 	r.do(func() {
 		defer q.release()
 		if ctx.Err() != nil {
@@ -70,8 +71,12 @@ func (r *Receiver) Open(ctx context.Context, name string) (f *os.File, err error
 		yes, at := r.resolve(q)
 		if isEarly := r.isLive && (!yes || time.Until(at) > 0); q.file != "" && !isEarly {
 			f, err = r.openFile(q.file)
+			wasLost = err != nil && r.takeLostAgain(q.item)
 		}
 	})
+	if wasLost {
+		return r.Open(ctx, name)
+	}
 	return f, err
 }
 

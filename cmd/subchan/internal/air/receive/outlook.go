@@ -69,10 +69,16 @@ func (r *Receiver) Watch(viewer string, t Title, place time.Duration) (outlook O
 func (r *Receiver) OpenHeld(t Title, file string) (f *os.File, err error) {
 	err = fs.ErrNotExist
 	r.do(func() {
-		if it := r.itemOf(t); it != nil {
-			if o := it.session.names[it.folder()+file]; o != nil && o.state == delivered {
-				f, err = r.openFile(o.file)
-			}
+		it := r.itemOf(t)
+		if it == nil {
+			return
+		}
+		o := it.session.names[it.folder()+file]
+		if o == nil || o.state != delivered {
+			return
+		}
+		if f, err = r.openFile(o.file); err != nil {
+			r.takeLostAgain(it)
 		}
 	})
 	return f, err
@@ -119,6 +125,8 @@ func (r *Receiver) watch(id string, t Title, place time.Duration) Outlook {
 		moved = r.noteViewer(id, it, place).moved
 	}
 	switch isLong := held.isLast || place > 0 && held.to-place >= minRun; {
+	case it.isOversizedAt(place + placeTolerance):
+		outlook.Prospect = Full
 	case outlook.IsHeld && (isLong || !mayBeReceived):
 		outlook.Prospect = Ready
 	case !mayBeReceived:

@@ -156,7 +156,7 @@ func (s *store) remove(p *publication, files map[string]file) {
 				delete(l.owners, name)
 			}
 		})
-		for isOwn && name != "." && s.Remove(name) == nil {
+		for isOwn && name != "." && s.root().Remove(name) == nil {
 			name = path.Dir(name)
 		}
 	}

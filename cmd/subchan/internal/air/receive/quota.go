@@ -70,8 +70,28 @@ func (r *Receiver) couldHold(s *session, entry flute.Object) bool {
 	if r.quota.limit == 0 || 2*entry.Length <= r.quota.limit {
 		return true
 	}
-	if s.itemOf(entry.TOI) != nil {
+	if it := s.itemOf(entry.TOI); it != nil {
+		if it.oversized == nil {
+			it.oversized = map[uint32]time.Duration{}
+		}
+		it.oversized[entry.TOI] = entry.Start
 		r.warn("%.80q is skipped: receiving its %s takes twice that much disk, and --quota is %s", entry.Name, air.Size(entry.Length), air.Size(r.quota.limit))
+	}
+	return false
+}
+
+// isOversizedAt reports whether an object that plays at a place is too large for the whole quota.
+func (it *item) isOversizedAt(place time.Duration) bool {
+	if it.oversized == nil {
+		return false
+	}
+	known := it.placeBefore(place)
+	for toi, start := range it.oversized {
+		o := it.session.objects[toi]
+		isSkipped := o == nil || o.entry == nil // or else that table was wrong
+		if isSkipped && known <= start && start <= place {
+			return true
+		}
 	}
 	return false
 }

@@ -187,7 +187,7 @@ func TestAStatedLengthTakesNoRoom(t *testing.T) {
 			t.Errorf("a length of %d takes %d bytes: %+v", length, r.quota.used, got)
 		}
 		r.Close()
-		if _, err := os.Stat(r.store.Name()); err == nil {
+		if _, err := os.Stat(r.store.dir); err == nil {
 			t.Error("the temporary folder is left")
 		}
 	}

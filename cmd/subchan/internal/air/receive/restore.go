@@ -37,7 +37,7 @@ func (r *Receiver) remember(then func()) {
 // restore goes on from where an earlier run stopped, and clears what is of no more use.
 // Nothing that it finds is trusted more than what comes from the air.
 func (r *Receiver) restore() {
-	r.write(func() error { return r.store.RemoveAll(r.store.state + "/drafts") })
+	r.write(func() error { return r.store.root().RemoveAll(r.store.state + "/drafts") })
 	r.restoreLineup()
 	r.matchSessions()
 	inUse := map[string]bool{}
@@ -47,15 +47,15 @@ func (r *Receiver) restore() {
 	}
 	for _, name := range r.store.list(r.store.state + "/sessions") {
 		if folder := r.store.state + "/sessions/" + name; !inUse[folder] {
-			r.write(func() error { return r.store.RemoveAll(folder) })
+			r.write(func() error { return r.store.root().RemoveAll(folder) })
 		}
 	}
-	r.quota.settle(r.store.Name())
+	r.quota.settle(r.store.dir)
 }
 
 func (r *Receiver) restoreLineup() {
 	var f followed
-	text, _ := r.store.ReadFile(r.store.state + "/broadcast")
+	text, _ := r.store.root().ReadFile(r.store.state + "/broadcast")
 	if json.Unmarshal(text, &f) != nil {
 		return
 	}
@@ -92,7 +92,7 @@ func (r *Receiver) takeUp(s *session) {
 		toi, _ := strconv.ParseUint(number, 10, 32)
 		switch file := s.folder + "/" + name; kind {
 		case "table":
-			text, _ := r.store.ReadFile(file)
+			text, _ := r.store.root().ReadFile(file)
 			if t, err := flute.ParseTable(text); err == nil {
 				tables[t.Objects[0].TOI] = t
 				s.savedTables.note(t.Objects[0].TOI)
@@ -122,7 +122,7 @@ func (r *Receiver) takeUpSymbols(s *session, toi uint32, file string) {
 		r.discard(file)
 		return
 	}
-	if part, err := r.store.Open(file); err == nil {
+	if part, err := r.store.root().Open(file); err == nil {
 		o.scan(part)
 		part.Close()
 	}

@@ -10,6 +10,7 @@ import (
 	"os"
 	"path"
 	"path/filepath"
+	"sync/atomic"
 	"syscall"
 
 	"github.com/subchan/subchan/cmd/subchan/internal/air"
@@ -33,7 +34,8 @@ const stateFolder = ".subchan"
 // Names have slashes, and are relative to the folder. The owner only reads it, and leaves all
 // that changes it to the disk's goroutines.
 type store struct {
-	*os.Root
+	dir       string
+	opened    atomic.Pointer[os.Root]
 	temporary bool
 	state     string
 	lock      *os.File
@@ -54,14 +56,13 @@ func openStore(dir string, fault func() error) (s *store, err error) {
 		err = os.MkdirAll(dir, 0o777)
 	}
 	if err == nil {
-		s.Root, err = os.OpenRoot(dir)
+		s.dir = dir
+		err = s.openRoot()
 	}
 	for n := 1; err == nil && s.lock == nil; n++ {
 		s.state = fmt.Sprint(stateFolder, "/", n)
-		s.lock, err = s.create(s.state + "/lock")
-		if err == nil && !tryLock(s.lock) {
-			err = s.lock.Close()
-			s.lock = nil
+		if err = s.takeLock(); errors.Is(err, errLocked) {
+			err = nil
 		}
 	}
 	if err != nil {
@@ -74,30 +75,94 @@ func openStore(dir string, fault func() error) (s *store, err error) {
 	return s, nil
 }
 
+// root returns the folder as it was last opened.
+func (s *store) root() *os.Root { return s.opened.Load() }
+
+func (s *store) openRoot() error {
+	root, err := os.OpenRoot(s.dir)
+	if err != nil {
+		return err
+	}
+	if old := s.opened.Swap(root); old != nil {
+		old.Close()
+	}
+	return nil
+}
+
+var errLocked = errors.New("another receiver is using it")
+
+func (s *store) lockName() string { return s.state + "/lock" }
+
+func (s *store) takeLock() error {
+	lock, err := s.create(s.lockName())
+	if err != nil {
+		return err
+	}
+	if !tryLock(lock) {
+		lock.Close()
+		return errLocked
+	}
+	if s.lock != nil {
+		s.lock.Close()
+	}
+	s.lock = lock
+	return nil
+}
+
+// mendFolder makes the folder and its state folder again, if someone has removed or moved either.
+// A folder that is open stays the old one, even once another has its name.
+func (s *store) mendFolder() error {
+	if held, err := s.lock.Stat(); err == nil && isAt(s.own(s.lockName()), held) {
+		return nil
+	}
+	var err error
+	switch held, statErr := s.root().Stat("."); {
+	case statErr == nil && isAt(s.dir, held):
+	case s.temporary:
+		err = os.Mkdir(s.dir, 0o700) // which fails if another user has taken the name
+	default:
+		err = os.MkdirAll(s.dir, 0o777)
+	}
+	if err == nil {
+		err = s.openRoot()
+	}
+	if err == nil {
+		s.open.Close()
+		err = s.takeLock()
+	}
+	return s.failure(s.state, err)
+}
+
+// isAt reports whether a path leads to a file.
+func isAt(path string, file fs.FileInfo) bool {
+	found, err := os.Stat(path)
+	return err == nil && os.SameFile(found, file)
+}
+
 // close removes the folder if it is temporary, and the state if there is nothing to go on from.
 func (s *store) close(keepState bool) {
 	s.open.Close()
 	s.lock.Close()
-	_ = s.RemoveAll(s.state + "/drafts")
+	_ = s.root().RemoveAll(s.state + "/drafts")
 	if !keepState && len(s.published.items) == 0 {
-		_ = s.RemoveAll(s.state)
-		_ = s.Remove(stateFolder)
+		_ = s.root().RemoveAll(s.state)
+		_ = s.root().Remove(stateFolder)
 	}
-	s.Close()
+	s.root().Close()
 	if s.temporary {
-		os.RemoveAll(s.Name())
+		os.RemoveAll(s.dir)
 	}
 }
 
 // remembers reports whether an earlier run left a broadcast to go on from.
 func (s *store) remembers() bool {
-	_, err := s.Stat(s.state + "/broadcast")
+	_, err := s.root().Stat(s.state + "/broadcast")
 	return err == nil
 }
 
 // own returns the path of a file in the state folder. No broadcast has a say in its name, so it
 // is spared the root's check of each element, which costs more than a small file does.
-func (s *store) own(name string) string { return filepath.Join(s.Name(), filepath.FromSlash(name)) }
+func (s *store) own(name string) string { return filepath.Join(s.dir, filepath.FromSlash(name)) }
 
 func (s *store) failure(name string, err error) error {
 	if err == nil {
@@ -110,7 +175,7 @@ func (s *store) failure(name string, err error) error {
 func (s *store) inFolder(name string, f func() error) error {
 	err := f()
 	if errors.Is(err, fs.ErrNotExist) {
-		if err = s.MkdirAll(path.Dir(name), 0o777); err == nil {
+		if err = s.root().MkdirAll(path.Dir(name), 0o777); err == nil {
 			err = f()
 		}
 	}
@@ -177,19 +242,19 @@ func (s *store) moveOwn(from, to string) error {
 
 // moveByRoot moves a file to a name, by no link that leads out of the folder.
 func (s *store) moveByRoot(from, name string) error {
-	return s.inFolder(name, func() error { return s.Rename(from, name) })
+	return s.inFolder(name, func() error { return s.root().Rename(from, name) })
 }
 
 // copy writes out a regular file of a length, and returns its stamp from before it was read.
 func (s *store) copy(ctx context.Context, w io.Writer, name string, length int64) (air.Stamp, error) {
-	info, err := s.Lstat(name)
+	info, err := s.root().Lstat(name)
 	if err != nil {
 		return air.Stamp{}, err
 	}
 	if !info.Mode().IsRegular() || info.Size() != length {
 		return air.Stamp{}, errChecksum
 	}
-	f, err := s.Open(name)
+	f, err := s.root().Open(name)
 	if err != nil {
 		return air.Stamp{}, err
 	}
@@ -201,7 +266,7 @@ func (s *store) copy(ctx context.Context, w io.Writer, name string, length int64
 
 // list returns the names in a folder, in order.
 func (s *store) list(folder string) (names []string) {
-	entries, _ := fs.ReadDir(s.FS(), folder) // one that is not there is empty
+	entries, _ := fs.ReadDir(s.root().FS(), folder) // one that is not there is empty
 	for _, e := range entries {
 		names = append(names, e.Name())
 	}

@@ -40,7 +40,7 @@ func (r *Receiver) saveTable(s *session, first uint32, text []byte) {
 // takeUpTables returns the tables in a session's common file, by their first TOIs.
 func (r *Receiver) takeUpTables(s *session) map[uint32]flute.Table {
 	tables := map[uint32]flute.Table{}
-	all, _ := r.store.ReadFile(s.tablesName()) // one that is not there is empty
+	all, _ := r.store.root().ReadFile(s.tablesName()) // one that is not there is empty
 	s.savedTables.size = int64(len(all))
 	for text := range bytes.SplitSeq(all, []byte{0}) {
 		if t, err := flute.ParseTable(text); err == nil {

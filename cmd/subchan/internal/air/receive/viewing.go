@@ -245,7 +245,7 @@ func (r *Receiver) saveViewing(it *item) {
 // resumeViewing takes up a viewing that an earlier run left.
 func (r *Receiver) resumeViewing(it *item) {
 	file := it.session.file(it.first, ".viewing")
-	text, _ := r.store.ReadFile(file)
+	text, _ := r.store.root().ReadFile(file)
 	v := newViewing(r.now)
 	if it.want != onDemand || json.Unmarshal(text, &v.saved) != nil {
 		return
