@@ -123,7 +123,8 @@ func (p Profile) List(items []media.Item) ([]Cargo, error) {
 		objects, err := objectsOf(it, MaxObjects-sent)
 		for j := 0; err == nil && j < len(objects); j++ {
 			sent++
-			objects[j].TOI, objects[j].Name = uint32(sent), folder+objects[j].Name
+			objects[j].TOI = uint32(sent)
+			objects[j].Name = folder + objects[j].Name
 			err = objects[j].measure(p.PageSize)
 		}
 		if err != nil {

@@ -65,7 +65,8 @@ type Tuning struct {
 
 // AppendHeader appends all that comes before Data, of which it reads only a table's length.
 func (p *Packet) AppendHeader(b []byte) []byte {
-	be, start := binary.BigEndian, len(b)
+	be := binary.BigEndian
+	start := len(b)
 	codepoint := byte(compactNoCode)
 	if p.Repair {
 		codepoint = compactFEC
@@ -113,7 +114,8 @@ func ParsePacket(b []byte) (Packet, error) {
 	if b[0]&^3 != lctVersion || b[1]&^0xf != lctFields || b[3] != compactNoCode && b[3] != compactFEC {
 		return Packet{}, ErrForeign
 	}
-	be, end := binary.BigEndian, 4*int(b[2])
+	be := binary.BigEndian
+	end := 4 * int(b[2])
 	if end < 16 || len(b) != end && len(b) <= end+4 {
 		return Packet{}, ErrMalformed
 	}
@@ -122,7 +124,9 @@ func ParsePacket(b []byte) (Packet, error) {
 		Repair: b[3] == compactFEC, Beacon: len(b) == end,
 	}
 	if !p.Beacon {
-		p.Block, p.Symbol, p.Data = be.Uint16(b[end:]), be.Uint16(b[end+2:]), b[end+4:]
+		p.Block = be.Uint16(b[end:])
+		p.Symbol = be.Uint16(b[end+2:])
+		p.Data = b[end+4:]
 	}
 	return p, p.readExtensions(b[16:end])
 }
@@ -140,7 +144,8 @@ func (p *Packet) readExtensions(b []byte) error {
 		}
 		switch {
 		case b[0] == extFDT && p.TOI == 0:
-			p.TableID, named = be.Uint32(b)%TableIDs, true
+			p.TableID = be.Uint32(b) % TableIDs
+			named = true
 		case b[0] == extFTI && size == 16 && p.TOI == 0:
 			whole = be.Uint64(b)%(1<<48) == uint64(len(p.Data))
 		case b[0] == extFTI && size == 16 && be.Uint64(b)%(1<<48) > 0:

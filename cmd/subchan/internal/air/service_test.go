@@ -274,7 +274,8 @@ func (m *meter) Leave(group int) {
 	time.AfterFunc(m.leave, func() {
 		m.mu.Lock()
 		defer m.mu.Unlock()
-		if m.joins[group]--; m.joins[group] == 0 {
+		m.joins[group]--
+		if m.joins[group] == 0 {
 			m.Port.Leave(group)
 		}
 	})

@@ -18,7 +18,8 @@ func Time(d time.Duration) string {
 
 // Size returns bytes as the log gives them, such as 61 kB.
 func Size(bytes int64) string {
-	amount, units := float64(bytes), []string{"B", "kB", "MB", "GB", "TB", "PB", "EB"}
+	amount := float64(bytes)
+	units := []string{"B", "kB", "MB", "GB", "TB", "PB", "EB"}
 	for amount >= 10_000 {
 		amount /= 1000
 		units = units[1:]

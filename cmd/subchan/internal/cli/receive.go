@@ -88,7 +88,12 @@ func (c *receiveCommand) run(cmd *cobra.Command, _ []string) error {
 	}
 
 	o := &c.options
-	o.From, o.Source, o.Quota, o.Trust, o.Log, o.OnDemand = from, source, quota, trust, c.log, server.IsValid() && capture == nil
+	o.From = from
+	o.Source = source
+	o.Quota = quota
+	o.Trust = trust
+	o.Log = c.log
+	o.OnDemand = server.IsValid() && capture == nil
 	r, err := receive.New(cmd.Context(), *o)
 	if err != nil {
 		return onAir(err)

@@ -84,7 +84,8 @@ func (c *sendCommand) run(cmd *cobra.Command, args []string) error {
 	defer sender.Close()
 
 	var sent send.Sent
-	t, summary := send.Transmission{For: span}, cmd.OutOrStdout()
+	t := send.Transmission{For: span}
+	summary := cmd.OutOrStdout()
 	if c.out.path == "" {
 		sent, err = c.transmit(cmd, args[0], sender, t, int(ttl))
 	} else {

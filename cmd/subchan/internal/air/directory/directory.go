@@ -178,7 +178,8 @@ func (d *Directory) check() error {
 		} else if !e.isInRange() {
 			return fmt.Errorf("the entry of %.60q is out of range", e.Name)
 		}
-		sessions[e.Session], folders[folder] = true, folders[folder] || e.End.IsZero()
+		sessions[e.Session] = true
+		folders[folder] = folders[folder] || e.End.IsZero()
 	}
 	return nil
 }

@@ -24,7 +24,8 @@ func toiOf(encoded []byte) uint32 { return toiBit | crc32.ChecksumIEEE(encoded) 
 
 // Packets cuts an encoded directory into packets no longer than those of a page.
 func Packets(encoded []byte, tsi uint32, pageSize int64) (packets []flute.Packet) {
-	size, toi := int(pageSize-lengthsHeader), toiOf(encoded)
+	size := int(pageSize - lengthsHeader)
+	toi := toiOf(encoded)
 	for symbol := range slices.Chunk(encoded, size) {
 		packets = append(packets, flute.Packet{
 			TSI: tsi, TOI: toi, Symbol: uint16(len(packets)), Length: int64(len(encoded)), SymbolLength: uint16(size), Data: symbol,
@@ -63,7 +64,8 @@ func (a *Assembler) Add(p *flute.Packet) (encoded []byte, err error) {
 		own = a.partial[i]
 		a.partial = slices.Delete(a.partial, i, i+1)
 	}
-	if own.symbols[p.Symbol] = bytes.Clone(p.Data); int64(len(own.symbols))*size < p.Length {
+	own.symbols[p.Symbol] = bytes.Clone(p.Data)
+	if int64(len(own.symbols))*size < p.Length {
 		a.partial = append(a.partial[max(0, len(a.partial)+1-maxPartial):], own)
 		return nil, nil
 	}

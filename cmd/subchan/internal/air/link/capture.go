@@ -56,7 +56,8 @@ var (
 )
 
 func (c *CaptureWriter) build(d Datagram) error {
-	to, ttl := d.To.Addr().AsSlice(), uint8(64)
+	to := d.To.Addr().AsSlice()
+	ttl := uint8(64)
 	ethernet := layers.Ethernet{SrcMAC: sourceMAC, DstMAC: unicastMAC}
 	if d.To.Addr().IsMulticast() {
 		ttl = c.ttl

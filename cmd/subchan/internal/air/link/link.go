@@ -64,7 +64,9 @@ func (a Address) Of(group int, repair bool) netip.AddrPort {
 	if !a.Addr().IsMulticast() {
 		group = 0
 	}
-	be, ip, port := binary.BigEndian, a.Addr().As16(), a.Port()
+	be := binary.BigEndian
+	ip := a.Addr().As16()
+	port := a.Port()
 	low, carry := bits.Add64(be.Uint64(ip[8:]), uint64(group), 0)
 	be.PutUint64(ip[8:], low)
 	be.PutUint64(ip[:8], be.Uint64(ip[:8])+carry)

@@ -28,7 +28,8 @@ func bind(network string, at netip.AddrPort, via *net.Interface) (*net.UDPConn, 
 		} else if at.Addr().IsLinkLocalMulticast() || at.Addr().IsInterfaceLocalMulticast() {
 			group.Addr = [16]byte{} // such a group can be bound only on an interface
 		}
-		family, level, option, address = unix.AF_INET6, unix.IPPROTO_IPV6, unix.IPV6_MULTICAST_ALL, group
+		family, level, option = unix.AF_INET6, unix.IPPROTO_IPV6, unix.IPV6_MULTICAST_ALL
+		address = group
 	}
 	fd, err := unix.Socket(family, unix.SOCK_DGRAM|unix.SOCK_CLOEXEC, 0)
 	if err != nil {

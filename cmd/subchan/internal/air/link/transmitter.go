@@ -178,7 +178,9 @@ func (t *Transmitter) compose(batch []Datagram) []ipv4.Message {
 		t.payloads = append(t.payloads, d.Payload)
 	}
 	for i := 0; i < len(batch); {
-		to, size, n := batch[i].To, len(batch[i].Payload), 1
+		to := batch[i].To
+		size := len(batch[i].Payload)
+		n := 1
 		// Only the last datagram of a run may be shorter than the first.
 		for t.offload && i+n < len(batch) && n < min(maxSegments, maxRun/size) &&
 			batch[i+n].To == to && len(batch[i+n].Payload) <= size && len(batch[i+n-1].Payload) == size {

@@ -186,7 +186,9 @@ func (r *Receiver) takeSymbol(s *session, p *flute.Packet) {
 	if it := s.itemOf(p.TOI); it == nil && s.knowsAllItems() || it != nil && !it.needs(p.TOI, s.objects[p.TOI], r.now) {
 		return
 	}
-	o, id, length := r.object(s, p.TOI), symbolID{p.Block, p.Symbol, p.Repair}, int64(len(p.Data))
+	o := r.object(s, p.TOI)
+	id := symbolID{p.Block, p.Symbol, p.Repair}
+	length := int64(len(p.Data))
 	if o == nil {
 		s.packets.Refused++
 		return
@@ -194,7 +196,8 @@ func (r *Receiver) takeSymbol(s *session, p *flute.Packet) {
 	var block int64
 	if o.item != nil {
 		var ok bool
-		if block, ok = o.locate(id, length); !ok {
+		block, ok = o.locate(id, length)
+		if !ok {
 			s.packets.Malformed++
 			return
 		}

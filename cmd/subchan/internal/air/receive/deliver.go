@@ -27,13 +27,15 @@ func (r *Receiver) finish(o *object) {
 	}
 	r.drafts++
 	var (
-		s, came, freed = o.item.session, r.now, o.freed
-		wantLine       = s.hasSums()
-		isList         = o.entry.TOI == s.entry.List
-		draft          = fmt.Sprint(r.store.state, "/drafts/", r.drafts)
-		a              = &assembly{entry: *o.entry, pageSize: o.pageSize, symbols: o.symbols, saved: o.size - int64(len(o.unsaved)), unsaved: o.unsaved}
-		line           string
-		text           strings.Builder
+		s        = o.item.session
+		came     = r.now
+		freed    = o.freed
+		wantLine = s.hasSums()
+		isList   = o.entry.TOI == s.entry.List
+		draft    = fmt.Sprint(r.store.state, "/drafts/", r.drafts)
+		a        = &assembly{entry: *o.entry, pageSize: o.pageSize, symbols: o.symbols, saved: o.size - int64(len(o.unsaved)), unsaved: o.unsaved}
+		line     string
+		text     strings.Builder
 	)
 	o.setState(assembling)
 	r.disk.doLong(func() (err error) {
@@ -105,12 +107,14 @@ func (r *Receiver) earlierCopy(o *object) string {
 // reuse takes a file for an object if its checksum holds. If not, the object is received.
 func (r *Receiver) reuse(o *object, file string) {
 	var (
-		s, entry, freed = o.item.session, *o.entry, o.freed
-		wantLine        = s.hasSums()
-		isList          = entry.TOI == s.entry.List && entry.Length <= maxList
-		line            string
-		text            strings.Builder
-		found           air.Stamp
+		s        = o.item.session
+		entry    = *o.entry
+		freed    = o.freed
+		wantLine = s.hasSums()
+		isList   = entry.TOI == s.entry.List && entry.Length <= maxList
+		line     string
+		text     strings.Builder
+		found    air.Stamp
 	)
 	o.setState(assembling)
 	o.file = file

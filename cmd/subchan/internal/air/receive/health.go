@@ -117,7 +117,8 @@ func (r *Receiver) reviewTroubles() {
 
 	now := r.troublesBySubject(items)
 	for _, subject := range slices.Sorted(maps.Keys(now)) {
-		if t.logged[subject] != now[subject] && (t.logged[subject] == "" || subject != theDisk) { // whose file varies
+		// The disk's trouble is logged only once, since it names another file each time.
+		if t.logged[subject] != now[subject] && (t.logged[subject] == "" || subject != theDisk) {
 			r.log.Warn(now[subject])
 		}
 	}

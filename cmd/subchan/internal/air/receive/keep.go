@@ -125,13 +125,13 @@ func (r *Receiver) chooseStored() {
 			it.lacksToStore = 0
 		}
 		isOpen := it.session.standing == listed && it.session.entry.End.IsZero()
-		is := isOpen && it.lacksToStore == 0 && (it.viewing != nil || !isLinkNeeded)
-		if is == it.isStored {
+		isChosen := isOpen && it.lacksToStore == 0 && (it.viewing != nil || !isLinkNeeded)
+		if isChosen == it.isStored {
 			continue
 		}
-		it.isStored = is
+		it.isStored = isChosen
 		r.isDirty = true
-		if is && it.viewing != nil && it.viewing.floor > 0 {
+		if isChosen && it.viewing != nil && it.viewing.floor > 0 {
 			r.tally(it)
 			r.restartViewing(it, 0)
 		}

@@ -17,7 +17,7 @@ type object struct {
 	pageSize int64
 	item     *item // set when it is admitted
 	state    state
-	freed    int // so many times, by which work on the disk is seen to be out of date
+	freed    int // how often; work on the disk is out of date if this has changed since it began
 
 	// The records of its symbols are size bytes long. They are in the part file, but for
 	// the last, which are unsaved.
@@ -92,7 +92,8 @@ func (o *object) note(id symbolID, length int64) {
 
 // scan notes the records of a part file, up to one that is cut short.
 func (o *object) scan(part io.Reader) {
-	be, r := binary.BigEndian, bufio.NewReaderSize(part, 1<<16)
+	be := binary.BigEndian
+	r := bufio.NewReaderSize(part, 1<<16)
 	for {
 		var h [recordHeader]byte
 		if _, err := io.ReadFull(r, h[:]); err != nil {

@@ -153,7 +153,8 @@ func (it *item) waitStart() time.Time {
 // askFor notes a request for a title's object, which is nil until its entry comes. It reports
 // whether the request may go on, as a new viewer's may not once the title is leaving.
 func (r *Receiver) askFor(q *request, it *item, o *object) bool {
-	v, place := it.viewing, time.Duration(0)
+	v := it.viewing
+	var place time.Duration
 	if isFirst := path.Base(q.name) == Playlist; o != nil && (o.entry.Start > 0 || isFirst) {
 		place = o.entry.Start
 	} else if v != nil {

@@ -77,7 +77,8 @@ func (r *Receiver) OpenHeld(t Title, file string) (f *os.File, err error) {
 		if o == nil || o.state != delivered {
 			return
 		}
-		if f, err = r.openFile(o.file); err != nil {
+		f, err = r.openFile(o.file)
+		if err != nil {
 			r.takeLostAgain(it)
 		}
 	})

@@ -127,7 +127,7 @@ func (r *Receiver) displaceFor(wanted *item, bytes int64) {
 		return
 	}
 	items := slices.DeleteFunc(r.items(), func(it *item) bool { return it.want != whole || it.lacksRoom > 0 })
-	slices.SortStableFunc(items, func(a, b *item) int { return a.worth() - b.worth() })
+	slices.SortStableFunc(items, func(a, b *item) int { return a.expendability() - b.expendability() })
 	for _, it := range slices.Backward(items) {
 		held, need := it.room()
 		if it == wanted {
@@ -143,8 +143,9 @@ func (r *Receiver) displaceFor(wanted *item, bytes int64) {
 	}
 }
 
-// worth is less for an item that is given up later: files, then titles that are whole, then the rest.
-func (it *item) worth() int {
+// expendability is greater for an item that is given up sooner. Unfinished titles go first, then
+// whole ones, and files last.
+func (it *item) expendability() int {
 	switch {
 	case !it.Title:
 		return 0

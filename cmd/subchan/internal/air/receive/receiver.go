@@ -81,7 +81,7 @@ type Receiver struct {
 	taken    []datagram // from the inbox
 
 	network Network
-	isLive  bool // as against a capture
+	isLive  bool // false for a capture
 	joined  map[int]bool
 	fading  []fading
 
@@ -110,7 +110,7 @@ type Receiver struct {
 	hasGivenUp bool      // whether some item may lack room
 	unsaved    []*object // those with symbols that are only in memory
 	saveAt     time.Time
-	drafts     int // so far, which numbers them
+	drafts     int // how many have been made, which gives the next its name
 
 	isAuditing bool
 	auditedAt  time.Time

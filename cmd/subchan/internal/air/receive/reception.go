@@ -256,7 +256,8 @@ func (r *Receiver) arrival(it *item) (a Arrival, ok bool) {
 		} else {
 			start += step // with no entry, it is taken to be as late as any has been after another
 		}
-		has, wait := o != nil && (o.state == delivered || !o.came.IsZero()), time.Duration(0)
+		has := o != nil && (o.state == delivered || !o.came.IsZero())
+		var wait time.Duration
 		if v != nil && (start > v.furthest || !has && !v.wants(start)) {
 			continue
 		}

@@ -116,8 +116,11 @@ func (r *Receiver) Playlists(ctx context.Context) (names []string) {
 	r.await(ctx, func() (bool, time.Time) {
 		known := r.knowsWantedItems()
 		names = nil
-		for i, all := 0, r.statuses(); known && i < len(all); i++ {
-			if it := all[i]; it.Title && it.State == "on-air" {
+		if !known {
+			return false, time.Time{}
+		}
+		for _, it := range r.statuses() {
+			if known && it.Title && it.State == "on-air" {
 				names = append(names, it.Paths...)
 				known = len(it.Paths) > 0
 			}

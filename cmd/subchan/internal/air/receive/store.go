@@ -61,7 +61,8 @@ func openStore(dir string, fault func() error) (s *store, err error) {
 	}
 	for n := 1; err == nil && s.lock == nil; n++ {
 		s.state = fmt.Sprint(stateFolder, "/", n)
-		if err = s.takeLock(); errors.Is(err, errLocked) {
+		err = s.takeLock()
+		if errors.Is(err, errLocked) {
 			err = nil
 		}
 	}

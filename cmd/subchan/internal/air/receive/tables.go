@@ -31,7 +31,8 @@ func (r *Receiver) saveTable(s *session, first uint32, text []byte) {
 		r.write(func() error { return r.store.put(file, text) })
 		return
 	}
-	record, offset := append([]byte{0}, text...), saved.size
+	record := append([]byte{0}, text...)
+	offset := saved.size
 	saved.note(first)
 	saved.size += int64(len(record))
 	r.write(func() error { return r.store.writeAt(s.tablesName(), record, offset) })

@@ -102,7 +102,9 @@ func (b *batch) gather(files *fileCache, log *slog.Logger) {
 	slices.Sort(b.order)
 	wanted := func(i int) *want { return &b.wants[b.order[i]%(1<<wantBits)] }
 	for i := 0; i < len(b.order); {
-		first, end, next := wanted(i), wanted(i).end(), i+1
+		first := wanted(i)
+		end := first.end()
+		next := i + 1
 		for ; next < len(b.order); next++ {
 			w := wanted(next)
 			if w.run != first.run || w.repair != first.repair || w.at < first.at || w.at > end+maxSkip || w.end() > first.at+maxRead {
@@ -110,7 +112,8 @@ func (b *batch) gather(files *fileCache, log *slog.Logger) {
 			}
 			end = max(end, w.end())
 		}
-		into, isAlone := b.buffer[:end-first.at], next == i+1
+		into := b.buffer[:end-first.at]
+		isAlone := next == i+1
 		if isAlone {
 			into = first.room
 		}

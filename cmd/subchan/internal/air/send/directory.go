@@ -94,7 +94,8 @@ func (f *directoryFeed) turn() (start, end instant) {
 }
 
 func (f *directoryFeed) pack(b *batch, at instant) {
-	d, packet := b.next(at), f.packets[f.next]
+	d := b.next(at)
+	packet := f.packets[f.next]
 	f.stream.head(d, &packet)
 	d.Payload = append(d.Payload, packet.Data...)
 	_, f.start = f.turn()

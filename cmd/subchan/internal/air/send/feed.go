@@ -93,7 +93,8 @@ func (f *sessionFeed) turn() (start, end instant) {
 	if !f.spread {
 		return start, start
 	}
-	length, channels := f.clock.start(f.slot+1)-start, instant(len(f.Trees))
+	length := f.clock.start(f.slot+1) - start
+	channels := instant(len(f.Trees))
 	return start + length*instant(f.channel)/channels, start + length*instant(f.channel+1)/channels
 }
 
@@ -107,7 +108,8 @@ func (f *sessionFeed) pack(b *batch, at instant) {
 	}
 	next := f.ahead.at(f.session, slot, channel)
 	page, r, symbol := next.page, next.run, next.symbol
-	packet, streams := flute.Packet{TSI: f.tsi}, f.streams[channel]
+	packet := flute.Packet{TSI: f.tsi}
+	streams := f.streams[channel]
 	if r != nil && r.opening && f.opening[0] != nil {
 		streams = f.opening
 	} else if f.Tuners > 0 {

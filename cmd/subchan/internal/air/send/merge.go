@@ -131,7 +131,8 @@ func (m *merger) fill(b *batch, until instant) {
 			m.part = 0
 			continue
 		}
-		f, packed := m.started.pop().feed, len(b.datagrams)
+		f := m.started.pop().feed
+		packed := len(b.datagrams)
 		f.pack(b, m.now)
 		m.wait(f)
 		if m.lineup.directory != nil && len(b.datagrams) > packed {

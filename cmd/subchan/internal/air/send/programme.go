@@ -93,7 +93,8 @@ func New(ctx context.Context, b Broadcast, o Options) (*Sender, error) {
 		return nil, err
 	}
 	o.State = ""
-	s, only := newSender(o), &booking{Broadcast: b}
+	s := newSender(o)
+	only := &booking{Broadcast: b}
 	if o.TSI != nil {
 		only.entry.Session = *o.TSI
 	}

@@ -205,19 +205,23 @@ func (s *Sender) announce(was *programme) {
 	}
 	for _, b := range s.programme.bookings {
 		e, own := b.entry, s.slots[b.entry.Session]
-		log, at := s.log.Info, time.Time{}
+		log := s.log.Info
+		var at time.Time
 		text := fmt.Sprintf("is on %s, as session (TSI) %d", s.options.To.Of(e.Group, false), e.Session)
 		switch isWaiting := b.place() == Waiting; {
 		case !e.End.IsZero():
 			text = s.programme.fateOf(e.Name) + "; those who are watching can finish, and it ends"
 			at = e.End
 		case !b.replacedAt.IsZero():
-			text, at = "stays on its old plan until the rate of the new one is free,", b.replacedAt
+			text = "stays on its old plan until the rate of the new one is free,"
+			at = b.replacedAt
 		case isWaiting && wasOnAir[e.Name]:
 			log = s.log.Warn
-			text, at = "is off the air until its rate is free,", e.Start
+			text = "is off the air until its rate is free,"
+			at = e.Start
 		case isWaiting:
-			text, at = "starts when its rate is free,", e.Start
+			text = "starts when its rate is free,"
+			at = e.Start
 		case own.session == nil && !own.isEmpty:
 			continue
 		}

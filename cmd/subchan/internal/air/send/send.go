@@ -85,7 +85,8 @@ func newSender(o Options) *Sender {
 // do has the owner call f and then reconcile, and waits for both. It reports whether that was
 // done before ctx ended.
 func (s *Sender) do(ctx context.Context, f func()) bool {
-	done, isDone := make(chan struct{}), false
+	done := make(chan struct{})
+	isDone := false
 	call := func() {
 		defer close(done)
 		if ctx.Err() == nil {

@@ -92,8 +92,11 @@ func (s *Sender) change(ctx context.Context, read func() (*plan.Plan, error), ex
 			findings[w] = found
 		}
 	}
-	if err == nil && s.do(ctx, func() { err = s.install(next, findings) }) && err == nil {
-		return nil
+	if err == nil {
+		isDone := s.do(ctx, func() { err = s.install(next, findings) })
+		if isDone && err == nil {
+			return nil
+		}
 	}
 	for _, found := range findings {
 		found.session.close()
@@ -142,7 +145,8 @@ type serviceSource struct {
 }
 
 func (src *serviceSource) after(was *programme) (*programme, error) {
-	now, s := time.Now(), src.sender
+	now := time.Now()
+	s := src.sender
 	old := *cmp.Or(was.plan, src.plan.Resume(now))
 	isLost := func(it plan.Item) bool { return slices.Contains(src.lost, it.Session) }
 	old.Items = slices.DeleteFunc(slices.Clone(old.Items), isLost)
@@ -159,7 +163,8 @@ func (src *serviceSource) after(was *programme) (*programme, error) {
 	if next.ReceiverBandwidth > 0 {
 		p.directory.Limit = max(1, next.ReceiverBandwidth-next.CommonRate())
 	}
-	groups, limited := 1, false
+	groups := 1
+	limited := false
 	for it := range next.All() {
 		if it.Session == s.TSI {
 			return nil, fmt.Errorf("TSI %d is that of item %q; give the directory another", s.TSI, it.Name)
