@@ -52,6 +52,7 @@ var faultyEvents = []event{
 	{"receiver-restarts", nil, (*world).restartReceiver},
 	{"replay", nil, (*world).replay},
 	{"tampering", nil, (*world).tamper},
+	{"removed-folder", nil, (*world).removeFolder},
 	{"full-disk", []string{"a disk"}, (*world).fillDisk},
 	{"lost-interface", []string{"an interface"}, (*world).removeInterface},
 	{"loss", []string{"a link"}, (*world).spoilLink},
@@ -299,6 +300,19 @@ func (w *world) tamper() func() {
 		os.Remove(filepath.Join(h.options.Dir, path))
 		delete(h.had, path)
 	}
+	return nil
+}
+
+// removeFolder puts an empty folder in the place of a receiver's. It spares the receiver that has
+// the key, which knows only from its folder how far it must not go back.
+func (w *world) removeFolder() func() {
+	if runtime.GOOS == "windows" { // where a folder that is in use cannot be removed
+		return nil
+	}
+	h := w.homes[1]
+	airtest.Check(w.t, os.Rename(h.options.Dir, filepath.Join(w.t.TempDir(), "old")))
+	airtest.Check(w.t, os.MkdirAll(h.options.Dir, 0o700))
+	clear(h.had)
 	return nil
 }
 

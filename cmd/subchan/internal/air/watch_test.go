@@ -6,6 +6,7 @@ import (
 	"io"
 	"math/rand/v2"
 	"os"
+	"path/filepath"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -261,23 +262,32 @@ func TestAHeldTitleThatIsDeletedIsReceivedAgain(t *testing.T) {
 		s.start(s.watched("Film"))
 		h := newHome(t, &s.Switch, receive.Options{OnDemand: true})
 		p := h.page("tab", "Film")
-		p.play(0, watchedSegments)
+		p.play(0, 3)
 
+		// The whole folder goes while the title is half here.
+		settle()
 		airtest.Check(t, os.RemoveAll(h.options.Dir))
-		time.Sleep(recoveryTime)
+		time.Sleep(5 * time.Second)
+		if stalls, got := p.play(0, watchedSegments), h.now().Reception(); stalls > 0 || got.Corrupt > 0 {
+			t.Errorf("the page stalled %d times: %+v", stalls, got)
+		}
+
+		// Then only the title's files go, as when old temporary files are cleaned up.
+		sessions := filepath.Join(h.options.Dir, ".subchan/1/sessions")
+		settle()
+		airtest.Check(t, os.RemoveAll(sessions))
 		if p.has(0) || p.outlook(0).Prospect == receive.Ready {
 			t.Error("what has been deleted is said to be ready")
 		}
 		if stalls := p.play(0, watchedSegments); stalls > 0 {
 			t.Errorf("the page stalled %d times", stalls)
 		}
-
-		airtest.Check(t, os.RemoveAll(h.options.Dir))
-		time.Sleep(recoveryTime)
+		settle()
+		airtest.Check(t, os.RemoveAll(sessions))
 		if _, id := h.play("Film", segment); id != "Film" {
 			t.Errorf("another player got %q", id)
 		}
-		expect(t, &h.log, "has been deleted, and is being received again")
+		expect(t, &h.log, "has been made again", "has been deleted, and is being received again")
 	})
 }
 

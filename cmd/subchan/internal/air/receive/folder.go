@@ -52,17 +52,36 @@ func (r *Receiver) auditFiles() {
 	r.isAuditing = true
 	r.auditedAt = r.now
 	var changed []string
-	r.disk.write(func() error {
-		folderErr := r.store.mendFolder()
+	var isNewFolder bool
+	r.disk.write(func() (err error) {
+		isNewFolder, err = r.store.mendFolder()
 		changed = r.store.audit()
-		return cmp.Or(folderErr, r.store.mendJournal())
+		return cmp.Or(err, r.store.mendJournal())
 	}, func(err error) {
 		r.noteDisk(err)
 		r.isAuditing = false
+		if isNewFolder {
+			r.noteNewFolder()
+		}
 		for _, name := range changed {
 			r.noteChanged(name)
 		}
 	})
+}
+
+// noteNewFolder gives up all that was in the state folder before it was made again.
+func (r *Receiver) noteNewFolder() {
+	r.log.Warn(fmt.Sprintf("%s was removed, and has been made again", r.store.own(r.store.state)))
+	for _, s := range r.sessions {
+		for _, o := range s.objects {
+			if o.state == collecting && o.size > 0 {
+				r.free(o)
+			}
+		}
+	}
+	for _, it := range r.onDemand() {
+		r.takeLostAgain(it)
+	}
 }
 
 // noteChanged has a file in the folder checked, and received again if it is not as it came.
@@ -84,7 +103,7 @@ func (r *Receiver) noteChanged(name string) {
 }
 
 // takeLostAgain has the held objects of a title on demand received again, if their files have gone.
-// It reports whether any had. No audit looks at these, so it is called when one cannot be opened.
+// It reports whether any had. No audit looks at these, so it is also called when one cannot be opened.
 func (r *Receiver) takeLostAgain(it *item) bool {
 	if it == nil || it.want != onDemand {
 		return false

@@ -110,13 +110,12 @@ func (s *store) takeLock() error {
 	return nil
 }
 
-// mendFolder makes the folder and its state folder again, if someone has removed or moved either.
-// A folder that is open stays the old one, even once another has its name.
-func (s *store) mendFolder() error {
+// mendFolder makes the folder and its state folder again, if someone has removed or moved either,
+// and reports whether it did. A folder that is open stays the old one, even once another has its name.
+func (s *store) mendFolder() (isNew bool, err error) {
 	if held, err := s.lock.Stat(); err == nil && isAt(s.own(s.lockName()), held) {
-		return nil
+		return false, nil
 	}
-	var err error
 	switch held, statErr := s.root().Stat("."); {
 	case statErr == nil && isAt(s.dir, held):
 	case s.temporary:
@@ -131,7 +130,7 @@ func (s *store) mendFolder() error {
 		s.open.Close()
 		err = s.takeLock()
 	}
-	return s.failure(s.state, err)
+	return err == nil, s.failure(s.state, err)
 }
 
 // isAt reports whether a path leads to a file.
