@@ -149,6 +149,19 @@ func (w *world) checkHealing() {
 	}
 }
 
+// checkRestOfFolder checks that a bad name keeps no other file of its folder from receivers.
+func (w *world) checkRestOfFolder() {
+	w.changeFolder()
+	isBehind := func(h *watchedHome) bool { return w.behind(airtest.ReadFolder(w.t, h.options.Dir))["Site"] }
+	end := time.Now().Add(w.recovery() + w.transfer("Site"))
+	for slices.ContainsFunc(w.homes, isBehind) {
+		if !time.Now().Before(end) {
+			w.t.Fatal("promise 3: a bad name holds up the rest of its folder")
+		}
+		w.pass(simStep)
+	}
+}
+
 // unhealed says what is still wrong, if anything is.
 func (w *world) unhealed() string {
 	settle()

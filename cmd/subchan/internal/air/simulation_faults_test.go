@@ -67,7 +67,10 @@ func (w *world) drawEvent() {
 	events = slices.DeleteFunc(events, func(e event) bool {
 		return slices.ContainsFunc(e.needs, func(what string) bool { return w.lasting[what] != nil })
 	})
-	e := pick(w.rng, events)
+	w.happen(pick(w.rng, events))
+}
+
+func (w *world) happen(e event) {
 	w.tell(e.name)
 	if end := e.happen(w); end != nil {
 		w.lasting[e.needs[0]] = end

@@ -53,6 +53,24 @@ func TestSimulatedHistoriesKeepThePromises(t *testing.T) {
 	}
 }
 
+// In a long history a later change often mends what a fault has left, and so hides it.
+func TestEachFaultHealsWithNothingAfterIt(t *testing.T) {
+	for _, e := range faultyEvents {
+		for seed := range uint64(4) { // with and without a reserve and a quota
+			t.Run(fmt.Sprint(e.name, " ", seed), func(t *testing.T) {
+				simulated(t, func(t *testing.T) {
+					w := newWorld(t, seed)
+					defer w.endFaults()
+					w.checkHealing()
+					w.happen(e)
+					w.pass(2 * simEvery)
+					w.finish()
+				})
+			})
+		}
+	}
+}
+
 // A world is a service, its receivers, and what is true of them.
 type world struct {
 	*station
@@ -150,6 +168,19 @@ func (w *world) run() {
 		if w.rng.IntN(12) == 0 { // long enough for trouble to be hidden
 			w.pass(w.patience("Guide"))
 		}
+	}
+	w.finish()
+}
+
+// finish ends the faults, and checks what must follow. A bad name is the last to go.
+func (w *world) finish() {
+	for _, what := range slices.Sorted(maps.Keys(w.lasting)) {
+		if what != "the folder" {
+			w.endFault(what)
+		}
+	}
+	if w.lasting["the folder"] != nil {
+		w.checkRestOfFolder()
 	}
 	w.endFaults()
 	w.tell("the faults stop")
