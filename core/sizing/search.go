@@ -32,8 +32,9 @@ const (
 	cheapWork  = 50_000_000
 	probeWork  = 100_000
 
-	// After luckyTries it also ends where a fit would take more than the factor mostLuck of the
-	// best use of the channels that it has seen.
+	// Windows that follow no formula cost more to work out than a simple strategy does. With those it
+	// also ends after luckyTries, once a fit would take more than the factor mostLuck of the best
+	// use of the channels that it has seen.
 	luckyTries = 24
 	mostLuck   = 1.005
 )
@@ -312,7 +313,7 @@ func (s solver) lookBelow(ctx context.Context, k parameter, bound int64, miss pr
 		if t.fits() {
 			best = probe{t, v}
 		}
-		if t.paging == nil {
+		if t.paging == nil || t.paging.Demand.IsHarmonic() {
 			continue
 		}
 		used = max(used, t.usedLoad())
