@@ -8,6 +8,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"math"
 	"runtime"
 	"slices"
 	"time"
@@ -15,6 +16,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/subchan/subchan/core/content"
+	"github.com/subchan/subchan/core/digits"
 	"github.com/subchan/subchan/core/evaluate"
 	"github.com/subchan/subchan/core/flute"
 	"github.com/subchan/subchan/core/media"
@@ -262,7 +264,7 @@ func (d *draft) titleQuestion(item int) sizing.Question {
 	q.Receiver.Bandwidth = d.forTitle
 	q.Video = d.titles[item]
 	q.Video.Weight = 0
-	q.Video.MaxWait = d.waitLimit(it)
+	q.Video.MaxWait = time.Duration(digits.Round(float64(d.waitLimit(it)), 4, math.Floor)) // as a message may show it
 	return q
 }
 

@@ -102,10 +102,10 @@ func (w waits) parameter(s Setup) parameter {
 		k.max = min(k.max*leastShare, window.Max/2, max(k.min, s.Slots(media.MaxDuration)))
 	}
 	// Where luck outweighs a slot or two, and every try is dear, the search ends sooner.
-	if s.hasManyTuners() {
-		k.tolerance = 1.0 / precision
-	} else if s.isTightened() {
+	if s.isTightened() {
 		k.tolerance = 4.0 / precision
+	} else if s.hasManyTuners() {
+		k.tolerance = 1.0 / precision
 	}
 	if longest := s.longestWindow(0); w.value != nil && !s.IsLimited() && !math.IsInf(longest, 1) { // beyond which no window grows
 		k.max = max(k.min, min(k.max, s.slotsIn(longest)+1))

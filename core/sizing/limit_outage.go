@@ -130,7 +130,11 @@ func (l outageLimit) solve(ctx context.Context, s solver, next func(solver) find
 
 func (outageLimit) advise(a *adviser, q Question) {
 	q.Link.Outage = 0
-	a.showCost(Outage, q)
+	if a.answer.Miss == Met {
+		a.showCost(Outage, q)
+	} else if a.answer.Limited && len(a.found) == 0 { // for whom no link makes up for a wait that is too near the break
+		a.offer(Outage, q)
+	}
 }
 
 // outageError says that an item is due too soon for any number of repair pages.

@@ -332,16 +332,22 @@ func (l storageLimit) advise(a *adviser, q Question) {
 		}
 		return
 	}
+	if slices.Contains(a.answer.Missed, ReceiverStorage) && len(a.answer.Missed) > 1 { // so no storage would be enough
+		return
+	}
 	largest := slices.MaxFunc(a.answer.Items, func(a, b media.Item) int { return cmp.Compare(content.Bytes(a), content.Bytes(b)) })
 	share := 1.03 * max(l.storage.shareOf(largest), a.answer.leastStorage())
-	for range mostRaises {
+	for raises := 0; q.Receiver.Storage != allStorage; raises++ {
 		q.Receiver.Storage = Storage{Share: min(1, digits.Round(share, 2, math.Ceil))}
-		if l.storage.Bytes > 0 {
+		if l.storage.Bytes > 0 && share < 1 {
 			q.Receiver.Storage = Storage{Bytes: int64(digits.Round(share*float64(content.Bytes(largest)), 2, math.Ceil))}
 		}
 		if a.offer(ReceiverStorage, q) {
 			return
 		}
 		share *= 1.25
+		if raises >= mostRaises { // so the estimate was far off
+			share *= 2
+		}
 	}
 }

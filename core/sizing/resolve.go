@@ -134,7 +134,7 @@ func (b *Broadcast) settleUnknown() error {
 	case !hasLink && (free < 0 || isCounted):
 		b.Unknown = FewestChannels
 	case !hasLink && several && q.Link.Channels > 0:
-		return Errorf("%s does not say how fast a link for several %s is; give %s or %s too", Channels, Items, Bandwidth, ChannelRate)
+		return Errorf("%s does not say how fast the link is, since the items have no one bitrate; give %s or %s too", Channels, Bandwidth, ChannelRate)
 	case !hasLink && several:
 		deadline := "max_wait"
 		if !s.Items[free].IsTitle() {

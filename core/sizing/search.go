@@ -22,6 +22,9 @@ const (
 	hastyStep    = 32
 	maxDoublings = 10
 
+	// The aim for a receiver that turns late is often too high by one part in roughAim of its step.
+	roughAim = 8
+
 	// A miss is near if it is within one part in nearMiss of a fit.
 	nearMiss = 25
 
@@ -262,6 +265,9 @@ func (b *bracket) add(p probe) int64 {
 	switch aim := max(b.floor+int64(b.tolerance/4*float64(v)), v+near); {
 	case b.probes < aimedProbes && aim < b.hi:
 		b.stride = 1
+		if p.longestLead() > 0 {
+			b.stride = max(1, (aim-v)/roughAim)
+		}
 		return aim
 	case b.fit == nil:
 		return max(aim, v+max(1, near)<<min(max(0, b.probes-aimedProbes), 30))

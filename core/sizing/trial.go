@@ -18,6 +18,10 @@ const (
 	// An outage that makes fewer bundles than this gets less effort. Their small windows would
 	// take long searches, and rounding to whole bundles outweighs what those gain.
 	fewBundles = 1000
+
+	// The model of a receiver that turns late can find no wait long enough, where a real one does.
+	// So it is believed only up to this factor.
+	mostStretch = 3
 )
 
 // A trial is the contest for one setup.
@@ -75,7 +79,7 @@ func (t trial) relaxed(m int64) trial {
 }
 
 func (s solver) problem(t *trial) Problem {
-	if t.ReceiverBandwidth > 0 && t.hasManyTuners() {
+	if t.ReceiverBandwidth > 0 && t.hasManyTuners() || t.longestLead() > 0 {
 		// Each of so many thin channels has windows within a few percent of each other,
 		// where ten times the work gains under 0.1%.
 		s = s.quickly()
@@ -222,7 +226,7 @@ func (t *trial) stretch() float64 {
 	}
 	if t.longestLead() > 0 {
 		more := float64(t.paging.Demand.Len()) / float64(t.outcome.Pages)
-		return max(more, t.thinModel(t.ownCut(), false).stretch(t.lead(), more))
+		return max(more, min(t.thinModel(t.ownCut(), false).stretch(t.lead(), more), mostStretch))
 	}
 	if len(t.Items) == 1 && !t.LooksAhead() {
 		return float64(t.paging.Demand.Len()) / float64(t.outcome.Pages)

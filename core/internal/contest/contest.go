@@ -58,12 +58,18 @@ type Contest struct {
 
 func limitsTuners(p sizing.Problem) bool { return p.Tuners > 0 && p.Tuners < p.Channels }
 
-func hasFewTuners(p sizing.Problem) bool { return limitsTuners(p) && p.Tuners <= fewTuners }
+// hasFewTuners reports whether a fuller channel can much delay later ones. It does not where a
+// tuner waits before it turns anyway.
+func hasFewTuners(p sizing.Problem) bool {
+	return limitsTuners(p) && p.Tuners <= fewTuners && p.LongestLead == 0
+}
 
 // Hold implements sizing.Contest.
 func (c *Contest) Hold(ctx context.Context, p sizing.Problem) sizing.Outcome {
 	if p.Subchannels > 0 {
 		c = c.spreading(p.Subchannels)
+	} else if p.LongestLead > 0 {
+		c = c.withoutSlowSearches()
 	}
 	r := &Record{contest: c, problem: p, asked: newCache()}
 	if c.ForRecord {
@@ -80,6 +86,15 @@ func (c *Contest) Hold(ctx context.Context, p sizing.Problem) sizing.Outcome {
 	return o
 }
 
+// withoutSlowSearches returns the contest among the baseline and whoever the user asked for, if
+// there is a baseline. Where tuners turn late, the others take ten times as long to gain about 1%.
+func (c *Contest) withoutSlowSearches() *Contest {
+	if !slices.ContainsFunc(c.Contenders, func(m Contender) bool { return m.Baseline && m.IsEligible() }) {
+		return c
+	}
+	return c.Among(filter(c.Contenders, func(m Contender) bool { return m.Baseline || m.Named || m.Foreign }))
+}
+
 // RecordOf returns what Hold put in an outcome, or nil if no contest was held.
 func RecordOf(o sizing.Outcome) *Record {
 	record, _ := o.Record.(*Record)
@@ -90,7 +105,7 @@ func RecordOf(o sizing.Outcome) *Record {
 // one misses a slightly easier one. With few tuners those are the baseline's strategies,
 // together and each alone.
 func (c *Contest) Rivals(p sizing.Problem) (rivals []sizing.Contest) {
-	if !hasFewTuners(p) || p.Subchannels > 0 || p.LongestLead > 0 {
+	if !hasFewTuners(p) || p.Subchannels > 0 {
 		return nil
 	}
 	for _, team := range c.teams(p)[1:] {
