@@ -38,9 +38,12 @@ func (d decoder) errorAt(offset int64, format string, args ...any) error {
 	return fmt.Errorf("%d:%d: %s", bytes.Count(before, []byte("\n"))+1, utf8.RuneCount(line)+1, fmt.Sprintf(format, args...))
 }
 
+// rest returns the text from the next token on.
+func (d decoder) rest() []byte { return bytes.TrimLeft(d.text[d.InputOffset():], " \t\r\n,:") }
+
 // next returns the next token and its offset.
 func (d decoder) next() (json.Token, int64) {
-	rest := bytes.TrimLeft(d.text[d.InputOffset():], " \t\r\n,:")
+	rest := d.rest()
 	token, _ := d.Token() // the text is valid
 	return token, int64(len(d.text) - len(rest))
 }
@@ -106,8 +109,9 @@ func (d decoder) object(v reflect.Value, start int64) error {
 		var err error
 		if index, known := fields[key]; known {
 			field := v.FieldByIndex(index)
+			isNull := bytes.HasPrefix(d.rest(), []byte("null")) // which states nothing
 			err = d.value(field, key)
-			if field.IsZero() {
+			if field.IsZero() && !isNull {
 				d.zeros[[2]string{d.list, key}] = true
 			}
 		} else {

@@ -261,6 +261,7 @@ func (d *draft) titleQuestion(item int) sizing.Question {
 	it := &d.Items[item]
 	q := d.question(it)
 	q.Link.Channels, q.Link.ChannelRate = d.asked.Link.Channels, d.asked.Link.ChannelRate
+	q.Link.Least = true
 	q.Receiver.Bandwidth = d.forTitle
 	q.Video = d.titles[item]
 	q.Video.Weight = 0

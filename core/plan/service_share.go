@@ -20,9 +20,10 @@ const (
 	hastyRatio = 4
 
 	// The link is divided at most mostDivisions times, and again only if that promises to shorten
-	// the mean wait by the factor worthDividing.
+	// the mean wait by the factor worthDividing, and moves some title's rate by the share leastMove.
 	mostDivisions = 3
 	worthDividing = 1.01
+	leastMove     = 0.002
 )
 
 // A sharer is a title that shares the link by its weight.
@@ -32,6 +33,14 @@ type sharer struct {
 
 	// least is the title on the least rate that will do for it. It has no plan until that matters.
 	least Item
+
+	// offered is the rate that its plan was made for.
+	offered float64
+}
+
+// isServedBy reports whether the plan that a sharer has will do for a rate too.
+func (s *sharer) isServedBy(it *Item, rate float64) bool {
+	return float64(it.Bandwidth) <= rate && rate <= s.offered*(1+leastMove)
 }
 
 // shareOut settles the link, and plans the titles that share what is left. Their needs are only
@@ -53,7 +62,7 @@ func (d *draft) shareOut(ctx context.Context) error {
 		}
 		price := min(ceiling, share.Price(sharers, room))
 		// At a kept plan's price, more could be had only from the rate that is kept free.
-		isWorthwhile := misfit == nil && price < ceiling && worthDividing*promisedWaits(sharers, price) <= bestWaits
+		isWorthwhile := misfit == nil && price < ceiling && gainsAt(price, sharers, bestWaits)
 		if best != nil && !isWorthwhile {
 			break
 		}
@@ -106,13 +115,15 @@ func (d *draft) keepsAny() bool {
 	return slices.ContainsFunc(d.Items, func(it Item) bool { return d.isKept(&it) })
 }
 
-// promisedWaits returns the weighted sum of the waits that the sharers' needs give at a price.
-func promisedWaits(sharers []*sharer, price float64) (sum float64) {
+// gainsAt reports whether the sharers' rates at a price promise to beat a weighted sum of waits.
+func gainsAt(price float64, sharers []*sharer, waits float64) bool {
+	var promised, move float64
 	for _, s := range sharers {
 		rate, _ := s.At(price)
-		sum += sizing.Weight(s.least.Item) * s.WaitAt(rate)
+		promised += sizing.Weight(s.least.Item) * s.WaitAt(rate)
+		move = max(move, rate/s.offered-1)
 	}
-	return sum
+	return worthDividing*promised <= waits && move > leastMove
 }
 
 // planSharers plans each sharer on its rate at a price. One that has no plan there gets the least
@@ -125,8 +136,12 @@ func (d *draft) planSharers(ctx context.Context, sharers []*sharer, price float6
 	return d.each(ctx, func(it *Item) bool { return byItem[it] != nil }, func(ctx context.Context, item int) error {
 		it := &d.Items[item]
 		s := byItem[it]
-		*it = s.least
 		rate, _ := s.At(price)
+		if s.isServedBy(it, rate) {
+			return nil
+		}
+		*it = s.least
+		s.offered = rate
 		if int64(rate) <= it.Bandwidth {
 			return nil
 		}

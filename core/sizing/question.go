@@ -67,6 +67,10 @@ type Link struct {
 	// Fewest asks for the fewest channels. A list of windows otherwise gets one.
 	Fewest bool
 
+	// Least asks for the least bandwidth on so many Channels. Those of a lone title otherwise
+	// have its bitrate. It plays no part beside a Bandwidth or a ChannelRate.
+	Least bool
+
 	// Unsynchronized says that the channels share no clock.
 	Unsynchronized bool
 

@@ -116,7 +116,7 @@ func (b *Broadcast) settleUnknown() error {
 	var (
 		q, s      = &b.Question, &b.Setup
 		several   = !s.IsSingle()
-		hasLink   = q.Link.Bandwidth > 0 || q.Link.Channels > 0 && (!several || s.Rate() > 0)
+		hasLink   = q.Link.Bandwidth > 0 || q.Link.Channels > 0 && (!several && !q.Link.Least || s.Rate() > 0)
 		free      = s.firstFree()
 		isCounted = s.givesWait() && s.countsPages()
 		isEndless = !several && content.Length(s.Items[0]) == 0

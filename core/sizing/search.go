@@ -22,7 +22,7 @@ const (
 	hastyStep    = 32
 	maxDoublings = 10
 
-	// The aim for a receiver that turns late is often too high by one part in roughAim of its step.
+	// After a wide miss, the aim for a limited receiver is often too high by one part in roughAim of its step.
 	roughAim = 8
 
 	// A miss is near if it is within one part in nearMiss of a fit.
@@ -265,8 +265,9 @@ func (b *bracket) add(p probe) int64 {
 	switch aim := max(b.floor+int64(b.tolerance/4*float64(v)), v+near); {
 	case b.probes < aimedProbes && aim < b.hi:
 		b.stride = 1
-		if p.longestLead() > 0 {
+		if p.IsLimited() && b.isWait && aim-v > v/nearMiss { // a near miss tells more than a fit
 			b.stride = max(1, (aim-v)/roughAim)
+			aim -= b.stride
 		}
 		return aim
 	case b.fit == nil:

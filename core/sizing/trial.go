@@ -79,7 +79,7 @@ func (t trial) relaxed(m int64) trial {
 }
 
 func (s solver) problem(t *trial) Problem {
-	if t.ReceiverBandwidth > 0 && t.hasManyTuners() || t.longestLead() > 0 {
+	if t.ReceiverBandwidth > 0 && (t.hasManyTuners() || t.IsLimited() && t.Channels > defaultTuners) || t.longestLead() > 0 {
 		// Each of so many thin channels has windows within a few percent of each other,
 		// where ten times the work gains under 0.1%.
 		s = s.quickly()
