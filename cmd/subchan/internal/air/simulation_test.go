@@ -71,6 +71,28 @@ func TestEachFaultHealsWithNothingAfterIt(t *testing.T) {
 	}
 }
 
+func TestBothEndsCanRestartDuringEachFault(t *testing.T) {
+	for _, e := range faultyEvents {
+		t.Run(e.name, func(t *testing.T) {
+			simulated(t, func(t *testing.T) {
+				w := newWorld(t, 0)
+				defer w.endFaults()
+				w.checkHealing()
+				w.happen(e)
+				w.pass(simEvery)
+				if w.sender != nil {
+					w.restartSender()
+				}
+				for _, h := range w.homes {
+					h.restart(0)
+				}
+				w.pass(2 * simEvery)
+				w.finish()
+			})
+		})
+	}
+}
+
 // A world is a service, its receivers, and what is true of them.
 type world struct {
 	*station
