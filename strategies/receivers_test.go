@@ -272,6 +272,7 @@ func BenchmarkLimits(b *testing.B) {
 		base, limit change
 	}{
 		{"bandwidth", none, limited},
+		{"flute+bandwidth", flute, limited},
 		{"bandwidth+storage", limited, storage(0.25)},
 		{"bandwidth+outage", both, outage(3 * time.Second)},
 		{"tiny-storage", func(q *sizing.Question) { q.Link.Bandwidth, q.Video.MaxWait = 0, 30*time.Second }, storage(0.001)},

@@ -8,7 +8,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"math"
 	"runtime"
 	"slices"
 	"time"
@@ -16,7 +15,6 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/subchan/subchan/core/content"
-	"github.com/subchan/subchan/core/digits"
 	"github.com/subchan/subchan/core/evaluate"
 	"github.com/subchan/subchan/core/flute"
 	"github.com/subchan/subchan/core/media"
@@ -265,7 +263,7 @@ func (d *draft) titleQuestion(item int) sizing.Question {
 	q.Receiver.Bandwidth = d.forTitle
 	q.Video = d.titles[item]
 	q.Video.Weight = 0
-	q.Video.MaxWait = time.Duration(digits.Round(float64(d.waitLimit(it)), 4, math.Floor)) // as a message may show it
+	q.Video.MaxWait = d.waitLimit(it)
 	return q
 }
 

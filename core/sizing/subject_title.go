@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"time"
 
 	"github.com/subchan/subchan/core/content"
 	"github.com/subchan/subchan/core/digits"
@@ -79,7 +80,8 @@ func (loneTitle) nearest(_ context.Context, s solver, f finding) (finding, short
 	switch {
 	case !f.isPlan():
 	case f.isLate():
-		return f, missing(WaitTooLong, MaxWait, "A wait of %s %s", short(f.Items[0].MaxWait), s.whyLate(&f.trial))
+		wait := time.Duration(digits.Round(float64(f.Items[0].MaxWait), 5, math.Floor)) // a service asks for odd ones
+		return f, missing(WaitTooLong, MaxWait, "A wait of %s %s", short(wait), s.whyLate(&f.trial))
 	case m > 0 && f.FirstWindows[0] > m:
 		why := blame(s.goal.widest(f.waiting(m)).Load() > full)
 		if s.goal.opensLink() {

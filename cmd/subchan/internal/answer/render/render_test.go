@@ -59,6 +59,12 @@ x                                            3
 	}
 }
 
+func TestAFlagStaysWithItsNumber(t *testing.T) {
+	if got := strings.Join(Wrap("It would do: --preload 90s", 24), "|"); got != "It would do:|  --preload 90s" {
+		t.Errorf("the lines are %q", got)
+	}
+}
+
 func TestTextFitsANarrowTerminal(t *testing.T) {
 	d := &Document{Answer: "The answer, which is long", Width: 24}
 	table := d.Table("strategy", "longest wait", "note")

@@ -79,8 +79,7 @@ func Wrap(text string, width int) []string { return hang("", gutter, text, width
 // hang starts the first line with one indent, and the others with another.
 func hang(first, others, text string, width int) []string {
 	var lines []string
-	for word := range strings.FieldsSeq(text) {
-		word = Clean(word)
+	for _, word := range wordsOf(text) {
 		switch last := len(lines) - 1; {
 		case last < 0:
 			lines = []string{first + word}
@@ -91,6 +90,21 @@ func hang(first, others, text string, width int) []string {
 		}
 	}
 	return lines
+}
+
+// wordsOf returns the words of a text, made safe to show. A flag and a number after it count as
+// one, so that they can be copied from one line.
+func wordsOf(text string) (words []string) {
+	followsFlag := false
+	for word := range strings.FieldsSeq(text) {
+		if followsFlag && '0' <= word[0] && word[0] <= '9' {
+			words[len(words)-1] += " " + Clean(word)
+		} else {
+			words = append(words, Clean(word))
+		}
+		followsFlag = strings.HasPrefix(word, "--")
+	}
+	return words
 }
 
 // A branch is a line of a drawing: the indent, and what follows it.
