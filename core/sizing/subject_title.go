@@ -108,7 +108,7 @@ func (s *solver) whyLate(t *trial) string {
 	case on.LooksAhead():
 		return fmt.Sprintf("was not reached %s by a receiver that holds at most %s.", where, s.asked.Receiver.Storage)
 	case s.goal == (leastBandwidth{}) && on.ReceiverBandwidth > 0:
-		return fmt.Sprintf("was not reached %s, which is too near the video's bitrate.", where)
+		return fmt.Sprintf("was not reached %s%s.", where, on.receiversTrouble())
 	}
 	var isForbidden bool
 	if m := on.FirstWindows[0]; on.fixesPages() {
@@ -151,4 +151,16 @@ func (loneTitle) ampleLink(s *Setup) string {
 	}
 	return fmt.Sprintf("This link is more than the video can use: the wait is down to the time that a page takes to send. "+
 		"About %s would allow the same wait.", enough)
+}
+
+// receiversTrouble returns a clause that says why no link brings a limited receiver its wait, or
+// "" if no one cause stands out.
+func (s *Setup) receiversTrouble() string {
+	switch {
+	case s.shortestLimit() <= 3*s.Outage:
+		return fmt.Sprintf(", which needs about three times as long as a break of %s", short(s.Outage))
+	case s.ReceiverBandwidth < 2*meanBitrate(s.Items[0]):
+		return ", which is too near the video's bitrate"
+	}
+	return ""
 }
