@@ -375,6 +375,9 @@ func watchesAStoredTitle(s scene) {
 	s.receive()
 	v.choose("Film")
 	v.playsFrom(0)
+
+	// The page sees the end even if the browser never says that it has come.
+	v.value(`void Object.defineProperty(video, "ended", {value: false})`)
 	v.seek(20)
 	v.reads("ended", "seek from 0:00 to 0:24")
 }

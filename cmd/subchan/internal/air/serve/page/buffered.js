@@ -1,5 +1,8 @@
 // What a video element has in its own buffer.
 
+// A video is at its end within so many seconds of its duration.
+const endTolerance = 0.01;
+
 /**
  * @param {TimeRanges} ranges
  * @returns {{start: number, end: number}[]}
@@ -18,9 +21,18 @@ export function bufferedUntil(ranges, place) {
 }
 
 /**
+ * Tells whether a video has played to its end. Firefox sometimes gets there, and then waits for
+ * more and never says that it has ended.
+ * @param {HTMLVideoElement} video
+ */
+export function hasEnded(video) {
+  return video.ended || (!video.seeking && video.currentTime >= video.duration - endTolerance);
+}
+
+/**
  * Tells whether a video lacks what it needs to move on from where it is.
  * @param {HTMLVideoElement} video
  */
 export function isStarved(video) {
-  return !video.ended && (video.seeking || video.readyState < HTMLMediaElement.HAVE_FUTURE_DATA);
+  return !hasEnded(video) && (video.seeking || video.readyState < HTMLMediaElement.HAVE_FUTURE_DATA);
 }

@@ -2,7 +2,7 @@
 // viewer is, and acts on its answer. The video's events only make the next turn come sooner, so
 // nothing depends on their order, and a turn that fails is mended by the next.
 
-import { bufferedUntil, isStarved } from "./buffered.js";
+import { bufferedUntil, hasEnded, isStarved } from "./buffered.js";
 import { getOutlook } from "./receiver.js";
 import { Supply } from "./source.js";
 
@@ -75,7 +75,7 @@ export class Viewing {
   }
 
   get hasEnded() {
-    return this.#video.ended;
+    return hasEnded(this.#video);
   }
 
   get isStarved() {
@@ -182,6 +182,9 @@ export class Viewing {
   /** @param {Outlook} outlook */
   #act(outlook) {
     const video = this.#video;
+    if (this.hasEnded && !video.ended) {
+      video.pause(); // as a browser does that knows of the end
+    }
     const isBuffered = bufferedUntil(video.buffered, this.#place) > this.#place;
     if (outlook.prospect === "never" && video.seeking && !isBuffered && Math.abs(this.#place - this.#settled) > 1) {
       this.refused = this.#place;
