@@ -11,6 +11,7 @@ import (
 	"runtime"
 	"strings"
 	"testing"
+	"unicode/utf8"
 )
 
 var update = flag.Bool("update", false, "rewrite the output in the docs, where none of it is elided")
@@ -115,6 +116,17 @@ func TestTheDocsLinksLeadSomewhere(t *testing.T) {
 		for _, target := range link.FindAllStringSubmatch(page, -1) {
 			if _, err := os.Stat(filepath.Join(filepath.Dir(path), target[1])); err != nil {
 				t.Errorf("%s: %v", filepath.Base(path), err)
+			}
+		}
+	}
+}
+
+func TestHelpFitsATerminalAndPutsEachFlagInAGroup(t *testing.T) {
+	for _, command := range strings.Fields("plan verify schedule simulate send receive compare analyze plugin init") {
+		for line := range strings.Lines(string(subchan(t, command, "--help"))) {
+			line = strings.TrimSuffix(line, "\n")
+			if utf8.RuneCountInString(line) > 80 || line == "Other flags:" {
+				t.Errorf("the help of %s has the line %q", command, line)
 			}
 		}
 	}

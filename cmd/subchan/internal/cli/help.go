@@ -15,7 +15,7 @@ var commonFlags = map[string]string{
 	"compare": "first-window channels duration depth strategy chart output",
 	"try":     "first-window channels duration",
 	"send":    "to for pcap",
-	"receive": "from dir serve item for pcap",
+	"receive": "from dir serve store item for pcap",
 }
 
 // flagGroups sorts the other flags by what they describe. A flag joins a group by its

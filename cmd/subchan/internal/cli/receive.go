@@ -35,8 +35,8 @@ type receiveCommand struct {
 func newReceive() *cobra.Command {
 	cmd := newCommand("receive", "Receive a broadcast, into files or for a player",
 		`It needs no plan, and may start at any moment. It ends once it has everything,
-or with --serve or --follow when it is stopped. On the same --dir it goes on from
-where it was. The exit status is 1 if anything was late or missing. Without
+or with --serve or --follow when it is stopped. On the same --dir it goes on
+from where it was. The exit status is 1 if anything was late or missing. Without
 --trust, anyone who can reach the address can forge the broadcast.`,
 		`  subchan receive --from 239.1.1.1:5004 --serve 8080
   subchan receive --from 239.1.1.1:5004 --pcap air.pcap --item News --dir news
@@ -49,7 +49,7 @@ where it was. The exit status is 1 if anything was late or missing. Without
 	flags.StringArrayVar(&c.options.Items, "item", nil, "take only the item of this `NAME`; repeatable")
 	flags.StringVar(&c.options.Dir, "dir", "", "keep the files in `DIR`")
 	flags.StringVar(&c.serve, "serve", "", "serve HLS at `[ADDRESS:]PORT` (default loopback)")
-	flags.BoolVar(&c.options.Store, "store", false, "with --serve, also keep whole titles, within the quota")
+	flags.BoolVar(&c.options.Store, "store", false, "with --serve, keep whole titles too")
 	flags.BoolVar(&c.options.Follow, "follow", false, "keep the files up to date until stopped")
 	flags.StringVar(&c.trust, "trust", "", "take only what the public key in `FILE` signed")
 	flags.StringVar(&c.span, "for", "", "stop after this `TIME`")

@@ -50,7 +50,7 @@ capture ends once a viewer has everything.`,
 	flags.StringVar(&c.to, "to", "", "a unicast or multicast `ADDRESS:PORT`")
 	flags.StringVar(&c.span, "for", "", "stop after this `TIME`")
 	flags.StringVar(&c.out.path, "pcap", "", "write a capture `FILE`, and send nothing")
-	flags.StringVar(&c.ttl, "ttl", "1", "the `HOPS` that multicast may travel")
+	flags.StringVar(&c.ttl, "ttl", "1", "multicast travels at most `HOPS`")
 	flags.StringVar(&c.device, "interface", "", "send multicast from the interface of this `NAME`")
 	flags.StringVar(&c.tsi, "tsi", "", "the `NUMBER` of the session, or of a directory's")
 	flags.StringVar(&c.key, "key", "", "sign a service with the private key in `FILE`")

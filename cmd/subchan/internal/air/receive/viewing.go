@@ -10,8 +10,8 @@ import (
 
 const (
 	// A player's audio and video may be some way apart, so the place of each request is remembered
-	// for a while: until the title's latest request is placeLife later. A place that no later
-	// request follows closely may be another player's, and is remembered longer, for lastPlaceLife.
+	// for placeLife, counted up to the title's latest request. A place that no later request
+	// follows closely may be another player's, so it is remembered for lastPlaceLife.
 	placeLife     = 10 * time.Second
 	lastPlaceLife = time.Minute
 
