@@ -282,6 +282,9 @@ func TestALimitedReceiverIsOnTimeFromManyArrivals(t *testing.T) {
 }
 
 func TestABreakAtAnyMomentMakesNothingLate(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it replays over a hundred captures")
+	}
 	t.Parallel()
 	const outage = 2 * time.Second
 	dir := t.TempDir()

@@ -6,6 +6,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime/debug"
 	"strings"
 	"syscall"
 	"testing"
@@ -80,7 +81,9 @@ func BenchmarkRelease(b *testing.B) {
 			oldJSON, _, oldPlan := timed(b, before, args...)
 			b.ReportMetric(oldJSON/tookJSON, "x-faster-json")
 			b.ReportMetric(memory/oldMemory, "x-memory")
-			b.ReportMetric(cost(b, plan)/cost(b, oldPlan), "x-answer")
+			if oldCost := cost(b, oldPlan); oldCost > 0 { // tables on a given link only fit or not
+				b.ReportMetric(cost(b, plan)/oldCost, "x-answer")
+			}
 		})
 	}
 }
@@ -100,6 +103,7 @@ func buildBeside(b *testing.B, release string) (now, before string) {
 // timed runs a program in the project's folder, and returns its CPU seconds, its megabytes and
 // its output. Status 1 is an answer too.
 func timed(b *testing.B, program string, args ...string) (seconds, megabytes float64, out []byte) {
+	forgetPeakMemory(b)
 	cmd := exec.CommandContext(b.Context(), program, args...)
 	cmd.Dir = root
 	out, err := cmd.Output()
@@ -108,6 +112,15 @@ func timed(b *testing.B, program string, args ...string) (seconds, megabytes flo
 	}
 	usage, _ := cmd.ProcessState.SysUsage().(*syscall.Rusage)
 	return (cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime()).Seconds(), float64(usage.Maxrss) / 1000, out
+}
+
+// forgetPeakMemory is needed because Linux starts a child's peak memory at its parent's.
+func forgetPeakMemory(b *testing.B) {
+	const resetPeak = "5"
+	debug.FreeOSMemory()
+	if err := os.WriteFile("/proc/self/clear_refs", []byte(resetPeak), 0o600); err != nil {
+		b.Fatal(err)
+	}
 }
 
 // cost returns what a plan's question asked to be least.
