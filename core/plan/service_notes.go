@@ -75,7 +75,7 @@ func (d *draft) keptNotes() (notes []string) {
 		notes = append(notes, note)
 	}
 	if d.ReserveRate != d.planner.Keep.ReserveRate {
-		notes = append(notes, fmt.Sprintf("The reserve of %s plays no part while items are kept. They and any new ones leave %s free.",
+		notes = append(notes, fmt.Sprintf("The reserve has changed to %s, but plays no part while items are kept. They and any new ones leave %s free.",
 			sizing.Rate(d.ReserveRate), sizing.Rate(d.Free())))
 	}
 	return notes

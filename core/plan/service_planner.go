@@ -26,7 +26,7 @@ import (
 // roughSearch of its best. The last fraction of a percent would take minutes.
 const (
 	manyItems   = 32
-	roughSearch = 0.01
+	roughSearch = 0.003
 )
 
 // A draft is a service in the making.
