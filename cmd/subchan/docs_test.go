@@ -122,7 +122,7 @@ func TestTheDocsLinksLeadSomewhere(t *testing.T) {
 }
 
 func TestHelpFitsATerminalAndPutsEachFlagInAGroup(t *testing.T) {
-	for _, command := range strings.Fields("plan verify schedule simulate send receive compare analyze plugin init") {
+	for command := range strings.FieldsSeq("plan verify schedule simulate send receive compare analyze plugin init") {
 		for line := range strings.Lines(string(subchan(t, command, "--help"))) {
 			line = strings.TrimSuffix(line, "\n")
 			if utf8.RuneCountInString(line) > 80 || line == "Other flags:" {
