@@ -23,7 +23,7 @@ import (
 )
 
 // A service with more than manyItems plans each with one level of effort less, and only to within
-// roughSearch of its best. The last fraction of a percent would take minutes.
+// roughSearch of its best. That saves a third of the time or more.
 const (
 	manyItems   = 32
 	roughSearch = 0.003
